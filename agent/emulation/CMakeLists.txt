@@ -1,0 +1,1 @@
+entrain_library(emulation SOURCES random.cpp USES Boost::headers)

@@ -1,0 +1,27 @@
+#include "agent/emulation/random.hpp"
+
+#include <boost/random/normal_distribution.hpp>
+#include <boost/random/uniform_01.hpp>
+#include <boost/random/uniform_int_distribution.hpp>
+
+namespace entrain {
+
+Random Random::of(std::string_view name) const {
+  Random stream = of(name.size());
+  for (const char letter : name) stream = stream.of(static_cast<unsigned char>(letter));
+  return stream;
+}
+
+double Random::uniform(double low, double high) {
+  return low + (high - low) * boost::random::uniform_01<double>()(*this);
+}
+
+double Random::normal(double mean, double deviation) {
+  return boost::random::normal_distribution<double>(mean, deviation)(*this);
+}
+
+std::uint64_t Random::below(std::uint64_t count) {
+  return boost::random::uniform_int_distribution<std::uint64_t>(0, count - 1)(*this);
+}
+
+}  // namespace entrain

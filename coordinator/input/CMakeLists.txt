@@ -1,0 +1,1 @@
+entrain_library(input SOURCES quantity.cpp USES fmt::fmt)

@@ -1,0 +1,66 @@
+// A strongly connected, weight-balanced digraph of named agents.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace entrain::topology {
+
+using AgentIndex = std::uint32_t;
+using LinkIndex = std::uint32_t;
+
+// Consecutive link numbers, for a range-based for.
+struct LinkRange {
+  struct Cursor {
+    LinkIndex link;
+    LinkIndex operator*() const { return link; }
+    void operator++() { ++link; }
+    bool operator==(const Cursor&) const = default;
+  };
+  Cursor first;
+  Cursor last;
+  [[nodiscard]] Cursor begin() const { return first; }
+  [[nodiscard]] Cursor end() const { return last; }
+  [[nodiscard]] LinkIndex size() const { return last.link - first.link; }
+};
+
+// What a graph file says about one link.
+struct LinkHint {
+  LinkIndex link = 0;
+  std::optional<double> delay;   // seconds
+  std::optional<double> jitter;  // seconds
+  std::optional<double> loss;    // 0 to 1
+};
+
+// Links are stored by listener, and for each listener by rising sender. Self-loops are not links.
+struct Network {
+  std::vector<std::string> names;     // unique, not empty, without control characters
+  std::vector<LinkIndex> first_link;  // one for each agent, then the number of links
+  std::vector<AgentIndex> sender;     // for each link, the j of w_ij
+  std::vector<double> weight;         // for each link, w_ij > 0
+  std::vector<double> self_weight;    // for each agent, w_ii >= 0
+  std::vector<LinkHint> hints;
+  std::vector<std::array<double, 3>> positions;  // for each agent, or empty
+  std::vector<std::string> warnings;
+
+  [[nodiscard]] AgentIndex agents() const { return static_cast<AgentIndex>(names.size()); }
+  [[nodiscard]] LinkIndex links() const { return static_cast<LinkIndex>(sender.size()); }
+  [[nodiscard]] LinkRange links_of(AgentIndex listener) const {
+    return LinkRange{{first_link[listener]}, {first_link[listener + 1]}};
+  }
+
+  // The link on which `listener` hears `from`.
+  [[nodiscard]] std::optional<LinkIndex> find_link(AgentIndex listener, AgentIndex from) const;
+  // d_i, with the self-loop.
+  [[nodiscard]] double degree(AgentIndex agent) const;
+  // Whether w_ij = w_ji throughout.
+  [[nodiscard]] bool symmetric() const;
+};
+
+// The second smallest eigenvalue of (L + L^T)/2, or nothing if the solver does not reach it in its budget.
+std::optional<double> algebraic_connectivity(const Network& network);
+
+}  // namespace entrain::topology

@@ -1,0 +1,13 @@
+find_package(GTest REQUIRED)
+
+# entrain_unit_test(NAME SOURCES file... USES target...) makes the test program NAME_test.
+function(entrain_unit_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  add_executable(${name}_test ${ARG_SOURCES})
+  entrain_defaults(${name}_test)
+  set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  # Test bodies gain nothing from the optimiser and compile several times faster without it.
+  target_compile_options(${name}_test PRIVATE -O0)
+  target_link_libraries(${name}_test PRIVATE ${ARG_USES} GTest::gmock GTest::gtest_main)
+  add_test(NAME unit.${name} COMMAND ${name}_test --gtest_brief=1)
+endfunction()
