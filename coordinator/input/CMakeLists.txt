@@ -1,1 +1,1 @@
-entrain_library(input SOURCES quantity.cpp USES fmt::fmt)
+entrain_library(input SOURCES quantity.cpp value.cpp yaml.cpp USES fmt::fmt yaml-cpp)
