@@ -1,1 +1,2 @@
+add_subdirectory(consensus)
 add_subdirectory(emulation)

@@ -1,1 +1,1 @@
-entrain_library(emulation SOURCES random.cpp USES Boost::headers)
+entrain_library(emulation SOURCES link.cpp node.cpp oscillator.cpp random.cpp USES entrain_consensus Boost::headers)

@@ -1,0 +1,109 @@
+// The state machine behind entrain::Agent; agent.hpp shows how it is driven. Entrain's own drivers hold it by
+// value and also read its trajectory.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "agent/consensus/rate_estimator.hpp"
+#include "agent/consensus/trajectory.hpp"
+#include "agent/consensus/wave_memory.hpp"
+#include "entrain/agent.hpp"
+
+namespace entrain {
+
+// Seconds within which two things happen together.
+inline constexpr double kInstant = 1e-9;
+// An agent whose state passes this has diverged, and holds still so that every figure stays finite.
+inline constexpr double kLargestValue = 1e100;
+
+// Whether a message's numbers are finite, and small enough to square.
+bool is_sane(const Message& message);
+
+class Machine {
+ public:
+  explicit Machine(const AgentConfig& config);
+
+  [[nodiscard]] Message beacon(LocalTime now) const;
+  void start(LocalTime now);
+  // Costs the same whatever the number of neighbours.
+  bool receive(std::size_t slot, const Message& message, LocalTime arrival);
+  // Does at `now` whatever falls due up to `horizon`.
+  std::optional<Broadcast> decide(LocalTime now, LocalTime horizon);
+  // Someone sets the clock's reading. Timers and timestamps use the counter under it, which cannot be set.
+  void step_clock(LocalTime now, double seconds);
+
+  [[nodiscard]] LocalTime deadline() const { return deadline_; }
+  [[nodiscard]] const Trajectory& trajectory() const { return state_; }
+  [[nodiscard]] ClockRule clock_rule() const { return clock_rule_; }
+  [[nodiscard]] std::size_t neighbours() const { return neighbours_.size(); }
+
+ private:
+  struct Neighbour {
+    double weight = 0;
+    double assumed_delay = 0;
+    double ratio = 1;  // r_ij
+    double gap = 0;    // g_ij, as it stands in the sums
+    LocalTime heard_at;
+    double next_pair = -kNever;  // the remote time from which the estimator wants a packet
+    // From its last message:
+    double value = 0;
+    double remote_time = -kNever;
+    double integral = 0;
+    std::uint64_t sequence = 0;
+    std::uint32_t incarnation = 0;
+    bool heard = false;    // since the last timeout
+    bool counted = false;  // heard, and its rate is known
+  };
+
+  [[nodiscard]] LawView view() const;
+  [[nodiscard]] double gap_to(const Neighbour& neighbour) const;
+  void advance(LocalTime now);
+  void estimate_rate(std::size_t slot, const Message& message, LocalTime arrival);
+  void repair(const Neighbour& neighbour, const Message& message);
+  void steer(const Neighbour& neighbour, const Message& message, LocalTime arrival);
+  void apply_window_rule(Wave wave, LocalTime arrival);
+  void update_gap(Neighbour& neighbour);
+  void recompute_sums();
+  void update_control();
+  void drop_silent_neighbours(LocalTime horizon);
+  void ask_law();
+  void update_deadline();
+  Broadcast broadcast(Cause cause);
+
+  // What every message touches comes first.
+  Trajectory state_;
+  double error_ = 0;            // e_i, kept apart from x_i so that it stays exact when it is tiny
+  double broadcast_value_ = 0;  // x-hat_i
+  double gap_sum_ = 0;          // sum of w_ij g_ij
+  double square_sum_ = 0;       // sum of w_ij g_ij^2
+  double square_peak_ = 0;      // its largest value since the sums were last recomputed
+  double degree_ = 0;           // d_i
+  double window_ = 0;           // epsilon_i
+  LocalTime started_at_;
+  LocalTime last_broadcast_;
+  LocalTime threshold_at_{kNever};
+  LocalTime expiry_check_{kNever};  // no neighbour times out before this
+  LocalTime deadline_{kNever};
+  std::optional<Wave> threshold_wave_;  // of the message that made the threshold due
+  std::optional<Wave> answering_;       // the wave that a waiting rebroadcast carries
+  ClockRule clock_rule_;
+  bool started_ = false;
+  bool announce_ = false;  // a restarted agent sends its first heartbeat at once
+  Protocol protocol_;
+  std::unique_ptr<TriggerLaw> law_;
+  std::vector<Neighbour> neighbours_;
+  std::vector<RateEstimator> estimators_;  // one for each neighbour, or none in `average`
+
+  std::uint32_t id_;
+  std::uint32_t incarnation_;
+  std::uint64_t sequence_ = 0;
+  double integral_ = 0;  // S_i at the last broadcast
+  double debt_ = 0;
+  double lowest_seen_;
+  double highest_seen_;
+  WaveMemory waves_;
+};
+
+}  // namespace entrain

@@ -1,0 +1,58 @@
+// An agent's state between two events, in closed form. The agent and the analysis both evaluate it.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "entrain/agent.hpp"
+
+namespace entrain {
+
+// How the virtual clock T_i is read. `average` controls no clock, so there it is the local one.
+enum class ClockRule : std::uint8_t { steered, paper, local };
+
+inline ClockRule clock_rule(Problem problem, VirtualClock virtual_clock) {
+  if (problem == Problem::average) return ClockRule::local;
+  return virtual_clock == VirtualClock::paper ? ClockRule::paper : ClockRule::steered;
+}
+
+struct Trajectory {
+  LocalTime time;
+  double value = 0;  // x_i
+  double slope = 0;  // u_i
+  double clock = 0;  // the steered clock
+  double owed = 0;   // the part of its offset that is not slewed in yet
+  double step = 0;   // how far the clock's reading has been stepped away from `time`
+
+  [[nodiscard]] Trajectory at(LocalTime now, ClockRule rule) const {
+    const double elapsed = now - time;
+    Trajectory next = *this;
+    next.time = now;
+    next.value += slope * elapsed;
+    if (rule != ClockRule::steered) return next;
+    // Slewing takes at most half of the clock's own advance, so the clock never runs backwards.
+    const double advance = positive_mean(value, next.value) * elapsed;
+    const double most = 0.5 * std::max(advance, 0.0);
+    const double slewed = std::min(std::max(owed, -most), most);
+    next.clock += advance + slewed;
+    next.owed -= slewed;
+    return next;
+  }
+
+  [[nodiscard]] double local_reading() const { return time.seconds + step; }
+
+  [[nodiscard]] double virtual_time(ClockRule rule) const {
+    if (rule == ClockRule::steered) return clock;
+    return rule == ClockRule::paper ? value * local_reading() : local_reading();
+  }
+
+ private:
+  // The mean of max(x, 0) as x moves linearly between two values.
+  static double positive_mean(double from, double to) {
+    if (from >= 0 && to >= 0) return 0.5 * (from + to);
+    const double high = std::max(from, to);
+    return high <= 0 ? 0 : 0.5 * high * high / std::abs(to - from);
+  }
+};
+
+}  // namespace entrain

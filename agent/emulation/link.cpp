@@ -1,0 +1,62 @@
+#include "agent/emulation/link.hpp"
+
+#include <algorithm>
+
+#include "agent/emulation/random.hpp"
+
+namespace entrain {
+namespace {
+
+enum Purpose : std::uint64_t { kPacket, kSpell, kBeacon };
+
+double bad_share(const LinkSettings& settings) {
+  return (settings.loss - settings.loss_good) / (settings.loss_bad - settings.loss_good);
+}
+
+double draw_delay(const LinkSettings& settings, Random& random) {
+  return std::max(settings.delay + random.uniform(-settings.jitter, settings.jitter), 0.0);
+}
+
+// Each packet has one draw that moves the two-state chain. Some draws give the same state whatever came
+// before, so looking back to the last such draw, about one burst ago, finds the state without storing it.
+bool in_bad_spell(const LinkSettings& settings, const Random& spells, std::uint64_t sequence) {
+  const double start = settings.burst_start_chance();
+  const double stay = 1 - 1 / settings.burst;
+  bool flipped = false;
+  for (; sequence > 1; --sequence) {
+    const double draw = spells.of(sequence).uniform();
+    if (draw < std::min(start, stay)) return !flipped;
+    if (draw >= std::max(start, stay)) return flipped;
+    if (start > stay) flipped = !flipped;
+  }
+  return (spells.of(1).uniform() < bad_share(settings)) != flipped;
+}
+
+}  // namespace
+
+double LinkSettings::burst_start_chance() const {
+  return bad_share(*this) / (1 - bad_share(*this)) / burst;
+}
+
+Fate random_fate(const LinkSettings& settings, std::uint64_t key, const Message& message) {
+  const Random life = Random(key).of(message.incarnation);
+  double loss = settings.loss;
+  if (settings.burst > 0 && loss > 0 && loss < 1) {
+    loss = in_bad_spell(settings, life.of(kSpell), message.sequence) ? settings.loss_bad : settings.loss_good;
+  }
+  Random random = life.of(kPacket).of(message.sequence);
+  if (random.uniform() < loss) return {.copies = 0};
+  Fate fate{1, {draw_delay(settings, random)}};
+  if (settings.duplicate > 0 && random.uniform() < settings.duplicate) {
+    fate.delay[fate.copies++] = draw_delay(settings, random);
+  }
+  return fate;
+}
+
+double beacon_delay(const LinkSettings& settings, std::uint64_t key, int number) {
+  if (settings.jitter == 0) return settings.delay;
+  Random random = Random(key).of(0).of(kBeacon).of(static_cast<std::uint64_t>(number));
+  return draw_delay(settings, random);
+}
+
+}  // namespace entrain

@@ -1,0 +1,31 @@
+// What packets cost. The defaults are those of the CC2420.
+#pragma once
+
+#include <cstdint>
+
+#include "agent/consensus/trajectory.hpp"
+
+namespace entrain {
+
+// Every field on the wire has a fixed width, so the size is known without encoding anything.
+inline std::uint32_t datagram_bytes(bool repair, ClockRule rule) {
+  constexpr std::uint32_t kAlways = 74;
+  constexpr std::uint32_t kOptionalField = 9;
+  return kAlways + (repair ? kOptionalField : 0) + (rule == ClockRule::steered ? kOptionalField : 0);
+}
+
+struct Radio {
+  double bitrate = 250e3;            // bit/s
+  double send_current = 17.4e-3;     // A
+  double receive_current = 18.8e-3;  // A
+  double voltage = 3;                // V
+  double framing = 17;               // bytes around each datagram: IEEE 802.15.4 with short addresses
+
+  [[nodiscard]] double airtime(double bytes) const { return 8 * (bytes + framing) / bitrate; }
+  [[nodiscard]] double send_energy(double bytes) const { return voltage * send_current * airtime(bytes); }
+  [[nodiscard]] double receive_energy(double bytes) const {
+    return voltage * receive_current * airtime(bytes);
+  }
+};
+
+}  // namespace entrain

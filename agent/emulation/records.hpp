@@ -1,0 +1,71 @@
+// What an agent reports, in either driver. One analysis reads both.
+#pragma once
+
+#include <cstdint>
+
+#include "agent/consensus/trajectory.hpp"
+#include "agent/emulation/true_time.hpp"
+
+namespace entrain {
+
+// From `time` until its next record, the agent follows `trajectory`.
+struct StateRecord {
+  TrueTime time;
+  double rate = 0;  // of its oscillator; 0 once the agent is dead
+  Trajectory trajectory;
+};
+
+struct BroadcastRecord {
+  TrueTime time;
+  std::uint64_t sequence = 0;
+  Cause cause = Cause::threshold;
+  double value = 0;
+  double local_time = 0;
+};
+
+class Recorder {
+ public:
+  virtual ~Recorder() = default;
+  virtual void on_state(std::uint32_t agent, const StateRecord& record) = 0;
+  virtual void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) = 0;
+};
+
+// One agent's counts. Beacons are not in them.
+struct Tally {
+  std::uint64_t broadcasts = 0;
+  std::uint64_t sent = 0;  // one for each listener of each broadcast
+  // Of the packets sent to this agent:
+  std::uint64_t duplicated = 0;  // extra copies that a link made
+  std::uint64_t delivered = 0;
+  std::uint64_t dropped = 0;  // by the link, or because the agent was dead or paused
+  std::uint64_t stale = 0;    // overtaken, or a copy
+  // Datagrams that no emulated link carried:
+  std::uint64_t malformed = 0;
+  std::uint64_t foreign = 0;
+  std::uint64_t forged = 0;
+  std::uint64_t replayed = 0;
+  std::uint64_t bytes_sent = 0;
+  std::uint64_t bytes_received = 0;
+  double energy = 0;  // joules
+
+  [[nodiscard]] std::uint64_t rejected() const { return stale + malformed + foreign + forged + replayed; }
+
+  Tally& operator+=(const Tally& other) {
+    broadcasts += other.broadcasts;
+    sent += other.sent;
+    duplicated += other.duplicated;
+    delivered += other.delivered;
+    dropped += other.dropped;
+    stale += other.stale;
+    malformed += other.malformed;
+    foreign += other.foreign;
+    forged += other.forged;
+    replayed += other.replayed;
+    bytes_sent += other.bytes_sent;
+    bytes_received += other.bytes_received;
+    energy += other.energy;
+    return *this;
+  }
+};
+
+}  // namespace entrain
