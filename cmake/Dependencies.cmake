@@ -1,5 +1,8 @@
 find_package(Boost 1.74 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(spectra REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)

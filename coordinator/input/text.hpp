@@ -4,11 +4,27 @@
 #include <cstddef>
 #include <filesystem>
 #include <string>
+#include <string_view>
 
 namespace entrain::input {
 
 // The file as UTF-8 with "\n" line ends and no byte-order mark. Throws InputError if it cannot be read,
 // is not text, or is larger than `max_bytes`.
 std::string read_text(const std::filesystem::path& file, std::size_t max_bytes);
+
+// The same for bytes already read; `file` names them in messages.
+std::string decode_text(std::string bytes, const std::string& file);
+
+// The line, counted from 1, that holds `text[offset]`.
+std::size_t line_at(std::string_view text, std::size_t offset);
+
+// Without white space at either end, no-break and zero-width spaces included.
+std::string_view trim(std::string_view text);
+
+// With ASCII letters in lower case.
+std::string lower(std::string_view text);
+
+// 'text', cut short if it is long, for a message.
+std::string excerpt(std::string_view text);
 
 }  // namespace entrain::input

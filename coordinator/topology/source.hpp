@@ -14,9 +14,9 @@ namespace entrain::topology {
 // mends it, unless the result is strongly connected and weight-balanced.
 Network build_network(const input::Value& section, std::uint64_t seed);
 
-// The lines under `topology:` (indented by two) that rebuild exactly `network`, with the same order of agents,
-// without the original files. Hints are left out: the scenario writes them under `links:`. A network too large
-// to list keeps its `generate:` or has its file copied into `folder`.
+// The lines under `topology:` (indented by two) that rebuild exactly `network`, with the same order of
+// agents, without the original files. Hints are left out: the scenario writes them under `links:`. A network
+// too large to list keeps its `generate:` or has its file copied into `folder`.
 std::string resolved_section(const Network& network, const input::Value& section, std::uint64_t seed,
                              const std::filesystem::path& folder);
 

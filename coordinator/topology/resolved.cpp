@@ -1,0 +1,63 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "coordinator/topology/generate.hpp"
+#include "coordinator/topology/source.hpp"
+
+namespace entrain::topology {
+namespace {
+
+// A longer list would take seconds to read back.
+constexpr std::size_t kMaxListedLinks = 20'000;
+
+std::string listing(const Network& network) {
+  std::vector<std::string> names(network.agents());
+  std::ranges::transform(network.names, names.begin(), input::quote_yaml);
+  std::string text = fmt::format("  names: [{}]\n", fmt::join(names, ", "));
+  const auto out = std::back_inserter(text);
+  if (!network.positions.empty()) text += "  coordinates:\n";
+  for (const auto& [x, y, z] : network.positions) {
+    text += z == 0 ? fmt::format("    - [{}, {}]\n", x, y) : fmt::format("    - [{}, {}, {}]\n", x, y, z);
+  }
+  const bool directed = !network.symmetric();
+  fmt::format_to(out, "  directed: {}\n  weights: given\n  edges:\n", directed);
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    const auto write = [&](AgentIndex sender, double weight) {
+      fmt::format_to(out, "    - [{}, {}, {}]\n", names[agent], names[sender], weight);
+    };
+    if (network.self_weight[agent] > 0) write(agent, network.self_weight[agent]);
+    for (const LinkIndex link : network.links_of(agent)) {
+      if (directed || agent < network.sender[link]) write(network.sender[link], network.weight[link]);
+    }
+  }
+  return text;
+}
+
+// The copy keeps the extension, which helps to tell its format.
+std::string copy_into(const std::filesystem::path& folder, const std::filesystem::path& file) {
+  const std::string name = "network" + file.extension().string();
+  std::error_code missing;
+  if (!std::filesystem::equivalent(file, folder / name, missing)) {
+    std::filesystem::remove(folder / name);
+    std::filesystem::copy_file(file, folder / name);
+  }
+  return input::quote_yaml(name);
+}
+
+}  // namespace
+
+std::string resolved_section(const Network& network, const input::Value& section, std::uint64_t seed,
+                             const std::filesystem::path& folder) {
+  if (network.links() <= kMaxListedLinks && !section.at("paper")) return listing(network);
+  std::string text;
+  for (auto [key, value] : section.entries()) {
+    if (!value) continue;
+    if (key == "generate") value = with_seed(value, seed);
+    const bool is_file = key == "file" || key == "positions";
+    text += fmt::format("  {}: {}\n", key, is_file ? copy_into(folder, value.path()) : input::to_yaml(value));
+  }
+  return text;
+}
+
+}  // namespace entrain::topology

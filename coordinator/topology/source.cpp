@@ -1,0 +1,179 @@
+#include "coordinator/topology/source.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "coordinator/input/error.hpp"
+#include "coordinator/topology/components.hpp"
+#include "coordinator/topology/generate.hpp"
+#include "coordinator/topology/listed.hpp"
+#include "coordinator/topology/weights.hpp"
+
+namespace entrain::topology {
+namespace {
+
+using input::Value;
+
+enum class Weighting { given, unit, metropolis, balance };
+
+struct Source {
+  std::string_view key;
+  std::vector<std::string_view> options;  // besides `weights` and `component`
+  Graph (*read)(const Value& section);    // null for `generate`, which also takes the seed
+};
+
+const std::vector<Source>& sources() {
+  static const std::vector<Source> kSources{
+      {"paper", {"names", "reverse"}, paper_graph},
+      {"matrix", {"names", "coordinates", "reverse"}, listed_matrix},
+      {"edges", {"names", "coordinates", "directed", "reverse"}, listed_edges},
+      {"generate", {"names"}, nullptr},
+  };
+  return kSources;
+}
+
+const Source& source_of(const Value& section) {
+  constexpr std::string_view kAll = "paper, matrix, edges, generate, file or positions";
+  if (!section.is_map())
+    section.fail(fmt::format("expected a map with one of {}, such as {{paper: ring}}", kAll));
+  section.keys({"paper", "matrix", "edges", "generate", "file", "positions", "names", "coordinates", "format",
+                "directed", "reverse", "range", "component", "weights"});
+  const Source* chosen = nullptr;
+  for (const Source& source : sources()) {
+    const Value value = section.at(source.key);
+    if (!value) continue;
+    if (chosen != nullptr) value.fail(fmt::format("`{}` is given too; keep one source", chosen->key));
+    chosen = &source;
+  }
+  if (chosen == nullptr) section.fail(fmt::format("needs one of {}", kAll));
+  for (const auto& [key, value] : section.entries()) {
+    if (!value || key == chosen->key || key == "weights" || key == "component") continue;
+    if (std::ranges::find(chosen->options, key) != chosen->options.end()) continue;
+    value.fail(fmt::format("does not apply to `{}`, which takes {}, weights and component; remove it",
+                           chosen->key, fmt::join(chosen->options, ", ")));
+  }
+  return *chosen;
+}
+
+std::optional<Weighting> weighting_of(const Value& section) {
+  const Value key = section.at("weights");
+  if (!key) return std::nullopt;
+  return static_cast<Weighting>(key.choice({"given", "unit", "metropolis", "balance"}));
+}
+
+// Leaves on the edges only weights that will be used, and returns whether there are any.
+bool keep_used_weights(Graph& graph, std::optional<Weighting> weighting, const std::string& origin) {
+  bool used = weighting != Weighting::unit && weighting != Weighting::metropolis;
+  if (used && !graph.bad_weight.empty()) {
+    if (weighting != Weighting::balance) {
+      throw InputError(graph.bad_weight +
+                       ". Mend it, or set `weights: metropolis` (`balance` for a digraph) to ignore the "
+                       "file's weights");
+    }
+    graph.warnings.push_back(graph.bad_weight + ". All of the file's weights are ignored");
+    used = false;
+  }
+  if (!used) {
+    for (Edge& edge : graph.edges) edge.weight = Edge::kNoWeight;
+    return false;
+  }
+  const auto missing = std::ranges::count(graph.edges, Edge::kNoWeight, &Edge::weight);
+  if (missing == std::ssize(graph.edges)) return false;
+  const auto warn = [&](auto count, std::string_view what) {
+    if (count == 0) return;
+    graph.warnings.push_back(
+        fmt::format("{}: {} of {} edges {}; `weights: metropolis` weighs all edges alike", origin, count,
+                    graph.edges.size(), what));
+  };
+  warn(missing, "have no weight and count as 1");
+  warn(std::ranges::count(graph.edges, 0.0, &Edge::weight), "have weight 0 and are left out");
+  std::erase_if(graph.edges, [](const Edge& edge) { return edge.weight == 0; });
+  return true;
+}
+
+struct Draft {
+  Network network;
+  bool weighted = false;
+  std::vector<AgentIndex> outside;  // of the largest piece
+};
+
+Draft draft_of(Graph graph, const Value& section, const std::string& origin) {
+  name_and_place(graph, section);
+  if (section.at("reverse").flag_or(false)) {
+    for (Edge& edge : graph.edges) std::swap(edge.listener, edge.sender);
+  }
+  Draft draft{.weighted = keep_used_weights(graph, weighting_of(section), origin)};
+  draft.network = assemble(std::move(graph), origin);
+  draft.outside = outsiders(draft.network);
+  return draft;
+}
+
+// Draws again while the graph is in pieces, unless the scenario settles for the largest.
+Draft draw(const Value& section, std::uint64_t seed) {
+  constexpr std::size_t kEffort = 2'000'000;
+  const Value recipe = section.at("generate");
+  for (std::uint64_t attempt = 0;; ++attempt) {
+    Draft draft = draft_of(generate(recipe, seed, attempt), section, recipe.where());
+    const std::size_t size = draft.network.names.size() + draft.network.links();
+    const bool last = attempt + 1 >= std::clamp<std::size_t>(kEffort / size, 4, 100);
+    if (draft.outside.empty() || section.at("component") || last) return draft;
+  }
+}
+
+std::string other_remedy(const Value& section, const Network& network) {
+  if (section.at("positions")) return "Raise `range`";
+  if (section.at("generate")) return "Raise the generator's `range`, `probability` or `degree`";
+  const bool can_undirect = section.at("edges") || section.at("file");
+  return can_undirect && !network.symmetric() ? "Add links, set `directed: false` to make every link two-way"
+                                              : "Add links";
+}
+
+Network connected(Draft draft, const Value& section, const Value& source) {
+  const Value component = section.at("component");
+  const bool keep_largest = component && component.choice({"largest"}) == 0;
+  const std::size_t kept = draft.network.agents() - draft.outside.size();
+  if (draft.network.agents() < 2) {
+    source.fail(fmt::format("a network needs at least 2 agents; this has {}", draft.network.agents()));
+  }
+  if (draft.outside.empty()) return std::move(draft.network);
+  if (keep_largest && kept >= 2) return without(std::move(draft.network), draft.outside);
+  source.fail(fmt::format(
+      "the network is not strongly connected: {} {} cannot both hear and reach the largest piece, which has "
+      "{} of the {} agents. {}{}",
+      draft.outside.size() == 1 ? "agent" : "agents", list_agents(draft.network, draft.outside), kept,
+      draft.network.agents(), other_remedy(section, draft.network),
+      kept >= 2 ? ", or set `component: largest` to keep only that piece"
+                : "; `component: largest` would leave a single agent"));
+}
+
+void weigh(Network& network, bool weighted, const Value& section, const Value& source) {
+  const Weighting weighting =
+      weighting_of(section).value_or(weighted ? Weighting::given : Weighting::balance);
+  if (weighting == Weighting::given && !weighted) {
+    section.at("weights").fail("the source gives no weights; choose unit, metropolis or balance");
+  }
+  if (!weighted && weighting != Weighting::unit) weigh_metropolis(network);
+  if (weighting == Weighting::balance) balance(network);
+  if (const std::string fault = imbalance(network); !fault.empty()) {
+    source.fail(fmt::format("the network is not weight-balanced: {}. {}", fault,
+                            weighting == Weighting::balance
+                                ? "Its weights are too far apart to be balanced; bring them closer"
+                                : "Mend the weights, or set `weights: balance` to have them adjusted"));
+  }
+}
+
+}  // namespace
+
+Network build_network(const Value& section, std::uint64_t seed) {
+  const Source& source = source_of(section);
+  const Value value = section.at(source.key);
+  Draft draft =
+      source.read != nullptr ? draft_of(source.read(section), section, value.where()) : draw(section, seed);
+  const bool weighted = draft.weighted;
+  Network network = connected(std::move(draft), section, value);
+  weigh(network, weighted, section, value);
+  return network;
+}
+
+}  // namespace entrain::topology

@@ -1,0 +1,149 @@
+// λ2 by Lanczos iteration. On the Laplacian itself that is quick for well-knit graphs and hopeless for long
+// thin ones; those are the graphs whose Cholesky factor is sparse, so for them it runs on the inverse.
+#define EIGEN_DONT_VECTORIZE  // halves the time to compile, and gives the same bits on every processor
+
+#include <Spectra/SymEigsSolver.h>
+
+#include <Eigen/SparseCholesky>
+#include <algorithm>
+#include <functional>
+
+#include "coordinator/topology/network.hpp"
+
+namespace entrain::topology {
+namespace {
+
+using Matrix = Eigen::SparseMatrix<double>;
+using Vector = Eigen::VectorXd;
+using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
+
+constexpr Eigen::Index kBasis = 24;
+// Budgets count operations and not seconds, so that the answer does not depend on the machine.
+constexpr double kFirstTry = 3e8;
+constexpr double kLastTry = 6e9;
+constexpr double kFactorOperations = 6e9;
+constexpr double kFactorEntries = 3e7;
+constexpr double kOrderingEntries = 3.1e6;
+
+// A symmetric operator in the form that Spectra takes.
+struct Operator {
+  using Scalar = double;
+  Eigen::Index size;
+  std::function<void(Vector&)> apply;
+
+  [[nodiscard]] Eigen::Index rows() const { return size; }
+  [[nodiscard]] Eigen::Index cols() const { return size; }
+  void perform_op(const double* in, double* out) const {
+    Vector vector(size);
+    std::copy_n(in, size, vector.data());
+    apply(vector);
+    std::copy_n(vector.data(), size, out);
+  }
+};
+
+std::optional<double> largest_eigenvalue(Operator product, Eigen::Index restarts) {
+  Spectra::SymEigsSolver<Operator> solver(product, 1, std::min(kBasis, product.size));
+  solver.init();
+  solver.compute(Spectra::SortRule::LargestAlge, restarts, 1e-7);
+  if (solver.info() != Spectra::CompInfo::Successful) return std::nullopt;
+  return solver.eigenvalues()[0];
+}
+
+// The lower triangle of (L + L^T) / (2 scale).
+Matrix laplacian(const Network& network, double scale) {
+  std::vector<Eigen::Triplet<double>> entries;
+  std::vector<double> diagonal(network.agents());
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    for (const LinkIndex link : network.links_of(agent)) {
+      const AgentIndex other = network.sender[link];
+      const double half = network.weight[link] / (2 * scale);
+      entries.emplace_back(std::max(agent, other), std::min(agent, other), -half);
+      diagonal[agent] += half;
+      diagonal[other] += half;
+    }
+  }
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent)
+    entries.emplace_back(agent, agent, diagonal[agent]);
+  Matrix matrix(network.agents(), network.agents());
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
+// The eigenvalues are at most 2, so adding 3 to that of the constant vector leaves λ2 the smallest.
+std::optional<double> by_products(const Matrix& lower, double budget) {
+  const auto restart = static_cast<double>(kBasis * (lower.nonZeros() + kBasis * lower.rows()));
+  if (budget < 3 * restart) return std::nullopt;
+  const auto negated = [&](Vector& vector) {
+    const Vector product = lower.selfadjointView<Eigen::Lower>() * vector;
+    const double constant = 3 * vector.mean();
+    vector = -(product.array() + constant);
+  };
+  const auto value = largest_eigenvalue({lower.rows(), negated}, static_cast<Eigen::Index>(budget / restart));
+  return value ? std::optional(-*value) : std::nullopt;
+}
+
+// Counts the factor's entries along the elimination tree, and gives up as soon as they are too many.
+bool affordable_factor(const Matrix& upper) {
+  const auto size = static_cast<std::size_t>(upper.rows());
+  std::vector<std::size_t> parent(size, size);
+  std::vector<std::size_t> visited_for(size, size);
+  std::vector<double> height(size);
+  double entries = 0;
+  double operations = 0;
+  for (std::size_t row = 0; row < size; ++row) {
+    visited_for[row] = row;
+    for (Matrix::InnerIterator entry(upper, static_cast<Eigen::Index>(row)); entry; ++entry) {
+      for (auto column = static_cast<std::size_t>(entry.index()); visited_for[column] != row;) {
+        visited_for[column] = row;
+        if (parent[column] == size) parent[column] = row;
+        operations += 2 * ++height[column];
+        ++entries;
+        column = parent[column];
+      }
+    }
+    if (entries > kFactorEntries || operations > kFactorOperations) return false;
+  }
+  return true;
+}
+
+// Tying one agent to ground makes the Laplacian regular; between centrings its inverse is the pseudo-inverse.
+std::optional<double> by_inverse(const Matrix& lower) {
+  if (static_cast<double>(lower.nonZeros()) > kOrderingEntries) return std::nullopt;
+  Permutation order;
+  Eigen::AMDOrdering<int>()(lower.selfadjointView<Eigen::Lower>(), order);
+  const Permutation place = order.inverse();
+  Matrix upper(lower.rows(), lower.cols());
+  upper.selfadjointView<Eigen::Upper>() = lower.selfadjointView<Eigen::Lower>().twistedBy(place);
+  if (!affordable_factor(upper)) return std::nullopt;
+  for (Matrix::InnerIterator entry(upper, upper.cols() - 1); entry; ++entry) {
+    if (entry.row() == entry.col()) entry.valueRef() += 1;
+  }
+  const Eigen::SimplicialLDLT<Matrix, Eigen::Upper, Eigen::NaturalOrdering<int>> factor(upper);
+  if (factor.info() != Eigen::Success || factor.vectorD().minCoeff() <= 0) return std::nullopt;
+  const auto inverse = [&](Vector& vector) {
+    const Vector centred = vector.array() - vector.mean();
+    vector = factor.solve(centred);
+    vector.array() -= vector.mean();
+  };
+  const auto value = largest_eigenvalue({lower.rows(), inverse}, 20);
+  return value ? std::optional(1 / *value) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<double> algebraic_connectivity(const Network& network) {
+  if (network.links() == 0) return 0.0;
+  if (kBasis * (network.links() / 2.0 + 1.0 * kBasis * network.agents()) * 3 > kLastTry) return std::nullopt;
+  double scale = 0;
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    scale = std::max(scale, network.degree(agent) - network.self_weight[agent]);
+  }
+  const Matrix lower = laplacian(network, scale);
+  std::optional<double> value;
+  if (network.agents() > 300) value = by_products(lower, std::min(kFirstTry, 2e4 * network.links()));
+  if (!value) value = by_inverse(lower);
+  if (!value) value = by_products(lower, kLastTry);
+  return value ? std::optional(*value * scale) : std::nullopt;
+}
+
+}  // namespace entrain::topology
