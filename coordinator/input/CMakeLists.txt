@@ -1,1 +1,1 @@
-entrain_library(input SOURCES quantity.cpp text.cpp value.cpp yaml.cpp USES fmt::fmt yaml-cpp)
+entrain_library(input SOURCES cells.cpp quantity.cpp table.cpp text.cpp timestamp.cpp trace.cpp trace_columns.cpp value.cpp yaml.cpp USES fmt::fmt yaml-cpp)

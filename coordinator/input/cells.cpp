@@ -1,0 +1,191 @@
+#include "coordinator/input/cells.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "coordinator/input/error.hpp"
+#include "coordinator/input/quantity.hpp"
+#include "coordinator/input/text.hpp"
+
+namespace entrain::input {
+namespace {
+
+constexpr std::size_t kMaxCells = 100'000;
+constexpr std::string_view kNoBreakSpace = "\u00a0";
+
+// The length of the quoted or bracketed stretch that starts `text` and ends on its line, or 0.
+std::size_t group_length(std::string_view text) {
+  constexpr std::string_view kOpeners = "\"{(";
+  constexpr std::string_view kClosers = "\"})";
+  constexpr std::size_t kLongest = 2000;
+  const std::size_t kind = text.empty() ? std::string_view::npos : kOpeners.find(text.front());
+  if (kind == std::string_view::npos) return 0;
+  std::size_t depth = 1;
+  for (std::size_t i = 1; i < std::min(text.size(), kLongest) && text[i] != '\n'; ++i) {
+    if (text[i] == kClosers[kind] && --depth == 0) return i + 1;
+    if (text[i] == kOpeners[kind]) ++depth;
+  }
+  return 0;
+}
+
+// The start of the line with each group as one letter, and without a closing comment.
+std::string outline(std::string_view line) {
+  std::string result;
+  for (line = line.substr(0, 1000); !line.empty() && !line.starts_with(" # ");) {
+    const std::size_t group = group_length(line);
+    result += group > 0 ? 'x' : line.front();
+    line.remove_prefix(std::max<std::size_t>(group, 1));
+  }
+  return std::string(trim(result));
+}
+
+// Whether the commas are decimal ones among spaces, as in "1 21,5 23".
+bool has_only_decimal_commas(std::string_view line) {
+  if (line.find_first_of(" \t") == std::string_view::npos) return false;
+  while (!line.empty()) {
+    const std::string_view word = line.substr(0, line.find_first_of(" \t"));
+    line.remove_prefix(std::min(word.size() + 1, line.size()));
+    if (word.find(',') == std::string_view::npos) continue;
+    if (word.starts_with(',') || word.ends_with(',') || !parse_decimal(word)) return false;
+  }
+  return true;
+}
+
+bool separates(char delimiter, std::string_view line) {
+  if (delimiter == ',' && has_only_decimal_commas(line)) return false;
+  const std::size_t first = line.find(delimiter);
+  if (first == std::string_view::npos) return false;
+  // "1 2;" ends a row, and "1,\t2" pads a cell.
+  if (delimiter == ';') return first + 1 < line.size();
+  return delimiter != '\t' || line[first - 1] != ',';
+}
+
+// The number without the separators in "1.234.567", if they stand three digits apart.
+std::optional<std::string> without_groups(std::string_view whole, std::string_view separator) {
+  std::string digits;
+  for (std::size_t at = 0; (at = whole.rfind(separator)) != std::string_view::npos;
+       whole = whole.substr(0, at)) {
+    if (at == 0 || whole.size() != at + separator.size() + 3) return std::nullopt;
+    digits.insert(0, whole.substr(at + separator.size()));
+  }
+  if (!digits.empty() && whole.size() > (whole.starts_with('-') ? 4U : 3U)) return std::nullopt;
+  return std::string(whole) + digits;
+}
+
+}  // namespace
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
+  return line;
+}
+
+bool is_comment(std::string_view line) {
+  line = trim(line);
+  return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
+}
+
+char guess_delimiter(std::string_view text) {
+  std::vector<std::string> lines;
+  while (!text.empty() && lines.size() < 100) {
+    const std::string_view line = take_line(text);
+    if (!trim(line).empty() && !is_comment(line)) lines.push_back(outline(line));
+  }
+  // Titles come first, so the later lines decide.
+  lines.erase(lines.begin(), lines.begin() + std::ssize(lines) / 3);
+  for (const char delimiter : {';', '\t', '|', ','}) {
+    const auto uses =
+        std::ranges::count_if(lines, [&](const auto& line) { return separates(delimiter, line); });
+    if (2 * uses > std::ssize(lines)) return delimiter;
+  }
+  return kSpaces;
+}
+
+std::optional<double> parse_decimal(std::string_view cell) {
+  if (const std::optional<double> plain = parse_quantity(cell)) return plain;
+  const std::size_t mark = cell.find_last_of(".,");
+  if (mark == std::string_view::npos || cell.size() > 64) return std::nullopt;
+  const std::string_view other_mark = cell[mark] == ',' ? "." : ",";
+  for (const std::string_view separator : {other_mark, kNoBreakSpace, std::string_view("\u202f"), {"'"}}) {
+    const std::optional<std::string> whole = without_groups(cell.substr(0, mark), separator);
+    if (!whole) continue;
+    if (const auto value = parse_quantity(*whole + "." + std::string(cell.substr(mark + 1)))) return value;
+  }
+  return std::nullopt;
+}
+
+bool RowReader::next(Row& row) {
+  while (!rest_.empty()) {
+    const std::string_view line = rest_.substr(0, rest_.find('\n'));
+    row.line = line_;
+    row.cells.clear();
+    if (!is_comment(line)) {
+      // Editors turn tabs into spaces, and headings are typed with spaces above columns of tabs.
+      split(row, delimiter_ == '\t' && line.find('\t') == std::string_view::npos ? kSpaces : delimiter_);
+    }
+    skip_line();
+    if (!row.cells.empty()) return true;
+  }
+  return false;
+}
+
+void RowReader::split(Row& row, char delimiter) {
+  for (skip_padding(delimiter); !rest_.empty() && rest_.front() != '\n'; skip_padding(delimiter)) {
+    if (delimiter == kSpaces && rest_.front() == '#') break;
+    if (row.cells.size() == kMaxCells) {
+      throw InputError(file_, row.line, fmt::format("a row has more than the limit of {} cells", kMaxCells));
+    }
+    take_cell(row.cells.emplace_back(), delimiter);
+    if (rest_.starts_with(delimiter)) rest_.remove_prefix(1);
+  }
+  if (!row.cells.empty() && row.cells.back().ends_with(';')) row.cells.back().pop_back();
+  const auto blank = [](const std::string& cell) {
+    return cell.find_first_not_of(",;") == std::string::npos;
+  };
+  while (!row.cells.empty() && blank(row.cells.back())) row.cells.pop_back();
+}
+
+void RowReader::take_cell(std::string& cell, char delimiter) {
+  if (rest_.starts_with('"')) take_quoted(cell);
+  const auto ends_cell = [&](std::string_view text) {
+    if (text.front() == delimiter || text.front() == '\n') return true;
+    return delimiter == kSpaces && (text.front() == '\t' || text.starts_with(kNoBreakSpace));
+  };
+  std::size_t length = group_length(rest_);
+  while (length < rest_.size() && !ends_cell(rest_.substr(length))) ++length;
+  cell += rest_.substr(0, length);
+  rest_.remove_prefix(length);
+  if (const std::string_view trimmed = trim(cell); trimmed.size() < cell.size()) cell = std::string(trimmed);
+}
+
+void RowReader::take_quoted(std::string& cell) {
+  while (rest_.starts_with('"')) {
+    const std::size_t close = rest_.find('"', 1);
+    if (close == std::string_view::npos) throw InputError(file_, line_, "a quote is not closed; add a \"");
+    const std::string_view part = rest_.substr(1, close - 1);
+    line_ += static_cast<std::size_t>(std::ranges::count(part, '\n'));
+    cell += part;
+    rest_.remove_prefix(close + 1);
+    if (rest_.starts_with('"')) cell += '"';
+  }
+}
+
+void RowReader::skip_padding(char delimiter) {
+  while (true) {
+    if (rest_.starts_with(' ') || (rest_.starts_with('\t') && delimiter != '\t')) {
+      rest_.remove_prefix(1);
+    } else if (rest_.starts_with(kNoBreakSpace)) {
+      rest_.remove_prefix(kNoBreakSpace.size());
+    } else {
+      return;
+    }
+  }
+}
+
+void RowReader::skip_line() {
+  take_line(rest_);
+  ++line_;
+}
+
+}  // namespace entrain::input

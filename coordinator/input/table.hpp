@@ -1,0 +1,69 @@
+// A table as people save it: any delimiter, decimal commas, comments, and titles above the headings.
+//
+//   const Table table(text, "motes.csv");
+//   table.for_each(table.first_numeric_row(), [&](const Row& row) { use(table.number(row, 1, "x")); });
+//
+// Its shape is judged from the first rows. The rest are never all in memory.
+#pragma once
+
+#include <functional>
+#include <initializer_list>
+
+#include "coordinator/input/cells.hpp"
+
+namespace entrain::input {
+
+class Table {
+ public:
+  // Columns that are empty throughout are kept where users refer to columns by position.
+  enum class EmptyColumns { drop, keep };
+
+  // `text` must outlive the table.
+  Table(std::string_view text, std::string file, EmptyColumns empty_columns = EmptyColumns::drop);
+
+  // The first rows; at least one.
+  [[nodiscard]] const std::vector<Row>& head() const { return head_; }
+  // The comments above the first row, without their marks.
+  [[nodiscard]] const std::vector<std::string_view>& comments() const { return comments_; }
+  // The usual number of cells in a row.
+  [[nodiscard]] std::size_t width() const { return numeric_.size(); }
+  // Whether the column's cells usually start like numbers.
+  [[nodiscard]] bool is_numeric(std::size_t column) const { return column < width() && numeric_[column]; }
+
+  // The position in head() of the first row that is neither a title nor headings.
+  [[nodiscard]] std::size_t first_numeric_row() const;
+  // The `count` headings above head()[first], in lower case, or none. Of several candidates, comments
+  // among them, the nearest with a `known` heading is taken.
+  [[nodiscard]] std::vector<std::string> headings(std::size_t first, std::size_t count,
+                                                  const std::function<bool(std::string_view)>& known) const;
+  // Visits the rows from head()[first] to the end of the file.
+  void for_each(std::size_t first, const std::function<void(const Row&)>& visit) const;
+
+  // Fails if the cell is missing, is not a number, or may be either a decimal or thousands.
+  [[nodiscard]] double number(const Row& row, std::size_t column, std::string_view what) const;
+  [[noreturn]] void fail(const Row& row, const std::string& cause) const;
+  [[nodiscard]] const std::string& file() const { return file_; }
+
+ private:
+  void find_empty_columns();
+  void drop_empty_columns(Row& row) const;
+  void find_shape();
+  void find_decimal_mark();
+
+  std::string file_;
+  char delimiter_;
+  RowReader rest_;
+  std::vector<Row> head_;
+  std::vector<std::string_view> comments_;
+  std::vector<bool> empty_;
+  std::vector<bool> numeric_;
+  bool decimal_commas_ = false;
+};
+
+// Whether the cell starts with a digit, perhaps after a sign or a decimal mark.
+bool starts_like_number(std::string_view cell);
+
+// Whether one of `words` stands in a lower-case heading with no letter next to it: "x" in "pos_x (m)".
+bool has_word(std::string_view heading, std::initializer_list<std::string_view> words);
+
+}  // namespace entrain::input

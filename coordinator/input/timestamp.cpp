@@ -1,0 +1,100 @@
+#include "coordinator/input/timestamp.hpp"
+
+#include <chrono>
+
+#include "coordinator/input/text.hpp"
+
+namespace entrain::input {
+namespace {
+
+// Takes one field after another from a text, and remembers whether any was not as asked.
+class Fields {
+ public:
+  explicit Fields(std::string_view text) : rest_(trim(text)) {}
+
+  bool take(std::string_view word) {
+    if (lower(rest_.substr(0, word.size())) != word) return false;
+    rest_.remove_prefix(word.size());
+    return true;
+  }
+  void require(std::string_view word) { valid_ = take(word) && valid_; }
+  [[nodiscard]] bool at_digit() const {
+    return !rest_.empty() && rest_.front() >= '0' && rest_.front() <= '9';
+  }
+
+  int number(int fewest_digits, int most_digits, int highest) {
+    int value = 0;
+    int digits = 0;
+    for (; digits < most_digits && at_digit(); ++digits) {
+      value = 10 * value + (rest_.front() - '0');
+      rest_.remove_prefix(1);
+    }
+    valid_ = valid_ && digits >= fewest_digits && value <= highest;
+    return value;
+  }
+
+  [[nodiscard]] bool valid() const { return valid_; }
+  [[nodiscard]] std::string_view rest() const { return rest_; }
+
+ private:
+  std::string_view rest_;
+  bool valid_ = true;
+};
+
+double take_seconds(Fields& fields) {
+  if (!fields.take(":")) return 0;
+  double seconds = fields.number(2, 2, 60);
+  if (!fields.take(".") && !fields.take(",")) return seconds;
+  double place = 1;
+  while (fields.at_digit()) seconds += (place /= 10) * fields.number(1, 1, 9);
+  return seconds;
+}
+
+int take_zone(Fields& fields) {
+  if (fields.take("z") || fields.take("utc") || fields.take("gmt")) return 0;
+  const bool behind = fields.take("-");
+  if (!behind && !fields.take("+")) return 0;
+  int minutes = 60 * fields.number(2, 2, 14);
+  if (fields.take(":") || fields.at_digit()) minutes += fields.number(2, 2, 59);
+  return (behind ? -60 : 60) * minutes;
+}
+
+}  // namespace
+
+std::optional<double> parse_time_of_day(std::string_view text) {
+  Fields fields(text);
+  int hour = fields.number(1, 2, 24);
+  fields.require(":");
+  const int minute = fields.number(2, 2, 59);
+  const double seconds = take_seconds(fields);
+  fields.take(" ");
+  if (fields.take("am")) hour %= 12;
+  if (fields.take("pm")) hour = hour % 12 + 12;
+  const int zone = take_zone(fields);
+  if (!fields.valid() || !fields.rest().empty()) return std::nullopt;
+  return 3600 * hour + 60 * minute - zone + seconds;
+}
+
+std::optional<double> parse_timestamp(std::string_view text) {
+  const std::size_t first_mark = text.find_first_of("-/.");
+  if (first_mark == std::string_view::npos) return std::nullopt;
+  const std::string_view mark = text.substr(first_mark, 1);
+  const bool day_first = mark == "." && first_mark <= 2;
+  Fields fields(text);
+  int year = day_first ? fields.number(1, 2, 31) : fields.number(4, 4, 9999);
+  fields.require(mark);
+  const int month = fields.number(1, 2, 12);
+  fields.require(mark);
+  int day = day_first ? fields.number(4, 4, 9999) : fields.number(1, 2, 31);
+  if (day_first) std::swap(year, day);
+  const std::chrono::year_month_day date = std::chrono::year(year) / month / day;
+  if (!fields.valid() || !date.ok()) return std::nullopt;
+  const double midnight =
+      kSecondsPerDay * static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count());
+  if (fields.rest().empty()) return midnight;
+  if (!fields.take("t") && !fields.take(" ")) return std::nullopt;
+  const std::optional<double> time = parse_time_of_day(fields.rest());
+  return time ? std::optional(midnight + *time) : std::nullopt;
+}
+
+}  // namespace entrain::input
