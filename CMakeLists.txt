@@ -3,6 +3,7 @@ project(entrain VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Network emulator for event-triggered consensus and clock synchronisation")
 
 option(ENTRAIN_TESTS "Build the tests" OFF)
+option(ENTRAIN_UNITY "Compile each library as one unit" ON)
 option(ENTRAIN_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

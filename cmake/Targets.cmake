@@ -7,10 +7,17 @@ function(entrain_defaults target)
                          -ffp-contract=off -fno-math-errno $<$<BOOL:${ENTRAIN_WERROR}>:-Werror>)
 endfunction()
 
-# entrain_library(NAME SOURCES file... [USES target...]) makes the static library entrain_NAME.
+# entrain_library(NAME [HOT] SOURCES file... [USES target...]) makes the static library entrain_NAME.
+#
+# A newcomer waits for the first build. So each library is compiled as one unit, which reads the standard headers
+# once (names in unnamed namespaces must therefore differ within a folder), and only HOT ones are fully optimised.
 function(entrain_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  cmake_parse_arguments(ARG "HOT" "" "SOURCES;USES" ${ARGN})
   add_library(entrain_${name} STATIC ${ARG_SOURCES})
   entrain_defaults(entrain_${name})
+  set_target_properties(entrain_${name} PROPERTIES UNITY_BUILD ${ENTRAIN_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  if(NOT ARG_HOT)
+    target_compile_options(entrain_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
   target_link_libraries(entrain_${name} PUBLIC ${ARG_USES})
 endfunction()

@@ -1,2 +1,7 @@
 add_subdirectory(input)
 add_subdirectory(topology)
+add_subdirectory(scenario)
+add_subdirectory(analysis)
+add_subdirectory(simulation)
+add_subdirectory(results)
+add_subdirectory(cli)

@@ -1,4 +1,4 @@
-entrain_library(consensus
+entrain_library(consensus HOT
   SOURCES agent.cpp machine.cpp rate_estimator.cpp registry.cpp
           laws/decaying.cpp laws/dynamic.cpp laws/paper.cpp laws/periodic.cpp)
 target_sources(entrain_consensus PUBLIC FILE_SET HEADERS BASE_DIRS include

@@ -2,6 +2,7 @@
 // packet's number, so a link has no state and both drivers lose the same packets.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <compare>
 #include <cstdint>
@@ -42,9 +43,8 @@ struct LinkPhase {
 using LinkProfile = std::vector<LinkPhase>;
 
 inline const LinkSettings& settings_at(const LinkProfile& profile, TrueTime time) {
-  auto phase = profile.rbegin();
-  while (phase->from > time && phase + 1 != profile.rend()) ++phase;
-  return phase->settings;
+  return (std::ranges::upper_bound(profile.begin() + 1, profile.end(), time, {}, &LinkPhase::from) - 1)
+      ->settings;
 }
 
 struct Fate {

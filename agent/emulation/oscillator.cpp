@@ -42,7 +42,7 @@ void Oscillator::apply_next_change() {
     }
     next_change_ = std::min(next_change_, TrueTime{static_cast<double>(drift_->steps_done + 1)});
   }
-  rate_ = config.rate * std::max(1 + drift_->traced + drift_->wandered, kSlowest);
+  rate_ = config.rate * std::max(1 + drift_->traced / 1e6 + drift_->wandered, kSlowest);
   period_ = 1 / rate_;
 }
 

@@ -17,12 +17,12 @@ using RateSeries = std::vector<RatePoint>;  // by time; each value holds until t
 
 // The rate is: base rate * (1 + trace + wander).
 struct OscillatorConfig {
-  double rate = 1;        // gamma_i
-  double offset = 0;      // o_i, seconds
-  double wander = 0;      // standard deviation of the random walk's step each second
-  std::uint64_t key = 0;  // of the walk's draws
-  RateSeries changes;     // of the base rate
-  std::shared_ptr<const RateSeries> trace;
+  double rate = 1;                          // gamma_i
+  double offset = 0;                        // o_i, seconds
+  double wander = 0;                        // standard deviation of the random walk's step each second
+  std::uint64_t key = 0;                    // of the walk's draws
+  RateSeries changes;                       // of the base rate
+  std::shared_ptr<const RateSeries> trace;  // ppm
 };
 
 class Oscillator {

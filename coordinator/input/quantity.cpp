@@ -17,22 +17,17 @@ struct Suffix {
 };
 
 constexpr auto kSuffixes = std::to_array<Suffix>({
-    {Unit::time, "ns", 1, 1e9},
-    {Unit::time, "us", 1, 1e6},
-    {Unit::time, "\u00b5s", 1, 1e6},
-    {Unit::time, "\u03bcs", 1, 1e6},
-    {Unit::time, "ms", 1, 1e3},
-    {Unit::time, "s", 1, 1},
-    {Unit::time, "sec", 1, 1},
-    {Unit::time, "min", 60, 1},
-    {Unit::time, "h", 3600, 1},
-    {Unit::time, "d", 86400, 1},
-    {Unit::chance, "%", 1, 100},
-    {Unit::rate, "ppm", 1, 1e6, 1},
-    {Unit::rate, "ppb", 1, 1e9, 1},
-    {Unit::fraction, "%", 1, 100},
-    {Unit::fraction, "ppm", 1, 1e6},
-    {Unit::fraction, "ppb", 1, 1e9},
+    {Unit::time, "ns", 1, 1e9},        {Unit::time, "us", 1, 1e6},         {Unit::time, "\u00b5s", 1, 1e6},
+    {Unit::time, "\u03bcs", 1, 1e6},   {Unit::time, "ms", 1, 1e3},         {Unit::time, "s", 1, 1},
+    {Unit::time, "sec", 1, 1},         {Unit::time, "min", 60, 1},         {Unit::time, "h", 3600, 1},
+    {Unit::time, "d", 86400, 1},       {Unit::chance, "%", 1, 100},        {Unit::rate, "ppm", 1, 1e6, 1},
+    {Unit::rate, "ppb", 1, 1e9, 1},    {Unit::fraction, "%", 1, 100},      {Unit::fraction, "ppm", 1, 1e6},
+    {Unit::fraction, "ppb", 1, 1e9},   {Unit::current, "A", 1, 1},         {Unit::current, "mA", 1, 1e3},
+    {Unit::current, "uA", 1, 1e6},     {Unit::current, "\u00b5A", 1, 1e6}, {Unit::voltage, "V", 1, 1},
+    {Unit::voltage, "mV", 1, 1e3},     {Unit::power, "W", 1, 1},           {Unit::power, "mW", 1, 1e3},
+    {Unit::power, "uW", 1, 1e6},       {Unit::power, "\u00b5W", 1, 1e6},   {Unit::charge, "mAh", 1, 1},
+    {Unit::charge, "Ah", 1e3, 1},      {Unit::bitrate, "bit/s", 1, 1},     {Unit::bitrate, "kbit/s", 1e3, 1},
+    {Unit::bitrate, "Mbit/s", 1e6, 1}, {Unit::bitrate, "kbps", 1e3, 1},    {Unit::bitrate, "Mbps", 1e6, 1},
 });
 
 bool take(std::string_view& text, std::string_view prefix) {
@@ -93,6 +88,16 @@ std::string_view describe(Unit unit) {
       return "a rate such as 1.00002 or 20ppm";
     case Unit::fraction:
       return "a fraction such as 2e-5 or 20ppm";
+    case Unit::current:
+      return "a current such as 17.4mA";
+    case Unit::voltage:
+      return "a voltage such as 3V";
+    case Unit::power:
+      return "a power such as 56mW";
+    case Unit::charge:
+      return "a charge such as 2500mAh";
+    case Unit::bitrate:
+      return "a bit rate such as 250kbit/s";
     case Unit::number:
       break;
   }

@@ -167,13 +167,13 @@ std::size_t line_at(std::string_view text, std::size_t offset) {
 }
 
 std::string_view trim(std::string_view text) {
-  static constexpr std::array kSpaces{" "sv,      "\t"sv,     "\n"sv,     "\f"sv,
-                                      "\u00a0"sv, "\u202f"sv, "\u200b"sv, kUtf8Mark};
+  static constexpr std::array kWideSpaces{" "sv,      "\t"sv,     "\n"sv,     "\f"sv,
+                                          "\u00a0"sv, "\u202f"sv, "\u200b"sv, kUtf8Mark};
   const auto plain = [](char letter) { return letter > ' ' && letter < '\x7f'; };
   for (std::size_t before = 0; before != text.size();) {
     before = text.size();
     if (plain(text.front()) && plain(text.back())) break;
-    for (const std::string_view space : kSpaces) {
+    for (const std::string_view space : kWideSpaces) {
       if (text.starts_with(space)) text.remove_prefix(space.size());
       if (text.ends_with(space)) text.remove_suffix(space.size());
     }

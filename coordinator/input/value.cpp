@@ -13,9 +13,6 @@
 namespace entrain::input {
 namespace {
 
-using NodePointer = std::shared_ptr<const YamlNode>;
-using Kind = YamlNode::Kind;
-
 std::string join_keys(const std::string& parent, std::string_view key) {
   return parent.empty() ? std::string(key) : fmt::format("{}.{}", parent, key);
 }
@@ -33,8 +30,8 @@ std::optional<std::uint64_t> parse_whole(std::string_view text) {
 
 std::string shown(const YamlNode& node) {
   constexpr std::size_t kLongest = 60;
-  if (node.kind == Kind::missing) return "nothing";
-  if (node.kind != Kind::scalar) return node.kind == Kind::map ? "a map" : "a list";
+  if (node.kind == YamlNode::Kind::missing) return "nothing";
+  if (node.kind != YamlNode::Kind::scalar) return node.kind == YamlNode::Kind::map ? "a map" : "a list";
   return fmt::format("'{:.{}}{}'", node.text, kLongest, node.text.size() > kLongest ? "..." : "");
 }
 
@@ -78,16 +75,16 @@ Value::Value(std::shared_ptr<const YamlNode> node, std::string key)
     : node_(std::move(node)), key_(std::move(key)) {}
 
 Value::operator bool() const {
-  return node_->kind != Kind::missing;
+  return node_->kind != YamlNode::Kind::missing;
 }
 bool Value::is_scalar() const {
-  return node_->kind == Kind::scalar;
+  return node_->kind == YamlNode::Kind::scalar;
 }
 bool Value::is_list() const {
-  return node_->kind == Kind::list;
+  return node_->kind == YamlNode::Kind::list;
 }
 bool Value::is_map() const {
-  return node_->kind == Kind::map;
+  return node_->kind == YamlNode::Kind::map;
 }
 
 Value Value::keys(const std::vector<std::string_view>& known) const {
@@ -203,13 +200,13 @@ Value Value::with(std::string_view dotted_key, const Value& value) const {
   const NodePointer child = edited(at(key));
   const std::size_t position = position_of(*copy, key);
   if (position == copy->keys.size()) {
-    copy->keys.push_back(std::make_shared<YamlNode>(YamlNode{.kind = Kind::scalar,
+    copy->keys.push_back(std::make_shared<YamlNode>(YamlNode{.kind = YamlNode::Kind::scalar,
                                                              .origin = value.node_->origin,
                                                              .line = value.node_->line,
                                                              .text = std::string(key)}));
     copy->children.emplace_back();
   }
-  copy->kind = Kind::map;
+  copy->kind = YamlNode::Kind::map;
   copy->children[position] = child;
   return {copy, key_};
 }

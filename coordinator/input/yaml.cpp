@@ -17,19 +17,16 @@
 namespace entrain::input {
 namespace {
 
-constexpr std::size_t kMaxBytes = std::size_t{16} << 20;
+constexpr std::size_t kMaxScenarioBytes = std::size_t{16} << 20;
 constexpr std::size_t kMaxDepth = 32;
 constexpr std::size_t kMaxAliasedNodes = 1'000'000;
 constexpr std::size_t kMaxAliasedText = 4096;
-
-using NodePointer = std::shared_ptr<const YamlNode>;
-using Kind = YamlNode::Kind;
 
 class TreeBuilder : public YAML::EventHandler {
  public:
   explicit TreeBuilder(std::shared_ptr<const YamlOrigin> origin) : origin_(std::move(origin)) {}
 
-  [[nodiscard]] NodePointer root() const { return root_ ? root_ : make(Kind::missing, 1); }
+  [[nodiscard]] NodePointer root() const { return root_ ? root_ : make(YamlNode::Kind::missing, 1); }
 
   [[noreturn]] void fail(std::size_t line, const std::string& cause) const {
     throw InputError(origin_->name, origin_->has_lines ? line : 0, cause);
@@ -38,11 +35,11 @@ class TreeBuilder : public YAML::EventHandler {
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
   void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-    add(make(Kind::missing, line_of(mark)), anchor);
+    add(make(YamlNode::Kind::missing, line_of(mark)), anchor);
   }
   void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                 const std::string& text) override {
-    auto node = make(Kind::scalar, line_of(mark));
+    auto node = make(YamlNode::Kind::scalar, line_of(mark));
     node->text = text;
     node->expanded_size += text.size() / kMaxAliasedText * kMaxAliasedText;
     add(node, anchor);
@@ -59,11 +56,11 @@ class TreeBuilder : public YAML::EventHandler {
   }
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
-    open(Kind::list, mark, anchor);
+    open(YamlNode::Kind::list, mark, anchor);
   }
   void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                   YAML::EmitterStyle::value /*style*/) override {
-    open(Kind::map, mark, anchor);
+    open(YamlNode::Kind::map, mark, anchor);
   }
   void OnSequenceEnd() override { close(); }
   void OnMapEnd() override { close(); }
@@ -80,11 +77,11 @@ class TreeBuilder : public YAML::EventHandler {
 
   static std::size_t line_of(const YAML::Mark& mark) { return static_cast<std::size_t>(mark.line) + 1; }
 
-  [[nodiscard]] std::shared_ptr<YamlNode> make(Kind kind, std::size_t line) const {
+  [[nodiscard]] std::shared_ptr<YamlNode> make(YamlNode::Kind kind, std::size_t line) const {
     return std::make_shared<YamlNode>(YamlNode{.kind = kind, .origin = origin_, .line = line});
   }
 
-  void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+  void open(YamlNode::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
     open_.push_back({make(kind, line_of(mark)), anchor});
     check_depth(open_.size(), line_of(mark));
   }
@@ -92,7 +89,7 @@ class TreeBuilder : public YAML::EventHandler {
   void close() {
     const Open done = open_.back();
     open_.pop_back();
-    if (done.node->kind == Kind::map) resolve_keys(*done.node);
+    if (done.node->kind == YamlNode::Kind::map) resolve_keys(*done.node);
     add(done.node, done.anchor);
   }
 
@@ -106,8 +103,8 @@ class TreeBuilder : public YAML::EventHandler {
     YamlNode& parent = *open_.back().node;
     parent.expanded_size += node->expanded_size;
     parent.height = std::max(parent.height, node->height + 1);
-    const bool is_key = parent.kind == Kind::map && parent.keys.size() == parent.children.size();
-    if (is_key && node->kind != Kind::scalar) fail(node->line, "a key must be plain text");
+    const bool is_key = parent.kind == YamlNode::Kind::map && parent.keys.size() == parent.children.size();
+    if (is_key && node->kind != YamlNode::Kind::scalar) fail(node->line, "a key must be plain text");
     (is_key ? parent.keys : parent.children).push_back(node);
   }
 
@@ -127,8 +124,9 @@ class TreeBuilder : public YAML::EventHandler {
     const NodePointer merged = *child;
     map.keys.erase(key);
     map.children.erase(child);
-    for (const NodePointer& source : merged->kind == Kind::list ? merged->children : std::vector{merged}) {
-      if (source->kind != Kind::map) fail(merge_key->line, "'<<' takes a map or a list of maps");
+    for (const NodePointer& source :
+         merged->kind == YamlNode::Kind::list ? merged->children : std::vector{merged}) {
+      if (source->kind != YamlNode::Kind::map) fail(merge_key->line, "'<<' takes a map or a list of maps");
       for (std::size_t i = 0; i < source->keys.size(); ++i) {
         if (!lines.emplace(source->keys[i]->text, 0).second) continue;
         map.keys.push_back(source->keys[i]);
@@ -190,15 +188,15 @@ Value parse(const std::string& text, const YamlOrigin& origin) {
 }
 
 std::string write(const YamlNode& node) {
-  if (node.kind == Kind::missing) return "null";
-  if (node.kind == Kind::scalar) return quote_yaml(node.text);
+  if (node.kind == YamlNode::Kind::missing) return "null";
+  if (node.kind == YamlNode::Kind::scalar) return quote_yaml(node.text);
   std::string text;
   for (std::size_t i = 0; i < node.children.size(); ++i) {
     if (i > 0) text += ", ";
-    if (node.kind == Kind::map) text += write(*node.keys[i]) + ": ";
+    if (node.kind == YamlNode::Kind::map) text += write(*node.keys[i]) + ": ";
     text += write(*node.children[i]);
   }
-  return node.kind == Kind::map ? "{" + text + "}" : "[" + text + "]";
+  return node.kind == YamlNode::Kind::map ? "{" + text + "}" : "[" + text + "]";
 }
 
 // Whether every YAML reader takes the bare text as this word or this number.
@@ -217,7 +215,7 @@ bool is_plain(std::string_view text) {
 }  // namespace
 
 Value read_yaml(const std::filesystem::path& file) {
-  return parse(read_text(file, kMaxBytes), {.name = file.string(), .folder = file.parent_path()});
+  return parse(read_text(file, kMaxScenarioBytes), {.name = file.string(), .folder = file.parent_path()});
 }
 
 Value parse_yaml(const std::string& text, const std::string& origin, const std::filesystem::path& folder) {

@@ -9,7 +9,6 @@ namespace entrain::topology {
 namespace {
 
 // A longer list would take seconds to read back.
-constexpr std::size_t kMaxListedLinks = 20'000;
 
 std::string listing(const Network& network) {
   std::vector<std::string> names(network.agents());

@@ -14,6 +14,8 @@ namespace entrain::topology {
 // mends it, unless the result is strongly connected and weight-balanced.
 Network build_network(const input::Value& section, std::uint64_t seed);
 
+inline constexpr std::size_t kMaxListedLinks = 20'000;
+
 // The lines under `topology:` (indented by two) that rebuild exactly `network`, with the same order of
 // agents, without the original files. Hints are left out: the scenario writes them under `links:`. A network
 // too large to list keeps its `generate:` or has its file copied into `folder`.

@@ -1,0 +1,1 @@
+entrain_library(analysis HOT SOURCES analysis.cpp outcome.cpp population.cpp recovery.cpp USES entrain_scenario)

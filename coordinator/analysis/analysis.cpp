@@ -1,0 +1,157 @@
+#include "coordinator/analysis/analysis.hpp"
+
+#include <cmath>
+
+namespace entrain {
+namespace {
+
+constexpr AgentIndex kMostAgentsForPaperEnergy = 200;  // it costs a pass over all agents for each broadcast
+
+}  // namespace
+
+Analysis::Analysis(const Plan& plan, SeriesSink* sink)
+    : plan_(plan),
+      sink_(sink),
+      population_(plan),
+      own_(plan.lambda.value_or(1)),
+      v1_(1),
+      degree_(plan.agents()),
+      recovery_(plan.timeline),
+      clock_recovery_(plan.timeline) {
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree_[agent] = plan.network.degree(agent);
+  if (sink != nullptr || !plan.timeline.empty()) next_sample_ = {0};
+}
+
+void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
+  if (record.time > now_) advance(record.time);
+  const bool was_alive = population_.alive(agent);
+  const analysis::Line before = population_.line(agent, now_);
+  population_.set(agent, record);
+  const analysis::Line after = population_.line(agent, now_);
+  if (was_alive != population_.alive(agent)) {
+    moments_.invalidate();
+    own_.forget();
+    v1_.forget();
+  } else if (was_alive && moments_.valid()) {
+    moments_.replace(before, after);
+  }
+  if (!converging_) return;
+  weighted_slope_squares_ += degree_[agent] * (after.slope * after.slope - before.slope * before.slope);
+  const double jump = std::abs(after.value - before.value);
+  own_.jump(jump, degree_[agent]);
+  v1_.jump(jump, degree_[agent]);
+}
+
+void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
+  if (record.time > now_) advance(record.time);
+  ++broadcasts_;
+  if (sink_ != nullptr && plan_.record_events) sink_->on_event(agent, record);
+  if (own_.time() || plan_.agents() > kMostAgentsForPaperEnergy) return;
+  for (AgentIndex other = 0; other < plan_.agents(); ++other) {
+    if (other == agent || !population_.alive(other)) continue;
+    paper_power_ += std::pow(10, 0.1 + std::abs(record.value - population_.trajectory(other, now_).value));
+  }
+}
+
+// A sample at some time is taken once the records have moved past it, so it includes all those at that time.
+void Analysis::advance(TrueTime time) {
+  while (next_sample_ < time) {
+    sample(next_sample_, next_sample_ == grid_time_);
+    schedule_sample();
+  }
+  integrate(time);
+}
+
+void Analysis::integrate(TrueTime time) {
+  const double seconds = time - now_;
+  if (moments_.worn()) moments_.rebase(population_, now_);
+  if (converging_) {
+    if (own_.watch(population_, now_, seconds, moments_.slope_squares(), weighted_slope_squares_)) {
+      found_.t_con = own_.time();
+      found_.n_e = broadcasts_;
+      const double energy = *found_.t_con * paper_power_;
+      if (plan_.agents() <= kMostAgentsForPaperEnergy && std::isfinite(energy)) found_.energy_paper = energy;
+    }
+    if (v1_.watch(population_, now_, seconds, moments_.slope_squares(), 0)) {
+      found_.t_con_v1 = v1_.time();
+      found_.n_e_v1 = broadcasts_;
+    }
+    converging_ = !own_.time() || !v1_.time();
+  }
+  h2_ += moments_.advance(seconds);
+  now_ = time;
+}
+
+NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
+  NetworkSample network{.broadcasts = broadcasts_};
+  for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+    if (!population_.alive(agent)) continue;
+    const Trajectory state = population_.trajectory(agent, time);
+    const AgentSample sample{state.value, population_.line(agent, time).value, state.local_reading(),
+                             state.virtual_time(population_.rule())};
+    if (sink != nullptr) sink->on_agent_sample(time, agent, sample);
+    ++network.live;
+    network.y_mean += sample.y;
+    network.y_min = std::min(network.y_min, sample.y);
+    network.y_max = std::max(network.y_max, sample.y);
+    network.clock_min = std::min(network.clock_min, sample.virtual_time);
+    network.clock_max = std::max(network.clock_max, sample.virtual_time);
+  }
+  if (network.live > 0) network.y_mean /= network.live;
+  return network;
+}
+
+void Analysis::sample(TrueTime time, bool on_grid) {
+  SeriesSink* sink = on_grid ? sink_ : nullptr;
+  NetworkSample network = measure(time, plan_.record_events ? sink : nullptr);
+  if (network.live == 0) return;
+  recovery_.observe(time, network.y_max - network.y_min);
+  clock_recovery_.observe(time, network.clock_max - network.clock_min);
+  if (sink == nullptr) return;
+  const double lambda = plan_.lambda.value_or(1);
+  network.v1 = population_.lyapunov(1, time).constant;
+  network.v2 = population_.lyapunov(0, time).constant;
+  network.v_lambda = lambda * network.v1 + (1 - lambda) * network.v2;
+  sink->on_network_sample(time, network);
+}
+
+void Analysis::schedule_sample() {
+  if (grid_time_ <= next_sample_) {
+    // Dividing gives 0.3 where multiplying gives 0.30000000000000004.
+    const double per_second = std::round(1 / plan_.sample);
+    const auto index = static_cast<double>(++grid_index_);
+    grid_time_ = {per_second > 0 && 1 / per_second == plan_.sample ? index / per_second
+                                                                   : index * plan_.sample};
+  }
+  const std::vector<TimelineEntry>& timeline = plan_.timeline;
+  while (entries_sampled_ < timeline.size() && timeline[entries_sampled_].time <= next_sample_)
+    ++entries_sampled_;
+  next_sample_ =
+      entries_sampled_ < timeline.size() ? std::min(grid_time_, timeline[entries_sampled_].time) : grid_time_;
+}
+
+Metrics Analysis::metrics() const {
+  Metrics metrics = found_;
+  metrics.end = now_.seconds;
+  metrics.h2 = h2_;
+  metrics.broadcasts = broadcasts_;
+  metrics.recovery = recovery_.times();
+  metrics.clock_recovery = clock_recovery_.times();
+  if (population_.rule() == ClockRule::local)
+    metrics.clock_recovery.assign(plan_.timeline.size(), std::nullopt);
+  if (const NetworkSample last = measure(now_, nullptr); last.live > 0) {
+    metrics.final_mean = last.y_mean;
+    metrics.final_spread = last.y_max - last.y_min;
+    metrics.clock_spread = last.clock_max - last.clock_min;
+  }
+  return metrics;
+}
+
+Metrics Analysis::finish(TrueTime end) {
+  if (measure(now_, nullptr).live == 0 && end <= TrueTime{0}) return metrics();
+  advance(std::max(end, now_));
+  sample(now_, true);
+  return metrics();
+}
+
+}  // namespace entrain

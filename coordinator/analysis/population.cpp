@@ -1,0 +1,71 @@
+#include "coordinator/analysis/population.hpp"
+
+namespace entrain::analysis {
+namespace {
+
+void add_square(Quadratic& sum, double weight, Line from, Line to) {
+  const double value = from.value - to.value;
+  const double slope = from.slope - to.slope;
+  sum.constant += weight * value * value;
+  sum.linear += 2 * weight * value * slope;
+  sum.square += weight * slope * slope;
+}
+
+// Summed about the first live agent, so that agents which agree exactly have no spread at all.
+template <class LineOf>
+std::pair<Line, double> mean_and_count(const Population& population, const LineOf& line_of) {
+  Line first;
+  Line sum;
+  double count = 0;
+  for (AgentIndex agent = 0; agent < population.size(); ++agent) {
+    if (!population.alive(agent)) continue;
+    const Line line = line_of(agent);
+    if (count == 0) first = line;
+    sum.value += line.value - first.value;
+    sum.slope += line.slope;
+    ++count;
+  }
+  if (count == 0) return {};
+  return {{first.value + sum.value / count, sum.slope / count}, count};
+}
+
+}  // namespace
+
+Population::Population(const Plan& plan)
+    : network_(plan.network),
+      rule_(clock_rule(plan.problem, plan.virtual_clock)),
+      records_(plan.agents()),
+      lines_(plan.agents()) {}
+
+Quadratic Population::lyapunov(double lambda, TrueTime time) const {
+  const auto [mean, live] =
+      mean_and_count(*this, [&](AgentIndex agent) { return lines_[agent] = line(agent, time); });
+  const bool all_alive = live == size();
+  Quadratic sum;
+  for (AgentIndex agent = 0; agent < size(); ++agent) {
+    if (!all_alive && !alive(agent)) continue;
+    add_square(sum, lambda / 2, lines_[agent], mean);
+    if (lambda == 1) continue;
+    for (const LinkIndex link : network_.links_of(agent)) {
+      const AgentIndex other = network_.sender[link];
+      if (!all_alive && !alive(other)) continue;
+      add_square(sum, (1 - lambda) / 4 * network_.weight[link], lines_[agent], lines_[other]);
+    }
+  }
+  return sum;
+}
+
+void Moments::rebase(const Population& population, TrueTime time) {
+  const auto line_of = [&](AgentIndex agent) { return population.line(agent, time); };
+  const auto [mean, live] = mean_and_count(population, line_of);
+  *this = {};
+  centre_ = mean.value;
+  per_agent_ = live > 0 ? 1 / live : 0;
+  for (AgentIndex agent = 0; agent < population.size(); ++agent) {
+    if (population.alive(agent)) add(line_of(agent), 1);
+  }
+  peak_ = slope_squares_;
+  updates_left_ = 16 * std::size_t{population.size()};
+}
+
+}  // namespace entrain::analysis

@@ -1,0 +1,106 @@
+// Every agent's latest record, and the Lyapunov functions over the live ones.
+#pragma once
+
+#include <vector>
+
+#include "agent/emulation/records.hpp"
+#include "coordinator/scenario/plan.hpp"
+
+namespace entrain::analysis {
+
+// y_i and its rate of change, each true second.
+struct Line {
+  double value = 0;
+  double slope = 0;
+};
+
+// constant + linear s + square s^2, for s seconds from now.
+struct Quadratic {
+  double constant = 0;
+  double linear = 0;
+  double square = 0;
+
+  [[nodiscard]] double at(double s) const { return constant + s * (linear + s * square); }
+  [[nodiscard]] double integral(double s) const { return s * (constant + s * (linear / 2 + s * square / 3)); }
+};
+
+class Population {
+ public:
+  explicit Population(const Plan& plan);
+
+  [[nodiscard]] AgentIndex size() const { return static_cast<AgentIndex>(records_.size()); }
+  [[nodiscard]] bool alive(AgentIndex agent) const { return records_[agent].rate > 0; }
+  void set(AgentIndex agent, const StateRecord& record) { records_[agent] = record; }
+
+  [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const {
+    const StateRecord& record = records_[agent];
+    const double gain = rule_ == ClockRule::local ? 1 : record.rate;
+    const double slope = gain * record.rate * record.trajectory.slope;
+    return {gain * record.trajectory.value + slope * (time - record.time), slope};
+  }
+  [[nodiscard]] Trajectory trajectory(AgentIndex agent, TrueTime time) const {
+    const StateRecord& record = records_[agent];
+    return record.trajectory.at(record.trajectory.time + record.rate * (time - record.time), rule_);
+  }
+  [[nodiscard]] ClockRule rule() const { return rule_; }
+
+  // lambda V1 + (1 - lambda) V2 from `time` on, summed afresh.
+  [[nodiscard]] Quadratic lyapunov(double lambda, TrueTime time) const;
+
+ private:
+  const topology::Network& network_;
+  ClockRule rule_;
+  std::vector<StateRecord> records_;
+  mutable std::vector<Line> lines_;
+};
+
+// Running sums over the live agents, from which V1 follows in constant time. They are taken about the mean
+// and redone before rounding can build up, so they stay exact while V1 falls through thirty decades.
+class Moments {
+ public:
+  void rebase(const Population& population, TrueTime time);
+  [[nodiscard]] bool worn() const { return updates_left_ == 0 || slope_squares_ < 1e-6 * peak_; }
+
+  void replace(Line before, Line after) {
+    add(before, -1);
+    add(after, 1);
+    peak_ = std::max(peak_, slope_squares_);
+    --updates_left_;
+  }
+  void invalidate() { updates_left_ = 0; }
+
+  // Moves on, and returns the integral of 2 V1 over the step.
+  double advance(double seconds) {
+    const Quadratic spread{squares_ - sum_ * sum_ * per_agent_, 2 * (products_ - sum_ * slopes_ * per_agent_),
+                           slope_squares_ - slopes_ * slopes_ * per_agent_};
+    squares_ += seconds * (2 * products_ + seconds * slope_squares_);
+    products_ += seconds * slope_squares_;
+    sum_ += seconds * slopes_;
+    return std::max(spread.integral(seconds), 0.0);
+  }
+
+  [[nodiscard]] double slope_squares() const { return slope_squares_; }
+  [[nodiscard]] bool valid() const { return updates_left_ > 0; }
+
+ private:
+  void add(Line line, double sign) {
+    const double value = line.value - centre_;
+    sum_ += sign * value;
+    squares_ += sign * value * value;
+    products_ += sign * value * line.slope;
+    slopes_ += sign * line.slope;
+    slope_squares_ += sign * line.slope * line.slope;
+  }
+
+  double centre_ = 0;
+  double per_agent_ = 0;
+  double sum_ = 0;
+  double squares_ = 0;
+  double products_ = 0;
+  double slopes_ = 0;
+  double slope_squares_ = 0;
+  double peak_ = 0;
+  std::size_t updates_left_ = 0;
+};
+
+}  // namespace entrain::analysis

@@ -1,0 +1,30 @@
+// How long a spread takes to settle after each timeline entry: until it is back within 1% of the widest it
+// has been in the run, and stays there up to the next entry or the end.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "coordinator/scenario/plan.hpp"
+
+namespace entrain::analysis {
+
+class Recovery {
+ public:
+  explicit Recovery(const std::vector<TimelineEntry>& timeline)
+      : timeline_(timeline), times_(timeline.size()) {}
+
+  // By rising time, and at least at the time of each entry.
+  void observe(TrueTime time, double spread);
+  // Seconds, for each entry; nothing where the spread did not settle.
+  [[nodiscard]] const std::vector<std::optional<double>>& times() const { return times_; }
+
+ private:
+  const std::vector<TimelineEntry>& timeline_;
+  std::vector<std::optional<double>> times_;
+  std::size_t first_ = 0;  // the latest entries, which share one time, are [first_, next_)
+  std::size_t next_ = 0;
+  double widest_ = 0;
+};
+
+}  // namespace entrain::analysis

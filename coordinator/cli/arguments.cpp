@@ -1,0 +1,95 @@
+// The command line.
+#include <CLI/CLI.hpp>
+
+#include "coordinator/cli/commands.hpp"
+#include "coordinator/cli/console.hpp"
+#include "coordinator/input/error.hpp"
+#include "entrain/coordinator_main.hpp"
+
+namespace entrain {
+namespace {
+
+using cli::Options;
+using Command = int (*)(const Options&);
+
+class Parser {
+ public:
+  Parser() {
+    app_.set_version_flag("--version", "entrain " ENTRAIN_VERSION);
+    app_.require_subcommand(0, 1);
+    app_.footer(
+        "Exit status: 0 done, 1 the run failed or missed an expect, 2 bad usage or input, 130 interrupted.");
+
+    CLI::App& simulate = add("simulate", "Run a scenario in virtual time", cli::simulate_command);
+    takes_scenario(simulate);
+    writes_folder(simulate);
+
+    CLI::App& check = add("check", "Validate a scenario and describe its network", cli::check_command);
+    takes_scenario(check);
+    check.add_flag("--json", options_.json, "Print JSON");
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? cli::kDone : cli::kBadInput;
+    }
+    if (command_ != nullptr) return command_(options_);
+    std::cerr << app_.help();
+    return cli::kBadInput;
+  }
+
+ private:
+  CLI::App& add(const std::string& name, const std::string& description, Command command) {
+    CLI::App& subcommand = *app_.add_subcommand(name, description);
+    subcommand.callback([this, command] { command_ = command; });
+    subcommand.add_flag("-q,--quiet", options_.quiet, "No progress or notes; warnings and errors still show");
+    subcommand.set_version_flag("--version", "entrain " ENTRAIN_VERSION);
+    return subcommand;
+  }
+
+  void takes_settings(CLI::App& command) {
+    command
+        .add_option("--set", options_.settings,
+                    "Change one scenario key, such as trigger.sigma=0.3; repeatable")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    command.add_option("--seed", options_.seed, "The seed of every random draw")->type_name("N");
+  }
+
+  void takes_scenario(CLI::App& command) {
+    command.add_option("scenario", options_.scenario, "A scenario in YAML or JSON")
+        ->type_name("FILE")
+        ->required();
+    takes_settings(command);
+  }
+
+  void writes_folder(CLI::App& command) {
+    command.add_option("-o,--out", options_.out, "Where to write (default: a new folder under results/)")
+        ->type_name("DIR");
+    command.add_flag("--force", options_.force, "Replace earlier results in that folder");
+  }
+
+  CLI::App app_{"Entrain emulates event-triggered consensus and clock synchronisation.", "entrain"};
+  Options options_;
+  Command command_ = nullptr;
+};
+
+}  // namespace
+
+int coordinator_main(int argc, char** argv) {
+  try {
+    return Parser().run(argc, argv);
+  } catch (const InputError& error) {
+    cli::Console(false).error(error.what());
+    return cli::kBadInput;
+  } catch (const std::bad_alloc&) {
+    cli::Console(false).error("out of memory");
+  } catch (const std::exception& error) {
+    cli::Console(false).error(error.what());
+  }
+  return cli::kFailed;
+}
+
+}  // namespace entrain

@@ -1,0 +1,81 @@
+// entrain check
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "agent/consensus/laws/paper.hpp"
+#include "coordinator/cli/commands.hpp"
+#include "coordinator/cli/console.hpp"
+#include "coordinator/results/json.hpp"
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::cli {
+namespace {
+
+using Span = std::optional<std::pair<double, double>>;
+
+void widen(Span& span, double value) {
+  span =
+      span ? std::pair(std::min(span->first, value), std::max(span->second, value)) : std::pair(value, value);
+}
+
+std::string shown(const std::pair<double, double>& span) {
+  const std::string least = fmt::format("{:.4g}", span.first);
+  const std::string greatest = fmt::format("{:.4g}", span.second);
+  return least == greatest ? least : least + " to " + greatest;
+}
+
+results::Checked inspect(const Plan& plan) {
+  results::Checked checked{.directed = !plan.network.symmetric(),
+                           .lambda2 = topology::algebraic_connectivity(plan.network),
+                           .warnings = plan.warnings};
+  double mean_rate = 0;
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    mean_rate += plan.rate[agent] / plan.agents();
+    if (!plan.lambda) continue;
+    const PaperConstants constants = paper_constants(plan.law_setup(agent), *plan.lambda);
+    widen(checked.delta, constants.margin);
+    widen(checked.tau, constants.bound);
+  }
+  if (plan.agents() == 1) return checked;
+  if (!checked.lambda2) {
+    checked.warnings.emplace_back("lambda2 was not found within the solver's budget");
+    return checked;
+  }
+  // The slowest part of V1 decays as exp(-2 lambda2 t) in local time.
+  const double needed = std::log(100.0) / (2 * *checked.lambda2 * mean_rate);
+  if (needed > plan.duration) {
+    checked.warnings.push_back(fmt::format(
+        "duration {:g} s may be too short to converge: with lambda2 = {:.3g}, the slowest mode needs about "
+        "{:.3g} s to fall to 1%",
+        plan.duration, *checked.lambda2, needed));
+  }
+  return checked;
+}
+
+}  // namespace
+
+int check_command(const Options& options) {
+  const Plan plan = load_plan(read_scenario(options));
+  const results::Checked checked = inspect(plan);
+  Console console(options.quiet);
+  for (const std::string& warning : checked.warnings) console.warning(warning);
+  if (options.json) {
+    print_result(results::check_json(plan, checked));
+    return kDone;
+  }
+  std::vector<std::vector<std::string>> rows = {
+      {"agents", std::to_string(plan.agents())},
+      {"links", std::to_string(plan.network.links())},
+      {"graph",
+       fmt::format("{}, strongly connected, weight-balanced", checked.directed ? "directed" : "undirected")},
+      {"lambda2", checked.lambda2 ? fmt::format("{:.6g}", *checked.lambda2) : "-"},
+      {"law", plan.law}};
+  if (checked.delta) rows.push_back({"delta", shown(*checked.delta)});
+  if (checked.tau) rows.push_back({"tau", shown(*checked.tau) + " s"});
+  rows.push_back({"limit", fmt::format("{:.9g}", plan.limit())});
+  console.table(rows);
+  return kDone;
+}
+
+}  // namespace entrain::cli

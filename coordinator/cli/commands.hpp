@@ -1,0 +1,11 @@
+// Each command returns its exit status, or throws: InputError for bad input, anything else for a failure.
+#pragma once
+
+#include "coordinator/cli/options.hpp"
+
+namespace entrain::cli {
+
+int check_command(const Options& options);
+int simulate_command(const Options& options);
+
+}  // namespace entrain::cli

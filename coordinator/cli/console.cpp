@@ -1,0 +1,99 @@
+#include "coordinator/cli/console.hpp"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <system_error>
+
+namespace entrain::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+void to_stderr(const std::string& text) {
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
+// Names and remote messages are other people's text, and must not steer the terminal.
+std::string printable(std::string_view text) {
+  std::string result(text);
+  std::ranges::replace_if(
+      result, [](unsigned char code) { return (code < 0x20 && code != '\n') || code == 0x7f; }, '?');
+  return result;
+}
+
+std::size_t width_of(const std::string& text) {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(text, [](unsigned char code) { return (code & 0xc0) != 0x80; }));
+}
+
+}  // namespace
+
+Console::Console(bool quiet)
+    : quiet_(quiet),
+      terminal_(::isatty(STDERR_FILENO) != 0),
+      last_progress_(std::chrono::steady_clock::now()) {}
+
+void Console::progress(std::string_view text) {
+  const auto now = std::chrono::steady_clock::now();
+  if (quiet_ || now - last_progress_ < (terminal_ ? 100ms : 2000ms)) return;
+  last_progress_ = now;
+  if (!terminal_) return line("", text);
+  winsize size{};
+  if (::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1)
+    text = text.substr(0, size.ws_col - 1U);
+  to_stderr("\r" + printable(text) + "\x1b[K");
+  showing_progress_ = true;
+}
+
+void Console::note(std::string_view text) {
+  if (!quiet_) line("", text);
+}
+
+void Console::warning(std::string_view text) {
+  line("warning: ", text);
+}
+
+void Console::error(std::string_view text) {
+  line("error: ", text);
+}
+
+void Console::table(const std::vector<std::vector<std::string>>& rows) {
+  clear_progress();
+  std::vector<std::size_t> widths;
+  for (const auto& row : rows) {
+    widths.resize(std::max(widths.size(), row.size()));
+    // A row's last cell may run on without widening its column.
+    for (std::size_t i = 0; i + 1 < row.size(); ++i) widths[i] = std::max(widths[i], width_of(row[i]));
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      text += printable(row[i]);
+      if (i + 1 < row.size()) text.append(widths[i] - width_of(row[i]) + 3, ' ');
+    }
+    text += '\n';
+  }
+  print_result(text);
+}
+
+void Console::clear_progress() {
+  if (showing_progress_) to_stderr("\r\x1b[K");
+  showing_progress_ = false;
+}
+
+void Console::line(std::string_view prefix, std::string_view text) {
+  clear_progress();
+  to_stderr(std::string(prefix) + printable(text) + "\n");
+}
+
+void print_result(std::string_view text) {
+  std::fwrite(text.data(), 1, text.size(), stdout);
+  if (std::fflush(stdout) != 0 && errno != EPIPE) {
+    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+  }
+}
+
+}  // namespace entrain::cli

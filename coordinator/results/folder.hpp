@@ -1,0 +1,34 @@
+// A results folder, held against other Entrain processes for as long as this object lives.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+namespace entrain::results {
+
+// The layout that this release writes, in summary.json.
+inline constexpr int kFormat = 1;
+
+class Folder {
+ public:
+  // Makes `path`, or a new folder under results/ named after `label` if `path` is empty. A folder with files
+  // in it is refused with InputError unless `force`, which removes earlier results from it and nothing else.
+  static Folder create(const std::filesystem::path& path, const std::string& label, bool force);
+  // An existing folder with its contents, or nothing if a running Entrain holds it.
+  static std::optional<Folder> reopen(const std::filesystem::path& path);
+
+  Folder(Folder&& other) noexcept;
+  Folder& operator=(Folder&&) = delete;
+  ~Folder();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+ private:
+  explicit Folder(std::filesystem::path path);
+
+  std::filesystem::path path_;
+  int descriptor_;
+};
+
+}  // namespace entrain::results

@@ -1,0 +1,96 @@
+#include "coordinator/results/json.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+
+#include "coordinator/results/folder.hpp"
+
+namespace entrain::results {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json or_null(const std::optional<double>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json or_null(const std::optional<std::pair<double, double>>& range) {
+  return range ? Json{{"min", range->first}, {"max", range->second}} : Json();
+}
+
+std::string dump(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+void add_plan(Json& json, const Plan& plan) {
+  json["problem"] = plan.problem == Problem::clock ? "clock" : "average";
+  json["law"] = plan.law;
+  json["seed"] = plan.seed;
+  json["agents"] = plan.agents();
+  json["links"] = plan.network.links();
+  json["duration"] = plan.duration;
+}
+
+void add_figures(Json& json, const Plan& plan, const Outcome& outcome) {
+  for (const Figure& figure : figures(plan, outcome)) {
+    std::string pointer = "/" + std::string(figure.name);
+    std::ranges::replace(pointer, '.', '/');
+    json[Json::json_pointer(pointer)] = figure.value && figure.is_count
+                                            ? Json(static_cast<std::uint64_t>(*figure.value))
+                                            : or_null(figure.value);
+  }
+}
+
+}  // namespace
+
+std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome* twin) {
+  Json json = {{"format", kFormat},
+               {"entrain", ENTRAIN_VERSION},
+               {"mode", outcome.timing ? "run" : "simulate"},
+               {"complete", outcome.complete}};
+  add_plan(json, plan);
+  json["end"] = outcome.metrics.end;
+  add_figures(json, plan, outcome);
+  const Tally total = outcome.total();
+  json["packets"]["lost_in_transit"] = outcome.lost_in_transit;
+  json["rejections"] = {{"stale", total.stale},       {"malformed", total.malformed},
+                        {"foreign", total.foreign},   {"forged", total.forged},
+                        {"replayed", total.replayed}, {"connections", outcome.refused_connections}};
+  if (outcome.timing) json["timing"]["speed"] = outcome.timing->speed;
+  if (twin != nullptr) add_figures(json["twin"], plan, *twin);
+
+  json["timeline"] = Json::array();
+  for (std::size_t i = 0; i < plan.timeline.size(); ++i) {
+    const bool measured = i < outcome.metrics.recovery.size();
+    json["timeline"].push_back(
+        {{"at", plan.timeline[i].time.seconds},
+         {"what", plan.timeline[i].what},
+         {"recovery", measured ? or_null(outcome.metrics.recovery[i]) : Json()},
+         {"clock_recovery", measured ? or_null(outcome.metrics.clock_recovery[i]) : Json()}});
+  }
+  json["expectations"] = Json::array();
+  for (const Verdict& verdict : judge(plan, outcome)) {
+    json["expectations"].push_back({{"field", verdict.expectation.field},
+                                    {"bound", verdict.expectation.bound},
+                                    {"value", or_null(verdict.value)},
+                                    {"met", verdict.met}});
+  }
+  json["failures"] = outcome.failures;
+  json["warnings"] = all_warnings(plan, outcome);
+  return dump(json);
+}
+
+std::string check_json(const Plan& plan, const Checked& checked) {
+  Json json;
+  add_plan(json, plan);
+  json["directed"] = checked.directed;
+  json["balanced"] = true;  // or there would be no plan
+  json["lambda2"] = or_null(checked.lambda2);
+  json["delta"] = or_null(checked.delta);
+  json["tau"] = or_null(checked.tau);
+  json["limit"] = plan.limit();
+  json["warnings"] = checked.warnings;
+  return dump(json);
+}
+
+}  // namespace entrain::results

@@ -1,0 +1,120 @@
+#include "coordinator/results/run_writer.hpp"
+
+#include <fmt/compile.h>
+
+#include <array>
+
+#include "coordinator/results/csv.hpp"
+#include "coordinator/results/json.hpp"
+
+namespace entrain::results {
+namespace {
+
+constexpr std::array<std::string_view, 3> kCauses = {"threshold", "rebroadcast", "heartbeat"};
+
+template <class Format, class... Cells>
+void write_row(OutputFile& file, const Format& format, const Cells&... cells) {
+  fmt::memory_buffer row;
+  fmt::format_to(fmt::appender(row), format, cells...);
+  file.write({row.data(), row.size()});
+}
+
+void write_agents(const std::filesystem::path& folder, const Plan& plan, const Outcome& outcome) {
+  OutputFile file(folder / "agents.csv.part");
+  file.write(
+      "agent,pid,host,rate,broadcasts,packets_sent,packets_delivered,packets_dropped,packets_rejected,"
+      "bytes_sent,bytes_received,energy,energy_idle,lifetime,position_x,position_y,position_z\n");
+  const auto& positions = plan.network.positions;
+  for (AgentIndex agent = 0; agent < outcome.tallies.size(); ++agent) {
+    const Tally& tally = outcome.tallies[agent];
+    const Placement place = outcome.placements.empty() ? Placement{} : outcome.placements[agent];
+    file.write(
+        fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", csv_text(plan.network.names[agent]),
+                    place.pid > 0 ? std::to_string(place.pid) : "", csv_text(place.host), plan.rate[agent],
+                    tally.broadcasts, tally.sent, tally.delivered, tally.dropped, tally.rejected(),
+                    tally.bytes_sent, tally.bytes_received, tally.energy,
+                    idle_energy(plan, agent, outcome.metrics.end), csv_number(lifetime(plan, outcome, agent)),
+                    positions.empty() ? ",," : fmt::to_string(fmt::join(positions[agent], ","))));
+  }
+  file.close();
+  std::filesystem::rename(folder / "agents.csv.part", folder / "agents.csv");
+}
+
+void write_links(const std::filesystem::path& folder, const Plan& plan) {
+  const topology::Network& network = plan.network;
+  OutputFile file(folder / "links.csv");
+  file.write("from,to,weight,delay,jitter,loss\n");
+  for (AgentIndex listener = 0; listener < plan.agents(); ++listener) {
+    for (const LinkIndex link : network.links_of(listener)) {
+      const LinkSettings& settings = plan.profile(link).front().settings;
+      file.write(fmt::format("{},{},{},{},{},{}\n", csv_text(network.names[network.sender[link]]),
+                             csv_text(network.names[listener]), network.weight[link], settings.delay,
+                             settings.jitter, settings.loss));
+    }
+  }
+  file.close();
+}
+
+void write_timing(const std::filesystem::path& folder, const Timing& timing) {
+  std::string text = "from,to,timers,packets\n";
+  for (const TimingBin& bin : timing.histogram) {
+    text += fmt::format("{},{},{},{}\n", bin.from, bin.to, bin.timers, bin.packets);
+  }
+  replace_file(folder / "timing.csv", text);
+}
+
+}  // namespace
+
+SeriesWriter::SeriesWriter(const std::filesystem::path& folder, const Plan& plan, bool with_states)
+    : network_(folder / "network.csv") {
+  network_.write("time,live,v1,v2,v_lambda,y_mean,y_min,y_max,clock_spread,broadcasts\n");
+  if (plan.record_events) {
+    for (const std::string& name : plan.network.names) name_cells_.push_back(csv_text(name));
+    events_.emplace(folder / "events.csv").write("time,agent,cause,value,local_time\n");
+    if (with_states) states_.emplace(folder / "states.csv").write("time,agent,x,y,local_time,virtual_time\n");
+  }
+  flush();
+}
+
+void SeriesWriter::on_event(AgentIndex agent, const BroadcastRecord& record) {
+  write_row(*events_, FMT_COMPILE("{},{},{},{},{}\n"), record.time.seconds, name_cells_[agent],
+            kCauses.at(static_cast<std::size_t>(record.cause)), record.value, record.local_time);
+}
+
+void SeriesWriter::on_agent_sample(TrueTime time, AgentIndex agent, const AgentSample& sample) {
+  if (!states_) return;
+  write_row(*states_, FMT_COMPILE("{},{},{},{},{},{}\n"), time.seconds, name_cells_[agent], sample.x,
+            sample.y, sample.local_time, sample.virtual_time);
+}
+
+void SeriesWriter::on_network_sample(TrueTime time, const NetworkSample& sample) {
+  network_.write(fmt::format("{},{},{},{},{},{},{},{},{},{}\n", time.seconds, sample.live, sample.v1,
+                             sample.v2, sample.v_lambda, sample.y_mean, sample.y_min, sample.y_max,
+                             sample.clock_max - sample.clock_min, sample.broadcasts));
+}
+
+void SeriesWriter::flush() {
+  network_.flush();
+  if (events_) events_->flush();
+  if (states_) states_->flush();
+}
+
+void SeriesWriter::close() {
+  network_.close();
+  if (events_) events_->close();
+  if (states_) states_->close();
+}
+
+void write_opening(const std::filesystem::path& folder, const Plan& plan, const Outcome& so_far) {
+  replace_file(folder / "summary.json", summary_json(plan, so_far, nullptr));
+  if (plan.record_events) write_links(folder, plan);
+}
+
+void write_outcome(const std::filesystem::path& folder, const Plan& plan, const Outcome& outcome,
+                   const Outcome* twin) {
+  write_agents(folder, plan, outcome);
+  if (outcome.timing) write_timing(folder, *outcome.timing);
+  replace_file(folder / "summary.json", summary_json(plan, outcome, twin));
+}
+
+}  // namespace entrain::results

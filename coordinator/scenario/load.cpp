@@ -1,0 +1,153 @@
+// The top level of a scenario, and its small sections.
+#include <algorithm>
+#include <cmath>
+
+#include "coordinator/scenario/figures.hpp"
+#include "coordinator/scenario/scenario.hpp"
+#include "coordinator/scenario/sections.hpp"
+#include "coordinator/topology/source.hpp"
+
+namespace entrain {
+namespace {
+
+using input::kNotNegative;
+using input::kPositive;
+using input::Range;
+using input::Unit;
+using input::Value;
+
+constexpr Range kDurations{.low = 0, .high = 1e7, .low_open = true};
+constexpr Range kValues{.low = -1e50, .high = 1e50};
+constexpr double kMostSamples = 1e7;
+
+void check_version(const Value& version) {
+  if (version && version.whole(1) > 1)
+    version.fail("this scenario is for a newer Entrain; this one reads version 1");
+}
+
+void read_initial(const Value& initial, const scenario::Roster& roster, Plan& plan) {
+  if (plan.problem == Problem::clock) {
+    plan.initial = roster.read(initial, {"initial", Unit::number, scenario::kRates}, scenario::all(1));
+    return;
+  }
+  if (!initial)
+    initial.fail("problem average needs the values to average, such as initial: {uniform: [0, 10]}");
+  plan.initial = roster.read(initial, {"initial", Unit::number, kValues}, std::nullopt);
+}
+
+double time_or_off(const Value& value, double fallback) {
+  if (!value) return fallback;
+  if (value.text() == "off" || value.text() == "false") return kNever;
+  if (input::parse_quantity(value.text(), Unit::time) == 0.0)
+    value.fail("must be above 0; write off to turn it off");
+  return value.quantity(Unit::time, {.low = 1e-6});
+}
+
+void read_protocol(const Value& section, Plan& plan) {
+  Protocol& protocol = plan.protocol;
+  if (section.is_scalar()) {
+    static_cast<void>(section.choice({"paper"}));
+    protocol = {.min_interval = 0, .heartbeat = kNever, .timeout = kNever};
+    plan.assumed_delay = 0;
+    return;
+  }
+  section.keys({"min_interval", "heartbeat", "timeout", "tolerance", "repair", "assumed_delay"});
+  protocol.min_interval =
+      section.at("min_interval").quantity_or(protocol.min_interval, Unit::time, kNotNegative);
+  protocol.heartbeat = time_or_off(section.at("heartbeat"), protocol.heartbeat);
+  protocol.timeout = time_or_off(section.at("timeout"), 10 * protocol.heartbeat);
+  protocol.tolerance = section.at("tolerance").quantity_or(0, Unit::fraction, kNotNegative);
+  protocol.repair = section.at("repair").flag_or(plan.problem == Problem::average);
+  if (const Value delay = section.at("assumed_delay"); delay && delay.text() != "nominal") {
+    plan.assumed_delay = delay.quantity(Unit::time, kNotNegative);
+  }
+  if (protocol.timeout < kNever && protocol.timeout <= protocol.heartbeat) {
+    plan.warnings.push_back(section.at("timeout").where() +
+                            ": is no longer than the heartbeat, so quiet neighbours will be taken for dead");
+  }
+}
+
+void read_radio(const Value& section, Plan& plan) {
+  section.keys({"bitrate", "send_current", "receive_current", "voltage", "framing", "idle_power", "battery"});
+  constexpr Range kCurrents{.low = 0, .high = 5};  // so that a bare 17.4 is not taken for amperes
+  Radio& radio = plan.radio;
+  radio.bitrate = section.at("bitrate").quantity_or(radio.bitrate, Unit::bitrate, {.low = 1});
+  radio.send_current = section.at("send_current").quantity_or(radio.send_current, Unit::current, kCurrents);
+  radio.receive_current =
+      section.at("receive_current").quantity_or(radio.receive_current, Unit::current, kCurrents);
+  radio.voltage = section.at("voltage").quantity_or(radio.voltage, Unit::voltage, {0, 1000, true});
+  radio.framing = section.at("framing").quantity_or(radio.framing, Unit::number, {0, 65535});
+  plan.idle_power = section.at("idle_power").quantity_or(0, Unit::power, {0, 10});
+  if (const Value battery = section.at("battery")) plan.battery = battery.quantity(Unit::charge, kPositive);
+}
+
+void read_expectations(const Value& section, Plan& plan) {
+  for (const auto& [field, bound] : section.keys({kFigureNames.begin(), kFigureNames.end()}).entries()) {
+    const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
+    plan.expectations.push_back({field, bound.quantity(is_time ? Unit::time : Unit::fraction)});
+  }
+}
+
+// A round step that gives a smooth plot of a small network and a file of bounded size for a large one.
+double default_sample(const Plan& plan) {
+  const double rows = plan.record_events ? 1e6 : 1e5;
+  const double rough = plan.duration / std::clamp(rows / plan.agents(), 10.0, 500.0);
+  const double exponent = std::floor(std::log10(rough));
+  for (const double digit : {1.0, 2.0, 5.0}) {
+    const double step = exponent < 0 ? digit / std::pow(10, -exponent) : digit * std::pow(10, exponent);
+    if (step >= rough) return step;
+  }
+  return std::pow(10, exponent + 1);
+}
+
+void warn_of_clipped_jitter(const Value& links, Plan& plan) {
+  const auto clipped = [](const LinkProfile& profile) {
+    return std::ranges::any_of(
+        profile, [](const LinkPhase& phase) { return phase.settings.jitter > phase.settings.delay; });
+  };
+  if (std::ranges::none_of(plan.link_profiles, clipped)) return;
+  plan.warnings.push_back(links.where() +
+                          ": jitter exceeds delay on some link; delays below zero count as zero");
+}
+
+}  // namespace
+
+Plan load_plan(const Value& scenario) {
+  if (!scenario)
+    scenario.fail("the scenario is empty; it needs at least a topology, such as topology: {paper: ring}");
+  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
+  check_version(scenario.at("version"));
+  scenario.keys({"version", "problem", "duration", "seed", "topology", "initial", "clocks", "trigger",
+                 "protocol", "links", "radio", "timeline", "expect", "record", "sample", "sweep", "cluster"});
+  Plan plan;
+  if (const Value problem = scenario.at("problem"))
+    plan.problem = static_cast<Problem>(problem.choice({"clock", "average"}));
+  plan.duration = scenario.at("duration").quantity_or(20, Unit::time, kDurations);
+  plan.seed = scenario.at("seed") ? scenario.at("seed").whole() : 1;
+
+  if (!scenario.at("topology"))
+    scenario.at("topology").fail("this key is required, such as topology: {paper: ring}");
+  plan.network = topology::build_network(scenario.at("topology"), plan.seed);
+  plan.warnings = plan.network.warnings;
+  plan.listeners.assign(plan.agents(), 0);
+  for (const AgentIndex sender : plan.network.sender) ++plan.listeners[sender];
+
+  const scenario::Roster roster(plan.network, plan.seed);
+  read_initial(scenario.at("initial"), roster, plan);
+  scenario::read_clocks(scenario.at("clocks"), roster, plan);
+  scenario::read_trigger(scenario.at("trigger"), roster, plan);
+  read_protocol(scenario.at("protocol"), plan);
+  scenario::read_links(scenario.at("links"), roster, plan);
+  scenario::read_timeline(scenario.at("timeline"), roster, plan);
+  warn_of_clipped_jitter(scenario.at("links"), plan);
+  read_radio(scenario.at("radio"), plan);
+  read_expectations(scenario.at("expect"), plan);
+  if (const Value record = scenario.at("record"))
+    plan.record_events = record.choice({"events", "summary"}) == 0;
+  plan.sample = scenario.at("sample").quantity_or(default_sample(plan), Unit::time,
+                                                  {.low = plan.duration / kMostSamples});
+  scenario::read_cluster(scenario.at("cluster"), plan);
+  return plan;
+}
+
+}  // namespace entrain

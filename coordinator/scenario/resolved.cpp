@@ -1,0 +1,179 @@
+// Writes a plan back as a scenario.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "agent/consensus/laws/paper.hpp"
+#include "coordinator/scenario/per_agent.hpp"
+#include "coordinator/scenario/scenario.hpp"
+#include "coordinator/topology/source.hpp"
+
+namespace entrain {
+namespace {
+
+using input::quote_yaml;
+using input::to_yaml;
+using input::Value;
+
+constexpr std::size_t kMostListed = 20'000;
+
+// YAML 1.1 readers such as PyYAML take "1e-05" for text and "1.0e-05" for a number.
+std::string number(double value) {
+  if (value == kNever) return "off";
+  std::string text = fmt::to_string(value);
+  const std::size_t exponent = text.find('e');
+  if (exponent != std::string::npos && text.find('.') == std::string::npos) text.insert(exponent, ".0");
+  return text;
+}
+
+// A network too large to list keeps what was given, which the seed turns into the same values again.
+std::string per_agent(std::string_view key, const PerAgent<double>& values, const Value& given) {
+  if (std::ranges::count(values.values, values[0]) == std::ssize(values.values)) {
+    return fmt::format("{}: {}\n", key, number(values[0]));
+  }
+  if (values.values.size() > kMostListed) return given ? fmt::format("{}: {}\n", key, to_yaml(given)) : "";
+  std::vector<std::string> numbers;
+  std::ranges::transform(values.values, std::back_inserter(numbers), number);
+  return fmt::format("{}: [{}]\n", key, fmt::join(numbers, ", "));
+}
+
+std::string listed_trace(const RateSeries& series) {
+  std::string text;
+  for (const RatePoint& point : series) {
+    text +=
+        fmt::format("{}[{}, {}]", text.empty() ? "" : ", ", number(point.time.seconds), number(point.value));
+  }
+  return "{points: [" + text + "]}";
+}
+
+std::string saved_trace(const RateSeries& series, const std::filesystem::path& file) {
+  std::ofstream out(file);
+  out << "time,ppm\n" << (series.front().time.seconds > 0 ? "0,0\n" : "");
+  for (const RatePoint& point : series) out << fmt::format("{},{}\n", point.time.seconds, point.value);
+  out.close();
+  if (!out) throw std::system_error(errno, std::generic_category(), "cannot write " + file.string());
+  return file.filename();
+}
+
+std::string traces(const Plan& plan, const std::filesystem::path& folder) {
+  std::size_t points = 0;
+  for (const auto& series : plan.trace.values) points += series ? series->size() : 0;
+  if (points == 0) return "";
+  std::map<const RateSeries*, std::string> written;
+  std::string text = "  trace:";
+  for (AgentIndex agent = 0; agent < plan.trace.values.size(); ++agent) {
+    const RateSeries* series = plan.trace[agent].get();
+    if (series == nullptr) continue;
+    std::string& spec = written[series];
+    if (spec.empty()) {
+      spec = points <= kMostListed
+                 ? listed_trace(*series)
+                 : saved_trace(*series, folder / fmt::format("trace-{}.csv", written.size()));
+    }
+    text += plan.trace.shared() ? " " + spec
+                                : fmt::format("\n    {}: {}", quote_yaml(plan.network.names[agent]), spec);
+  }
+  return text + "\n";
+}
+
+std::string list_under(std::string_view key, std::string_view indent, const std::vector<std::string>& items) {
+  std::string text = items.empty() ? "" : fmt::format("{}{}:\n", indent, key);
+  for (const std::string& item : items) text += fmt::format("{}  - {}\n", indent, item);
+  return text;
+}
+
+std::vector<std::string> as_given(const Value& list) {
+  std::vector<std::string> items;
+  for (const Value& item : list.items()) items.push_back(to_yaml(item));
+  return items;
+}
+
+std::string links(const Plan& plan, const Value& section) {
+  const topology::Network& network = plan.network;
+  const LinkSettings& defaults = plan.link_defaults;
+  std::vector<std::string> overrides;
+  // A larger network keeps its file, and the hints with it.
+  for (std::size_t i = 0; network.links() <= topology::kMaxListedLinks && i < network.hints.size(); ++i) {
+    const topology::LinkHint& hint = network.hints[i];
+    const auto listener =
+        std::ranges::upper_bound(network.first_link, hint.link) - network.first_link.begin() - 1;
+    overrides.push_back(fmt::format(
+        "{{from: {}, to: {}, delay: {}, jitter: {}, loss: {}}}",
+        quote_yaml(network.names[network.sender[hint.link]]), quote_yaml(network.names[listener]),
+        number(hint.delay.value_or(defaults.delay)), number(hint.jitter.value_or(defaults.jitter)),
+        number(hint.loss.value_or(defaults.loss))));
+  }
+  std::ranges::move(as_given(section.at("overrides")), std::back_inserter(overrides));
+  return fmt::format(
+             "links:\n  delay: {}\n  jitter: {}\n  loss: {}\n  burst: {}\n  loss_bad: {}\n  loss_good: {}\n"
+             "  duplicate: {}\n",
+             number(defaults.delay), number(defaults.jitter), number(defaults.loss), number(defaults.burst),
+             number(defaults.loss_bad), number(defaults.loss_good), number(defaults.duplicate)) +
+         list_under("overrides", "  ", overrides);
+}
+
+std::string indented(const std::string& line) {
+  return line.empty() ? line : "  " + line;
+}
+
+std::string clocks(const Plan& plan, const Value& section, const std::filesystem::path& folder) {
+  return "clocks:\n" + indented(per_agent("rate", plan.rate, section.at("rate"))) +
+         indented(per_agent("offset", plan.offset, section.at("offset"))) +
+         indented(per_agent("wander", plan.wander, section.at("wander"))) + traces(plan, folder) +
+         fmt::format("  virtual: {}\n", plan.virtual_clock == VirtualClock::paper ? "paper" : "steered");
+}
+
+std::string trigger(const Plan& plan, const Value& section) {
+  std::string text = fmt::format("trigger:\n  law: {}\n", quote_yaml(plan.law));
+  for (const auto& [name, values] : plan.parameters) {
+    if (name != kNeighbourC) text += indented(per_agent(quote_yaml(name), values, section.at(name)));
+  }
+  return text;
+}
+
+std::string protocol(const Plan& plan) {
+  return fmt::format(
+      "protocol:\n  min_interval: {}\n  heartbeat: {}\n  timeout: {}\n  tolerance: {}\n  repair: {}\n"
+      "  assumed_delay: {}\n",
+      number(plan.protocol.min_interval), number(plan.protocol.heartbeat), number(plan.protocol.timeout),
+      number(plan.protocol.tolerance), plan.protocol.repair,
+      plan.assumed_delay ? number(*plan.assumed_delay) : "nominal");
+}
+
+std::string radio(const Plan& plan) {
+  return fmt::format(
+      "radio:\n  bitrate: {}\n  send_current: {}\n  receive_current: {}\n  voltage: {}\n  framing: {}\n"
+      "  idle_power: {}\n{}",
+      number(plan.radio.bitrate), number(plan.radio.send_current), number(plan.radio.receive_current),
+      number(plan.radio.voltage), number(plan.radio.framing), number(plan.idle_power),
+      plan.battery ? fmt::format("  battery: {}\n", number(*plan.battery)) : "");
+}
+
+}  // namespace
+
+std::string resolved_scenario(const Plan& plan, const Value& scenario, const std::filesystem::path& folder) {
+  std::string text =
+      fmt::format("version: 1\nproblem: {}\nduration: {}\nseed: {}\n",
+                  plan.problem == Problem::clock ? "clock" : "average", number(plan.duration), plan.seed);
+  text +=
+      "topology:\n" + topology::resolved_section(plan.network, scenario.at("topology"), plan.seed, folder);
+  text += per_agent("initial", plan.initial, scenario.at("initial"));
+  text +=
+      clocks(plan, scenario.at("clocks"), folder) + trigger(plan, scenario.at("trigger")) + protocol(plan);
+  text += links(plan, scenario.at("links")) + radio(plan);
+  text += list_under("timeline", "", as_given(scenario.at("timeline")));
+  if (const Value expect = scenario.at("expect")) text += fmt::format("expect: {}\n", to_yaml(expect));
+  text +=
+      fmt::format("record: {}\nsample: {}\n", plan.record_events ? "events" : "summary", number(plan.sample));
+  if (Value cluster = scenario.at("cluster")) {
+    if (!plan.cluster.token_file.empty()) {
+      cluster =
+          cluster.with("token_file", input::parse_yaml(quote_yaml(plan.cluster.token_file), "token_file"));
+    }
+    text += fmt::format("cluster: {}\n", to_yaml(cluster));
+  }
+  return text;
+}
+
+}  // namespace entrain

@@ -1,0 +1,20 @@
+// From a scenario to a plan, and back.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "coordinator/input/value.hpp"
+#include "coordinator/scenario/plan.hpp"
+
+namespace entrain {
+
+// Throws InputError. The `sweep:` section is left to the sweep.
+Plan load_plan(const input::Value& scenario);
+
+// The scenario that repeats `plan` exactly. Networks and traces too large to list are saved beside it in
+// `folder`.
+std::string resolved_scenario(const Plan& plan, const input::Value& scenario,
+                              const std::filesystem::path& folder);
+
+}  // namespace entrain

@@ -1,0 +1,129 @@
+// The `timeline:` section, turned into rate changes, link phases and agents' lives.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "coordinator/scenario/sections.hpp"
+
+namespace entrain::scenario {
+namespace {
+
+constexpr std::size_t kMostEntries = 10'000;
+
+// The actions come first.
+const std::vector<std::string_view> kKeys = {"rate",    "step",  "links",  "partition", "heal", "kill",
+                                             "restart", "pause", "resume", "at",        "agent"};
+constexpr std::size_t kActions = 9;
+
+std::string_view action_of(const Value& entry) {
+  std::vector<std::string_view> given;
+  std::copy_if(kKeys.begin(), kKeys.begin() + kActions, std::back_inserter(given),
+               [&](std::string_view key) { return static_cast<bool>(entry.at(key)); });
+  if (given.size() != 1) {
+    entry.fail(fmt::format("an entry does exactly one of: {}",
+                           fmt::join(kKeys.begin(), kKeys.begin() + kActions, ", ")));
+  }
+  const bool takes_agent = given[0] == "rate" || given[0] == "step";
+  if (takes_agent && !entry.at("agent")) entry.fail(fmt::format("say whose {} with agent: NAME", given[0]));
+  if (!takes_agent && entry.at("agent")) entry.at("agent").fail("only rate and step take an agent here");
+  return given[0];
+}
+
+bool is_paused(const Life& life) {
+  const auto last = std::find_if(life.faults.rbegin(), life.faults.rend(),
+                                 [](const Fault& fault) { return fault.kind != Fault::Kind::step; });
+  return last != life.faults.rend() && last->kind == Fault::Kind::pause;
+}
+
+void affect_life(std::string_view action, const Value& value, TrueTime time, AgentIndex agent, Plan& plan) {
+  std::vector<Life>& lives = plan.eventful_lives.try_emplace(agent, 1).first->second;
+  Life& life = lives.back();
+  const auto refuse_if = [&](bool wrong, std::string_view state) {
+    if (wrong)
+      value.fail(fmt::format("agent '{}' is {} at {:g} s", plan.network.names[agent], state, time.seconds));
+  };
+  if (action == "restart") {
+    refuse_if(!life.ends_in_kill(), "not dead: kill it before you restart it; it is still running");
+    lives.push_back({time});
+    return;
+  }
+  refuse_if(life.ends_in_kill(), "dead");
+  if (action == "step") {
+    life.faults.push_back({time, Fault::Kind::step, value.quantity(Unit::time, kOffsets)});
+  } else if (action == "kill") {
+    life.faults.push_back({time, Fault::Kind::kill});
+  } else {
+    const bool pause = action == "pause";
+    refuse_if(is_paused(life) == pause, pause ? "already paused" : "not paused");
+    life.faults.push_back({time, pause ? Fault::Kind::pause : Fault::Kind::resume});
+  }
+}
+
+// Agents that no group names form one more.
+std::vector<std::size_t> read_groups(const Value& groups, const Roster& roster) {
+  std::vector<std::size_t> group_of_agent(roster.size(), 0);
+  std::size_t number = 0;
+  for (const Value& group : groups.items()) {
+    if (!group.is_list()) groups.fail("expected lists of agents, such as [[1, 2], [3, 4, 5]]");
+    ++number;
+    for (const AgentIndex agent : roster.find_all(group)) {
+      if (group_of_agent[agent] != 0)
+        group.fail(fmt::format("agent '{}' is named twice", roster.name(agent)));
+      group_of_agent[agent] = number;
+    }
+  }
+  if (std::ranges::count(group_of_agent, group_of_agent.front()) == roster.size()) {
+    groups.fail("this leaves all agents on one side; name two groups, such as [[1, 2], [3, 4, 5]]");
+  }
+  return group_of_agent;
+}
+
+std::string shown(const Value& value) {
+  return value.is_scalar() ? value.text() : input::to_yaml(value);
+}
+
+void apply_entry(const Value& entry, TrueTime time, const Roster& roster, Plan& plan) {
+  const std::string_view action = action_of(entry);
+  const Value value = entry.at(action);
+  std::string what = fmt::format("{} {}", action, shown(value));
+  if (action == "links") {
+    change_links(value, time, roster, plan);
+  } else if (action == "partition") {
+    partition_links(read_groups(value, roster), time, plan);
+  } else if (action == "heal") {
+    if (!value.flag()) value.fail("write heal: true, or remove the entry");
+    partition_links(std::vector<std::size_t>(roster.size()), time, plan);
+    what = action;
+  } else {
+    const Value agents = entry.at("agent") ? entry.at("agent") : value;
+    if (entry.at("agent")) what = fmt::format("agent {}: {}", shown(agents), what);
+    for (const AgentIndex agent : roster.find_all(agents)) {
+      if (action == "rate") {
+        plan.rate_changes[agent].push_back({time, value.quantity(Unit::rate, kRates)});
+      } else {
+        affect_life(action, value, time, agent, plan);
+      }
+    }
+  }
+  plan.timeline.push_back({time, what});
+}
+
+}  // namespace
+
+void read_timeline(const Value& section, const Roster& roster, Plan& plan) {
+  std::multimap<TrueTime, Value> by_time;
+  for (const Value& entry : section.items()) {
+    if (by_time.size() == kMostEntries)
+      section.fail(fmt::format("a timeline has at most {} entries", kMostEntries));
+    const Value at = entry.keys(kKeys).at("at");
+    const double time = at.quantity(Unit::time, input::kNotNegative);
+    if (time > plan.duration) {
+      at.fail(
+          fmt::format("{} is past the end of the run at {:g} s; raise duration", at.text(), plan.duration));
+    }
+    by_time.emplace(TrueTime{time}, entry);
+  }
+  for (const auto& [time, entry] : by_time) apply_entry(entry, time, roster, plan);
+}
+
+}  // namespace entrain::scenario

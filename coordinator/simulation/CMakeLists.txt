@@ -1,0 +1,1 @@
+entrain_library(simulation HOT SOURCES simulation.cpp USES entrain_analysis)

@@ -1,0 +1,82 @@
+// Packets on their way, by arrival time. A broadcast's message is stored once for all its packets.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "agent/emulation/true_time.hpp"
+#include "entrain/agent.hpp"
+
+namespace entrain::simulation {
+
+struct Packet {
+  TrueTime arrival;
+  std::uint32_t listener = 0;
+  std::uint32_t slot = 0;     // of the sender among the listener's neighbours
+  std::uint32_t message = 0;  // from PacketQueue::store
+};
+
+class PacketQueue {
+ public:
+  // Keeps the message until it is released and all its packets are popped.
+  std::uint32_t store(const Message& message) {
+    if (free_.empty()) {
+      free_.push_back(static_cast<std::uint32_t>(messages_.size()));
+      messages_.emplace_back();
+    }
+    const std::uint32_t index = free_.back();
+    free_.pop_back();
+    messages_[index] = {message, 1};
+    return index;
+  }
+  [[nodiscard]] const Message& message(std::uint32_t index) const { return messages_[index].message; }
+  void release(std::uint32_t index) {
+    if (--messages_[index].users == 0) free_.push_back(index);
+  }
+
+  // With one delay for all links, packets come in the order of their arrival and never need the heap.
+  void push(const Packet& packet) {
+    ++messages_[packet.message].users;
+    if (head_ < ordered_.size() && packet.arrival < ordered_.back().arrival) {
+      heap_.push_back(packet);
+      std::ranges::push_heap(heap_, std::greater(), &Packet::arrival);
+      return;
+    }
+    if (head_ > 256 && 2 * head_ > ordered_.size()) {
+      ordered_.erase(ordered_.begin(), ordered_.begin() + static_cast<std::ptrdiff_t>(head_));
+      head_ = 0;
+    }
+    ordered_.push_back(packet);
+  }
+
+  [[nodiscard]] TrueTime next_time() const {
+    const TrueTime first = head_ < ordered_.size() ? ordered_[head_].arrival : TrueTime{kNever};
+    return heap_.empty() ? first : std::min(first, heap_.front().arrival);
+  }
+
+  // The caller releases the packet's message.
+  Packet pop() {
+    if (heap_.empty() || (head_ < ordered_.size() && ordered_[head_].arrival <= heap_.front().arrival)) {
+      return ordered_[head_++];
+    }
+    std::ranges::pop_heap(heap_, std::greater(), &Packet::arrival);
+    const Packet packet = heap_.back();
+    heap_.pop_back();
+    return packet;
+  }
+
+ private:
+  struct Stored {
+    Message message;
+    std::uint32_t users = 0;
+  };
+
+  std::vector<Stored> messages_;
+  std::vector<std::uint32_t> free_;
+  std::vector<Packet> ordered_;
+  std::size_t head_ = 0;
+  std::vector<Packet> heap_;
+};
+
+}  // namespace entrain::simulation

@@ -1,0 +1,206 @@
+#include "coordinator/simulation/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "coordinator/simulation/packet_queue.hpp"
+#include "coordinator/simulation/timer_queue.hpp"
+
+namespace entrain {
+namespace {
+
+using simulation::Packet;
+
+constexpr std::uint64_t kInstantsBetweenChecks = 1 << 14;
+constexpr double kStormRate = 1e5;  // broadcasts for each agent and second
+
+struct OutLink {
+  AgentIndex listener;
+  std::uint32_t slot;
+  std::uint32_t profile;
+};
+
+struct Restart {
+  TrueTime time;
+  AgentIndex agent;
+  std::uint32_t incarnation;
+};
+
+class Simulation {
+ public:
+  Simulation(const Plan& plan, SeriesSink* sink)
+      : plan_(plan), analysis_(plan, sink), timers_(plan.agents()) {
+    outcome_.tallies.resize(plan.agents());
+    nodes_.reserve(plan.agents());
+    for (AgentIndex agent = 0; agent < plan.agents(); ++agent)
+      nodes_.emplace_back(plan.node_config(agent, 0));
+    for (const auto& [agent, lives] : plan.eventful_lives) {
+      for (std::uint32_t life = 1; life < lives.size(); ++life)
+        restarts_.push_back({lives[life].start, agent, life});
+    }
+    std::ranges::stable_sort(restarts_, {}, &Restart::time);
+    std::ranges::reverse(restarts_);
+    wire_up();
+  }
+
+  Outcome run(const SimulationProgress& progress) {
+    const TrueTime end{plan_.duration};
+    TrueTime now;
+    bool stopped = false;
+    for (std::uint64_t instants = 1; !stopped; ++instants) {
+      const TrueTime restart = restarts_.empty() ? TrueTime{kNever} : restarts_.back().time;
+      const TrueTime next = std::min({timers_.next_time(), packets_.next_time(), restart});
+      if (next > end) break;
+      now = next;
+      run_instant(now);
+      if (instants % kInstantsBetweenChecks != 0) continue;
+      outcome_.interrupted = progress && !progress(now);
+      stopped = outcome_.interrupted || in_storm(now);
+    }
+    outcome_.complete = !stopped;
+    outcome_.metrics = analysis_.finish(stopped ? now : end);
+    count_packets_in_flight();
+    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent)
+      outcome_.tallies[agent] += nodes_[agent].tally(plan_.radio);
+    return std::move(outcome_);
+  }
+
+ private:
+  // Lists the links by sender, and plays the beacons over each.
+  void wire_up() {
+    const topology::Network& network = plan_.network;
+    const bool random = std::ranges::any_of(plan_.link_profiles, [](const LinkProfile& profile) {
+      return std::ranges::any_of(profile, [](const LinkPhase& phase) { return phase.settings.is_random(); });
+    });
+    first_out_.assign(plan_.agents() + 1, 0);
+    std::partial_sum(plan_.listeners.begin(), plan_.listeners.end(), first_out_.begin() + 1);
+    std::vector<LinkIndex> next_out = first_out_;
+    out_links_.resize(network.links());
+    if (random) keys_.resize(network.links());
+    const double lead = plan_.beacon_lead();
+    for (AgentIndex listener = 0; listener < plan_.agents(); ++listener) {
+      for (const LinkIndex link : network.links_of(listener)) {
+        const AgentIndex sender = network.sender[link];
+        const std::uint32_t slot = link - network.first_link[listener];
+        const std::uint64_t key = random ? plan_.link_key(listener, link) : 0;
+        if (random) keys_[next_out[sender]] = key;
+        out_links_[next_out[sender]++] = {listener, slot, plan_.profile_of_link[link]};
+        for (int number = 0; number < kBeacons; ++number) {
+          const TrueTime sent = beacon_time(sender, number, lead);
+          const double delay = beacon_delay(plan_.profile(link).front().settings, key, number);
+          nodes_[listener].hear_beacon(slot, nodes_[sender].beacon(sent), sent + delay);
+        }
+      }
+    }
+  }
+
+  // All timers of the instant fire; their messages are all delivered; every receiver decides; and so on in
+  // rounds.
+  void run_instant(TrueTime now) {
+    const TrueTime horizon = now + kInstant;
+    while (!restarts_.empty() && restarts_.back().time <= horizon) restart_next();
+    while (timers_.next_time() <= horizon) {
+      due_.push_back(timers_.next_agent());
+      timers_.set(timers_.next_agent(), {kNever});
+    }
+    do {
+      act_on_due(now);
+      while (packets_.next_time() <= horizon) {
+        const Packet packet = packets_.pop();
+        Node& node = nodes_[packet.listener];
+        node.hear(packet.slot, packets_.message(packet.message), now, analysis_);
+        packets_.release(packet.message);
+        if (const TrueTime wake = node.wake_time(); wake <= horizon) {
+          due_.push_back(packet.listener);
+        } else {
+          timers_.set(packet.listener, wake);
+        }
+      }
+    } while (!due_.empty());
+  }
+
+  void act_on_due(TrueTime now) {
+    if (due_.size() > 1) std::ranges::sort(due_);
+    for (const AgentIndex agent : due_) {
+      Node& node = nodes_[agent];
+      if (const std::optional<Message> message = node.act(now, analysis_)) send(*message, now);
+      const TrueTime wake = node.wake_time();
+      timers_.set(agent, wake > now ? wake : TrueTime{std::nextafter(now.seconds, kNever)});
+    }
+    due_.clear();
+  }
+
+  void send(const Message& message, TrueTime now) {
+    ++broadcasts_;
+    const std::uint32_t stored = packets_.store(message);
+    for (LinkIndex out = first_out_[message.sender]; out < first_out_[message.sender + 1]; ++out) {
+      const OutLink& link = out_links_[out];
+      const LinkSettings& settings = settings_at(plan_.link_profiles[link.profile], now);
+      const Fate fate = packet_fate(settings, keys_.empty() ? 0 : keys_[out], message);
+      if (fate.copies != 1) nodes_[link.listener].count(fate);
+      for (int copy = 0; copy < fate.copies; ++copy) {
+        packets_.push({now + fate.delay[copy], link.listener, link.slot, stored});
+      }
+    }
+    packets_.release(stored);
+  }
+
+  void restart_next() {
+    const Restart restart = restarts_.back();
+    restarts_.pop_back();
+    Node& node = nodes_[restart.agent];
+    node.act(restart.time, analysis_);  // it may be killed in this same instant
+    outcome_.tallies[restart.agent] += node.tally(plan_.radio);
+    node = Node(plan_.node_config(restart.agent, restart.incarnation));
+    timers_.set(restart.agent, node.wake_time());
+  }
+
+  // Without a window or a min_interval, a law can fire ever faster and never reach the end.
+  bool in_storm(TrueTime now) {
+    const auto sent = static_cast<double>(broadcasts_ - storm_watch_.second);
+    if (sent < 1e5 + 100.0 * plan_.agents()) return false;
+    const double seconds = now - storm_watch_.first;
+    storm_watch_ = {now, broadcasts_};
+    if (sent < kStormRate * seconds * plan_.agents() || plan_.protocol.min_interval > 0) return false;
+    outcome_.failures.push_back(
+        fmt::format("stopped at {:g} s: agents broadcast more than {:g} times a second (Zeno behaviour); set "
+                    "protocol.min_interval",
+                    now.seconds, kStormRate));
+    return true;
+  }
+
+  void count_packets_in_flight() {
+    struct : Recorder {
+      void on_state(AgentIndex /*agent*/, const StateRecord& /*record*/) override {}
+      void on_broadcast(AgentIndex /*agent*/, const BroadcastRecord& /*record*/) override {}
+    } nowhere;
+    while (packets_.next_time().seconds < kNever) {
+      const Packet packet = packets_.pop();
+      nodes_[packet.listener].hear(packet.slot, packets_.message(packet.message), packet.arrival, nowhere);
+    }
+  }
+
+  const Plan& plan_;
+  Analysis analysis_;
+  Outcome outcome_;
+  std::vector<Node> nodes_;
+  std::vector<LinkIndex> first_out_;  // for each sender, then the end
+  std::vector<OutLink> out_links_;
+  std::vector<std::uint64_t> keys_;  // for each out-link, if any link is random
+  std::vector<Restart> restarts_;    // the next one last
+  simulation::TimerQueue timers_;
+  simulation::PacketQueue packets_;
+  std::vector<AgentIndex> due_;
+  std::uint64_t broadcasts_ = 0;
+  std::pair<TrueTime, std::uint64_t> storm_watch_;
+};
+
+}  // namespace
+
+Outcome simulate(const Plan& plan, SeriesSink* sink, const SimulationProgress& progress) {
+  return Simulation(plan, sink).run(progress);
+}
+
+}  // namespace entrain
