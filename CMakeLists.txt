@@ -18,6 +18,7 @@ include(cmake/Dependencies.cmake)
 
 add_subdirectory(agent)
 add_subdirectory(coordinator)
+add_custom_target(programs DEPENDS entrain)
 
 if(ENTRAIN_TESTS)
   enable_testing()

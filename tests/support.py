@@ -1,0 +1,70 @@
+"""Runs the built programs and reads their results."""
+
+import csv
+import json
+import os
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ.get("ENTRAIN_BUILD", ROOT / "build")).resolve()
+ENTRAIN = BUILD / "bin" / "entrain"
+AGENT = BUILD / "bin" / "entrain-agent"
+SANITIZED = "-fsanitize" in (BUILD / "CMakeCache.txt").read_text()
+# Other people's real files, which are not part of the project. Tests that read them skip without them.
+REAL_DATA = ROOT.parent / "shared" / "data"
+
+NETWORKS = ["random", "ring", "complete", "star"]
+DRIFTS = [0.65, 0.79, 0.91, 1.25, 1.4]
+VALUES = [6.3, 8.1, -7.5, 8.3, 2.6]
+
+
+def entrain(*arguments, status=0, timeout=300, **options):
+    """Runs `entrain` to its end, and checks the exit status unless that is None."""
+    command = [str(ENTRAIN), *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+    assert status is None or done.returncode == status, f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
+    return done
+
+
+def write_scenario(path, scenario):
+    """`scenario` is YAML text, or a dict."""
+    path.write_text(scenario if isinstance(scenario, str) else json.dumps(scenario, indent=1))
+    return path
+
+
+class Results:
+    """A results folder. Indexing reads summary.json."""
+
+    def __init__(self, folder, process=None):
+        self.folder = Path(folder)
+        self.process = process
+        self.summary = json.loads((self.folder / "summary.json").read_text())
+
+    def __getitem__(self, key):
+        return self.summary[key]
+
+    def rows(self, name):
+        return read_csv(self.folder / name)
+
+
+def read_csv(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_until(condition, timeout=60):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition did not come true in time"
+        time.sleep(0.02)
+    return value
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
