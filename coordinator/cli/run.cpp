@@ -6,6 +6,7 @@
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
 #include "coordinator/cli/interrupt.hpp"
+#include "coordinator/report/report.hpp"
 #include "coordinator/results/run_writer.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/simulation/simulation.hpp"
@@ -68,9 +69,10 @@ void print_table(Console& console, const Plan& plan, const Outcome& outcome, con
 int conclude(Console& console, const std::filesystem::path& folder, const Plan& plan, const Outcome& outcome,
              const Outcome* twin) {
   results::write_outcome(folder, plan, outcome, twin);
+  report::write_report(folder);
   print_table(console, plan, outcome, twin);
-  print_result(
-      fmt::format("\n{} in {}\n", outcome.complete ? "Results" : "Partial results", folder.string()));
+  print_result(fmt::format("\n{} in {}; open report.html there\n",
+                           outcome.complete ? "Results" : "Partial results", folder.string()));
 
   const std::vector<std::string> warnings = all_warnings(plan, outcome);
   for (std::size_t i = plan.warnings.size(); i < warnings.size(); ++i) console.warning(warnings[i]);

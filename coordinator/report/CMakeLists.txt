@@ -1,0 +1,1 @@
+entrain_library(report SOURCES report.cpp USES entrain_results)

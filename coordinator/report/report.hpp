@@ -1,0 +1,19 @@
+// report.html: one file that opens offline; docs/reports.md describes it.
+//
+// Both functions read nothing but the files in the folders, and give the same bytes for the same contents.
+// They throw InputError for a folder that is not Entrain's or has a newer format.
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+namespace entrain::report {
+
+// Writes folder/report.html for a run, a sweep or the paper.
+void write_report(const std::filesystem::path& folder);
+
+// Writes out_folder/report.html, with several runs or several sweeps side by side.
+void write_comparison(const std::vector<std::filesystem::path>& folders,
+                      const std::filesystem::path& out_folder);
+
+}  // namespace entrain::report
