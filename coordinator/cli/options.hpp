@@ -20,6 +20,11 @@ struct Options {
   bool quiet = false;
   double speed = 1;
   bool json = false;
+  std::string jobs;
+  std::string shard;  // I/N
+  bool real = false;
+  std::string repeat;
+  std::vector<std::string> folders;
 };
 
 // `scenario` with --set and --seed applied.
