@@ -2,6 +2,7 @@
 
 #include <chrono>
 
+#include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
 
 namespace entrain::input {
@@ -60,6 +61,19 @@ int take_zone(Fields& fields) {
 }
 
 }  // namespace
+
+std::optional<TimeUnit> find_time_unit(std::string_view text) {
+  if (has_word(text, {"ns", "nanosecond", "nanoseconds"})) return TimeUnit{.per = 1e9};
+  if (has_word(text, {"us", "\u00b5s", "\u03bcs", "usec", "micros", "microsecond", "microseconds"}))
+    return TimeUnit{.per = 1e6};
+  if (has_word(text, {"ms", "msec", "millis", "millisecond", "milliseconds"})) return kMillisecond;
+  if (has_word(text, {"s", "sec", "secs", "second", "seconds"})) return TimeUnit{};
+  if (has_word(text, {"min", "mins", "minute", "minutes"})) return TimeUnit{.times = 60};
+  if (has_word(text, {"h", "hr", "hrs", "hour", "hours"})) return TimeUnit{.times = 3600};
+  if (has_word(text, {"d", "day", "days", "mjd"}) && !has_word(text, {"of"}))
+    return TimeUnit{.times = kSecondsPerDay};
+  return std::nullopt;
+}
 
 std::optional<double> parse_time_of_day(std::string_view text) {
   Fields fields(text);

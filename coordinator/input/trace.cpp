@@ -56,7 +56,7 @@ class RowClock {
 
   [[nodiscard]] double from_number(const Row& row) const {
     const std::string_view cell = cell_of(row, columns_.time);
-    if (parse_decimal(cell)) return table_.number(row, columns_.time, "the time") * columns_.time_unit;
+    if (parse_decimal(cell)) return columns_.time_unit.seconds(table_.number(row, columns_.time, "the time"));
     const std::optional<double> with_unit = parse_quantity(cell, Unit::time);
     if (!with_unit) unreadable(row);
     return *with_unit;

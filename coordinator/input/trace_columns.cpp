@@ -34,23 +34,12 @@ bool names_time(std::string_view heading) {
                 "secs", "millis", "minute", "minutes", "hour", "hours", "day", "days", "mjd"});
 }
 
-std::optional<double> unit_of_time(std::string_view heading) {
-  if (has_word(heading, {"ns", "nanoseconds"})) return 1e-9;
-  if (has_word(heading, {"us", "\u00b5s", "\u03bcs", "usec", "micros", "microseconds"})) return 1e-6;
-  if (has_word(heading, {"ms", "msec", "millis", "milliseconds"})) return 1e-3;
-  if (has_word(heading, {"s", "sec", "secs", "second", "seconds"})) return 1;
-  if (has_word(heading, {"min", "mins", "minute", "minutes"})) return 60;
-  if (has_word(heading, {"h", "hr", "hrs", "hour", "hours"})) return 3600;
-  if (has_word(heading, {"d", "day", "days", "mjd"}) && !has_word(heading, {"of"})) return kSecondsPerDay;
-  return std::nullopt;
-}
-
 // Unix times of this century show their unit by their size.
-double unit_of_epoch(double time) {
-  for (const double unit : {1e-3, 1e-6, 1e-9}) {
-    if (time * unit > 9e8 && time * unit < 5e9) return unit;
+TimeUnit unit_of_epoch(double time) {
+  for (const double per : {1e3, 1e6, 1e9}) {
+    if (time / per > 9e8 && time / per < 5e9) return {.per = per};
   }
-  return 1;
+  return {};
 }
 
 bool is_loopstats(const Row& row) {
@@ -170,7 +159,7 @@ class Finder {
                      : parse_time_of_day(cell(columns_.time)) ? Clock::time_of_day
                                                               : Clock::number;
     columns_.time_unit =
-        unit_of_time(heading(time)).value_or(unit_of_epoch(parse_decimal(cell(time)).value_or(0)));
+        find_time_unit(heading(time)).value_or(unit_of_epoch(parse_decimal(cell(time)).value_or(0)));
   }
 
   [[nodiscard]] bool holds_time(std::size_t column) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coordinator/input/table.hpp"
+#include "coordinator/input/timestamp.hpp"
 #include "coordinator/input/trace.hpp"
 
 namespace entrain::input {
@@ -19,7 +20,7 @@ struct TraceColumns {
   std::size_t width = 0;      // the most cells that a row may have
   Clock clock = Clock::interval;
   std::size_t time = 0;
-  double time_unit = 1;  // seconds
+  TimeUnit time_unit;
   std::size_t value = 0;
   // (cell + value_shift) * value_unit is in ppm or degrees Celsius.
   double value_shift = 0;

@@ -6,6 +6,7 @@
 
 #include "coordinator/input/error.hpp"
 #include "coordinator/topology/components.hpp"
+#include "coordinator/topology/formats/formats.hpp"
 #include "coordinator/topology/generate.hpp"
 #include "coordinator/topology/listed.hpp"
 #include "coordinator/topology/weights.hpp"
@@ -29,6 +30,8 @@ const std::vector<Source>& sources() {
       {"matrix", {"names", "coordinates", "reverse"}, listed_matrix},
       {"edges", {"names", "coordinates", "directed", "reverse"}, listed_edges},
       {"generate", {"names"}, nullptr},
+      {"file", {"format", "directed", "reverse"}, read_graph_file},
+      {"positions", {"range"}, read_positions},
   };
   return kSources;
 }

@@ -18,6 +18,7 @@ using Vector = Eigen::VectorXd;
 using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
 constexpr Eigen::Index kBasis = 24;
+constexpr double kTolerance = 1e-7;
 // Budgets count operations and not seconds, so that the answer does not depend on the machine.
 constexpr double kFirstTry = 3e8;
 constexpr double kLastTry = 6e9;
@@ -41,10 +42,22 @@ struct Operator {
   }
 };
 
+// Spectra 1.0 goes astray if its first product is an eigenvector already, as it is on a complete graph.
+std::optional<double> eigenvalue_of_first_product(const Operator& product, Vector start) {
+  product.apply(start);
+  start.normalize();
+  Vector image = start;
+  product.apply(image);
+  const double value = start.dot(image);
+  return (image - value * start).norm() <= kTolerance * value ? std::optional(value) : std::nullopt;
+}
+
 std::optional<double> largest_eigenvalue(Operator product, Eigen::Index restarts) {
+  const Vector start = Spectra::SimpleRandom<double>(1).random_vec(product.size);
+  if (const std::optional<double> value = eigenvalue_of_first_product(product, start)) return value;
   Spectra::SymEigsSolver<Operator> solver(product, 1, std::min(kBasis, product.size));
-  solver.init();
-  solver.compute(Spectra::SortRule::LargestAlge, restarts, 1e-7);
+  solver.init(start.data());
+  solver.compute(Spectra::SortRule::LargestAlge, restarts, kTolerance);
   if (solver.info() != Spectra::CompInfo::Successful) return std::nullopt;
   return solver.eigenvalues()[0];
 }

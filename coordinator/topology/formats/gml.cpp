@@ -1,0 +1,183 @@
+#include <fmt/format.h>
+
+#include <functional>
+#include <pugixml.hpp>
+#include <utility>
+
+#include "coordinator/topology/formats/formats.hpp"
+#include "coordinator/topology/formats/scanner.hpp"
+
+namespace entrain::topology {
+namespace {
+
+// GML escapes characters as XML does: "Z&#252;rich".
+std::string unescaped(std::string_view text) {
+  if (text.find('&') == std::string_view::npos || text.size() > 8 * kMaxNameBytes) return std::string(text);
+  pugi::xml_document document;
+  const std::string element = fmt::format("<a text=\"{}\"/>", text);
+  if (!document.load_string(element.c_str())) return std::string(text);
+  return document.first_child().first_attribute().value();
+}
+
+class GmlReader {
+ public:
+  explicit GmlReader(const GraphFile& file) : file_(file), scanner_(file), builder_(file) {}
+
+  Graph read() {
+    bool found = false;
+    for (scanner_.skip_blanks(); !scanner_.rest().empty(); scanner_.skip_blanks()) {
+      const std::string key = read_key();
+      if (key == "creator") {
+        drawn_by_yed_ = read_text() == "yFiles";
+      } else if (key != "graph") {
+        skip_value();
+      } else if (std::exchange(found, true)) {
+        scanner_.fail("the file holds a second graph; keep one");
+      } else {
+        read_graph();
+      }
+    }
+    if (!found) builder_.fail(0, "there is no `graph [ ... ]`, so this is not GML");
+    builder_.require_declared();
+    return builder_.finish();
+  }
+
+ private:
+  std::string_view take_word() {
+    scanner_.skip_blanks();
+    return scanner_.advance(scanner_.rest().find_first_of(" \t\n[]\""));
+  }
+
+  std::string read_key() {
+    const std::string_view key = take_word();
+    if (key.empty()) scanner_.expected(depth_ > 0 ? "a key or ]" : "a key");
+    return input::lower(key);
+  }
+
+  // A quote after a backslash ends the text only at the end of a line, as in "C:\".
+  std::string read_quoted() {
+    const std::string_view rest = scanner_.rest();
+    std::size_t end = rest.find('"');
+    while (end != std::string_view::npos && end > 0 && rest[end - 1] == '\\' &&
+           rest.substr(end + 1, 1) != "\n") {
+      end = rest.find('"', end + 1);
+    }
+    if (end == std::string_view::npos) scanner_.fail("a quote is not closed; add a \"");
+    return unescaped(scanner_.advance(end + 1).substr(0, end));
+  }
+
+  // The next value; a list is passed over and counts as empty.
+  std::string read_text() {
+    if (scanner_.take("\"")) return read_quoted();
+    if (scanner_.rest().starts_with('[')) {
+      read_list([&](const std::string&) { skip_value(); });
+      return "";
+    }
+    const std::string_view word = take_word();
+    if (word.empty()) scanner_.expected("a value");
+    return std::string(word);
+  }
+  void skip_value() { read_text(); }
+
+  // Calls `read_value` with each key of the list that comes next.
+  void read_list(const std::function<void(const std::string&)>& read_value) {
+    if (!scanner_.take("[")) scanner_.expected("[");
+    if (++depth_ > kMaxNesting) scanner_.fail(fmt::format("lists are nested more than {} deep", kMaxNesting));
+    while (!scanner_.take("]")) read_value(read_key());
+    --depth_;
+  }
+
+  bool at_list() {
+    scanner_.skip_blanks();
+    return scanner_.rest().starts_with('[');
+  }
+
+  // `directed` may follow the edges, so a reader of its own looks for it first.
+  bool find_directed() {
+    bool directed = false;
+    read_list([&](const std::string& key) {
+      const std::string value = read_text();
+      if (key == "directed") directed = value == "1" || input::lower(value) == "true";
+    });
+    return directed;
+  }
+
+  void read_graph() {
+    const bool arrows = GmlReader(file_, scanner_).find_directed();
+    read_list([&](const std::string& key) {
+      if (key == "node") return read_node();
+      if (key == "edge") return read_edge(arrows);
+      skip_value();
+    });
+  }
+
+  void read_node() {
+    const std::size_t line = scanner_.line();
+    std::optional<std::string> id;
+    NodeFacts facts;
+    bool group = false;
+    read_list([&](const std::string& key) {
+      if (key == "graphics" && at_list())
+        return read_list([&](const std::string& part) { facts.set(part, read_text()); });
+      const std::string value = read_text();
+      if (key == "id" && !id) id = value;
+      if (key == "isgroup") group = value == "1";
+      facts.set(key, value);
+    });
+    if (!id) builder_.fail(line, "this node has no id; add one");
+    if (group) return builder_.declare_group(*id);
+    builder_.declare(*id, facts, line);
+  }
+
+  // Whether the edge's `graphics` put an arrowhead at its source, and at its target.
+  std::pair<bool, bool> read_heads() {
+    std::pair<bool, bool> heads;
+    read_list([&](const std::string& key) {
+      const std::string value = read_text();
+      if (key == "sourcearrow") heads.first = value != "none";
+      if (key == "targetarrow") heads.second = value != "none";
+      if (key == "arrow") heads = {value == "first" || value == "both", value == "last" || value == "both"};
+    });
+    return heads;
+  }
+
+  void read_edge(bool arrows) {
+    const std::size_t line = scanner_.line();
+    std::optional<AgentIndex> source;
+    std::optional<AgentIndex> target;
+    std::pair heads(!arrows, true);
+    EdgeFacts facts;
+    read_list([&](const std::string& key) {
+      // yEd calls every graph directed; its arrowheads say what was meant.
+      if (key == "graphics" && drawn_by_yed_ && arrows && at_list()) {
+        heads = read_heads();
+        return;
+      }
+      const std::string value = read_text();
+      if (key == "source" && !source) source = builder_.node(value, line);
+      if (key == "target" && !target) target = builder_.node(value, line);
+      if (key == "directed") heads = {value == "0", true};
+      // Gephi and Newman's collection call the weight `value`.
+      facts.set(key == "value" && facts.weight.text.empty() ? "weight" : key, value);
+    });
+    if (!source || !target) builder_.fail(line, "this edge needs both a source and a target");
+    if (heads.first && !heads.second) std::swap(source, target);
+    builder_.edge(*source, *target, heads.first != heads.second, facts, line);
+  }
+
+  GmlReader(const GraphFile& file, const Scanner& place) : file_(file), scanner_(place), builder_(file) {}
+
+  const GraphFile& file_;
+  Scanner scanner_;
+  GraphBuilder builder_;
+  std::size_t depth_ = 0;
+  bool drawn_by_yed_ = false;
+};
+
+}  // namespace
+
+Graph read_gml(const GraphFile& file) {
+  return GmlReader(file).read();
+}
+
+}  // namespace entrain::topology
