@@ -6,6 +6,7 @@
 
 #include <Eigen/SparseCholesky>
 #include <algorithm>
+#include <bit>
 #include <functional>
 
 #include "coordinator/topology/network.hpp"
@@ -18,13 +19,12 @@ using Vector = Eigen::VectorXd;
 using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
 constexpr Eigen::Index kBasis = 24;
-constexpr double kTolerance = 1e-7;
+constexpr double kTolerance = 1e-6;
 // Budgets count operations and not seconds, so that the answer does not depend on the machine.
-constexpr double kFirstTry = 3e8;
-constexpr double kLastTry = 6e9;
+constexpr double kProductOperations = 4e9;
 constexpr double kFactorOperations = 6e9;
 constexpr double kFactorEntries = 3e7;
-constexpr double kOrderingEntries = 3.1e6;
+constexpr double kOrderingEntries = 2.1e6;
 
 // A symmetric operator in the form that Spectra takes.
 struct Operator {
@@ -83,15 +83,13 @@ Matrix laplacian(const Network& network, double scale) {
 }
 
 // The eigenvalues are at most 2, so adding 3 to that of the constant vector leaves λ2 the smallest.
-std::optional<double> by_products(const Matrix& lower, double budget) {
-  const auto restart = static_cast<double>(kBasis * (lower.nonZeros() + kBasis * lower.rows()));
-  if (budget < 3 * restart) return std::nullopt;
+std::optional<double> by_products(const Matrix& lower, Eigen::Index restarts) {
   const auto negated = [&](Vector& vector) {
     const Vector product = lower.selfadjointView<Eigen::Lower>() * vector;
     const double constant = 3 * vector.mean();
     vector = -(product.array() + constant);
   };
-  const auto value = largest_eigenvalue({lower.rows(), negated}, static_cast<Eigen::Index>(budget / restart));
+  const auto value = largest_eigenvalue({lower.rows(), negated}, restarts);
   return value ? std::optional(-*value) : std::nullopt;
 }
 
@@ -121,7 +119,6 @@ bool affordable_factor(const Matrix& upper) {
 
 // Tying one agent to ground makes the Laplacian regular; between centrings its inverse is the pseudo-inverse.
 std::optional<double> by_inverse(const Matrix& lower) {
-  if (static_cast<double>(lower.nonZeros()) > kOrderingEntries) return std::nullopt;
   Permutation order;
   Eigen::AMDOrdering<int>()(lower.selfadjointView<Eigen::Lower>(), order);
   const Permutation place = order.inverse();
@@ -142,20 +139,48 @@ std::optional<double> by_inverse(const Matrix& lower) {
   return value ? std::optional(1 / *value) : std::nullopt;
 }
 
+// Whether every agent is within a few hops of the first, as in a random graph and not in a lattice.
+bool is_well_knit(const Network& network) {
+  const auto few = static_cast<AgentIndex>(3 * std::bit_width(network.agents()));
+  std::vector<AgentIndex> hops(network.agents(), few);
+  std::vector<AgentIndex> reached{0};
+  hops[0] = 0;
+  for (std::size_t next = 0; next < reached.size(); ++next) {
+    const AgentIndex agent = reached[next];
+    for (const LinkIndex link : network.links_of(agent)) {
+      const AgentIndex other = network.sender[link];
+      if (hops[agent] + 1 >= hops[other]) continue;
+      hops[other] = hops[agent] + 1;
+      reached.push_back(other);
+    }
+  }
+  return reached.size() == network.agents();
+}
+
 }  // namespace
 
 std::optional<double> algebraic_connectivity(const Network& network) {
   if (network.links() == 0) return 0.0;
-  if (kBasis * (network.links() / 2.0 + 1.0 * kBasis * network.agents()) * 3 > kLastTry) return std::nullopt;
+  const double agents = network.agents();
+  const double entries = agents + network.links() / 2.0;
+  const auto restarts =
+      static_cast<Eigen::Index>(std::min(kProductOperations / (kBasis * (entries + kBasis * agents)), 300.0));
+  const bool knit = agents > 300 && is_well_knit(network);
+  const bool try_products = restarts >= (knit ? 3 : 30);
+  // Ordering a large well-knit graph takes long and finds no sparse factor, unless it is nearly a tree.
+  const bool try_inverse =
+      entries <= kOrderingEntries && (!knit || agents <= 30'000 || entries < 2.1 * agents);
+  if (!try_products && !try_inverse) return std::nullopt;
+
   double scale = 0;
   for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
     scale = std::max(scale, network.degree(agent) - network.self_weight[agent]);
   }
   const Matrix lower = laplacian(network, scale);
   std::optional<double> value;
-  if (network.agents() > 300) value = by_products(lower, std::min(kFirstTry, 2e4 * network.links()));
-  if (!value) value = by_inverse(lower);
-  if (!value) value = by_products(lower, kLastTry);
+  if (try_products && knit) value = by_products(lower, restarts);
+  if (!value && try_inverse) value = by_inverse(lower);
+  if (!value && try_products && !knit) value = by_products(lower, restarts);
   return value ? std::optional(*value * scale) : std::nullopt;
 }
 

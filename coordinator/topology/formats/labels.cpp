@@ -22,7 +22,7 @@ std::string clean_name(std::string_view text) {
 
 void apply_labels(Graph& graph, std::vector<std::string> labels, const std::string& file) {
   labels.resize(graph.agents());
-  std::unordered_map<std::string, std::size_t> uses;
+  std::unordered_map<std::string, std::size_t> uses(labels.size());
   for (AgentIndex agent = 0; agent < graph.agents(); ++agent) {
     labels[agent] = clean_name(labels[agent]);
     if (!name_fault(labels[agent]).empty()) labels[agent] = graph.names[agent];

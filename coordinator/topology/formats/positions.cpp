@@ -154,10 +154,10 @@ Graph read_positions(const input::Value& section) {
     if (const std::string fault = size_fault(static_cast<double>(graph.positions.size()), 0); !fault.empty())
       table.fail(row, fault);
   });
+  graph.edges = edges_in_range(graph.positions, reach, range);
   graph.names = counted_names(graph.positions.size());
   if (columns.name) apply_labels(graph, std::move(labels), table.file());
   order_numerically(graph);
-  graph.edges = edges_in_range(graph.positions, reach, range);
   return graph;
 }
 
