@@ -27,6 +27,22 @@ class Parser {
     CLI::App& check = add("check", "Validate a scenario and describe its network", cli::check_command);
     takes_scenario(check);
     check.add_flag("--json", options_.json, "Print JSON");
+
+    CLI::App& sweep = add("sweep", "Run a scenario over a grid of settings", cli::sweep_command);
+    takes_scenario(sweep);
+    runs_many(sweep);
+    sweep.add_option("--shard", options_.shard, "Run only part I of N; I counts from 1")->type_name("I/N");
+
+    CLI::App& paper =
+        add("paper", "Repeat the paper's simulations and judge its findings", cli::paper_command);
+    takes_settings(paper);
+    runs_many(paper);
+    paper.add_option("--repeat", options_.repeat, "Draws of the clock rates (default: 10)")->type_name("N");
+
+    CLI::App& report =
+        add("report", "Rebuild a folder's report, merge shards, or compare folders", cli::report_command);
+    report.add_option("folders", options_.folders, "Results folders")->type_name("DIR")->required();
+    writes_folder(report);
   }
 
   int run(int argc, char** argv) {
@@ -69,6 +85,13 @@ class Parser {
     command.add_option("-o,--out", options_.out, "Where to write (default: a new folder under results/)")
         ->type_name("DIR");
     command.add_flag("--force", options_.force, "Replace earlier results in that folder");
+  }
+
+  void runs_many(CLI::App& command) {
+    writes_folder(command);
+    command.add_option("-j,--jobs", options_.jobs, "Runs at once (default: one for each core)")
+        ->type_name("N");
+    command.footer("To resume after an interruption, repeat the command with the same --out.");
   }
 
   CLI::App app_{"Entrain emulates event-triggered consensus and clock synchronisation.", "entrain"};

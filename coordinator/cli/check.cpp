@@ -6,6 +6,8 @@
 #include "agent/consensus/laws/paper.hpp"
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
+#include "coordinator/cli/sweep.hpp"
+#include "coordinator/input/error.hpp"
 #include "coordinator/results/json.hpp"
 #include "coordinator/scenario/scenario.hpp"
 
@@ -53,12 +55,30 @@ results::Checked inspect(const Plan& plan) {
   return checked;
 }
 
+// Checks every point, and gives the scenario's own plan with their warnings.
+Plan load_swept_plan(Console& console, const Options& options, const study::Grid& grid) {
+  std::vector<std::string> warnings = validate_grid(console, options, grid);
+  Plan plan;
+  try {
+    plan = load_plan(grid.base());
+  } catch (const InputError&) {
+    console.note("the scenario is whole only with its sweep, so this describes the point " +
+                 grid.describe(0));
+    plan = load_plan(grid.scenario(0));
+  }
+  plan.warnings = std::move(warnings);
+  return plan;
+}
+
 }  // namespace
 
 int check_command(const Options& options) {
-  const Plan plan = load_plan(read_scenario(options));
-  const results::Checked checked = inspect(plan);
   Console console(options.quiet);
+  const input::Value scenario = read_scenario(options);
+  std::optional<study::Grid> grid;
+  if (scenario.is_map() && scenario.at("sweep")) grid = read_grid(scenario, options);
+  const Plan plan = grid ? load_swept_plan(console, options, *grid) : load_plan(scenario);
+  const results::Checked checked = inspect(plan);
   for (const std::string& warning : checked.warnings) console.warning(warning);
   if (options.json) {
     print_result(results::check_json(plan, checked));
@@ -74,6 +94,7 @@ int check_command(const Options& options) {
   if (checked.delta) rows.push_back({"delta", shown(*checked.delta)});
   if (checked.tau) rows.push_back({"tau", shown(*checked.tau) + " s"});
   rows.push_back({"limit", fmt::format("{:.9g}", plan.limit())});
+  if (grid) rows.push_back({"sweep", fmt::format("{} points, {} runs", grid->points(), grid->runs())});
   console.table(rows);
   return kDone;
 }

@@ -17,9 +17,9 @@ namespace {
 namespace fs = std::filesystem;
 
 // summary.json goes first, so that a half-cleared folder never passes for a finished one.
-constexpr auto kResultFiles =
-    std::to_array<const char*>({"summary.json", "events.csv", "states.csv", "network.csv", "agents.csv",
-                                "links.csv", "timing.csv", "records.bin", "report.html", "runs.csv"});
+constexpr auto kResultFiles = std::to_array<const char*>(
+    {"summary.json", "events.csv", "states.csv", "network.csv", "agents.csv", "links.csv", "timing.csv",
+     "records.bin", "report.html", "runs.csv", "means.csv"});
 
 bool make_folder(const fs::path& path) {
   std::error_code error;

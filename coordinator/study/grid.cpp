@@ -1,0 +1,160 @@
+#include "coordinator/study/grid.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "coordinator/input/yaml_node.hpp"
+
+namespace entrain::study {
+namespace {
+
+using input::Value;
+
+// `trigger: {sigma: [...]}` means `trigger.sigma: [...]`. That is how --set writes it, so the later one wins.
+void collect_axes(const Value& section, const std::string& prefix, std::vector<Axis>& axes) {
+  for (const auto& [name, list] : section.entries()) {
+    const std::string key = prefix + name;
+    if (list.is_map()) {
+      collect_axes(list, key + ".", axes);
+      continue;
+    }
+    auto axis = std::ranges::find(axes, key, &Axis::key);
+    if (!list && axis != axes.end()) {
+      axes.erase(axis);
+      continue;
+    }
+    if (is_within(key, "sweep")) list.fail("a sweep cannot vary its own section; remove this key");
+    if (!list.is_list() || list.items().empty()) list.fail("expected a list of values, such as [0.1, 0.5]");
+    if (axis == axes.end()) axis = axes.insert(axis, {.key = key});
+    axis->values = list.items();
+  }
+}
+
+void hold(Axis& axis, const Settings& held) {
+  for (const auto& [key, value] : held) {
+    if (key == axis.key) {
+      axis.values = {value};
+    } else if (is_within(key, axis.key)) {
+      value.fail(
+          fmt::format("{} would have no effect, because the sweep replaces all of {}; "
+                      "set sweep.vary.{}=[VALUE] instead",
+                      key, axis.key, key));
+    }
+  }
+}
+
+void label(Axis& axis, const Value& names) {
+  std::set<std::string> seen;
+  for (const Value& value : axis.values) {
+    const std::string plain = default_label(value);
+    const Value name = names.at(plain);
+    axis.labels.push_back(name ? default_label(name) : plain);
+    if (!seen.insert(axis.labels.back()).second) value.fail("this value is in the list twice; keep one");
+  }
+}
+
+bool is_choice(const Axis& axis) {
+  return is_within(axis.key, "trigger") || is_within(axis.key, "protocol");
+}
+
+Value seed_value(std::uint64_t seed, const Value& scenario) {
+  return {std::make_shared<input::YamlNode>(input::YamlNode{.kind = input::YamlNode::Kind::scalar,
+                                                            .origin = scenario.node().origin,
+                                                            .text = std::to_string(seed)}),
+          "seed"};
+}
+
+}  // namespace
+
+Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without("sweep")) {
+  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
+  const Value section = scenario.at("sweep").keys({"repeat", "vary", "labels"});
+  collect_axes(section.at("vary"), "", axes_);
+  for (Axis& axis : axes_) hold(axis, held);
+  read_seeds(section.at("repeat"));
+  auto runs = static_cast<double>(repeat());
+  for (Axis& axis : axes_) {
+    label(axis, section.at("labels"));
+    points_ *= axis.values.size();
+    runs *= static_cast<double>(axis.values.size());
+  }
+  if (runs > kMostRuns) {
+    section.fail(
+        fmt::format("this grid has {:.15g} runs, and a sweep takes at most {}; vary less or repeat less",
+                    runs, kMostRuns));
+  }
+}
+
+void Grid::read_seeds(const Value& repeat) {
+  const std::uint64_t count = repeat ? repeat.whole(1, kMostRuns) : 1;
+  const auto listed = std::ranges::find(axes_, "seed", &Axis::key);
+  lists_seeds_ = listed != axes_.end();
+  if (!lists_seeds_) {
+    seeds_.resize(count);
+    std::iota(seeds_.begin(), seeds_.end(), base_.at("seed") ? base_.at("seed").whole() : 1);
+    return;
+  }
+  if (count > 1) repeat.fail("vary lists the seeds already; remove either repeat or that list");
+  std::set<std::uint64_t> seen;
+  for (const Value& seed : listed->values) {
+    seeds_.push_back(seed.whole());
+    if (!seen.insert(seeds_.back()).second) seed.fail("this seed is in the list twice; keep one");
+  }
+  axes_.erase(listed);
+}
+
+std::vector<std::size_t> Grid::position(std::size_t point) const {
+  std::vector<std::size_t> result(axes_.size());
+  for (std::size_t axis = axes_.size(); axis-- > 0;) {
+    result[axis] = point % axes_[axis].values.size();
+    point /= axes_[axis].values.size();
+  }
+  return result;
+}
+
+std::vector<std::string> Grid::labels(std::size_t point) const {
+  std::vector<std::string> result;
+  result.reserve(axes_.size());
+  for (const std::size_t value : position(point)) result.push_back(axes_[result.size()].labels[value]);
+  return result;
+}
+
+std::string Grid::describe(std::size_t point) const {
+  std::vector<std::string> parts = labels(point);
+  for (std::size_t axis = 0; axis < parts.size(); ++axis) {
+    parts[axis] = fmt::format("{}={:.60}", axes_[axis].key, parts[axis]);
+  }
+  return fmt::to_string(fmt::join(parts, ", "));
+}
+
+Value Grid::scenario(std::size_t run) const {
+  const std::vector<std::size_t> chosen = position(run / repeat());
+  // Shorter keys go first, so that `trigger` does not undo `trigger.sigma`.
+  std::vector<std::size_t> order(axes_.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t axis) { return axes_[axis].key.size(); });
+  Value result = base_.with("seed", seed_value(seeds_[run % repeat()], base_));
+  for (const std::size_t axis : order)
+    result = result.with(axes_[axis].key, axes_[axis].values[chosen[axis]]);
+  return result;
+}
+
+bool Grid::is_condition(const Axis& axis) const {
+  return !is_choice(axis) && std::ranges::any_of(axes_, [](const Axis& other) {
+    return is_choice(other) && other.values.size() > 1;
+  });
+}
+
+std::string default_label(const Value& value) {
+  const bool one_line = value.is_scalar() && value.text().find_first_of("\r\n") == std::string::npos;
+  return one_line ? value.text() : input::to_yaml(value);
+}
+
+bool is_within(std::string_view key, std::string_view section) {
+  return key.starts_with(section) && (key.size() == section.size() || key[section.size()] == '.');
+}
+
+}  // namespace entrain::study

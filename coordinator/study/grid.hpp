@@ -1,0 +1,66 @@
+// The `sweep:` section: which runs a sweep has, and the scenario of each.
+//
+// Points are numbered with the first axis changing slowest. Run `point * repeat() + draw` takes
+// seeds()[draw].
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "coordinator/input/value.hpp"
+
+namespace entrain::study {
+
+inline constexpr std::size_t kMostRuns = 1'000'000;
+
+struct Axis {
+  std::string key;  // dotted
+  std::vector<input::Value> values;
+  std::vector<std::string> labels;  // one line each, all different
+};
+
+// Dotted keys with the values that the command line gave them.
+using Settings = std::vector<std::pair<std::string, input::Value>>;
+
+class Grid {
+ public:
+  // A varied key that is also among `held` keeps that one value. Throws InputError.
+  explicit Grid(const input::Value& scenario, const Settings& held = {});
+
+  // The scenario without its `sweep:`.
+  [[nodiscard]] const input::Value& base() const { return base_; }
+  [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
+  [[nodiscard]] const std::vector<std::uint64_t>& seeds() const { return seeds_; }
+  [[nodiscard]] bool lists_seeds() const { return lists_seeds_; }
+  [[nodiscard]] std::size_t points() const { return points_; }
+  [[nodiscard]] std::size_t repeat() const { return seeds_.size(); }
+  [[nodiscard]] std::size_t runs() const { return points_ * repeat(); }
+
+  // Which value each axis has at `point`.
+  [[nodiscard]] std::vector<std::size_t> position(std::size_t point) const;
+  [[nodiscard]] std::vector<std::string> labels(std::size_t point) const;
+  // "trigger.law=periodic, links.loss=10%"
+  [[nodiscard]] std::string describe(std::size_t point) const;
+  [[nodiscard]] input::Value scenario(std::size_t run) const;
+  // Whether the axis sets what the agents have to cope with, as opposed to what their designer chooses.
+  [[nodiscard]] bool is_condition(const Axis& axis) const;
+
+ private:
+  void read_seeds(const input::Value& repeat);
+
+  input::Value base_;
+  std::vector<Axis> axes_;
+  std::vector<std::uint64_t> seeds_;
+  bool lists_seeds_ = false;
+  std::size_t points_ = 1;
+};
+
+// What the tables call a value that has no entry under `labels`.
+std::string default_label(const input::Value& value);
+
+// Whether the dotted `key` is `section` or lies inside it.
+bool is_within(std::string_view key, std::string_view section);
+
+}  // namespace entrain::study

@@ -1,0 +1,63 @@
+#include "coordinator/study/paper.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "coordinator/input/error.hpp"
+
+namespace entrain::study {
+namespace {
+
+input::Value built_in(std::string_view yaml) {
+  return input::parse_yaml(std::string(yaml), "--set");
+}
+
+}  // namespace
+
+// The slowest runs, on the star, converge in about 12 s.
+input::Value paper_scenario() {
+  return built_in(fmt::format(R"(
+duration: 30s
+protocol: paper
+clocks: {{virtual: paper}}
+sweep:
+  repeat: 10
+  vary:
+    topology.paper: [{}]
+    trigger.law: [{}]
+    trigger.sigma: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]
+)",
+                              fmt::join(kPaperNetworks, ", "), fmt::join(kPaperLaws, ", ")));
+}
+
+void check_paper_grid(const Grid& grid) {
+  const std::vector<Axis>& axes = grid.axes();
+  if (axes.size() == 3 && std::ranges::equal(axes[0].labels, kPaperNetworks) &&
+      std::ranges::equal(axes[1].labels, kPaperLaws) && axes[2].key == "trigger.sigma" &&
+      !grid.lists_seeds()) {
+    return;
+  }
+  throw InputError(
+      "--set: the paper's grid is its four networks, its three laws and sigma; for another grid, use entrain "
+      "sweep");
+}
+
+// The ring is unstable from a period of 1.1 s.
+input::Value periodic_scenario(const Grid& paper) {
+  return paper.base()
+      .with("trigger", built_in("{law: periodic}"))
+      .with("sweep",
+            built_in(fmt::format("{{repeat: {}, vary: {{topology.paper: [{}], trigger.period: [{}]}}}}",
+                                 paper.repeat(), fmt::join(kPaperNetworks, ", "),
+                                 "0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0")));
+}
+
+input::Value single_scenario(const Grid& paper, std::string_view network, std::string_view law) {
+  return paper.base()
+      .with("topology.paper", built_in(network))
+      .with("trigger.law", built_in(law))
+      .with("clocks.rate", built_in("[0.65, 0.79, 0.91, 1.25, 1.4]"));
+}
+
+}  // namespace entrain::study

@@ -1,0 +1,26 @@
+// The scenarios of the paper's simulation section.
+#pragma once
+
+#include <array>
+
+#include "coordinator/study/grid.hpp"
+
+namespace entrain::study {
+
+inline constexpr std::array<std::string_view, 4> kPaperNetworks = {"random", "ring", "complete", "star"};
+inline constexpr std::array<std::string_view, 3> kPaperLaws = {"algorithm1", "algorithm2", "combined"};
+inline constexpr std::string_view kPeriodicFolder = "periodic";
+
+// The sweep over networks, laws and sigma.
+input::Value paper_scenario();
+
+// Throws InputError if settings have changed the grid in a way that leaves the findings without meaning.
+void check_paper_grid(const Grid& grid);
+
+// Each of these keeps whatever else the settings have changed in `paper`.
+// The sweep over networks and periods, with the same draws.
+input::Value periodic_scenario(const Grid& paper);
+// One run with the paper's own drifts.
+input::Value single_scenario(const Grid& paper, std::string_view network, std::string_view law);
+
+}  // namespace entrain::study

@@ -1,0 +1,127 @@
+#include "coordinator/study/portable.hpp"
+
+#include <fmt/format.h>
+
+#include <cstring>
+#include <fstream>
+#include <sstream>
+
+#include "agent/emulation/random.hpp"
+#include "coordinator/input/error.hpp"
+#include "coordinator/results/output_file.hpp"
+
+namespace entrain::study {
+namespace {
+
+namespace fs = std::filesystem;
+using input::quote_yaml;
+using input::Value;
+
+bool names_input(const Value& scalar, std::string_view key) {
+  const bool in_trace = (is_within(key, "clocks.trace") || is_within(key, "clocks.temperature")) &&
+                        !key.ends_with(".column") && !key.ends_with(".time_column");
+  std::error_code unreadable;
+  return (in_trace || key == "topology.file" || key == "topology.positions") &&
+         fs::is_regular_file(scalar.path(), unreadable);
+}
+
+// Writes values as YAML, with each input file replaced by its copy.
+class Relocator {
+ public:
+  std::string yaml(const Value& value, const std::string& key) {
+    std::vector<std::string> parts;
+    if (value.is_list()) {
+      for (const Value& item : value.items())
+        parts.push_back(yaml(item, fmt::format("{}.{}", key, parts.size())));
+      return fmt::format("[{}]", fmt::join(parts, ", "));
+    }
+    if (value.is_map()) {
+      for (const auto& [name, child] : value.entries()) {
+        parts.push_back(quote_yaml(name) + ": " + yaml(child, fmt::format("{}.{}", key, name)));
+      }
+      return fmt::format("{{{}}}", fmt::join(parts, ", "));
+    }
+    // A secret stays where it is.
+    if (value && key == "cluster.token_file") return quote_yaml(fs::absolute(value.path()).string());
+    return value && names_input(value, key) ? quote_yaml(copy_of(value.path())) : input::to_yaml(value);
+  }
+
+  std::map<std::string, std::string> inputs;
+
+ private:
+  // The copy keeps the name, which helps to tell its format.
+  const std::string& copy_of(const fs::path& file) {
+    std::string& copy = copies_[file.string()];
+    if (!copy.empty()) return copy;
+    const std::string name = file.filename();
+    copy = "inputs/" + name;
+    for (int number = 2; inputs.contains(copy); ++number) copy = fmt::format("inputs/{}-{}", number, name);
+    inputs[copy] = read_bytes(file);
+    return copy;
+  }
+
+  std::map<std::string, std::string> copies_;
+};
+
+std::string labels_section(const std::map<std::string, std::string>& labels) {
+  constexpr std::size_t kLongestBareKey = 1000;  // in YAML, a longer one needs "?"
+  std::string text = labels.empty() ? "" : "  labels:\n";
+  for (const auto& [value, label] : labels) {
+    const std::string key = quote_yaml(value);
+    text += fmt::format("    {}: {}\n", key.size() > kLongestBareKey ? "? " + key + "\n    " : key,
+                        quote_yaml(label));
+  }
+  return text;
+}
+
+std::string sweep_section(const Grid& grid, Relocator& relocator) {
+  std::string vary;
+  std::map<std::string, std::string> labels;
+  for (const Axis& axis : grid.axes()) {
+    std::vector<std::string> values;
+    for (std::size_t i = 0; i < axis.values.size(); ++i) {
+      values.push_back(relocator.yaml(axis.values[i], axis.key));
+      const std::string plain = default_label(input::parse_yaml(values.back(), axis.key));
+      if (plain != axis.labels[i]) labels[plain] = axis.labels[i];
+    }
+    vary += fmt::format("    {}: [{}]\n", quote_yaml(axis.key), fmt::join(values, ", "));
+  }
+  if (grid.lists_seeds()) vary += fmt::format("    seed: [{}]\n", fmt::join(grid.seeds(), ", "));
+  return fmt::format("sweep:\n  repeat: {}\n{}{}{}", grid.lists_seeds() ? 1 : grid.repeat(),
+                     vary.empty() ? "" : "  vary:\n", vary, labels_section(labels));
+}
+
+}  // namespace
+
+std::string Portable::fingerprint(std::string_view context) const {
+  Random hash = Random(0, ENTRAIN_VERSION).of(context).of(scenario);
+  for (const auto& [name, contents] : inputs) hash = hash.of(contents);
+  return fmt::format("{:016x}", hash.key());
+}
+
+void Portable::write(const fs::path& folder) const {
+  if (!inputs.empty()) fs::create_directories(folder / "inputs");
+  for (const auto& [name, contents] : inputs) results::replace_file(folder / name, contents);
+  results::replace_file(folder / "scenario.yaml", scenario);
+}
+
+Portable make_portable(const Grid& grid) {
+  Relocator relocator;
+  std::string text;
+  for (const auto& [key, value] : grid.base().entries()) {
+    text += fmt::format("{}: {}\n", quote_yaml(key), relocator.yaml(value, key));
+  }
+  text += sweep_section(grid, relocator);
+  return {std::move(text), std::move(relocator.inputs)};
+}
+
+std::string read_bytes(const fs::path& file) {
+  const std::ifstream stream(file, std::ios::binary);
+  if (!stream)
+    throw InputError(file.string(), 0, std::string("cannot read this file: ") + std::strerror(errno));
+  std::ostringstream bytes;
+  bytes << stream.rdbuf();
+  return std::move(bytes).str();
+}
+
+}  // namespace entrain::study

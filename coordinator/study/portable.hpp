@@ -1,0 +1,25 @@
+// A sweep's scenario together with the files that it reads, in a form that works from any folder.
+#pragma once
+
+#include <map>
+
+#include "coordinator/study/grid.hpp"
+
+namespace entrain::study {
+
+struct Portable {
+  std::string scenario;
+  std::map<std::string, std::string> inputs;  // contents, by path within the folder
+
+  // Changes with the scenario, any input, this release, or `context`.
+  [[nodiscard]] std::string fingerprint(std::string_view context) const;
+  void write(const std::filesystem::path& folder) const;
+};
+
+// Reading the result back and making it portable again gives the same result.
+Portable make_portable(const Grid& grid);
+
+// The file as it is. Throws InputError.
+std::string read_bytes(const std::filesystem::path& file);
+
+}  // namespace entrain::study

@@ -1,0 +1,59 @@
+#include "coordinator/study/statistics.hpp"
+
+#include <cmath>
+#include <map>
+#include <numbers>
+
+namespace entrain::study {
+namespace {
+
+// P(|T| < sqrt(freedom) tan(angle)), which is a finite series for whole degrees of freedom. Boost.Math has it
+// too, but would add seconds to every build.
+double t_coverage(double angle, std::size_t freedom) {
+  const bool odd = freedom % 2 == 1;
+  const double cosine = std::cos(angle);
+  double sum = 0;
+  double term = odd ? cosine : 1;
+  for (std::size_t power = freedom % 2; power + 2 <= freedom; power += 2) {
+    sum += term;
+    term *= cosine * cosine * static_cast<double>(power + 1) / static_cast<double>(power + 2);
+  }
+  return odd ? (angle + std::sin(angle) * sum) * 2 / std::numbers::pi : std::sin(angle) * sum;
+}
+
+double t_quantile(std::size_t freedom) {
+  thread_local std::map<std::size_t, double> known;
+  double& quantile = known[freedom];
+  if (quantile > 0) return quantile;
+  double low = 0;
+  double high = std::numbers::pi / 2;
+  for (int halving = 0; halving < 60; ++halving) {
+    const double middle = (low + high) / 2;
+    (t_coverage(middle, freedom) < 0.95 ? low : high) = middle;
+  }
+  return quantile = std::sqrt(static_cast<double>(freedom)) * std::tan(low);
+}
+
+}  // namespace
+
+Estimate estimate(const std::vector<double>& samples) {
+  // Welford's method, which gives equal samples an interval of exactly no width.
+  double count = 0;
+  double mean = 0;
+  double squares = 0;
+  for (const double sample : samples) {
+    const double step = sample - mean;
+    mean += step / ++count;
+    squares += step * (sample - mean);
+  }
+  Estimate result{.samples = samples.size()};
+  if (samples.empty() || !std::isfinite(mean)) return result;
+  result.mean = mean;
+  if (samples.size() == 1 || !std::isfinite(squares)) return result;
+  const double half_width = t_quantile(samples.size() - 1) * std::sqrt(squares / (count - 1) / count);
+  result.low = mean - half_width;
+  result.high = mean + half_width;
+  return result;
+}
+
+}  // namespace entrain::study

@@ -1,0 +1,112 @@
+#include "coordinator/study/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "coordinator/input/error.hpp"
+#include "coordinator/input/text.hpp"
+
+namespace entrain::study {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+Json number_or_null(const std::optional<double>& value) {
+  return value ? Json(*value) : Json();
+}
+
+Json json_of(const Finding& finding) {
+  Json evidence = Json::array();
+  for (const Evidence& item : finding.evidence) {
+    evidence.push_back({{"network", item.network},
+                        {"metric", item.metric},
+                        {"subject", item.subject},
+                        {"baseline", item.baseline},
+                        {"subject_mean", number_or_null(item.subject_mean)},
+                        {"baseline_mean", number_or_null(item.baseline_mean)},
+                        {"difference", number_or_null(item.difference.mean)},
+                        {"low", number_or_null(item.difference.low)},
+                        {"high", number_or_null(item.difference.high)},
+                        {"pairs", item.difference.samples},
+                        {"verdict", name_of(item.verdict)}});
+  }
+  return {{"id", finding.id},         {"stated", finding.stated},
+          {"claim", finding.claim},   {"verdict", name_of(finding.verdict)},
+          {"detail", finding.detail}, {"evidence", evidence}};
+}
+
+// `use` may throw the JSON library's errors.
+template <class Use>
+auto with_summary(const std::filesystem::path& folder, const Use& use) {
+  constexpr std::size_t kMostBytes = std::size_t{64} << 20;
+  const std::filesystem::path file = folder / "summary.json";
+  if (std::error_code unreadable; !std::filesystem::exists(file, unreadable)) {
+    throw InputError(folder.string(), 0, "there is no summary.json here; give a folder that Entrain wrote");
+  }
+  try {
+    const Json json = Json::parse(input::read_text(file, kMostBytes));
+    if (const double format = json.at("format"); format > results::kFormat) {
+      throw InputError(
+          file.string(), 0,
+          fmt::format("format {} is from a newer Entrain; this one reads format {}, so upgrade it", format,
+                      results::kFormat));
+    }
+    return use(json);
+  } catch (const Json::exception& error) {
+    throw InputError(file.string(), 0, fmt::format("this is damaged, or is not Entrain's: {}", error.what()));
+  }
+}
+
+}  // namespace
+
+std::string summary_json(const Sweep& sweep, const std::vector<Finding>& findings) {
+  const Identity& identity = sweep.identity;
+  const Grid& grid = sweep.grid;
+  const Counts counts = sweep.counts();
+  Json json = {
+      {"format", results::kFormat},    {"entrain", ENTRAIN_VERSION},          {"mode", identity.mode},
+      {"complete", counts.complete()}, {"fingerprint", identity.fingerprint}, {"real", identity.real}};
+  json["shard"] =
+      identity.shard ? Json{{"index", identity.shard->index}, {"count", identity.shard->count}} : Json();
+  json["vary"] = Json::array();
+  for (const Axis& axis : grid.axes()) {
+    json["vary"].push_back(
+        {{"key", axis.key}, {"values", axis.labels}, {"condition", grid.is_condition(axis)}});
+  }
+  json["seed"] = grid.seeds().front();
+  json["repeat"] = grid.repeat();
+  json["counts"] = {{"points", grid.points()}, {"planned", counts.planned},
+                    {"runs", counts.runs},     {"failed", counts.failed},
+                    {"missed", counts.missed}, {"unconverged", counts.unconverged}};
+  json["scenario_warnings"] = identity.scenario_warnings;
+  json["warnings"] = identity.scenario_warnings;
+  for (const std::string& warning : sweep.run_warnings()) json["warnings"].push_back(warning);
+  json["findings"] = Json::array();
+  for (const Finding& finding : findings) json["findings"].push_back(json_of(finding));
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Identity read_identity(const std::filesystem::path& folder) {
+  return with_summary(folder, [&](const Json& json) {
+    Identity identity{.mode = json.at("mode")};
+    if (!identity.is_sweep()) return identity;
+    identity.fingerprint = json.at("fingerprint");
+    identity.real = json.at("real");
+    identity.scenario_warnings = json.value("scenario_warnings", std::vector<std::string>());
+    if (const Json& shard = json.at("shard"); !shard.is_null()) {
+      const auto [index, count] = identity.shard.emplace(Shard{shard.at("index"), shard.at("count")});
+      if (index == 0 || index > count || count > kMostRuns) {
+        throw InputError((folder / "summary.json").string(), 0,
+                         "this is damaged: there can be no such shard");
+      }
+    }
+    return identity;
+  });
+}
+
+bool is_complete(const std::filesystem::path& folder) {
+  return with_summary(folder, [](const Json& json) { return json.value("complete", false); });
+}
+
+}  // namespace entrain::study

@@ -1,0 +1,175 @@
+#include "coordinator/study/sweep.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+
+#include "coordinator/input/error.hpp"
+#include "coordinator/results/output_file.hpp"
+#include "coordinator/scenario/figures.hpp"
+#include "coordinator/study/digest.hpp"
+#include "coordinator/study/means.hpp"
+#include "coordinator/study/runs.hpp"
+#include "coordinator/study/summary.hpp"
+
+namespace entrain::study {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Whether `out` holds the sweep `wanted`. Throws if it holds a different one.
+bool holds_same_sweep(const fs::path& out, const Identity& wanted) {
+  std::error_code unreadable;
+  if (out.empty() || !fs::exists(out / "summary.json", unreadable)) return false;
+  const Identity found = read_identity(out);
+  if (found.mode != wanted.mode) return false;
+  if (found.fingerprint == wanted.fingerprint && found.shard == wanted.shard) return true;
+  throw InputError(
+      out.string(), 0,
+      fmt::format(
+          "cannot resume the sweep in this folder: {}; choose another folder with --out, or "
+          "add --force to start afresh",
+          found.fingerprint == wanted.fingerprint
+              ? "it was run with another --shard"
+              : "the scenario, a file that it reads, --real, --speed or Entrain's version has changed"));
+}
+
+// "2, 5 to 9"
+std::string missing_indices(const std::map<std::size_t, fs::path>& found, std::size_t count) {
+  std::vector<std::string> gaps;
+  std::size_t next = 1;
+  const auto reach = [&](std::size_t index) {
+    if (index == next + 1) gaps.push_back(fmt::format("{}/{}", next, count));
+    if (index > next + 1) gaps.push_back(fmt::format("{0}/{2} to {1}/{2}", next, index - 1, count));
+    next = index + 1;
+  };
+  for (const auto& [index, folder] : found) reach(index);
+  reach(count + 1);
+  return fmt::to_string(fmt::join(gaps, ", "));
+}
+
+}  // namespace
+
+std::optional<double> Run::figure(std::size_t column) const {
+  return column < figures.size() && !std::isnan(figures[column]) ? std::optional(figures[column])
+                                                                 : std::nullopt;
+}
+
+std::size_t column_of(std::string_view figure) {
+  const auto* found = std::ranges::find(kFigureNames, figure);
+  assert(found != kFigureNames.end());
+  return static_cast<std::size_t>(found - kFigureNames.begin());
+}
+
+void Counts::add(const Run& run) {
+  if (!run.present()) return;
+  ++runs;
+  if (run.status == Run::Status::missed) ++missed;
+  if (run.status == Run::Status::failed) {
+    ++failed;
+  } else if (!run.figure(column_of("t_con")) || !run.figure(column_of("t_con_v1"))) {
+    ++unconverged;
+  }
+}
+
+// Dealt out in turn, so that each shard gets its share of the slow points.
+bool Sweep::plans(std::size_t run) const {
+  return !identity.shard || run % identity.shard->count + 1 == identity.shard->index;
+}
+
+std::size_t Sweep::figure_count() const {
+  return identity.real ? kFigureNames.size() : column_of("timing.startup");
+}
+
+Counts Sweep::counts() const {
+  Counts result;
+  for (std::size_t run = 0; run < runs.size(); ++run) {
+    if (!plans(run)) continue;
+    ++result.planned;
+    result.add(runs[run]);
+  }
+  return result;
+}
+
+std::vector<std::string> Sweep::run_warnings() const {
+  Digest notes;
+  for (std::size_t run = 0; run < runs.size(); ++run) {
+    if (!runs[run].note.empty()) notes.add(runs[run].note, run);
+  }
+  const Counts total = counts();
+  std::vector<std::string> warnings = notes.lines([&](std::size_t count, std::size_t first) {
+    return fmt::format("{} of {} runs, first at {}{}seed={}", count, total.runs,
+                       grid.describe(first / grid.repeat()), grid.axes().empty() ? "" : ", ",
+                       grid.seeds()[first % grid.repeat()]);
+  });
+  if (total.unconverged > 0) {
+    warnings.push_back(
+        fmt::format("{} of {} runs did not converge, and the means of t_con and n_e leave them out; a longer "
+                    "duration may help",
+                    total.unconverged, total.runs));
+  }
+  return warnings;
+}
+
+Sweep load_sweep(const fs::path& folder) {
+  Sweep sweep{read_identity(folder), Grid(input::read_yaml(folder / "scenario.yaml"))};
+  read_runs(sweep, folder / "runs.csv");
+  return sweep;
+}
+
+void save_sweep(const Sweep& sweep, const fs::path& folder) {
+  write_runs(sweep, folder / "runs.csv");
+  results::replace_file(folder / "means.csv", means_csv(sweep));
+  results::replace_file(folder / "summary.json", summary_json(sweep, findings_of(sweep, folder)));
+}
+
+results::Folder open_sweep(Sweep& sweep, const Portable& portable, const fs::path& out,
+                           const std::string& label, bool force) {
+  const bool resumes = !force && holds_same_sweep(out, sweep.identity);
+  std::optional<results::Folder> folder =
+      resumes ? results::Folder::reopen(out) : results::Folder::create(out, label, force);
+  if (!folder) throw InputError(out.string(), 0, "this sweep is still running in this folder; let it finish");
+  if (resumes) read_runs(sweep, out / "runs.csv");
+  for (Run& run : sweep.runs) {
+    if (run.status == Run::Status::failed) run = {};
+  }
+  // The summary goes first, since it is what lets the folder be resumed.
+  results::replace_file(folder->path() / "summary.json", summary_json(sweep, {}));
+  portable.write(folder->path());
+  write_runs(sweep, folder->path() / "runs.csv");
+  return std::move(*folder);
+}
+
+Sweep merge_shards(const std::vector<fs::path>& folders, std::vector<std::string>& warnings) {
+  Sweep whole = load_sweep(folders.front());
+  std::map<std::size_t, std::map<std::size_t, fs::path>> seen;  // by count, then by index
+  for (const fs::path& folder : folders) {
+    whole.identity.shard = read_identity(folder).shard;
+    read_runs(whole, folder / "runs.csv");
+    if (!whole.identity.shard) continue;
+    const auto [index, count] = *whole.identity.shard;
+    if (const auto [first, fresh] = seen[count].emplace(index, folder); !fresh) {
+      warnings.push_back(fmt::format("shard {}/{} is repeated, in {} and {}; its runs count once", index,
+                                     count, first->second.string(), folder.string()));
+    }
+  }
+  for (const auto& [count, found] : seen) {
+    for (const auto& [index, folder] : found) {
+      for (std::size_t run = index - 1; run < whole.runs.size(); run += count) {
+        if (whole.runs[run].present()) continue;
+        warnings.push_back(fmt::format("shard {}/{} in {} is unfinished", index, count, folder.string()));
+        break;
+      }
+    }
+  }
+  whole.identity.shard.reset();
+  if (whole.counts().complete()) return whole;
+  for (const auto& [count, found] : seen) {
+    if (found.size() < count) warnings.push_back("missing shards: " + missing_indices(found, count));
+  }
+  return whole;
+}
+
+}  // namespace entrain::study

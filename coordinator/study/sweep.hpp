@@ -1,0 +1,83 @@
+// A sweep and its folder; docs/sweeps.md describes the files.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "coordinator/results/folder.hpp"
+#include "coordinator/study/grid.hpp"
+#include "coordinator/study/portable.hpp"
+
+namespace entrain::study {
+
+struct Shard {
+  std::size_t index = 1;  // from 1
+  std::size_t count = 1;
+
+  bool operator==(const Shard&) const = default;
+};
+
+// What summary.json says of a folder besides its results.
+struct Identity {
+  std::string mode;  // "sweep" or "paper"; other folders have their own
+  std::string fingerprint;
+  bool real = false;
+  std::optional<Shard> shard;
+  std::vector<std::string> scenario_warnings;
+
+  [[nodiscard]] bool is_sweep() const { return mode == "sweep" || mode == "paper"; }
+};
+
+struct Run {
+  enum class Status { absent, ok, missed, failed };
+  Status status = Status::absent;
+  std::vector<double> figures;  // in the order of kFigureNames; NaN for none
+  std::string note;
+
+  [[nodiscard]] bool present() const { return status != Status::absent; }
+  [[nodiscard]] std::optional<double> figure(std::size_t column) const;
+};
+
+// The position of a figure in kFigureNames.
+std::size_t column_of(std::string_view figure);
+
+struct Counts {
+  std::size_t planned = 0;
+  std::size_t runs = 0;
+  std::size_t failed = 0;
+  std::size_t missed = 0;
+  std::size_t unconverged = 0;
+
+  void add(const Run& run);
+  [[nodiscard]] bool complete() const { return runs >= planned; }
+};
+
+struct Sweep {
+  Identity identity;
+  Grid grid;
+  std::vector<Run> runs = std::vector<Run>(grid.runs());
+
+  // Whether the run falls to this folder's shard.
+  [[nodiscard]] bool plans(std::size_t run) const;
+  // How many of kFigureNames its runs have.
+  [[nodiscard]] std::size_t figure_count() const;
+  [[nodiscard]] Counts counts() const;
+  // What the user should know of the runs before trusting the means.
+  [[nodiscard]] std::vector<std::string> run_warnings() const;
+};
+
+// Reads a sweep's folder, in whatever state a run left it. Throws InputError.
+Sweep load_sweep(const std::filesystem::path& folder);
+
+// Writes runs.csv, means.csv and, last, summary.json.
+void save_sweep(const Sweep& sweep, const std::filesystem::path& folder);
+
+// Takes `out` as Folder::create does, except that a folder with the same sweep in it is kept, and its runs
+// that did not fail are added to `sweep`.
+results::Folder open_sweep(Sweep& sweep, const Portable& portable, const std::filesystem::path& out,
+                           const std::string& label, bool force);
+
+// The runs of several shards as one sweep. What is wrong with the set is added to `warnings`.
+Sweep merge_shards(const std::vector<std::filesystem::path>& folders, std::vector<std::string>& warnings);
+
+}  // namespace entrain::study
