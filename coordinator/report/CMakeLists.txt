@@ -1,1 +1,16 @@
-entrain_library(report SOURCES report.cpp USES entrain_results)
+# In the order in which the page runs them.
+set(scripts format.js document.js axes.js marks.js chart.js svg.js figure.js metrics.js topology.js
+            run_charts.js run.js sweep_charts.js sweep.js paper.js comparison.js main.js)
+list(TRANSFORM scripts PREPEND page/)
+set(page ${CMAKE_CURRENT_BINARY_DIR}/page.cpp)
+add_custom_command(OUTPUT ${page}
+  COMMAND ${CMAKE_COMMAND} -DCHART_JS=${ENTRAIN_CHART_JS} "-DSCRIPTS=${scripts}" -DOUTPUT=${page} -P embed.cmake
+  DEPENDS embed.cmake page/page.html page/style.css ${scripts} ${ENTRAIN_CHART_JS}
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} VERBATIM)
+
+entrain_library(report
+  SOURCES agents.cpp csv_reader.cpp events.cpp json_text.cpp report.cpp states.cpp summary.cpp tables.cpp ${page}
+  USES entrain_results)
+target_link_libraries(entrain_report PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+set_source_files_properties(${page} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
+set_source_files_properties(summary.cpp PROPERTIES COMPILE_OPTIONS -O0)

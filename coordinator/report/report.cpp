@@ -1,22 +1,151 @@
 #include "coordinator/report/report.hpp"
 
-#include "coordinator/input/text.hpp"
+#include <algorithm>
+#include <set>
+
+#include "coordinator/report/page.hpp"
+#include "coordinator/report/run_data.hpp"
+#include "coordinator/report/summary.hpp"
+#include "coordinator/report/tables.hpp"
 #include "coordinator/results/output_file.hpp"
 
 namespace entrain::report {
+namespace {
 
-void write_report(const std::filesystem::path& folder) {
-  write_comparison({folder}, folder);
+namespace fs = std::filesystem;
+
+constexpr std::size_t kMostNetworkRows = 2400;
+
+JsonText run_data(const fs::path& folder, const Summary& summary) {
+  std::vector<std::string> shown;
+  const JsonText energy = energy_data(folder / "agents.csv", summary.agents, shown);
+  const JsonText events = events_data(folder / "events.csv", shown);
+  const JsonText twin_events = events_data(folder / "twin" / "events.csv", shown);
+  const bool few = summary.agents <= kMostDrawnAgents;
+  return json_object({{"summary", summary.json},
+                      {"scenario", text_start(folder / "scenario.yaml")},
+                      {"network", sampled_table(folder / "network.csv", kMostNetworkRows)},
+                      {"twin_network", sampled_table(folder / "twin" / "network.csv", kMostNetworkRows)},
+                      {"states", states_data(folder / "states.csv", summary.agents)},
+                      {"events", events},
+                      {"twin_events", twin_events},
+                      {"raster_agents", json_strings(shown)},
+                      {"agents", few ? sampled_table(folder / "agents.csv", kMostDrawnAgents) : kNull},
+                      {"energy", energy},
+                      {"links", links_data(folder / "links.csv", summary.agents)},
+                      {"timing", sampled_table(folder / "timing.csv", kMostNetworkRows)}});
 }
 
-void write_comparison(const std::vector<std::filesystem::path>& folders,
-                      const std::filesystem::path& out_folder) {
-  std::string page = "<!doctype html><meta charset=utf-8><title>Entrain</title><pre>";
-  for (const std::filesystem::path& folder : folders) {
-    for (const char letter : input::read_text(folder / "summary.json", 1U << 26U))
-      page += letter == '<' ? "&lt;" : std::string(1, letter);
+bool is_core_column(std::string_view name) {
+  const bool statistic =
+      name.ends_with("_mean") || name.ends_with("_low") || name.ends_with("_high") || name.ends_with("_n");
+  return !statistic || name.starts_with("t_con_") || name.starts_with("n_e_");
+}
+
+// A large sweep gives up its lesser figures before it gives up points. The page has room for `shares` of
+// these.
+JsonText sweep_data(const fs::path& folder, const Summary& summary, std::size_t shares = 1) {
+  const std::uintmax_t most_bytes = 3'000'000 / shares;
+  const std::size_t most_points = std::max<std::size_t>(10'000 / shares, 100);
+  const fs::path means = folder / "means.csv";
+  const Selection columns{fs::exists(means) && fs::file_size(means) > most_bytes ? is_core_column : nullptr};
+  return json_object(
+      {{"summary", summary.json},
+       {"scenario", text_start(folder / "scenario.yaml")},
+       {"means", sampled_table(means, most_points, columns)},
+       {"front", sampled_table(means, most_points / 5, {is_core_column, "pareto", {"1"}})},
+       {"troubles", sampled_table(folder / "runs.csv", 20, {nullptr, "status", {"failed", "missed"}})}});
+}
+
+JsonText paper_run_data(const fs::path& folder) {
+  const Summary summary = read_summary(folder);
+  const std::string name = folder.filename().string();
+  const auto is_plotted = [](std::string_view column) { return column == "time" || column == "v_lambda"; };
+  std::vector<std::string> shown;
+  energy_data(folder / "agents.csv", summary.agents, shown);
+  const JsonText events = events_data(folder / "events.csv", shown);
+  // The paper shows the clocks themselves on its first network only.
+  const bool with_clocks = name.starts_with("random-");
+  return json_object({{"name", json_string(name)},
+                      {"summary", summary.json},
+                      {"network", sampled_table(folder / "network.csv", kMostNetworkRows, {is_plotted})},
+                      {"states", with_clocks ? states_data(folder / "states.csv", summary.agents) : kNull},
+                      {"events", events},
+                      {"raster_agents", json_strings(shown)},
+                      {"links", links_data(folder / "links.csv", summary.agents)}});
+}
+
+JsonText paper_data(const fs::path& folder, const Summary& summary) {
+  std::set<fs::path> folders;
+  std::error_code absent;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder / "runs", absent)) {
+    if (fs::exists(entry.path() / "summary.json")) folders.insert(entry.path());
   }
-  results::replace_file(out_folder / "report.html", page + "</pre>\n");
+  std::vector<JsonText> runs;
+  runs.reserve(folders.size());
+  for (const fs::path& run : folders) runs.push_back(paper_run_data(run));
+  return json_object(
+      {{"sweep", sweep_data(folder, summary)},
+       {"periodic", sampled_table(folder / "periodic" / "means.csv", kMostNetworkRows, {is_core_column})},
+       {"runs", json_array(runs)}});
+}
+
+JsonText compared_run_data(const fs::path& folder, const Summary& summary, std::size_t shares) {
+  const std::size_t most_rows = std::clamp<std::size_t>(12'000 / shares, 50, kMostNetworkRows);
+  return json_object({{"summary", summary.json},
+                      {"scenario", text_start(folder / "scenario.yaml")},
+                      {"network", sampled_table(folder / "network.csv", most_rows)}});
+}
+
+// The last parts of each path: as few as tell the folders apart.
+std::vector<std::string> folder_labels(const std::vector<fs::path>& folders) {
+  std::vector<fs::path> rests;
+  rests.reserve(folders.size());
+  for (const fs::path& folder : folders) rests.push_back(fs::canonical(folder));
+  const std::size_t different = std::set(rests.begin(), rests.end()).size();
+  std::vector<std::string> labels(folders.size());
+  do {
+    for (std::size_t i = 0; i < rests.size(); ++i) {
+      labels[i] = rests[i].filename().string() + (labels[i].empty() ? "" : "/") + labels[i];
+      rests[i] = rests[i].parent_path();
+    }
+  } while (std::set(labels.begin(), labels.end()).size() < different);
+  return labels;
+}
+
+void write_page(const fs::path& folder, std::string_view kind, const JsonText& content) {
+  constexpr std::string_view kPlace = "{{data}}";
+  std::string page(kPage);
+  page.replace(page.find(kPlace), kPlace.size(),
+               json_object({{"kind", json_string(kind)}, {"content", content}}));
+  results::replace_file(folder / "report.html", page);
+}
+
+}  // namespace
+
+void write_report(const fs::path& folder) {
+  const Summary summary = read_summary(folder);
+  switch (summary.kind) {
+    case Summary::Kind::run:
+      return write_page(folder, "run", run_data(folder, summary));
+    case Summary::Kind::sweep:
+      return write_page(folder, "sweep", sweep_data(folder, summary));
+    case Summary::Kind::paper:
+      return write_page(folder, "paper", paper_data(folder, summary));
+  }
+}
+
+void write_comparison(const std::vector<fs::path>& folders, const fs::path& out_folder) {
+  std::vector<JsonText> entries;
+  entries.reserve(folders.size());
+  for (const fs::path& folder : folders) {
+    const Summary summary = read_summary(folder);
+    entries.push_back(summary.kind == Summary::Kind::run ? compared_run_data(folder, summary, folders.size())
+                                                         : sweep_data(folder, summary, folders.size()));
+  }
+  write_page(
+      out_folder, "comparison",
+      json_object({{"labels", json_strings(folder_labels(folders))}, {"entries", json_array(entries)}}));
 }
 
 }  // namespace entrain::report

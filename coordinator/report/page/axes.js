@@ -1,0 +1,56 @@
+// An axis is {label, log, names, min, max, zero, whole, reverse, hidden}; all are optional. With `names` the
+// values are positions in that list. `zero` keeps 0 in view, and `whole` allows only whole ticks.
+
+function logarithmicScale(axis, values) {
+  const positive = values.filter((value) => value > 0);
+  const low = Math.floor(Math.log10(positive.length ? least(positive) : 1) + 1e-9);
+  const high = Math.max(low + 1, Math.ceil(Math.log10(greatest([...positive, 1e-300])) - 1e-9));
+  const step = Math.ceil((high - low) / 8);
+  const ticks = [];
+  for (let exponent = Math.ceil(low / step) * step; exponent <= high; exponent += step) {
+    for (const factor of high - low <= 2 && exponent < high ? [1, 2, 5] : [1]) ticks.push(Number(`${factor}e${exponent}`));
+  }
+  const plain = low >= -3 && high <= 5;
+  const label = (value) => {
+    const [factor, exponent] = value.toExponential(0).split("e").map(Number);
+    return plain ? formatNumber(value) : (factor === 1 ? "" : `${factor}×`) + powerOfTen(exponent);
+  };
+  return {
+    type: "logarithmic", min: Number(`1e${low}`), max: Number(`1e${high}`),
+    afterBuildTicks: (scale) => { scale.ticks = ticks.map((value) => ({ value })); },
+    ticks: { callback: label },
+  };
+}
+
+function namedScale({ names }) {
+  return {
+    type: "linear", min: -0.5, max: names.length - 0.5,
+    afterBuildTicks: (scale) => { scale.ticks = names.map((_, value) => ({ value })); },
+    ticks: { callback: (value) => shorten(names[value], 16), maxRotation: 60, autoSkipPadding: 1 },
+  };
+}
+
+function linearScale(axis, values) {
+  const label = (value, _, ticks) => {
+    const step = ticks.length > 1 ? Math.abs(ticks[1].value - ticks[0].value) : 1;
+    if (Math.abs(value) < step * 1e-6) return "0";
+    return formatNumber(value, Math.min(15, 3 + Math.max(0, Math.ceil(Math.log10(Math.abs(value) / step)))));
+  };
+  return {
+    type: "linear", min: axis.min, max: axis.max, beginAtZero: Boolean(axis.zero),
+    suggestedMin: least(values), suggestedMax: greatest(values),
+    ticks: { callback: label, maxTicksLimit: 9, includeBounds: false, precision: axis.whole ? 0 : undefined },
+  };
+}
+
+// `values` are all those that must be in view.
+function scaleOptions(axis, values) {
+  const scale = (axis.names ? namedScale : axis.log ? logarithmicScale : linearScale)(axis, values);
+  return {
+    ...scale,
+    display: !axis.hidden, reverse: Boolean(axis.reverse),
+    title: { display: true, text: axis.label, color: INK },
+    grid: { color: "#eceef2", borderColor: "#8a93a1", tickColor: "#8a93a1", tickLength: 5 },
+    ticks: { maxRotation: 0, autoSkipPadding: 12, padding: 4, ...scale.ticks },
+  };
+}

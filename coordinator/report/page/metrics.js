@@ -1,0 +1,55 @@
+// What the numbers in a summary are called, their units, and what they mean.
+
+const METRICS = new Map([
+  ["t_con", "Convergence time", "s", "until the law's own Lyapunov function is at 1%"],
+  ["t_con_v1", "Convergence time by V₁", "s", "until V₁ is at 1%: the fair way to compare laws"],
+  ["n_e", "Broadcasts to converge", "", "up to t_con"],
+  ["n_e_v1", "Broadcasts to converge by V₁", "", "up to t_con_v1"],
+  ["broadcasts", "Broadcasts in all", "", "in the whole run"],
+  ["h2", "H₂ norm, squared", "", "the integral of the squared disagreement"],
+  ["energy_paper", "Energy by the paper's formula", "mJ", "up to t_con"],
+  ["energy_radio", "Radio energy", "J", "sending and receiving, all agents"],
+  ["energy_idle", "Idle energy", "J", "all agents"],
+  ["lifetime", "Lifetime", "s", "until the first battery is empty"],
+  ["limit", "Predicted value", "", "on ideal links"],
+  ["final_mean", "Common value", "", "the mean at the end"],
+  ["final_error", "Final error", "", "between the common and the predicted value"],
+  ["final_spread", "Final spread", "", "highest minus lowest value at the end"],
+  ["clock_spread", "Clock spread", "s", "between virtual clocks at the end"],
+  ["recovery", "Recovery time", "s", "after the last timeline entry"],
+  ["clock_recovery", "Clock recovery time", "s", "the same for the virtual clocks"],
+  ["packets.sent", "Packets sent", ""],
+  ["packets.duplicated", "Packets duplicated", ""],
+  ["packets.delivered", "Packets delivered", ""],
+  ["packets.dropped", "Packets dropped", ""],
+  ["packets.rejected", "Packets rejected", ""],
+  ["timing.startup", "Start-up", "s", "in real time"],
+  ["timing.lateness_p50", "Timer lateness, median", "s", "in real time"],
+  ["timing.lateness_p99", "Timer lateness, 99th percentile", "s", "in real time"],
+  ["timing.latency_p50", "Packet latency, median", "s", "in real time"],
+  ["timing.latency_p99", "Packet latency, 99th percentile", "s", "in real time"],
+  ["timing.clock_uncertainty", "Clock uncertainty", "s", "between hosts"],
+].map(([key, name, unit, meaning]) => [key, { name, unit, meaning }]));
+
+const LAW_NAMES = new Map([["algorithm1", "Algorithm 1"], ["algorithm2", "Algorithm 2"], ["combined", "Combined Algorithm"]]);
+
+const lawName = (law) => LAW_NAMES.get(law) ?? law;
+const metric = (key) => METRICS.get(key) ?? { name: key, unit: "" };
+const metricLabel = (key) => metric(key).name + (metric(key).unit && ` (${metric(key).unit})`);
+const metricValue = (summary, key) => key.split(".").reduce((part, name) => part?.[name], summary) ?? null;
+
+function metricText(summary, key) {
+  const digits = key === "final_mean" || key === "limit" ? 6 : /spread|error|timing/.test(key) ? 3 : 4;
+  return formatQuantity(metricValue(summary, key), metric(key).unit, digits);
+}
+
+// One row for each figure that any of the summaries has, one column for each summary.
+function metricsSheet(headings, summaries) {
+  const forClocks = summaries.some(({ problem }) => problem === "clock");
+  const keys = [...METRICS.keys()].filter((key) => (forClocks || !key.startsWith("clock_")) &&
+    summaries.some((summary) => metricValue(summary, key) !== null));
+  return sheet(["Figure", ...headings, "Key"], keys.map((key) => [
+    metric(key).name, ...summaries.map((summary) => unbroken(metricText(summary, key))),
+    element("small", element("code", key), metric(key).meaning && `: ${metric(key).meaning}`),
+  ]));
+}

@@ -1,0 +1,91 @@
+// The page of one run.
+
+// A run that was killed leaves the summary that it started with, whose figures mean nothing.
+const hasFigures = ({ summary }) => summary.complete || summary.end > 0;
+
+function runHeadline(run) {
+  const { summary } = run;
+  const missed = (summary.expectations ?? []).filter(({ met }) => !met);
+  const reach = `${formatNumber(recordedUntil(run))} of ${formatQuantity(summary.duration, "s")}`;
+  if (summary.failures?.length) return ["bad", summary.complete ? "The run failed" : `The run failed; partial results, ${reach}`];
+  if (!summary.complete) return ["doubt", `Partial results: the records cover ${reach}`];
+  if (missed.length > 0) return ["bad", `Missed ${missed.length} of ${formatCount(summary.expectations.length, "expectation")}`];
+  if (summary.t_con == null) return ["doubt", `Did not converge within ${formatQuantity(summary.end, "s")}`];
+  const converged = `Converged in ${metricText(summary, "t_con")} with ${formatCount(summary.n_e, "broadcast")}`;
+  if (summary.timeline?.length && summary.recovery == null) return ["doubt", `${converged}, but did not settle after the last timeline entry`];
+  return summary.warnings?.length ? ["doubt", `${converged}, with ${formatCount(summary.warnings.length, "warning")}`] : ["good", converged];
+}
+
+function runRemarks(run) {
+  const { summary } = run;
+  const expectation = ({ field, bound, value, met }) => [met ? "good" : "bad",
+    `${met ? "Met" : "Missed"} ${field} ≤ ${formatNumber(bound)}: ${value == null ? "it has no value" : `it is ${formatNumber(value)}`}`];
+  const expectations = hasFigures(run) ? (summary.expectations ?? []).map(expectation) : [];
+  return [
+    ...(summary.failures ?? []).map((text) => ["bad", text]),
+    ...expectations.filter(([tone]) => tone === "bad"),
+    ...(hasFigures(run) ? [] : [["doubt", "The run ended before it could work out its figures; the charts show what was recorded."]]),
+    ...(summary.warnings ?? []).map((text) => ["doubt", text]),
+    ...damageRemarks({
+      "network.csv": run.network, "states.csv": run.states, "events.csv": run.events, "agents.csv": run.energy, "links.csv": run.links,
+    }),
+    ...expectations.filter(([tone]) => tone === "good"),
+  ];
+}
+
+function keyFigures({ summary }) {
+  const details = {
+    t_con: `by V₁: ${metricText(summary, "t_con_v1")}`,
+    n_e: `${metricText(summary, "broadcasts")} in the whole run`,
+    final_mean: `predicted: ${metricText(summary, "limit")}`,
+    final_spread: "highest minus lowest",
+    ...(summary.problem === "clock" && { clock_spread: "at the end" }),
+    energy_radio: "all agents",
+  };
+  return tiles(Object.entries(details).map(([key, detail]) =>
+    [metric(key).name, metricText(summary, key), summary.twin ? `simulated twin: ${metricText(summary.twin, key)}` : detail]));
+}
+
+function timelineSection(run) {
+  const { timeline = [], problem } = run.summary;
+  const kinds = problem === "clock" ? { recovery: "Rates recover in", clock_recovery: "Clocks recover in" } : { recovery: "Recovers in" };
+  const recovery = (entry, key) => {
+    if (entry[key] != null) return formatQuantity(entry[key], "s", 3);
+    return !hasFigures(run) ? "–" : entry.at > run.summary.end ? "not reached" : "did not settle";
+  };
+  return timeline.length > 0 && section("Timeline",
+    element("p", "Charts mark each entry with a dashed line, and shade the time until the spread is back within 1% of its widest."),
+    sheet(["", "At", "What", ...Object.values(kinds)], timeline.map((entry, i) =>
+      [`${i + 1}.`, formatQuantity(entry.at, "s", 6), entry.what, ...Object.keys(kinds).map((key) => recovery(entry, key))])));
+}
+
+function absenceNote(run) {
+  const files = { "network.csv": run.network, "states.csv": run.states, "events.csv": run.events, "links.csv": run.links, "agents.csv": run.energy };
+  const absent = Object.keys(files).filter((file) => !files[file]);
+  const reason = /^record: summary$/m.test(run.scenario?.text) ? " Only record: events keeps each agent's states and broadcasts." : "";
+  return absent.length > 0 && element("footer", `Some charts are left out, because the folder has no ${absent.join(", ")}.${reason}`);
+}
+
+function runPage(run) {
+  const { summary } = run;
+  const real = summary.mode === "run";
+  const clocks = summary.problem === "clock";
+  return [
+    heading(real ? "Real processes" : "Simulation",
+      `${clocks ? "Clock synchronisation" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
+      [LAW_NAMES.get(summary.law) ?? `${summary.law} law`, formatCount(summary.links, "directed link"), formatQuantity(summary.duration, "s", 6),
+        summary.timing && summary.timing.speed !== 1 && `at ${summary.timing.speed}× real time`, `seed ${summary.seed}`]),
+    verdict(runHeadline(run), runRemarks(run)),
+    hasFigures(run) && keyFigures(run),
+    timelineSection(run),
+    section("Agreement", run.twin_network && element("p", "Broad pale lines are the twin: the same scenario in virtual time."),
+      figures(topologyFigure(run), valuesFigure(run), clocks && [clockErrorFigure(run), clockSpreadFigure(run)], lyapunovFigure(run), spreadFigure(run))),
+    section("Cost", figures(rasterFigure(run)), figures(gapsFigure(run), energyFigure(run), broadcastsFigure(run))),
+    section("How well the machine kept up", figures(timingFigure(run, "lateness", "Timer lateness", "timers", "Timers"),
+      timingFigure(run, "latency", "Packet latency", "packets", "Packets"))),
+    section("Details",
+      hasFigures(run) && (summary.twin ? metricsSheet(["Real", "Simulated twin"], [summary, summary.twin]) : metricsSheet(["Value"], [summary])),
+      scenarioText(run.scenario)),
+    absenceNote(run),
+  ];
+}

@@ -1,0 +1,137 @@
+// The page of a sweep.
+
+const FIRST_METRICS = ["t_con_v1", "n_e_v1", "t_con", "n_e", "energy_radio"];
+const MOST_ROWS_LISTED = 300;
+
+function sweepHeadline({ complete, counts, shard }) {
+  const size = `${formatCount(counts.runs, "run")} at ${formatCount(counts.points, "point")}`;
+  if (!complete) return ["doubt", `Partial results: ${formatNumber(counts.runs)} of ${formatCount(counts.planned, "run")}`];
+  if (counts.failed + counts.missed > 0) return ["bad", `${formatNumber(counts.failed + counts.missed)} of ${formatCount(counts.runs, "run")} failed or missed an expectation`];
+  if (shard) return ["doubt", `Shard ${shard.index} of ${shard.count}: ${formatCount(counts.runs, "run")}, a part of the sweep`];
+  return counts.unconverged > 0 ? ["doubt", `${size}; ${formatNumber(counts.unconverged)} did not converge`] : ["good", `${size}; all converged`];
+}
+
+function sweepRemarks({ summary, means, troubles }) {
+  const { counts, vary, warnings = [] } = summary;
+  return [
+    counts.failed > 0 && ["bad", `${formatCount(counts.failed, "run")} failed`],
+    counts.missed > 0 && ["bad", `${formatCount(counts.missed, "run")} missed an expectation`],
+    ...records(troubles).map((row) => ["bad", `${pointName(vary, row)}, seed ${row.seed}: ${row.note}`]),
+    troubles?.stride > 1 && ["doubt", "Those are a sample; runs.csv has them all."],
+    counts.unconverged > 0 && ["doubt", `Means of the figures of convergence leave out the ${formatCount(counts.unconverged, "run")} that lack them.`],
+    ...warnings.map((text) => ["doubt", text]),
+    means?.stride > 1 && ["doubt", `${thinningNote(means, "points")} means.csv has them all.`],
+    ...damageRemarks({ "means.csv": means, "runs.csv": troubles }),
+  ].filter(Boolean);
+}
+
+const withNote = (spec, note) => ({ ...spec, note: [spec.note, note].filter(Boolean).join(" ") });
+
+// The key that suits the horizontal axis, and the one that suits separate lines.
+function firstView(keys) {
+  const byWorth = [...keys].sort((a, b) => Boolean(keyAxis(a).names) - Boolean(keyAxis(b).names) || b.values.length - a.values.length);
+  const rest = byWorth.slice(1).filter(({ values }) => values.length <= 12);
+  return { along: byWorth[0], lines: rest.find(({ key }) => key === "folder") ?? rest.find(({ key }) => key === "trigger.law") ?? rest[0] ?? null };
+}
+
+// Curves against one key with a line for each value of another; the reader chooses both and holds the rest.
+function curveExplorer(keys, rows, note, prefix = "") {
+  if (keys.length === 0 || rows.length === 0) return null;
+  const names = [...METRICS.keys()].filter((name) => rows.some((row) => meanOf(row, name) !== null));
+  const view = { ...firstView(keys), further: names.includes("final_spread") ? "final_spread" : null };
+  const held = new Map(keys.map(({ key }) => [key, rows[0][key]]));
+  const node = element("div");
+  const change = (apply) => (value) => {
+    apply(value);
+    if (view.lines === view.along) view.lines = null;
+    fill();
+    drawFigures();
+  };
+  function fill() {
+    const options = keys.map((key) => [key, key.key]);
+    const fixed = keys.filter((key) => key !== view.along && key !== view.lines);
+    const shown = rows.filter((row) => fixed.every(({ key }) => row[key] === held.get(key)));
+    const others = names.filter((name) => !FIRST_METRICS.includes(name)).map((name) => [name, metric(name).name]);
+    const controls = element("div.controls",
+      keys.length > 1 && [choice("Against", options, view.along, change((key) => { view.along = key; })),
+        choice("A line for each", [[null, "–"], ...options.filter(([key]) => key !== view.along)], view.lines, change((key) => { view.lines = key; }))],
+      fixed.map(({ key, values }) => choice(key, values.map((value) => [value, value]), held.get(key), change((value) => held.set(key, value)))),
+      others.length > 0 && choice("Last chart", others, view.further, change((name) => { view.further = name; })));
+    const caption = fixed.length > 0 && `At ${pointName(fixed, Object.fromEntries(held))}.`;
+    const curves = [...FIRST_METRICS, view.further].filter(Boolean).map((name) =>
+      withNote({ ...curveFigure(shown, name, view.along, view.lines), id: prefix + name, caption }, note));
+    node.replaceChildren(controls, figures(curves) || element("p", "No run has these values."));
+  }
+  fill();
+  return node;
+}
+
+function meanText(row, name) {
+  const mean = meanOf(row, name), high = toNumber(row[`${name}_high`]);
+  return unbroken(formatNumber(mean) + (high === null ? "" : ` ± ${formatNumber(high - mean, 2)}`));
+}
+
+function pointsSheet(keys, rows, names) {
+  const listed = sheet([...keys.map(({ key }) => key), ...names.map(metricLabel), "Runs"], rows.slice(0, MOST_ROWS_LISTED).map((row) => [
+    ...keys.map(({ key }) => row[key]), ...names.map((name) => meanText(row, name)),
+    [row.runs, ...["unconverged", "failed", "missed"].filter((count) => row[count] > 0).map((count) => `${row[count]} ${count}`)].join(", "),
+  ]));
+  return element("div", listed, rows.length > MOST_ROWS_LISTED && element("p", `The first ${MOST_ROWS_LISTED}; means.csv has them all.`));
+}
+
+// Each combination of conditions has a front of its own. Beyond a few, the reader chooses one.
+function frontExplorer({ summary: { vary }, means, front }) {
+  const groups = [...groupBy(records(means), (row) => row.group)];
+  const fronts = groupBy(records(front), (row) => row.group);
+  const conditions = groups.length > 1 ? vary.filter(({ condition }) => condition) : [];
+  const free = vary.filter((key) => !conditions.includes(key));
+  const lines = firstView(free).lines ?? free.find((key) => keyAxis(key).names && key.values.length <= 12);
+  const title = ([, rows]) => (conditions.length > 0 ? pointName(conditions, rows[0]) : "Broadcasts against time");
+  const node = element("div");
+  function fill(shown) {
+    const best = shown.flatMap(([group]) => (fronts.get(group) ?? []).sort((a, b) => a.n_e_v1_mean - b.n_e_v1_mean));
+    const specs = shown.map((entry) => withNote(
+      frontFigure(vary, lines, entry[1], fronts.get(entry[0]) ?? [], { id: `front-${entry[0]}`, title: title(entry) }), thinningNote(means, "points")));
+    node.replaceChildren(figures(specs) || element("p", "No run converged."), best.length > 0 ? pointsSheet(vary, best, ["n_e_v1", "t_con_v1"]) : "");
+  }
+  if (groups.length === 0) return null;
+  fill(groups.length <= 4 ? groups : groups.slice(0, 1));
+  const choose = (entry) => { fill([entry]); drawFigures(); };
+  return element("div", groups.length > 4 &&
+    element("div.controls", choice("Conditions", groups.map((entry) => [entry, title(entry)]), groups[0], choose)), node);
+}
+
+// The two ends of the front, where there is only one.
+function bestTiles({ summary: { vary }, means, front }) {
+  const rows = records(front);
+  if (rows.length === 0 || distinct(records(means).map(({ group }) => group)).length > 1) return null;
+  return tiles([["Fewest broadcasts", "n_e_v1"], ["Fastest", "t_con_v1"]].map(([label, name]) => {
+    const best = rows.reduce((a, b) => (meanOf(b, name) < meanOf(a, name) ? b : a));
+    return [label, pointName(vary, best), `${formatNumber(meanOf(best, "n_e_v1"))} broadcasts and ${formatQuantity(meanOf(best, "t_con_v1"), "s")} to converge by V₁`];
+  }));
+}
+
+const INTERVALS = "Marks are means over the seeds, and whiskers their 95% intervals.";
+
+function sweepFacts({ real, repeat, seed }) {
+  return [real ? "real processes" : "simulated", `${formatCount(repeat, "seed")} at each point, from ${seed}`];
+}
+
+function sweepDetails({ summary, means, scenario }) {
+  return section("Details", means && folded("Every point", pointsSheet(summary.vary, records(means), FIRST_METRICS.slice(0, 4))), scenarioText(scenario));
+}
+
+function sweepPage(sweep) {
+  const { summary, means } = sweep;
+  const front = frontExplorer(sweep);
+  const curves = curveExplorer(summary.vary, records(means), thinningNote(means, "points"));
+  return [
+    heading("Sweep", `Sweep over ${summary.vary.map(({ key }) => key).join(", ") || "seeds"}`, sweepFacts(summary)),
+    verdict(sweepHeadline(summary), sweepRemarks(sweep)),
+    bestTiles(sweep),
+    front && section("The trade-off",
+      element("p", `No point beats one on the Pareto front in both broadcasts and time; the table lists those points. ${INTERVALS}`), front),
+    curves && section("Curves", curves),
+    sweepDetails(sweep),
+  ];
+}

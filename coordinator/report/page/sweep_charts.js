@@ -1,0 +1,95 @@
+// The figures of a sweep. A `key` is an entry of the summary's `vary`, and a `row` is one of means.csv.
+
+// For each suffix, the unit of the axis and the factor to it.
+const SUFFIXES = new Map([
+  ["ns", ["s", 1e-9]], ["us", ["s", 1e-6]], ["µs", ["s", 1e-6]], ["ms", ["s", 1e-3]], ["s", ["s", 1]], ["min", ["s", 60]],
+  ["h", ["s", 3600]], ["%", ["", 0.01]], ["ppm", ["ppm", 1]], ["", [null, 1]],
+]);
+const KEY_LABELS = new Map([["trigger.sigma", "σ"], ["trigger.lambda", "λ"]]);
+const KEYS_IN_SECONDS = /(^|\.)(duration|delay|jitter|period|heartbeat|timeout|min_interval|assumed_delay|offset|sample)$/;
+
+const keyLabel = (key) => KEY_LABELS.get(key) ?? key;
+const valueName = (key, value) => (key === "trigger.law" ? lawName(value) : key === "folder" ? value : `${keyLabel(key)} = ${value}`);
+const pointName = (keys, row) => keys.map(({ key }) => valueName(key, row[key])).join(", ") || "the scenario";
+const meanOf = (row, name) => toNumber(row[`${name}_mean`]);
+
+// Where a key's values are on an axis: to scale if all are quantities of one kind, in their order if not.
+function keyAxis({ key, values }) {
+  const quantities = values.map((value) => {
+    const [, number, divisor = 1, suffix] = value.match(/^([-+]?[\d.]+(?:e[-+]?\d+)?)(?:\/([\d.]+))?\s*(\D*)$/i) ?? [];
+    const [unit, factor] = SUFFIXES.get(suffix) ?? [];
+    return { unit, at: toNumber(Number(((number / divisor) * factor).toPrecision(15))) };
+  });
+  const units = distinct(quantities.map(({ unit }) => unit));
+  const places = quantities.map(({ at }) => at);
+  const mixed = units.filter((unit) => unit !== null).length > 1 || (units.includes("ppm") && units.length > 1);
+  if (places.includes(null) || mixed || distinct(places).length < Math.max(2, values.length)) {
+    return { label: keyLabel(key), names: key === "trigger.law" ? values.map(lawName) : values, place: (value) => values.indexOf(value) };
+  }
+  const unit = units.find(Boolean) ?? (KEYS_IN_SECONDS.test(key) && "s");
+  return {
+    label: keyLabel(key) + (unit ? ` (${unit})` : ""), log: spansDecades(places), place: (value) => places[values.indexOf(value)],
+  };
+}
+
+const spansDecades = (values) => least(values) > 0 && greatest(values) >= 50 * least(values);
+
+function valueAxis(label, series, coordinate = "y") {
+  const values = series.flatMap(({ points }) => points.map((point) => point[coordinate])).filter((value) => value != null);
+  return { label, log: spansDecades(values) };
+}
+
+function meanPoint(row, name, x) {
+  const counted = Number(row[`${name}_n`]);
+  return {
+    x, y: meanOf(row, name), low: toNumber(row[`${name}_low`]), high: toNumber(row[`${name}_high`]),
+    hollow: counted < Number(row.runs), tip: [`mean of ${counted} of ${formatCount(Number(row.runs), "run")}`],
+  };
+}
+
+// One series for each value of `lines`, or a single one without it.
+function seriesBy(lines, rows, build) {
+  return (lines?.values ?? [null]).map((value, i, all) => ({
+    label: lines ? valueName(lines.key, value) : "mean", ...style(i),
+    ...build(rows.filter((row) => !lines || row[lines.key] === value), i - (all.length - 1) / 2, all.length),
+  }));
+}
+
+function curveFigure(rows, name, along, lines) {
+  const axis = keyAxis(along);
+  const series = seriesBy(lines, rows, (own, offset, count) => ({
+    kind: axis.names ? "points" : "curve",
+    points: own.map((row) => meanPoint(row, name, axis.place(row[along.key]) + (axis.names ? (0.6 * offset) / count : 0)))
+      .sort((a, b) => a.x - b.x),
+  }));
+  const points = series.flatMap((one) => one.points);
+  const missing = points.filter(({ y }) => y === null).length;
+  return {
+    id: name, title: metric(name).name, x: axis, y: valueAxis(metricLabel(name), series), series,
+    note: [points.some(({ y, hollow }) => y !== null && hollow) && "Hollow marks leave out runs that lack this figure.",
+      missing > 0 && `No run has it at ${formatCount(missing, "point")}.`].filter(Boolean).join(" "),
+  };
+}
+
+const costPoint = (keys, row) => {
+  const point = meanPoint(row, "t_con_v1", meanOf(row, "n_e_v1"));
+  return { ...point, name: pointName(keys, row), tip: [...keys.map(({ key }) => valueName(key, row[key])), ...point.tip] };
+};
+
+function costFigure(series, spec) {
+  return {
+    x: valueAxis(metricLabel("n_e_v1"), series, "x"), y: valueAxis(metricLabel("t_con_v1"), series), series,
+    note: series.some((one) => one?.points.some(({ y, hollow }) => y !== null && hollow)) && "Hollow marks leave out runs that did not converge.",
+    ...spec,
+  };
+}
+
+function frontSeries(keys, front) {
+  const points = front.map((row) => ({ ...costPoint(keys, row), low: null, high: null })).sort((a, b) => a.x - b.x);
+  return { label: "Pareto front", kind: "curve", colour: INK, width: 1, shape: "circle", radius: 7, hollow: true, behind: true, points };
+}
+
+function frontFigure(keys, lines, rows, front, spec) {
+  const series = seriesBy(lines, rows, (own) => ({ kind: "points", points: own.map((row) => costPoint(keys, row)) }));
+  return costFigure([...series, frontSeries(keys, front)], spec);
+}

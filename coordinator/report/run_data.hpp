@@ -1,0 +1,26 @@
+// What the page is told of the large files of one run. Memory grows with the agents, never with the duration.
+// Each is null where its file is missing.
+#pragma once
+
+#include <filesystem>
+
+#include "coordinator/report/json_text.hpp"
+
+namespace entrain::report {
+
+// states.csv: a row for each sample, with each agent's state if they are few and percentiles otherwise.
+JsonText states_data(const std::filesystem::path& file, std::size_t agents);
+
+// events.csv: the broadcasts of some agents, and a histogram of the times between those of all. The agents
+// are those in `shown`, which grows while there is room.
+JsonText events_data(const std::filesystem::path& file, std::vector<std::string>& shown);
+inline constexpr std::size_t kMostRasterAgents = 32;
+
+// agents.csv: percentiles of the energy. Fills `shown` with agents from all over the file.
+JsonText energy_data(const std::filesystem::path& file, std::size_t agents, std::vector<std::string>& shown);
+
+// links.csv: how many agents listen to how many others, and the links if they are few enough to draw.
+JsonText links_data(const std::filesystem::path& file, std::size_t agents);
+inline constexpr std::size_t kMostDrawnAgents = 1100;
+
+}  // namespace entrain::report

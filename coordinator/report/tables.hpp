@@ -1,0 +1,48 @@
+// Files of any length, cut down to what a page can hold.
+//
+// A table reaches the page as {columns, rows, total, stride, damaged}, or as null if its file is missing.
+#pragma once
+
+#include <filesystem>
+
+#include "coordinator/report/csv_reader.hpp"
+#include "coordinator/report/json_text.hpp"
+
+namespace entrain::report {
+
+// Keeps the first of the items that it is given, every `stride`-th after it, and the last. The stride doubles
+// whenever there are more than `most`.
+class EvenSample {
+ public:
+  explicit EvenSample(std::size_t most) : most_(most) {}
+
+  void add(JsonText item);
+  // With the items as its rows.
+  [[nodiscard]] JsonText table(const std::vector<std::string>& columns, const CsvReader& source) const;
+
+ private:
+  std::size_t most_;
+  std::size_t total_ = 0;
+  std::size_t stride_ = 1;
+  std::vector<JsonText> kept_;
+  JsonText last_;  // empty if it is among the kept
+};
+
+struct Selection {
+  bool (*column)(std::string_view name) = nullptr;  // all columns if null
+  // Only rows whose cell in the column `where` is one of `is`; all rows if `where` is empty.
+  std::string_view where;
+  std::vector<std::string_view> is;
+};
+
+// An even sample of the selected rows, with every cell as text.
+JsonText sampled_table(const std::filesystem::path& file, std::size_t most_rows,
+                       const Selection& selection = {});
+
+// The `shares` (rising, from 0 to 1) of `values` by nearest rank. Reorders `values`, which has no NaN.
+std::vector<double> quantiles(std::vector<double>& values, const std::vector<double>& shares);
+
+// {text, whole}: the start of a text file.
+JsonText text_start(const std::filesystem::path& file);
+
+}  // namespace entrain::report
