@@ -46,7 +46,8 @@ void print_findings(Console& console, const std::vector<study::Finding>& finding
   }
   console.table(rows);
   print_result(
-      "\nPercentages are mean differences over the same draws; ? marks one that its 95% interval leaves "
+      "\nPercentages compare Algorithm 2 with 1, unless the claim names others; ? marks one that its 95% "
+      "interval leaves "
       "open.\n");
 }
 

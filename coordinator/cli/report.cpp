@@ -8,6 +8,7 @@
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/sweep.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/study/paper.hpp"
 #include "coordinator/study/summary.hpp"
 
 namespace entrain::cli {
@@ -17,12 +18,15 @@ using Folders = std::vector<std::filesystem::path>;
 
 // A killed process leaves records, but not what is computed from them.
 void recover(Console& console, const std::filesystem::path& folder) {
-  if (!study::read_identity(folder).is_sweep()) {
+  const study::Identity identity = study::read_identity(folder);
+  if (!identity.is_sweep()) {
     // live
   } else if (!study::is_complete(folder) || !std::filesystem::exists(folder / "means.csv")) {
     if (const auto held = results::Folder::reopen(folder))
       study::save_sweep(study::load_sweep(folder), folder);
   }
+  const std::filesystem::path periodic = folder / study::kPeriodicFolder;
+  if (identity.mode == "paper" && std::filesystem::exists(periodic / "runs.csv")) recover(console, periodic);
   if (!study::is_complete(folder)) console.warning(folder.string() + " holds partial results");
 }
 
@@ -37,7 +41,10 @@ results::Folder create_apart_from(const Folders& folders, const Options& options
 
 void merge(Console& console, const Options& options, const Folders& folders) {
   std::vector<std::string> warnings;
-  const study::Sweep sweep = study::merge_shards(folders, warnings);
+  study::Sweep sweep = study::merge_shards(folders, warnings);
+  // So that the report says why it is partial.
+  if (!sweep.counts().complete())
+    std::ranges::copy(warnings, std::back_inserter(sweep.identity.scenario_warnings));
   const study::Portable portable = study::make_portable(sweep.grid);
   const results::Folder out = create_apart_from(folders, options, "merged");
   portable.write(out.path());

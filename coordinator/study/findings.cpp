@@ -196,8 +196,9 @@ std::vector<Finding> findings_of(const Sweep& sweep, const std::filesystem::path
   };
   std::vector<Finding> findings = {
       convergence(sweep.counts()),
-      all_hold("more_events", "Algorithm 2 sends more than Algorithm 1", second_is(higher, "n_e", all)),
-      all_hold("faster", "Algorithm 2 is faster, the complete network aside",
+      all_hold("more_events", "Algorithm 2 sends more than Algorithm 1 on every network",
+               second_is(higher, "n_e", all)),
+      all_hold("faster", "Algorithm 2 is faster on all but the complete network",
                second_is(lower, "t_con", sparse)),
       all_hold("similar_on_complete", "On the complete network their speeds are similar",
                second_is(similar, "t_con", {"complete"})),
@@ -208,7 +209,7 @@ std::vector<Finding> findings_of(const Sweep& sweep, const std::filesystem::path
   };
   add_comparison("faster_by_v1", "Algorithm 2 is faster when both are timed by V1",
                  second_is(lower, "t_con_v1", sparse));
-  add_comparison("beats_periodic", "At its best, event triggering sends less than periodic",
+  add_comparison("beats_periodic", "Event triggering beats the best period on every network",
                  against_periodic(sweep, load_sweep(folder / kPeriodicFolder)));
   return findings;
 }

@@ -43,14 +43,14 @@ void check_paper_grid(const Grid& grid) {
       "sweep");
 }
 
-// The ring is unstable from a period of 1.1 s.
+// The longest periods are too long for some networks, but the star needs them to show periodic at its best.
 input::Value periodic_scenario(const Grid& paper) {
-  return paper.base()
-      .with("trigger", built_in("{law: periodic}"))
-      .with("sweep",
-            built_in(fmt::format("{{repeat: {}, vary: {{topology.paper: [{}], trigger.period: [{}]}}}}",
-                                 paper.repeat(), fmt::join(kPaperNetworks, ", "),
-                                 "0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0")));
+  std::vector<std::string> periods;
+  for (int tenths = 1; tenths <= 20; ++tenths) periods.push_back(fmt::format("{:.1f}", tenths / 10.0));
+  const std::string sweep =
+      fmt::format("{{repeat: {}, vary: {{topology.paper: [{}], trigger.period: [{}]}}}}", paper.repeat(),
+                  fmt::join(kPaperNetworks, ", "), fmt::join(periods, ", "));
+  return paper.base().with("trigger", built_in("{law: periodic}")).with("sweep", built_in(sweep));
 }
 
 input::Value single_scenario(const Grid& paper, std::string_view network, std::string_view law) {

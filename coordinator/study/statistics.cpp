@@ -1,8 +1,10 @@
 #include "coordinator/study/statistics.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <numeric>
 
 namespace entrain::study {
 namespace {
@@ -37,18 +39,16 @@ double t_quantile(std::size_t freedom) {
 }  // namespace
 
 Estimate estimate(const std::vector<double>& samples) {
-  // Welford's method, which gives equal samples an interval of exactly no width.
-  double count = 0;
-  double mean = 0;
-  double squares = 0;
-  for (const double sample : samples) {
-    const double step = sample - mean;
-    mean += step / ++count;
-    squares += step * (sample - mean);
-  }
   Estimate result{.samples = samples.size()};
-  if (samples.empty() || !std::isfinite(mean)) return result;
+  if (samples.empty()) return result;
+  const auto count = static_cast<double>(samples.size());
+  // The clamp undoes rounding, so that equal samples have an interval of exactly no width.
+  const auto [least, greatest] = std::ranges::minmax(samples);
+  const double mean =
+      std::clamp(std::accumulate(samples.begin(), samples.end(), 0.0) / count, least, greatest);
   result.mean = mean;
+  double squares = 0;
+  for (const double sample : samples) squares += (sample - mean) * (sample - mean);
   if (samples.size() == 1 || !std::isfinite(squares)) return result;
   const double half_width = t_quantile(samples.size() - 1) * std::sqrt(squares / (count - 1) / count);
   result.low = mean - half_width;

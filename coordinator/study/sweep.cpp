@@ -135,8 +135,9 @@ results::Folder open_sweep(Sweep& sweep, const Portable& portable, const fs::pat
   for (Run& run : sweep.runs) {
     if (run.status == Run::Status::failed) run = {};
   }
-  // The summary goes first, since it is what lets the folder be resumed.
-  results::replace_file(folder->path() / "summary.json", summary_json(sweep, {}));
+  // The summary goes first, since it is what lets the folder be resumed. Only save_sweep marks one complete.
+  if (!sweep.counts().complete())
+    results::replace_file(folder->path() / "summary.json", summary_json(sweep, {}));
   portable.write(folder->path());
   write_runs(sweep, folder->path() / "runs.csv");
   return std::move(*folder);
