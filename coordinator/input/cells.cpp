@@ -83,6 +83,10 @@ std::string_view take_line(std::string_view& text) {
 
 bool is_comment(std::string_view line) {
   line = trim(line);
+  for (const std::string_view spreadsheet_error :
+       {"#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NAME?"}) {
+    if (line.starts_with(spreadsheet_error)) return false;
+  }
   return line.starts_with('#') || line.starts_with('%') || line.starts_with("//");
 }
 
@@ -104,13 +108,13 @@ char guess_delimiter(std::string_view text) {
 
 std::optional<double> parse_decimal(std::string_view cell) {
   if (const std::optional<double> plain = parse_quantity(cell)) return plain;
-  const std::size_t mark = cell.find_last_of(".,");
-  if (mark == std::string_view::npos || cell.size() > 64) return std::nullopt;
-  const std::string_view other_mark = cell[mark] == ',' ? "." : ",";
+  if (cell.size() > 64) return std::nullopt;
+  const std::size_t mark = std::min(cell.find_last_of(".,"), cell.size());
+  const std::string fraction = mark < cell.size() ? "." + std::string(cell.substr(mark + 1)) : "";
+  const std::string_view other_mark = cell.substr(mark).starts_with(',') ? "." : ",";
   for (const std::string_view separator : {other_mark, kNoBreakSpace, std::string_view("\u202f"), {"'"}}) {
     const std::optional<std::string> whole = without_groups(cell.substr(0, mark), separator);
-    if (!whole) continue;
-    if (const auto value = parse_quantity(*whole + "." + std::string(cell.substr(mark + 1)))) return value;
+    if (const auto value = whole ? parse_quantity(*whole + fraction) : std::nullopt) return value;
   }
   return std::nullopt;
 }
@@ -132,7 +136,7 @@ bool RowReader::next(Row& row) {
 
 void RowReader::split(Row& row, char delimiter) {
   for (skip_padding(delimiter); !rest_.empty() && rest_.front() != '\n'; skip_padding(delimiter)) {
-    if (delimiter == kSpaces && rest_.front() == '#') break;
+    if (delimiter == kSpaces && rest_.front() == '#' && is_comment(rest_.substr(0, 8))) break;
     if (row.cells.size() == kMaxCells) {
       throw InputError(file_, row.line, fmt::format("a row has more than the limit of {} cells", kMaxCells));
     }

@@ -105,23 +105,29 @@ void Table::find_decimal_mark() {
   if (delimiter_ == ';' && commas && !points) decimal_commas_ = true;
 }
 
-std::size_t Table::first_numeric_row() const {
+// A row that is nearly data counts as data, so that a typo in it is reported and not skipped.
+bool Table::is_data(const Row& row, bool below_headings) const {
+  const std::vector<std::string>& cells = row.cells;
+  if (numbers_columns(row)) return false;
+  std::size_t numbers = 0;
+  for (std::size_t i = 0; i < cells.size(); ++i)
+    numbers += is_numeric(i) && starts_like_number(cells[i]) ? 1 : 0;
+  if (numbers == 0 || below_headings) return numbers > 0;
+  if (cells.size() == 1 && width() > 1)
+    return parse_decimal(cells[0]) && !std::ranges::all_of(cells[0], is_digit);
   const auto columns = static_cast<std::size_t>(std::ranges::count(numeric_, true));
-  // A row that is nearly data counts as data, so that a typo in it is reported and not skipped.
-  const auto is_data = [&](const Row& row) {
-    const std::vector<std::string>& cells = row.cells;
-    if (cells[0].empty() && is_numeric(0) && head_.back().cells[0] != cells[0]) return false;
-    if (cells.size() == 1 && width() > 1)
-      return parse_decimal(cells[0]) && !std::ranges::all_of(cells[0], is_digit);
-    std::size_t numbers = 0;
-    for (std::size_t i = 0; i < cells.size(); ++i)
-      numbers += is_numeric(i) && starts_like_number(cells[i]) ? 1 : 0;
-    if (cells.size() != width()) return 2 * numbers > columns && cells.size() <= width() + 1;
-    return numbers > 0 && (2 * numbers >= columns || starts_like_number(cells[0]));
-  };
-  const auto first = std::ranges::find_if(head_, is_data);
-  if (first == head_.end()) fail(head_.back(), "expected rows of numbers, but found none");
-  return static_cast<std::size_t>(first - head_.begin());
+  if (cells.size() <= width() && starts_like_number(cells[0])) return true;
+  return cells.size() == width() ? 2 * numbers >= columns
+                                 : 2 * numbers > columns && cells.size() <= width() + 1;
+}
+
+std::size_t Table::first_numeric_row() const {
+  for (std::size_t i = 0; i < head_.size(); ++i) {
+    // Between spaces, any title may happen to have as many words as there are columns.
+    const bool below_headings = i > 0 && head_[i - 1].cells.size() == width() && delimiter_ != kSpaces;
+    if (is_data(head_[i], below_headings)) return i;
+  }
+  fail(head_.back(), "expected rows of numbers, but found none");
 }
 
 std::vector<std::string> Table::headings(std::size_t first, std::size_t count,
@@ -179,6 +185,13 @@ double Table::number(const Row& row, std::size_t column, std::string_view what) 
 
 void Table::fail(const Row& row, const std::string& cause) const {
   throw InputError(file_, row.line, cause);
+}
+
+bool numbers_columns(const Row& row) {
+  for (std::size_t column = 1; column < row.cells.size(); ++column) {
+    if (row.cells[column] != std::to_string(column - 1)) return false;
+  }
+  return row.cells.size() > 2 && row.cells[0].empty();
 }
 
 bool starts_like_number(std::string_view cell) {

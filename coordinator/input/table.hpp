@@ -45,6 +45,7 @@ class Table {
   [[nodiscard]] const std::string& file() const { return file_; }
 
  private:
+  [[nodiscard]] bool is_data(const Row& row, bool below_headings) const;
   void find_empty_columns();
   void drop_empty_columns(Row& row) const;
   void find_shape();
@@ -59,6 +60,9 @@ class Table {
   std::vector<bool> numeric_;
   bool decimal_commas_ = false;
 };
+
+// Whether the row is ",0,1,2", as pandas heads columns that have no names.
+bool numbers_columns(const Row& row);
 
 // Whether the cell starts with a digit, perhaps after a sign or a decimal mark.
 bool starts_like_number(std::string_view cell);

@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <system_error>
 
 #include "coordinator/input/error.hpp"
@@ -118,6 +119,19 @@ bool is_utf8(std::string& bytes) {
          convert(bytes, "UTF-8", "UTF-16LE").complete;
 }
 
+// Where text that is not UTF-8 stops looking like Windows-1252: at an accent or a dash in UTF-8, or at a
+// whole word in another script.
+std::optional<std::size_t> not_western_at(std::string_view bytes) {
+  std::size_t run = 0;
+  for (std::size_t i = 1; i < bytes.size(); ++i) {
+    const auto before = static_cast<unsigned char>(bytes[i - 1]);
+    const auto byte = static_cast<unsigned char>(bytes[i]);
+    run = byte > 0xa0 && before > 0xa0 && byte != before ? run + 1 : 0;
+    if (run == 4 || (before == 0xc3 && (byte & 0xc0) == 0x80) || (before == 0xe2 && byte == 0x80)) return i;
+  }
+  return std::nullopt;
+}
+
 std::string to_utf8(std::string bytes, const std::string& file) {
   const auto* mark = std::ranges::find_if(
       kByteOrderMarks, [&](const Signature& candidate) { return bytes.starts_with(candidate.bytes); });
@@ -126,6 +140,10 @@ std::string to_utf8(std::string bytes, const std::string& file) {
   if (!wide && bytes.find('\0') != std::string::npos) throw InputError(file, 0, "is not a text file");
   if (!wide && is_utf8(bytes)) return bytes;
   const std::string encoding = known != nullptr ? known : legacy_encoding(bytes);
+  if (const auto place = encoding == "Windows-1252" ? not_western_at(bytes) : std::nullopt) {
+    throw InputError(file, line_at(bytes, *place),
+                     "is in an unknown encoding, or mixes two; save the file as UTF-8");
+  }
   Conversion conversion = convert(bytes, encoding.c_str(), "UTF-8");
   if (!conversion.complete || encoding == "UTF-8" || conversion.text.find('\0') != std::string::npos) {
     throw InputError(file, line_at(conversion.text, conversion.text.size()),

@@ -158,8 +158,15 @@ class Finder {
     columns_.clock = parse_timestamp(cell(columns_.time))     ? Clock::timestamp
                      : parse_time_of_day(cell(columns_.time)) ? Clock::time_of_day
                                                               : Clock::number;
-    columns_.time_unit =
-        find_time_unit(heading(time)).value_or(unit_of_epoch(parse_decimal(cell(time)).value_or(0)));
+    const double first = parse_decimal(cell(time)).value_or(0);
+    const std::optional<TimeUnit> unit = find_time_unit(heading(time));
+    // Spreadsheets count days from 1900.
+    if (!unit && first > 36'526 && first < 55'000 &&
+        has_word(heading(time), {"date", "datetime", "timestamp"})) {
+      table_.fail(row_, excerpt(cell(time)) +
+                            " may be seconds or a spreadsheet's date; add (s) or (days) to its heading");
+    }
+    columns_.time_unit = unit.value_or(unit_of_epoch(first));
   }
 
   [[nodiscard]] bool holds_time(std::size_t column) const {

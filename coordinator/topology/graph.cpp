@@ -87,7 +87,7 @@ std::vector<std::string> counted_names(std::size_t count) {
 }
 
 std::string name_fault(std::string_view name) {
-  if (name.empty()) return "an agent's name is empty";
+  if (name.empty()) return "an agent's name is empty; fill it in";
   if (name.size() > kMaxNameBytes) {
     return fmt::format("the name {} is longer than the limit of {} bytes", input::excerpt(name),
                        kMaxNameBytes);

@@ -49,7 +49,9 @@ bool rescale(Network& network, const Audiences& audiences) {
     const auto scale = [&](LinkIndex link, double factor) {
       network.weight[link] = std::max(network.weight[link] * factor, 2 * kMinWeight);
     };
-    const double factor = std::sqrt(sums.column / sums.row);
+    // The square root of the ratio would balance this agent. Overshooting it is many times faster on long
+    // cycles.
+    const double factor = std::pow(sums.column / sums.row, 0.93);
     for (const LinkIndex link : network.links_of(agent)) scale(link, factor);
     for (const auto& member : audiences.of(agent)) scale(member.link, 1 / factor);
   }
@@ -123,7 +125,7 @@ void weigh_metropolis(Network& network) {
 void balance(Network& network) {
   if (std::ranges::all_of(sums_of(network), [](const Sums& sums) { return sums.agree(kRounding); })) return;
   const Audiences audiences(network);
-  constexpr std::size_t kLinkVisits = 100'000'000;
+  constexpr std::size_t kLinkVisits = 40'000'000;
   const std::size_t sweeps = std::clamp<std::size_t>(kLinkVisits / network.links(), 10, 2000);
   for (std::size_t sweep = 0; sweep < sweeps && rescale(network, audiences);) ++sweep;
   settle_remainder(network, audiences);

@@ -87,7 +87,9 @@ bool stands_apart(const Table& table, std::size_t index) {
 
 bool is_edge(const Table& table, std::size_t index) {
   const std::vector<std::string>& cells = table.head()[index].cells;
-  if (cells.size() < 2 || cells[0].empty()) return false;
+  if (cells.size() < 2 || input::numbers_columns(table.head()[index])) return false;
+  if (cells[0].empty())
+    return is_linked(table, index) && !table.head().back().cells[0].empty() && !headed_ends(cells, false);
   const auto fits = [&](std::size_t column) {
     return column >= cells.size() || !table.is_numeric(column) || starts_like_number(cells[column]);
   };
@@ -181,15 +183,7 @@ void find_attributes(EdgeColumns& columns, const Table& table, bool ends_headed,
   }
 }
 
-void warn_of_doubtful_rows(const EdgeColumns& columns, const Table& table, GraphBuilder& builder) {
-  const Row& first = table.head()[columns.first_row];
-  const auto numbered = [](const Row& row) { return starts_like_number(row.cells[0]); };
-  const auto rest = std::span(table.head()).subspan(columns.first_row + 1);
-  if (!numbered(first) && rest.size() > 2 && std::ranges::all_of(rest, numbered) &&
-      std::ranges::none_of(
-          rest, [&](const Row& row) { return std::ranges::count(row.cells, first.cells[0]) > 0; })) {
-    builder.warn(first.line, "this row is read as an edge; if it is a title, start it with #");
-  }
+void warn_of_lone_numbers(const EdgeColumns& columns, const Table& table, GraphBuilder& builder) {
   for (const Row& row : std::span(table.head()).first(columns.first_row)) {
     if (row.cells.size() == 1 && input::parse_decimal(row.cells[0])) {
       builder.warn(row.line, "a lone number above the edges is read as a count, not as a node");
@@ -219,7 +213,7 @@ EdgeColumns find_edge_columns(const Table& table, GraphBuilder& builder) {
   columns.target = ends ? ends->target : start + 1;
   columns.most_cells = std::max({table.width(), columns.headings.size(), start + 3});
   find_attributes(columns, table, ends.has_value(), builder);
-  warn_of_doubtful_rows(columns, table, builder);
+  warn_of_lone_numbers(columns, table, builder);
   return columns;
 }
 

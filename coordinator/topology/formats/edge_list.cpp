@@ -31,6 +31,29 @@ void read_dictionary(std::string_view text, EdgeFacts& facts) {
   }
 }
 
+// In an edge list a slip of the finger, or a title, makes a new agent and no error.
+std::string doubt_about(const std::vector<std::string>& names) {
+  const auto is_word = [](const std::string& name) {
+    return !std::ranges::all_of(name, [](char letter) { return letter >= '0' && letter <= '9'; });
+  };
+  const auto words = std::ranges::count_if(names, is_word);
+  if (words == 0) return "";
+  if (words <= 2 && std::ssize(names) > 3 * words) {
+    return fmt::format(
+        "{} is read as an agent, though the others have numbers; if its row is a title, start it with #",
+        input::excerpt(*std::ranges::find_if(names, is_word)));
+  }
+  NameIndex spellings;
+  for (const std::string& name : names) {
+    const auto [earlier, added] =
+        spellings.add(input::lower(name.substr(0, name.find_last_not_of(".,;") + 1)));
+    if (added) continue;
+    return fmt::format("{} and {} are read as two agents; if they are one, spell it one way",
+                       input::excerpt(names[earlier]), input::excerpt(name));
+  }
+  return "";
+}
+
 class EdgeListReader {
  public:
   explicit EdgeListReader(const GraphFile& file)
@@ -46,7 +69,10 @@ class EdgeListReader {
       if (rows++ > 0) read_row(row);
     });
     if (may_be_counts && !holds_counts(first, rows - 1)) read_row(first);
-    return builder_.finish();
+    Graph graph = builder_.finish();
+    if (const std::string doubt = doubt_about(graph.names); !doubt.empty())
+      graph.warnings.push_back(table_.file() + ": " + doubt);
+    return graph;
   }
 
  private:

@@ -14,7 +14,7 @@ std::string clean_name(std::string_view text) {
   std::ranges::replace_if(
       name, [](unsigned char byte) { return byte < ' ' || byte == 0x7f; }, ' ');
   name = std::string(input::trim(name));
-  if (name.find('.') == std::string::npos || name.find('/') != std::string::npos) return name;
+  if (name.find_first_of(".+", 1) == std::string::npos || name.find('/') != std::string::npos) return name;
   const std::optional<double> number = input::parse_quantity(name);
   const bool whole = number && *number == std::floor(*number) && std::abs(*number) < 1e15;
   return whole ? std::to_string(static_cast<std::int64_t>(*number)) : name;
@@ -34,7 +34,7 @@ void apply_labels(Graph& graph, std::vector<std::string> labels, const std::stri
     std::string& label = labels[agent];
     if (uses[label] > 1) {
       label += "#" + graph.names[agent];
-      for (std::size_t number = 1; !name_fault(label).empty() || ++uses[label] > 1; ++number) {
+      for (std::size_t number = 1; !name_fault(label).empty() || !uses.emplace(label, 1).second; ++number) {
         label = fmt::format("{}#{}", agent + 1, number);
       }
       renamed.push_back(input::excerpt(label));

@@ -57,6 +57,14 @@ struct Layout {
   }
 };
 
+// Whether the first row of numbers labels the columns. `firsts` are the first cells of it and the rows below.
+bool is_numbered_heading(const Row& row, const Labels& firsts, std::size_t width) {
+  const bool has_corner = row.cells.size() == width && firsts.size() == width;
+  if (has_corner && is_entry(row.cells[0])) return false;
+  const Labels labels = labels_of(std::span(row.cells).subspan(has_corner ? 1 : 0));
+  return counts_up(labels) || same_set(labels, {firsts.begin() + 1, firsts.end()});
+}
+
 // The shape of the table taken as a matrix. A row that is mostly numbers counts, so that typos are reported.
 Layout layout_of(const Table& table) {
   const std::vector<Row>& head = table.head();
@@ -71,16 +79,8 @@ Layout layout_of(const Table& table) {
     if (layout.rows.size() < table.width() + 2) layout.rows.push_back(clean_name(row.cells[0]));
   });
   const bool text_labels = !is_entry(layout.rows.back());
-  const Row& first = head[layout.first_row];
-  const bool has_corner = first.cells.size() == table.width() && !is_entry(first.cells[0]);
-  const bool numbers_on_top =
-      first.cells.size() < table.width() || layout.rows.size() > table.width()
-          ? counts_up(labels_of(first.cells)) ||
-                same_set(labels_of(first.cells), {layout.rows.begin() + 1, layout.rows.end()})
-          : has_corner && layout.rows.size() == table.width() &&
-                (!text_labels || counts_up(labels_of(std::span(first.cells).subspan(1)))) &&
-                first.cells[0] != layout.rows.back();
-  if (numbers_on_top && layout.rows.size() >= table.width()) {
+  if (layout.rows.size() >= table.width() &&
+      is_numbered_heading(head[layout.first_row], layout.rows, table.width())) {
     ++layout.first_row;
     layout.rows.erase(layout.rows.begin());
   }

@@ -1,0 +1,41 @@
+// Built once for each graph format, once for telling the format, and once for positions.
+#include "coordinator/topology/source.hpp"
+#include "tests/fuzz/fuzz.hpp"
+
+namespace {
+
+using namespace entrain;
+
+std::string source_keys() {
+  const std::string format = ENTRAIN_FUZZ_FORMAT;
+  if (format == "positions") return "positions: graph\nrange: 2";
+  return format == "detect" ? "file: graph" : "file: graph\nformat: " + format;
+}
+
+void require_round_trip(const topology::Network& network, const input::Value& section) {
+  const std::string resolved = topology::resolved_section(network, section, 1, scratch().folder());
+  try {
+    const topology::Network again =
+        topology::build_network(input::parse_yaml(resolved, "resolved", scratch().folder()), 1);
+    require(again.names == network.names && again.first_link == network.first_link &&
+                again.sender == network.sender && again.weight == network.weight &&
+                again.self_weight == network.self_weight && again.positions == network.positions,
+            "the resolved section gives the same network");
+  } catch (const InputError& error) {
+    require(false, error.what());
+  }
+}
+
+}  // namespace
+
+void fuzz(const std::string& bytes) {
+  static const input::Value kSection = input::parse_yaml(
+      source_keys() + "\ncomponent: largest\nweights: balance", "scenario", scratch().folder());
+  scratch().write("graph", bytes);
+  const topology::Network network = topology::build_network(kSection, 1);
+  for (const topology::LinkHint& hint : network.hints) {
+    require(hint.link < network.links() && hint.delay.value_or(0) >= 0 && hint.loss.value_or(0) <= 1,
+            "hints are in range");
+  }
+  require_round_trip(network, kSection);
+}

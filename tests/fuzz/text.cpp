@@ -1,0 +1,18 @@
+#include "coordinator/input/text.hpp"
+
+#include "tests/fuzz/fuzz.hpp"
+
+void fuzz(const std::string& bytes) {
+  using namespace entrain::input;
+  const std::string text = decode_text(bytes, "input");
+  require(text.find_first_of(std::string("\r\0", 2)) == std::string::npos,
+          "no carriage return or zero is left");
+  // Only valid UTF-8 is accepted after its byte-order mark.
+  const std::string framed = "." + text + ".";
+  try {
+    require(decode_text("\xef\xbb\xbf" + framed, "output") == framed, "decoding twice changes nothing");
+  } catch (const entrain::InputError&) {
+    require(false, "the result is UTF-8");
+  }
+  require(trim(trim(text)) == trim(text), "trimming twice changes nothing");
+}
