@@ -204,7 +204,7 @@ void Machine::steer(const Neighbour& neighbour, const Message& message, LocalTim
 }
 
 void Machine::apply_window_rule(Wave wave, LocalTime arrival) {
-  if (arrival - last_broadcast_ <= protocol_.instant || waves_.contains(wave)) return;
+  if (arrival - last_broadcast_ <= std::min(protocol_.instant, window_ / 4) || waves_.contains(wave)) return;
   // An agent that its tolerance holds still has nothing new to say.
   if (protocol_.tolerance > 0 && error_ == 0) return;
   waves_.add(wave);

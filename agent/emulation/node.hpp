@@ -52,18 +52,20 @@ class Node {
   void hear(std::size_t slot, const Message& message, TrueTime arrival, Recorder& recorder);
   // Does all that is due. If that is late, the state is sent as it is by `now`.
   std::optional<Message> act(TrueTime now, Recorder& recorder);
+  // Applies the faults and rate changes up to `now`, without a broadcast.
+  void catch_up(TrueTime now, Recorder& recorder);
   [[nodiscard]] TrueTime wake_time() const {
     return status_ == Status::running ? std::min(next_change_, oscillator_.when(machine_.deadline()))
                                       : next_change_;
   }
 
+  [[nodiscard]] ClockRule clock_rule() const { return machine_.clock_rule(); }
   [[nodiscard]] bool killed() const { return status_ == Status::killed; }
   [[nodiscard]] Tally tally(const Radio& radio) const;
 
  private:
   enum class Status : std::uint8_t { waiting, running, paused, killed };
 
-  void catch_up(TrueTime now, Recorder& recorder);
   void apply(const Fault& fault);
   void record(TrueTime time, Recorder& recorder);
 

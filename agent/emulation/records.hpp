@@ -30,6 +30,13 @@ class Recorder {
   virtual void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) = 0;
 };
 
+// For what happens after the end of a run.
+class NoRecorder final : public Recorder {
+ public:
+  void on_state(std::uint32_t /*agent*/, const StateRecord& /*record*/) override {}
+  void on_broadcast(std::uint32_t /*agent*/, const BroadcastRecord& /*record*/) override {}
+};
+
 // One agent's counts. Beacons are not in them.
 struct Tally {
   std::uint64_t broadcasts = 0;

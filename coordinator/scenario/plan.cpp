@@ -49,8 +49,10 @@ NodeConfig Plan::node_config(AgentIndex agent, std::uint32_t incarnation) const 
                     .listeners = listeners[agent]};
   config.agent.neighbours.reserve(network.links_of(agent).size());
   for (const LinkIndex link : network.links_of(agent)) {
-    const double delay = profile(link).front().settings.delay;
-    config.agent.neighbours.push_back({network.weight[link], assumed_delay.value_or(delay)});
+    const LinkSettings& nominal = profile(link).front().settings;
+    config.agent.neighbours.push_back({network.weight[link], assumed_delay.value_or(nominal.delay)});
+    double& instant = config.agent.protocol.instant;
+    instant = std::max(instant, 2 * (nominal.delay + nominal.jitter) + kInstant);
   }
   if (wander[agent] > 0) config.oscillator.key = Random(seed, "wander").of(network.names[agent]).key();
   if (const auto changes = rate_changes.find(agent); changes != rate_changes.end()) {

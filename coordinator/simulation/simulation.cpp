@@ -172,10 +172,7 @@ class Simulation {
   }
 
   void count_packets_in_flight() {
-    struct : Recorder {
-      void on_state(AgentIndex /*agent*/, const StateRecord& /*record*/) override {}
-      void on_broadcast(AgentIndex /*agent*/, const BroadcastRecord& /*record*/) override {}
-    } nowhere;
+    NoRecorder nowhere;
     while (packets_.next_time().seconds < kNever) {
       const Packet packet = packets_.pop();
       nodes_[packet.listener].hear(packet.slot, packets_.message(packet.message), packet.arrival, nowhere);

@@ -52,8 +52,9 @@ struct Protocol {
   double timeout = 50;
   double tolerance = 0;
   bool repair = false;
-  double instant =
-      1e-9;  // a message this soon after a broadcast is simultaneous with it, and is not answered
+  // A message this soon after a broadcast (at most a quarter of the window) counts as simultaneous with it
+  // and is not answered. Use the round-trip time, which is what one instant takes on real links.
+  double instant = 1e-9;
 };
 
 struct NeighbourConfig {
