@@ -17,9 +17,10 @@ include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 include(cmake/Dependencies.cmake)
 
+add_subdirectory(proto)
 add_subdirectory(agent)
 add_subdirectory(coordinator)
-add_custom_target(programs DEPENDS entrain)
+add_custom_target(programs DEPENDS entrain entrain-agent)
 
 if(ENTRAIN_TESTS)
   enable_testing()

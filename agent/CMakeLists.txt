@@ -1,2 +1,4 @@
 add_subdirectory(consensus)
 add_subdirectory(emulation)
+add_subdirectory(transport)
+add_subdirectory(runtime)

@@ -1,0 +1,8 @@
+entrain_library(runtime SOURCES arguments.cpp inbox.cpp session.cpp station.cpp supervisor.cpp USES entrain_consensus)
+target_sources(entrain_runtime PUBLIC FILE_SET HEADERS BASE_DIRS include FILES include/entrain/agent_main.hpp)
+target_link_libraries(entrain_runtime PRIVATE entrain_transport)
+target_compile_definitions(entrain_runtime PRIVATE ENTRAIN_VERSION="${PROJECT_VERSION}")
+
+add_executable(entrain-agent main.cpp)
+entrain_defaults(entrain-agent)
+target_link_libraries(entrain-agent PRIVATE entrain_runtime)

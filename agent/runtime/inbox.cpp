@@ -1,0 +1,73 @@
+#include "agent/runtime/inbox.hpp"
+
+namespace entrain::runtime {
+
+Inbox::Inbox(const control::Configure& config, const transport::DatagramCodec& codec, Node& node)
+    : codec_(codec), node_(node) {
+  std::size_t slot = 0;
+  for (const auto& neighbour : config.neighbours()) {
+    sources_.emplace(neighbour.id(), Source{slot++,
+                                            neighbour.link_key(),
+                                            transport::unpack(neighbour),
+                                            {neighbour.incarnation(), neighbour.sequence()}});
+  }
+}
+
+std::optional<Message> Inbox::take(std::string_view datagram, TrueTime stamp) {
+  using Kind = transport::Decoded::Kind;
+  const auto [kind, message] = codec_.decode(datagram);
+  const auto reject = [](std::uint64_t& count) {
+    ++count;
+    return std::nullopt;
+  };
+  if (kind == Kind::malformed) return reject(rejected_.malformed);
+  if (kind == Kind::forged) return reject(rejected_.forged);
+  const auto found = sources_.find(message.sender);
+  if (kind == Kind::foreign || found == sources_.end()) return reject(rejected_.foreign);
+  Source& source = found->second;
+
+  if (message.sequence == 0) {
+    if (stamp >= TrueTime{0} || (kind == Kind::message && source.beacons == kBeacons))
+      return reject(rejected_.replayed);
+    source.probed = true;
+    if (kind == Kind::probe) return std::nullopt;
+    const TrueTime arrival =
+        stamp + beacon_delay(source.profile.front().settings, source.key, source.beacons++);
+    if (arrival < TrueTime{0}) held_.emplace(arrival, Held{source.slot, message});
+    return std::nullopt;
+  }
+
+  if (!source.window.admit(message)) return reject(rejected_.replayed);
+  // Another host's idea of the start can be a little earlier than this one's.
+  stamp = std::max(stamp, TrueTime{0});
+  const Fate fate = packet_fate(settings_at(source.profile, stamp), source.key, message);
+  if (fate.copies != 1) node_.count(fate);
+  for (int copy = 0; copy < fate.copies; ++copy)
+    held_.emplace(stamp + fate.delay[copy], Held{source.slot, message});
+  return message;
+}
+
+void Inbox::deliver(TrueTime now, Recorder& recorder) {
+  for (; !held_.empty() && held_.begin()->first <= now; held_.erase(held_.begin())) {
+    const auto& [arrival, held] = *held_.begin();
+    if (held.message.sequence == 0) {
+      node_.hear_beacon(held.slot, held.message, arrival);
+    } else {
+      node_.hear(held.slot, held.message, arrival, recorder);
+    }
+  }
+}
+
+TrueTime Inbox::next_arrival() const {
+  return held_.empty() ? TrueTime{kNever} : std::max(held_.begin()->first, TrueTime{0});
+}
+
+std::vector<std::uint32_t> Inbox::unheard() const {
+  std::vector<std::uint32_t> ids;
+  for (const auto& [id, source] : sources_) {
+    if (!source.probed) ids.push_back(id);
+  }
+  return ids;
+}
+
+}  // namespace entrain::runtime

@@ -1,0 +1,50 @@
+// The way from an agent's socket to its node. Datagrams are checked, given their link's fate, and held for
+// the link's delay. Emulating links here, at the receiver, makes arrival times exact however late a timer is.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "agent/transport/assignment.hpp"
+#include "agent/transport/datagram.hpp"
+
+namespace entrain::runtime {
+
+class Inbox {
+ public:
+  Inbox(const control::Configure& config, const transport::DatagramCodec& codec, Node& node);
+
+  // Takes any bytes. Returns the message if it is a neighbour's broadcast that has not come before.
+  std::optional<Message> take(std::string_view datagram, TrueTime stamp);
+  // Gives the node what has arrived by `now`.
+  void deliver(TrueTime now, Recorder& recorder);
+  // Before the start there is no need to wake for a beacon.
+  [[nodiscard]] TrueTime next_arrival() const;
+
+  // The neighbours whose probes have not come.
+  [[nodiscard]] std::vector<std::uint32_t> unheard() const;
+  [[nodiscard]] const Tally& rejected() const { return rejected_; }
+
+ private:
+  struct Source {
+    std::size_t slot;
+    std::uint64_t key;
+    LinkProfile profile;
+    transport::ReplayWindow window;
+    int beacons = 0;
+    bool probed = false;
+  };
+  struct Held {
+    std::size_t slot;
+    Message message;
+  };
+
+  const transport::DatagramCodec& codec_;
+  Node& node_;
+  std::map<std::uint32_t, Source> sources_;
+  std::multimap<TrueTime, Held> held_;
+  Tally rejected_;
+};
+
+}  // namespace entrain::runtime

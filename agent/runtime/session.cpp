@@ -1,0 +1,215 @@
+#include "agent/runtime/session.hpp"
+
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+
+#include "agent/runtime/station.hpp"
+#include "agent/transport/channel.hpp"
+
+namespace entrain::runtime {
+namespace {
+
+using transport::Channel;
+using transport::Endpoint;
+
+constexpr double kConnectSeconds = 5;
+constexpr double kGreetingSeconds = 60;
+
+void require_token(const Settings& settings, const Endpoint& address) {
+  if (address.is_loopback() || !settings.token.empty()) return;
+  throw transport::SetupError(address.host + " is not a loopback address, so a token is needed: set " +
+                              transport::kTokenVariable + " or give --token-file");
+}
+
+transport::Stream reach_coordinator(transport::Loop& loop, const Settings& settings) {
+  const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(settings.wait);
+  for (bool first = true;; first = false) {
+    std::string reason;
+    std::vector<Endpoint> addresses;
+    try {
+      addresses = settings.coordinator.resolve();
+    } catch (const std::runtime_error& error) {
+      reason = error.what();
+    }
+    for (const Endpoint& address : addresses) {
+      require_token(settings, address);
+      try {
+        return transport::Stream::connect(loop, address, kConnectSeconds);
+      } catch (const std::runtime_error& error) {
+        reason = error.what();
+      }
+    }
+    const std::string problem = "the coordinator at " + settings.coordinator.text() + " (" + reason + ")";
+    if (transport::monotonic_now() >= deadline) throw std::runtime_error("cannot reach " + problem);
+    if (first && !settings.quiet) complain("waiting for " + problem);
+    ::usleep(200'000);
+  }
+}
+
+Endpoint bind_address(const Settings& settings, const Endpoint& towards_coordinator) {
+  if (!settings.bind) return {towards_coordinator.host, 0};
+  Endpoint address = settings.bind->resolve().front();
+  require_token(settings, address);
+  return address;
+}
+
+class Session {
+ public:
+  explicit Session(const Settings& settings)
+      : settings_(settings),
+        key_(transport::Key::from_token(settings.token)),
+        channel_(reach_coordinator(loop_, settings), Channel::Side::agent,
+                 {[this](std::string_view payload, bool authentic) { on_frame(payload, authentic); },
+                  [this](const std::string& reason) { give_up("lost the coordinator: " + reason); }}),
+        socket_(loop_, bind_address(settings, channel_.stream().local())),
+        watchdog_(loop_, [this] { give_up("the coordinator has gone silent"); }) {
+    expect_word_within(kGreetingSeconds);
+  }
+
+  int run() {
+    while (!status_) loop_.run_once();
+    channel_.stream().flush(timeout_);
+    if (station_ && station_->killed()) {
+      std::raise(SIGKILL);
+      return 128 + SIGKILL;  // a container's first process cannot signal itself
+    }
+    return *status_;
+  }
+
+ private:
+  void send(const control::ToCoordinator& message) { channel_.send(message.SerializeAsString()); }
+
+  void expect_word_within(double seconds) {
+    watchdog_.set(transport::monotonic_now() + transport::nanoseconds(seconds));
+  }
+
+  // A launched agent's coordinator reports its own end; a thousand agents need not repeat it.
+  void give_up(const std::string& reason) {
+    if (!status_ && !settings_.quiet) complain(reason);
+    status_ = status_.value_or(1);
+    channel_.close();
+  }
+
+  void on_frame(std::string_view payload, bool authentic) {
+    control::ToAgent message;
+    if (!message.ParseFromArray(payload.data(), static_cast<int>(payload.size()))) {
+      throw std::runtime_error("the peer at " + settings_.coordinator.text() +
+                               " is not an Entrain coordinator");
+    }
+    if (message.has_refusal() && (authentic || !welcomed_)) {
+      std::string reason = message.refusal();
+      std::erase_if(reason, [](unsigned char code) { return code < ' '; });
+      throw std::runtime_error("refused by the coordinator: " + reason);
+    }
+    if (!greeted_) return greet(message.greeting());
+    if (!authentic)
+      throw std::runtime_error("a frame from the coordinator failed its check; are the tokens the same?");
+    obey(message);
+  }
+
+  void greet(const control::Greeting& theirs) {
+    greeted_ = true;
+    control::ToCoordinator message;
+    message.mutable_greeting()->set_version(transport::kProtocolVersion);
+    message.mutable_greeting()->set_nonce(transport::random_bytes(transport::kNonceBytes));
+    send(message);
+    if (theirs.version() != transport::kProtocolVersion) {
+      throw std::runtime_error("the coordinator speaks protocol version " + std::to_string(theirs.version()) +
+                               " and this agent version " + std::to_string(transport::kProtocolVersion) +
+                               "; install the same release on both");
+    }
+    channel_.secure(key_, theirs.nonce(), message.greeting().nonce());
+
+    Endpoint address = socket_.local();
+    if (settings_.advertise) {
+      address.host = settings_.advertise->resolve().front().host;
+      if (settings_.advertise->port != 0) address.port = settings_.advertise->port;
+    }
+    control::Join& join = *message.mutable_join();
+    join.set_name(settings_.name);
+    join.set_host(transport::host_name());
+    join.set_pid(static_cast<std::uint32_t>(::getpid()));
+    join.set_address(address.is_wildcard() ? "" : address.host);
+    join.set_port(address.port);
+    join.set_clock(transport::monotonic_clock_id());
+    send(message);
+  }
+
+  void obey(const control::ToAgent& order) {
+    control::ToCoordinator reply;
+    if (order.has_welcome()) {
+      welcomed_ = true;
+      timeout_ = order.welcome();
+      channel_.stream().watch_peer(timeout_);
+    } else if (order.has_ping()) {
+      reply.mutable_pong()->set_ping(order.ping());
+      reply.mutable_pong()->set_monotonic_ns(transport::monotonic_now());
+      send(reply);
+    } else if (order.has_configure()) {
+      configure(order.configure());
+    } else if (order.has_stop()) {
+      if (station_) station_->stop();
+      status_ = status_.value_or(0);
+    } else if (station_ && order.has_probe()) {
+      const std::vector<std::uint32_t> unheard = station_->probe();
+      reply.mutable_unheard()->mutable_neighbours()->Add(unheard.begin(), unheard.end());
+      send(reply);
+    } else if (station_ && order.has_moved()) {
+      station_->move_listener(order.moved());
+    } else if (station_ && order.has_start()) {
+      started_ = true;
+      station_->start(order.start().monotonic_ns());
+      watchdog_.set(station_->end() + transport::nanoseconds(timeout_ + kGreetingSeconds));
+    }
+    if (!started_) expect_word_within(timeout_ + kGreetingSeconds);
+  }
+
+  void configure(const control::Configure& config) {
+    try {
+      station_.emplace(loop_, socket_, key_, config, [this](const control::ToCoordinator& records) {
+        send(records);
+        if (records.records().last()) status_ = 0;
+      });
+    } catch (const std::invalid_argument& error) {
+      control::ToCoordinator failure;
+      failure.set_failure(error.what());
+      send(failure);
+      give_up(error.what());
+    }
+  }
+
+  const Settings& settings_;
+  transport::Key key_;
+  transport::Loop loop_;
+  Channel channel_;
+  transport::DatagramSocket socket_;
+  transport::Timer watchdog_;  // for a coordinator that hangs while its host still answers
+  std::optional<Station> station_;
+  double timeout_ = kGreetingSeconds;
+  bool greeted_ = false;
+  bool welcomed_ = false;
+  bool started_ = false;
+  std::optional<int> status_;
+};
+
+}  // namespace
+
+void complain(const std::string& text) {
+  std::fprintf(stderr, "entrain-agent: %s\n", text.c_str());
+}
+
+int run_agent(const Settings& settings) {
+  try {
+    return Session(settings).run();
+  } catch (const transport::SetupError& error) {
+    complain(error.what());
+    return 2;
+  } catch (const std::exception& error) {
+    complain(error.what());
+    return 1;
+  }
+}
+
+}  // namespace entrain::runtime

@@ -1,0 +1,155 @@
+#include "agent/runtime/station.hpp"
+
+namespace entrain::runtime {
+namespace {
+
+using transport::monotonic_now;
+using transport::Nanoseconds;
+using transport::nanoseconds;
+
+constexpr int kLargestBatch = 2000;  // records
+constexpr int kFewNeighbours = 32;   // whose beacons fit in a socket's buffer between two of our own
+
+}  // namespace
+
+Station::Station(transport::Loop& loop, transport::DatagramSocket& socket, const transport::Key& token_key,
+                 const control::Configure& config, Report report)
+    : config_(config),
+      socket_(socket),
+      report_(std::move(report)),
+      node_(transport::unpack_node(config)),
+      codec_(token_key, config.run(), config.repair(), node_.clock_rule()),
+      inbox_(config, codec_, node_),
+      timer_(loop, [this] { service(); }) {
+  for (int i = 0; i < config.listeners_size(); ++i) {
+    socket_.set_listener(
+        i, {config.listeners(i).address(), static_cast<std::uint16_t>(config.listeners(i).port())});
+  }
+}
+
+std::vector<std::uint32_t> Station::probe() {
+  socket_.send_to_listeners(codec_.probe(config_.id()));
+  read_socket();
+  return inbox_.unheard();
+}
+
+void Station::start(Nanoseconds zero) {
+  zero_ = zero;
+  service();
+}
+
+void Station::move_listener(const control::Listener& listener) {
+  for (int i = 0; i < config_.listeners_size(); ++i) {
+    if (config_.listeners(i).id() != listener.id()) continue;
+    socket_.set_listener(i, {listener.address(), static_cast<std::uint16_t>(listener.port())});
+  }
+}
+
+void Station::stop() {
+  if (finished_) return;
+  read_socket();
+  if (zero_) {
+    const TrueTime until = std::min(now(), TrueTime{config_.end()});
+    inbox_.deliver(until, *this);
+    node_.catch_up(until, *this);
+    NoRecorder nowhere;
+    inbox_.deliver({kNever}, nowhere);
+  }
+  finished_ = true;
+  send_batch();
+}
+
+void Station::on_state(std::uint32_t /*agent*/, const StateRecord& record) {
+  transport::pack(record, *batch().add_states());
+}
+
+void Station::on_broadcast(std::uint32_t /*agent*/, const BroadcastRecord& record) {
+  transport::pack(record, *batch().add_broadcasts());
+}
+
+TrueTime Station::true_time(Nanoseconds time) const {
+  return {zero_ ? transport::seconds(time - *zero_) * config_.speed() : -kNever};
+}
+
+Nanoseconds Station::real_time(TrueTime time) const {
+  return *zero_ + nanoseconds(time.seconds / config_.speed());
+}
+
+void Station::service() {
+  if (finished_) return;
+  read_socket();
+  const TrueTime woken = now();
+  if (due_ <= woken) batch().add_lateness(static_cast<float>((woken - due_) / config_.speed()));
+  inbox_.deliver(woken, *this);
+  send_beacon_if_due();
+
+  // The clock is read again so that the message's timestamp is as near as can be to its sending.
+  if (const TrueTime time = now(); time < TrueTime{config_.end()}) {
+    if (const std::optional<Message> message = node_.act(time, *this))
+      socket_.send_to_listeners(codec_.encode(*message));
+  } else if (!ended_) {
+    node_.catch_up({config_.end()}, *this);
+    ended_ = true;
+    batch_opened_ = 0;
+  }
+
+  finished_ = node_.killed();
+  const bool ripe = batch_opened_ && monotonic_now() - *batch_opened_ >= nanoseconds(config_.batch() / 2);
+  if (finished_ || ripe || outgoing_.records().states_size() >= kLargestBatch) send_batch();
+  if (!finished_) sleep();
+}
+
+void Station::read_socket() {
+  const std::uint64_t rejected = inbox_.rejected().rejected();
+  socket_.drain([this](std::string_view datagram, Nanoseconds stamp) {
+    const std::optional<Message> message = inbox_.take(datagram, true_time(stamp));
+    if (!message || !zero_) return;
+    control::Records::Receipt& receipt = *batch().add_receipts();
+    receipt.set_time(now().seconds);
+    receipt.set_sender(message->sender);
+    receipt.set_sequence(message->sequence);
+  });
+  if (inbox_.rejected().rejected() != rejected) batch();
+}
+
+// An agent that is late for several beacons sends one: timestamps close together say nothing about a rate.
+void Station::send_beacon_if_due() {
+  const TrueTime time = now();
+  const int first = next_beacon_;
+  while (next_beacon_ < config_.beacons_size() && config_.beacons(next_beacon_) <= time.seconds)
+    ++next_beacon_;
+  if (next_beacon_ > first && time < TrueTime{0})
+    socket_.send_to_listeners(codec_.encode(node_.beacon(time)));
+}
+
+void Station::sleep() {
+  // Beacons carry the kernel's timestamps, so they can wait in the socket for this agent's next turn.
+  const bool beaconing = next_beacon_ < config_.beacons_size();
+  if (!beaconing || config_.neighbours_size() > kFewNeighbours) socket_.watch([this] { service(); });
+
+  const TrueTime wake = ended_ ? TrueTime{kNever} : std::min(node_.wake_time(), inbox_.next_arrival());
+  // Everyone wakes together at the start and the end, where being late changes nothing.
+  due_ = wake > TrueTime{0} && wake < TrueTime{config_.end()} ? wake : TrueTime{kNever};
+  Nanoseconds alarm = real_time(ended_ ? wake : std::min(wake, TrueTime{config_.end()}));
+  if (beaconing) alarm = std::min(alarm, real_time({config_.beacons(next_beacon_)}));
+  if (batch_opened_) alarm = std::min(alarm, *batch_opened_ + nanoseconds(config_.batch()));
+  timer_.set(alarm);
+}
+
+control::Records& Station::batch() {
+  if (!batch_opened_) batch_opened_ = monotonic_now();
+  return *outgoing_.mutable_records();
+}
+
+void Station::send_batch() {
+  control::Records& records = batch();
+  Tally tally = node_.tally(transport::unpack_radio(config_));
+  transport::pack(tally += inbox_.rejected(), *records.mutable_tally());
+  records.set_ended(ended_);
+  records.set_last(finished_);
+  report_(outgoing_);
+  records.Clear();
+  batch_opened_.reset();
+}
+
+}  // namespace entrain::runtime

@@ -1,0 +1,62 @@
+// The driver in real time: one node, one UDP socket and one timer. It sleeps whenever nothing is due.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "agent/runtime/inbox.hpp"
+#include "agent/transport/datagram_socket.hpp"
+
+namespace entrain::runtime {
+
+class Station final : private Recorder {
+ public:
+  // Takes each batch of records. One marked `last` is followed by no other.
+  using Report = std::function<void(const control::ToCoordinator&)>;
+
+  // Throws std::invalid_argument if this program does not have the law.
+  Station(transport::Loop& loop, transport::DatagramSocket& socket, const transport::Key& token_key,
+          const control::Configure& config, Report report);
+
+  // Sends probes, and says whose have not come.
+  std::vector<std::uint32_t> probe();
+  void start(transport::Nanoseconds zero);
+  void move_listener(const control::Listener& listener);
+  void stop();
+
+  [[nodiscard]] bool killed() const { return node_.killed(); }
+  // When the run ends, once it has a start.
+  [[nodiscard]] transport::Nanoseconds end() const { return real_time({config_.end()}); }
+
+ private:
+  void on_state(std::uint32_t agent, const StateRecord& record) override;
+  void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) override;
+
+  [[nodiscard]] TrueTime true_time(transport::Nanoseconds time) const;
+  [[nodiscard]] transport::Nanoseconds real_time(TrueTime time) const;
+  [[nodiscard]] TrueTime now() const { return true_time(transport::monotonic_now()); }
+
+  void service();
+  void read_socket();
+  void send_beacon_if_due();
+  void sleep();
+  control::Records& batch();
+  void send_batch();
+
+  control::Configure config_;
+  transport::DatagramSocket& socket_;
+  Report report_;
+  Node node_;
+  transport::DatagramCodec codec_;
+  Inbox inbox_;
+  transport::Timer timer_;
+  std::optional<transport::Nanoseconds> zero_;
+  int next_beacon_ = 0;
+  TrueTime due_{kNever};  // what the timer is set for, if its lateness matters
+  bool ended_ = false;
+  bool finished_ = false;
+  control::ToCoordinator outgoing_;
+  std::optional<transport::Nanoseconds> batch_opened_;
+};
+
+}  // namespace entrain::runtime

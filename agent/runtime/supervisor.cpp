@@ -1,0 +1,82 @@
+#include "agent/runtime/supervisor.hpp"
+
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstring>
+#include <set>
+
+namespace entrain::runtime {
+namespace {
+
+class Children {
+ public:
+  void add(pid_t pid) { running_.insert(pid); }
+
+  // Whether all have exited, and one of them in failure. That is how a coordinator that vanished shows here,
+  // where the launcher's connection may stay open for hours.
+  bool gave_up() {
+    int status = 0;
+    for (pid_t pid = 0; (pid = ::waitpid(-1, &status, WNOHANG)) > 0; running_.erase(pid)) {
+      failed_ = failed_ || (WIFEXITED(status) && WEXITSTATUS(status) != 0);
+    }
+    return failed_ && running_.empty();
+  }
+
+  void kill_all() const {
+    for (const pid_t pid : running_) ::kill(pid, SIGKILL);
+    for (const pid_t pid : running_) ::waitpid(pid, nullptr, 0);
+  }
+
+ private:
+  std::set<pid_t> running_;
+  bool failed_ = false;
+};
+
+// Nothing at the end of input, or once the children have given up.
+std::optional<std::string> next_line(Children& children) {
+  std::string line;
+  for (char letter = 0; letter != '\n'; line += letter) {
+    for (pollfd input{STDIN_FILENO, POLLIN, 0}; ::poll(&input, 1, 250) <= 0;) {
+      if (children.gave_up()) return std::nullopt;
+    }
+    if (::read(STDIN_FILENO, &letter, 1) != 1) return std::nullopt;
+  }
+  line.pop_back();
+  return line;
+}
+
+}  // namespace
+
+int supervise(Settings settings) {
+  Children children;
+  const std::optional<std::string> token = next_line(children);
+  if (!token) {
+    complain(
+        "no token came on standard input; the launcher must pass its input on, as `docker exec -i` does");
+    return 1;
+  }
+  settings.token = *token;
+  while (const std::optional<std::string> name = next_line(children)) {
+    const pid_t pid = ::fork();
+    if (pid < 0) {
+      complain("cannot start agent '" + *name + "': " + std::strerror(errno));
+      children.kill_all();
+      return 1;
+    }
+    if (pid == 0) {
+      ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+      settings.name = *name;
+      return run_agent(settings);
+    }
+    children.add(pid);
+  }
+  const bool failed = children.gave_up();
+  children.kill_all();
+  return failed ? 1 : 0;
+}
+
+}  // namespace entrain::runtime

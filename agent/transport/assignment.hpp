@@ -1,0 +1,29 @@
+// The emulation's structures as control messages, and back. Each pair stands side by side in assignment.cpp.
+#pragma once
+
+#include <control.pb.h>
+
+#include "agent/emulation/node.hpp"
+
+namespace entrain::transport {
+
+// Adds a neighbour for each in `node`, with its weight and assumed delay.
+void pack(const NodeConfig& node, control::Configure& out);
+NodeConfig unpack_node(const control::Configure& in);
+
+void pack(const Radio& radio, control::Configure& out);
+Radio unpack_radio(const control::Configure& in);
+
+void pack(const LinkProfile& profile, control::Configure::Neighbour& out);
+LinkProfile unpack(const control::Configure::Neighbour& in);
+
+void pack(const StateRecord& record, control::Records::State& out);
+StateRecord unpack(const control::Records::State& in);
+
+void pack(const BroadcastRecord& record, control::Records::Broadcast& out);
+BroadcastRecord unpack(const control::Records::Broadcast& in);
+
+void pack(const Tally& tally, control::Records::Tally& out);
+Tally unpack(const control::Records::Tally& in);
+
+}  // namespace entrain::transport

@@ -1,0 +1,86 @@
+#include "agent/transport/datagram.hpp"
+
+#include <wire.pb.h>
+
+#include "agent/consensus/machine.hpp"
+
+namespace entrain::transport {
+namespace {
+
+constexpr std::string_view kTagHeader = "\x7a\x10";  // field 15, 16 bytes long
+
+}  // namespace
+
+DatagramCodec::DatagramCodec(const Key& token_key, std::uint64_t run, bool repair, ClockRule rule)
+    : key_(token_key.derive({"datagram", big_endian(run, 8)})),
+      run_(run),
+      with_integral_(repair),
+      with_clock_(rule == ClockRule::steered) {}
+
+std::string DatagramCodec::seal(std::string body) const {
+  const std::string tag = key_.tag({body});
+  body.append(kTagHeader).append(tag);
+  return body;
+}
+
+std::string DatagramCodec::encode(const Message& message) const {
+  wire::Datagram datagram;
+  datagram.set_run(run_);
+  datagram.set_sender(message.sender);
+  datagram.set_incarnation(message.incarnation);
+  datagram.set_sequence(message.sequence);
+  datagram.set_wave_origin(message.wave.origin);
+  datagram.set_wave_sequence(message.wave.sequence);
+  datagram.set_value(message.value);
+  datagram.set_local_time(message.local_time);
+  if (with_integral_) datagram.set_integral(message.integral);
+  if (with_clock_) datagram.set_clock(message.clock);
+  return seal(datagram.SerializeAsString());
+}
+
+std::string DatagramCodec::probe(std::uint32_t sender) const {
+  wire::Datagram datagram;
+  datagram.set_run(run_);
+  datagram.set_sender(sender);
+  return seal(datagram.SerializeAsString());
+}
+
+Decoded DatagramCodec::decode(std::string_view bytes) const {
+  using Kind = Decoded::Kind;
+  wire::Datagram datagram;
+  const std::size_t trailer = kTagHeader.size() + kTagBytes;
+  if (bytes.size() < trailer || !bytes.substr(bytes.size() - trailer).starts_with(kTagHeader) ||
+      !datagram.ParseFromArray(bytes.data(), static_cast<int>(bytes.size() - trailer)) ||
+      !datagram.has_run()) {
+    return {Kind::malformed};
+  }
+  if (datagram.run() != run_) return {Kind::foreign};
+  if (!key_.verify(bytes.substr(bytes.size() - kTagBytes), {bytes.substr(0, bytes.size() - trailer)}))
+    return {Kind::forged};
+  if (!datagram.has_value()) return {Kind::probe, {.sender = datagram.sender()}};
+
+  const Message message{datagram.sender(),   datagram.incarnation(),
+                        datagram.sequence(), {datagram.wave_origin(), datagram.wave_sequence()},
+                        datagram.value(),    datagram.local_time(),
+                        datagram.integral(), datagram.clock()};
+  const bool whole = datagram.has_local_time() && (datagram.has_integral() || !with_integral_) &&
+                     (datagram.has_clock() || !with_clock_);
+  return whole && is_sane(message) ? Decoded{Kind::message, message} : Decoded{Kind::malformed};
+}
+
+bool ReplayWindow::admit(const Message& message) {
+  if (message.incarnation < incarnation_) return false;
+  if (message.incarnation > incarnation_) *this = {message.incarnation, 0};
+  if (message.sequence > newest_) {
+    const std::uint64_t ahead = message.sequence - newest_;
+    seen_ = (ahead < 64 ? seen_ << ahead : 0) | 1;
+    newest_ = message.sequence;
+    return true;
+  }
+  const std::uint64_t behind = newest_ - message.sequence;
+  if (behind >= 64 || (seen_ >> behind & 1) != 0) return false;
+  seen_ |= std::uint64_t{1} << behind;
+  return true;
+}
+
+}  // namespace entrain::transport

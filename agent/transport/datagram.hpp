@@ -1,0 +1,52 @@
+// Messages to datagrams and back.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "agent/consensus/trajectory.hpp"
+#include "agent/transport/keys.hpp"
+
+namespace entrain::transport {
+
+struct Decoded {
+  enum class Kind { message, probe, malformed, foreign, forged };
+  Kind kind = Kind::malformed;
+  Message message;  // a probe has only its sender
+};
+
+class DatagramCodec {
+ public:
+  DatagramCodec(const Key& token_key, std::uint64_t run, bool repair, ClockRule rule);
+
+  [[nodiscard]] std::string encode(const Message& message) const;
+  [[nodiscard]] std::string probe(std::uint32_t sender) const;
+  // Takes any bytes.
+  [[nodiscard]] Decoded decode(std::string_view datagram) const;
+  // Appends the tag to an encoded message.
+  [[nodiscard]] std::string seal(std::string body) const;
+
+ private:
+  Key key_;
+  std::uint64_t run_;
+  bool with_integral_;
+  bool with_clock_;
+};
+
+// Which of a neighbour's sequence numbers have come, so that none is taken twice.
+class ReplayWindow {
+ public:
+  // Everything up to this broadcast counts as seen.
+  ReplayWindow(std::uint32_t incarnation, std::uint64_t sequence)
+      : incarnation_(incarnation), newest_(sequence) {}
+
+  // False for a number that came before, or is more than 63 behind the newest.
+  bool admit(const Message& message);
+
+ private:
+  std::uint32_t incarnation_;
+  std::uint64_t newest_;
+  std::uint64_t seen_ = UINT64_MAX;  // bit n stands for newest_ - n
+};
+
+}  // namespace entrain::transport

@@ -1,0 +1,143 @@
+#include "agent/transport/datagram_socket.hpp"
+
+#include <sys/socket.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "agent/transport/asio.hpp"
+
+namespace entrain::transport {
+namespace {
+
+constexpr std::size_t kDatagramsAtOnce = 8;
+constexpr std::size_t kLongestDatagram = 256;  // anything longer is cut, and then fails its check
+constexpr int kBatchesInOneDrain = 128;        // so that a flood cannot starve the timer
+
+Nanoseconds from_timespec(const timespec& time) {
+  return time.tv_sec * Nanoseconds{1'000'000'000} + time.tv_nsec;
+}
+
+// The kernel stamps packets with the wall clock. This reads both clocks at one moment.
+std::pair<Nanoseconds, Nanoseconds> monotonic_and_wall() {
+  for (int attempt = 0;; ++attempt) {
+    const Nanoseconds before = monotonic_now();
+    timespec wall{};
+    ::clock_gettime(CLOCK_REALTIME, &wall);
+    const Nanoseconds after = monotonic_now();
+    if (after - before < 3000 || attempt == 3) return {before + (after - before) / 2, from_timespec(wall)};
+  }
+}
+
+Nanoseconds kernel_stamp(msghdr& header, Nanoseconds otherwise) {
+  const cmsghdr* control = CMSG_FIRSTHDR(&header);
+  if (control == nullptr || control->cmsg_type != SCM_TIMESTAMPNS) return otherwise;
+  timespec stamp{};
+  std::memcpy(&stamp, CMSG_DATA(control), sizeof stamp);
+  return from_timespec(stamp);
+}
+
+}  // namespace
+
+struct DatagramSocket::State : std::enable_shared_from_this<State> {
+  explicit State(Loop& loop) : socket(loop.context().io) {}
+
+  void wait() {
+    socket.async_wait(asio::ip::udp::socket::wait_read, [weak = weak_from_this()](const ErrorCode& error) {
+      const std::shared_ptr<State> self = weak.lock();
+      if (error || !self) return;
+      self->on_readable();
+      self->wait();
+    });
+  }
+
+  asio::ip::udp::socket socket;
+  bool is_v6 = false;
+  std::vector<asio::ip::udp::endpoint> listeners;
+  std::vector<mmsghdr> outgoing;
+  Nanoseconds last_empty = monotonic_now();
+  std::function<void()> on_readable;
+};
+
+DatagramSocket::DatagramSocket(Loop& loop, const Endpoint& at) : state_(std::make_shared<State>(loop)) {
+  const asio::ip::udp::endpoint endpoint(asio::ip::make_address(at.host), at.port);
+  ErrorCode error;
+  state_->is_v6 = endpoint.address().is_v6();
+  state_->socket.open(endpoint.protocol(), error);
+  if (!error) state_->socket.bind(endpoint, error);
+  if (error) throw std::runtime_error("cannot bind UDP to " + at.text() + ": " + error.message());
+  state_->socket.set_option(asio::socket_base::receive_buffer_size(4 << 20), error);  // the kernel caps this
+  const int on = 1;
+  ::setsockopt(state_->socket.native_handle(), SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on);
+}
+
+Endpoint DatagramSocket::local() const {
+  return from_asio(state_->socket.local_endpoint());
+}
+
+void DatagramSocket::set_listener(std::size_t index, const Endpoint& address) {
+  ErrorCode error;
+  asio::ip::address host = asio::ip::make_address(address.host, error);
+  if (state_->is_v6 && host.is_v4()) host = make_address_v6(asio::ip::v4_mapped, host.to_v4());
+  state_->listeners.resize(std::max(state_->listeners.size(), index + 1));
+  state_->listeners[index] = {host, error ? std::uint16_t{0} : address.port};
+}
+
+void DatagramSocket::send_to_listeners(std::string_view datagram) {
+  iovec data{const_cast<char*>(datagram.data()), datagram.size()};
+  std::vector<mmsghdr>& outgoing = state_->outgoing;
+  outgoing.clear();
+  for (asio::ip::udp::endpoint& listener : state_->listeners) {
+    if (listener.port() == 0) continue;
+    msghdr& header = outgoing.emplace_back().msg_hdr;
+    header.msg_name = listener.data();
+    header.msg_namelen = static_cast<socklen_t>(listener.size());
+    header.msg_iov = &data;
+    header.msg_iovlen = 1;
+  }
+  for (std::size_t done = 0; done < outgoing.size();) {
+    const int sent = ::sendmmsg(state_->socket.native_handle(), &outgoing[done],
+                                static_cast<unsigned>(outgoing.size() - done), MSG_DONTWAIT);
+    done += static_cast<std::size_t>(std::max(sent, 1));  // one that fails must not hold up the rest
+  }
+}
+
+void DatagramSocket::drain(const std::function<void(std::string_view, Nanoseconds)>& on_datagram) {
+  struct Slot {
+    std::array<char, kLongestDatagram> bytes;
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> control;
+    iovec data;
+  };
+  std::array<Slot, kDatagramsAtOnce> slots;
+  std::array<mmsghdr, kDatagramsAtOnce> headers{};
+  for (int batch = 0; batch < kBatchesInOneDrain; ++batch) {
+    for (std::size_t i = 0; i < kDatagramsAtOnce; ++i) {
+      slots[i].data = {slots[i].bytes.data(), slots[i].bytes.size()};
+      headers[i].msg_hdr = {nullptr, 0, &slots[i].data, 1, slots[i].control.data(), slots[i].control.size(),
+                            0};
+    }
+    const int count =
+        ::recvmmsg(state_->socket.native_handle(), headers.data(), kDatagramsAtOnce, MSG_DONTWAIT, nullptr);
+    const auto [now, wall] = monotonic_and_wall();
+    for (int i = 0; i < count; ++i) {
+      // If the wall clock was set meanwhile, the stamp is at least kept near the time that it can have come
+      // in.
+      const Nanoseconds age = wall - kernel_stamp(headers[i].msg_hdr, wall);
+      const Nanoseconds oldest = now - state_->last_empty + nanoseconds(1);
+      on_datagram({slots[i].bytes.data(), headers[i].msg_len}, now - (age < 0 || age > oldest ? 0 : age));
+    }
+    if (count == static_cast<int>(kDatagramsAtOnce)) continue;
+    state_->last_empty = now;
+    return;
+  }
+}
+
+void DatagramSocket::watch(std::function<void()> on_readable) {
+  const bool waiting = static_cast<bool>(state_->on_readable);
+  if (waiting) return;
+  state_->on_readable = std::move(on_readable);
+  state_->wait();
+}
+
+}  // namespace entrain::transport

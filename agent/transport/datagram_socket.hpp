@@ -1,0 +1,36 @@
+// An agent's UDP socket. It sends to all listeners in one system call, and reads with the kernel's
+// timestamps.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string_view>
+
+#include "agent/transport/endpoint.hpp"
+#include "agent/transport/loop.hpp"
+
+namespace entrain::transport {
+
+class DatagramSocket {
+ public:
+  // To a numeric address; port 0 takes a free one. Throws std::runtime_error.
+  DatagramSocket(Loop& loop, const Endpoint& at);
+
+  [[nodiscard]] Endpoint local() const;
+
+  // Listeners are numbered from 0. One whose address this socket cannot reach gets nothing.
+  void set_listener(std::size_t index, const Endpoint& address);
+  // Like a radio, it does not report what could not be sent.
+  void send_to_listeners(std::string_view datagram);
+
+  // Passes on the waiting datagrams, each with the time at which it reached this host.
+  void drain(const std::function<void(std::string_view, Nanoseconds)>& on_datagram);
+  // From now on, calls back whenever there is something to drain.
+  void watch(std::function<void()> on_readable);
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace entrain::transport

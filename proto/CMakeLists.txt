@@ -1,0 +1,11 @@
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
+file(MAKE_DIRECTORY ${generated})
+add_custom_command(
+  OUTPUT ${generated}/wire.pb.cc ${generated}/wire.pb.h ${generated}/control.pb.cc ${generated}/control.pb.h
+  COMMAND protobuf::protoc --cpp_out=${generated} wire.proto control.proto
+  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+  DEPENDS wire.proto control.proto)
+
+entrain_library(proto SOURCES ${generated}/wire.pb.cc ${generated}/control.pb.cc USES protobuf::libprotobuf-lite)
+target_include_directories(entrain_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
+target_compile_options(entrain_proto PRIVATE -w)
