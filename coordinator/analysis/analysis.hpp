@@ -49,8 +49,6 @@ class Analysis final : public Recorder {
   // A record from before the last one counts from the last one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override;
   void on_broadcast(AgentIndex agent, const BroadcastRecord& record) override;
-  // An agent vanished without a last record.
-  void on_lost(AgentIndex agent, TrueTime time) { on_state(agent, {time, 0, {}}); }
 
   // The metrics as they stand at the last record, and at the end of the run.
   [[nodiscard]] Metrics metrics() const;

@@ -37,6 +37,14 @@ struct TimingBin {
   std::uint64_t packets = 0;  // that took this long
 };
 
+// A host's monotonic clock against the coordinator's.
+struct HostClock {
+  std::string host;
+  double offset = 0;
+  double rate = 1;
+  double uncertainty = 0;
+};
+
 // In real seconds.
 struct Timing {
   double speed = 1;
@@ -46,6 +54,7 @@ struct Timing {
   std::optional<double> latency_p50;
   std::optional<double> latency_p99;
   double clock_uncertainty = 0;
+  std::vector<HostClock> clocks;
   std::vector<TimingBin> histogram;
 };
 

@@ -20,6 +20,11 @@ class Parser {
     app_.footer(
         "Exit status: 0 done, 1 the run failed or missed an expect, 2 bad usage or input, 130 interrupted.");
 
+    CLI::App& run = add("run", "Run a scenario with one process for each agent, over UDP", cli::run_command);
+    takes_scenario(run);
+    writes_folder(run);
+    takes_speed(run);
+
     CLI::App& simulate = add("simulate", "Run a scenario in virtual time", cli::simulate_command);
     takes_scenario(simulate);
     writes_folder(simulate);
@@ -79,6 +84,16 @@ class Parser {
         ->type_name("FILE")
         ->required();
     takes_settings(command);
+  }
+
+  CLI::Option* takes_speed(CLI::App& command) {
+    const auto in_range = [](const std::string& text) {
+      const double speed = std::strtod(text.c_str(), nullptr);
+      return speed >= 1e-3 && speed <= 1e6 ? "" : "expected a number from 0.001 to 1000000";
+    };
+    return command.add_option("--speed", options_.speed, "Scenario seconds in each real second (default: 1)")
+        ->type_name("X")
+        ->check(in_range);
   }
 
   void writes_folder(CLI::App& command) {

@@ -8,6 +8,7 @@ namespace entrain::cli {
 int check_command(const Options& options);
 int paper_command(const Options& options);
 int report_command(const Options& options);
+int run_command(const Options& options);
 int simulate_command(const Options& options);
 int sweep_command(const Options& options);
 

@@ -74,6 +74,7 @@ void Console::table(const std::vector<std::vector<std::string>>& rows) {
       text += printable(row[i]);
       if (i + 1 < row.size()) text.append(widths[i] - width_of(row[i]) + 3, ' ');
     }
+    text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
   print_result(text);

@@ -6,6 +6,7 @@
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
 #include "coordinator/cli/interrupt.hpp"
+#include "coordinator/live/live.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/results/run_writer.hpp"
 #include "coordinator/scenario/scenario.hpp"
@@ -45,13 +46,17 @@ std::optional<double> value_of(const std::vector<Figure>& all, std::string_view 
   return figure == all.end() ? std::nullopt : figure->value;
 }
 
+bool is_ideal(const Plan& plan) {
+  return plan.timeline.empty() && plan.link_profiles.size() == 1 &&
+         plan.link_profiles[0][0].settings == LinkSettings{};
+}
+
 void print_table(Console& console, const Plan& plan, const Outcome& outcome, const Outcome* twin) {
   std::vector<std::vector<Figure>> columns = {figures(plan, outcome)};
   std::vector<std::vector<std::string>> rows;
   if (twin != nullptr) {
     columns.push_back(figures(plan, *twin));
-    rows.push_back(
-        {"", "real", plan.longest_delay() == 0 && plan.timeline.empty() ? "ideal (simulated)" : "simulated"});
+    rows.push_back({"", "real", is_ideal(plan) ? "ideal" : "simulated", ""});
   }
   for (const Row& row : kRows) {
     if (!row.always && value_of(columns[0], row.figure).value_or(0) == 0) continue;
@@ -116,6 +121,26 @@ int simulate_command(const Options& options) {
   results::write_opening(folder.path(), plan);
   results::SeriesWriter writer(folder.path(), plan);
   return conclude(console, folder.path(), plan, simulate_into(console, writer, plan), nullptr);
+}
+
+int run_command(const Options& options) {
+  const input::Value scenario = read_scenario(options);
+  const Plan plan = load_plan(scenario);
+  live::check_feasible(plan);
+  Console console(options.quiet);
+  const results::Folder folder = open_results(console, options, scenario, plan);
+  Outcome outcome = live::run(plan, {.speed = options.speed,
+                                     .folder = folder.path(),
+                                     .progress = [&](const std::string& text) { console.progress(text); },
+                                     .note = [&](const std::string& text) { console.note(text); },
+                                     .interrupted = interrupted});
+  if (!outcome.complete) return conclude(console, folder.path(), plan, outcome, nullptr);
+
+  std::filesystem::create_directory(folder.path() / "twin");
+  results::SeriesWriter writer(folder.path() / "twin", plan, false);
+  const Outcome twin = simulate_into(console, writer, plan);
+  live::compare_with_twin(outcome, twin);
+  return conclude(console, folder.path(), plan, outcome, twin.complete ? &twin : nullptr);
 }
 
 }  // namespace entrain::cli

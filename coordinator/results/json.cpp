@@ -56,7 +56,13 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
   json["rejections"] = {{"stale", total.stale},       {"malformed", total.malformed},
                         {"foreign", total.foreign},   {"forged", total.forged},
                         {"replayed", total.replayed}, {"connections", outcome.refused_connections}};
-  if (outcome.timing) json["timing"]["speed"] = outcome.timing->speed;
+  if (outcome.timing) {
+    json["timing"]["speed"] = outcome.timing->speed;
+    Json& clocks = json["timing"]["clocks"] = Json::array();
+    for (const auto& [host, offset, rate, uncertainty] : outcome.timing->clocks) {
+      clocks.push_back({{"host", host}, {"offset", offset}, {"rate", rate}, {"uncertainty", uncertainty}});
+    }
+  }
   if (twin != nullptr) add_figures(json["twin"], plan, *twin);
 
   json["timeline"] = Json::array();

@@ -11,11 +11,12 @@ using Launcher = Cluster::Launcher;
 void read_launcher(const Value& value, Cluster& cluster) {
   if (!value) {
     cluster.launcher = cluster.hosts.empty() ? Launcher::local : Launcher::ssh;
-  } else if (value.text().find("{command}") != std::string::npos) {
+  } else if (value.text().find("{command}") != std::string::npos ||
+             value.text().find("{quoted_command}") != std::string::npos) {
     cluster.launcher = Launcher::command;
     cluster.command = value.text();
   } else if (value.text().find(' ') != std::string::npos) {
-    value.fail("a command template must contain {command}, and may contain {host}");
+    value.fail("a command template must contain {command} or {quoted_command}, and may contain {host}");
   } else {
     cluster.launcher = static_cast<Launcher>(value.choice({"local", "join", "ssh", "slurm"}));
   }

@@ -1,0 +1,75 @@
+#include "coordinator/live/briefing.hpp"
+
+#include "agent/transport/assignment.hpp"
+
+namespace entrain::live {
+namespace {
+
+constexpr double kRealInstant = 1e-3;  // seconds within which processes on a quiet machine act together
+
+void address_of(AgentIndex agent, const Fleet& fleet, control::Listener& out) {
+  out.set_id(agent);
+  if (const std::shared_ptr<Peer>& peer = fleet[agent].peer) {
+    out.set_address(peer->join().address());
+    out.set_port(peer->join().port());
+  }
+}
+
+}  // namespace
+
+Briefing::Briefing(const Plan& plan, double speed)
+    : plan_(plan),
+      speed_(speed),
+      // Beacons span half a real second at least, or real jitter would spoil the first rate estimates.
+      stretch_(std::max(speed / 2, 1.0)),
+      beacon_lead_(plan.beacon_lead()),
+      run_(transport::from_big_endian(transport::random_bytes(8))),
+      listeners_(plan.agents()) {
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    for (const LinkIndex link : plan.network.links_of(agent))
+      listeners_[plan.network.sender[link]].push_back(agent);
+  }
+}
+
+control::ToAgent Briefing::configure(AgentIndex agent, const Fleet& fleet) const {
+  control::ToAgent message;
+  control::Configure& config = *message.mutable_configure();
+  NodeConfig node = plan_.node_config(agent, fleet[agent].incarnation);
+  node.agent.protocol.instant += kRealInstant * speed_;
+  transport::pack(node, config);
+  transport::pack(plan_.radio, config);
+  config.set_run(run_);
+  config.set_speed(speed_);
+  config.set_batch(batch());
+  for (const LinkIndex link : plan_.network.links_of(agent)) {
+    const AgentIndex sender = plan_.network.sender[link];
+    auto& neighbour = *config.mutable_neighbours(static_cast<int>(link - plan_.network.first_link[agent]));
+    neighbour.set_id(sender);
+    neighbour.set_link_key(plan_.link_key(agent, link));
+    neighbour.set_incarnation(fleet[sender].incarnation);
+    neighbour.set_sequence(fleet[sender].last_sequence);
+    transport::pack(plan_.profile(link), neighbour);
+  }
+  for (const AgentIndex listener : listeners_[agent]) address_of(listener, fleet, *config.add_listeners());
+  for (int number = 0; number < kBeacons && fleet[agent].incarnation == 0; ++number) {
+    config.add_beacons(stretch_ * beacon_time(agent, number, beacon_lead_).seconds);
+  }
+  return message;
+}
+
+control::ToAgent Briefing::moved(AgentIndex agent, const Fleet& fleet) {
+  control::ToAgent message;
+  address_of(agent, fleet, *message.mutable_moved());
+  return message;
+}
+
+double Briefing::warm_up() const {
+  return stretch_ * (beacon_lead_ + kBeacons * kBeaconSpacing) / speed_;
+}
+
+// Many agents send fewer, larger batches, which keeps the coordinator's share of the machine small.
+double Briefing::batch() const {
+  return std::clamp(plan_.agents() * 2e-3, 0.1, 2.0);
+}
+
+}  // namespace entrain::live

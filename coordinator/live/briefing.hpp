@@ -1,0 +1,29 @@
+// What each agent process is told.
+#pragma once
+
+#include "coordinator/live/fleet.hpp"
+
+namespace entrain::live {
+
+class Briefing {
+ public:
+  Briefing(const Plan& plan, double speed);
+
+  [[nodiscard]] control::ToAgent configure(AgentIndex agent, const Fleet& fleet) const;
+  // Tells those that send to `agent` where it now is.
+  [[nodiscard]] static control::ToAgent moved(AgentIndex agent, const Fleet& fleet);
+
+  // Real seconds: from the first beacon to the start, and for which an agent may hold its records.
+  [[nodiscard]] double warm_up() const;
+  [[nodiscard]] double batch() const;
+
+ private:
+  const Plan& plan_;
+  double speed_;
+  double stretch_;  // of the beacons' times
+  double beacon_lead_;
+  std::uint64_t run_;
+  std::vector<std::vector<AgentIndex>> listeners_;
+};
+
+}  // namespace entrain::live

@@ -1,0 +1,155 @@
+#include "coordinator/live/collector.hpp"
+
+#include <cmath>
+
+#include "agent/transport/assignment.hpp"
+#include "coordinator/input/error.hpp"
+#include "coordinator/live/live.hpp"
+#include "coordinator/results/folder.hpp"
+#include "coordinator/results/run_writer.hpp"
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::live {
+namespace {
+
+Correction correction_for(const std::vector<Correction>& corrections, const control::JournalEntry& entry) {
+  return entry.clock() < corrections.size() ? corrections[entry.clock()] : Correction{};
+}
+
+// The earliest and the latest time in an entry.
+std::pair<double, double> time_span(const control::JournalEntry& entry, const Correction& correct) {
+  std::pair span(kNever, -kNever);
+  const auto widen = [&](const auto& records) {
+    for (const auto& record : records) {
+      const double time = record.time() == 0 ? 0 : correct(record.time()).seconds;
+      if (std::isfinite(time)) span = {std::min(span.first, time), std::max(span.second, time)};
+    }
+  };
+  widen(entry.records().states());
+  widen(entry.records().broadcasts());
+  widen(entry.records().receipts());
+  return span;
+}
+
+}  // namespace
+
+Collector::Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections)
+    : plan_(plan),
+      speed_(speed),
+      corrections_(std::move(corrections)),
+      analysis_(plan, sink),
+      sendings_(plan.agents()),
+      placements_(plan.agents()) {}
+
+void Collector::add(const control::JournalEntry& entry) {
+  const AgentIndex agent = entry.agent();
+  if (agent >= plan_.agents()) return;
+  const Correction correct = correction_for(corrections_, entry);
+  const control::Records& records = entry.records();
+  if (entry.has_process()) placements_[agent] = {entry.process().pid(), entry.process().host()};
+  if (records.has_tally()) tallies_[{agent, entry.incarnation()}] = transport::unpack(records.tally());
+  for (const auto& state : records.states()) add_state(agent, transport::unpack(state), correct);
+  for (const auto& broadcast : records.broadcasts()) {
+    BroadcastRecord record = transport::unpack(broadcast);
+    if (!std::isfinite(record.time.seconds)) continue;
+    record.time = std::clamp(correct(record.time.seconds), TrueTime{0}, TrueTime{plan_.duration});
+    waiting_.push({record.time, added_++, agent, record});
+  }
+  for (const auto& receipt : records.receipts()) {
+    if (receipt.sender() >= plan_.agents() || !std::isfinite(receipt.time())) continue;
+    waiting_.push({correct(receipt.time()), added_++, receipt.sender(), Receipt{receipt.sequence()}});
+  }
+  for (const float seconds : records.lateness()) lateness_.add(seconds);
+}
+
+void Collector::add_state(AgentIndex agent, StateRecord record, const Correction& correct) {
+  const bool first = record.time == TrueTime{0};
+  record.time = correct(record.time.seconds);
+  record.rate *= correct.rate;  // an emulated oscillator runs off its host's real one
+  if (first) {
+    // Every agent takes part from time 0, even if its host started a few microseconds late.
+    const LocalTime then = record.trajectory.time + -record.rate * record.time.seconds;
+    record.trajectory = record.trajectory.at(then, clock_rule(plan_.problem, plan_.virtual_clock));
+    record.time = {0};
+  }
+  if (record.time.seconds <= plan_.duration) waiting_.push({record.time, added_++, agent, record});
+}
+
+void Collector::release(TrueTime time) {
+  for (; !waiting_.empty() && waiting_.top().time <= time; waiting_.pop()) {
+    const Item& item = waiting_.top();
+    Sendings& sendings = sendings_[item.agent];
+    if (const auto* state = std::get_if<StateRecord>(&item.record)) {
+      analysis_.on_state(item.agent, *state);
+    } else if (const auto* broadcast = std::get_if<BroadcastRecord>(&item.record)) {
+      analysis_.on_broadcast(item.agent, *broadcast);
+      sendings[broadcast->sequence % sendings.size()] = {broadcast->sequence, item.time};
+    } else {
+      // A later broadcast in the packet's place gives a lower bound; an earlier one means the clocks' error
+      // hides it.
+      const std::uint64_t wanted = std::get<Receipt>(item.record).sequence;
+      const auto [sequence, sent] = sendings[wanted % sendings.size()];
+      latency_.add(sequence >= wanted ? (item.time - sent) / speed_ : 0);
+    }
+  }
+}
+
+Outcome Collector::finish(TrueTime end) {
+  release({kNever});
+  return outcome_with(analysis_.finish(end));
+}
+
+Outcome Collector::outcome_with(const Metrics& metrics) const {
+  Outcome outcome{
+      .metrics = metrics, .timing = summarise_timing(lateness_, latency_), .placements = placements_};
+  outcome.timing->speed = speed_;
+  outcome.tallies.resize(plan_.agents());
+  for (const auto& [life, tally] : tallies_) outcome.tallies[life.first] += tally;
+  const Tally total = outcome.total();
+  const std::uint64_t accounted = total.delivered + total.dropped + total.stale;
+  outcome.lost_in_transit = std::max(total.sent + total.duplicated, accounted) - accounted;
+  return outcome;
+}
+
+Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, double speed,
+                        const std::vector<Correction>& corrections, TrueTime end,
+                        const std::filesystem::path& folder) {
+  // A first pass finds how far out of order the batches came, which bounds what the second must hold back.
+  double disorder = 0;
+  double latest = 0;
+  read_journal(journal, [&](const control::JournalEntry& entry) {
+    const auto [from, to] = time_span(entry, correction_for(corrections, entry));
+    disorder = std::max(disorder, latest - from);
+    latest = std::max(latest, to);
+  });
+
+  std::optional<results::SeriesWriter> writer;
+  if (!folder.empty()) writer.emplace(folder, plan);
+  Collector collector(plan, speed, writer ? &*writer : nullptr, corrections);
+  latest = 0;
+  read_journal(journal, [&](const control::JournalEntry& entry) {
+    collector.add(entry);
+    latest = std::max(latest, time_span(entry, correction_for(corrections, entry)).second);
+    collector.release({latest - disorder - kInstant});
+  });
+  Outcome outcome = collector.finish(end);
+  if (writer) writer->close();
+  return outcome;
+}
+
+bool recover(const std::filesystem::path& folder) {
+  const std::filesystem::path journal = folder / kJournalName;
+  if (!std::filesystem::exists(journal)) return false;
+  const std::optional<results::Folder> held = results::Folder::reopen(folder);
+  if (!held) return false;
+  const Plan plan = load_plan(input::read_yaml(folder / "scenario.yaml"));
+  const double speed = input::read_yaml(folder / "summary.json").at("timing").at("speed").quantity_or(1);
+  Outcome outcome = analyse_journal(journal, plan, speed, {}, {0}, folder);
+  outcome.failures.emplace_back(
+      "the coordinator did not finish; these results come from the records it had saved");
+  results::write_outcome(folder, plan, outcome);
+  std::filesystem::remove(journal);
+  return true;
+}
+
+}  // namespace entrain::live

@@ -1,0 +1,66 @@
+// Puts the agents' batches of records into one order of time, and feeds the analysis.
+#pragma once
+
+#include <map>
+#include <queue>
+#include <variant>
+
+#include "coordinator/analysis/analysis.hpp"
+#include "coordinator/live/fidelity.hpp"
+#include "coordinator/live/journal.hpp"
+
+namespace entrain::live {
+
+class Collector {
+ public:
+  // `sink` may be null. Clocks beyond `corrections` are taken as they are.
+  Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections = {});
+
+  void add(const control::JournalEntry& entry);
+  // Analyses the records up to `time`. One that comes later than this expects is analysed out of place.
+  void release(TrueTime time);
+
+  [[nodiscard]] Metrics metrics() const { return analysis_.metrics(); }
+  [[nodiscard]] Outcome so_far() const { return outcome_with(metrics()); }
+  Outcome finish(TrueTime end);
+
+ private:
+  struct Receipt {
+    std::uint64_t sequence;
+  };
+  struct Item {
+    TrueTime time;
+    std::uint64_t order;
+    AgentIndex agent;
+    std::variant<StateRecord, BroadcastRecord, Receipt> record;
+
+    bool operator<(const Item& other) const {
+      return std::pair(time, order) > std::pair(other.time, other.order);
+    }
+  };
+  // An agent's latest broadcasts, to time their packets by.
+  using Sendings = std::array<std::pair<std::uint64_t, TrueTime>, 16>;
+
+  void add_state(AgentIndex agent, StateRecord record, const Correction& correct);
+  [[nodiscard]] Outcome outcome_with(const Metrics& metrics) const;
+
+  const Plan& plan_;
+  double speed_;
+  std::vector<Correction> corrections_;
+  Analysis analysis_;
+  std::priority_queue<Item> waiting_;
+  std::uint64_t added_ = 0;
+  std::vector<Sendings> sendings_;
+  std::map<std::pair<AgentIndex, std::uint32_t>, Tally> tallies_;  // for each life
+  std::vector<Placement> placements_;
+  Histogram lateness_;
+  Histogram latency_;
+};
+
+// Analyses a whole journal, with every record in its place, and writes the series into `folder` unless that
+// is empty. The run is taken to end at `end`, or at its last record.
+Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, double speed,
+                        const std::vector<Correction>& corrections, TrueTime end,
+                        const std::filesystem::path& folder);
+
+}  // namespace entrain::live

@@ -1,0 +1,91 @@
+#include "coordinator/live/fidelity.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "coordinator/live/live.hpp"
+
+namespace entrain::live {
+namespace {
+
+constexpr double kFirstEdge = 1e-6;
+constexpr double kBinsInDecade = 20;
+constexpr double kTolerableDelay = 0.05;  // of the time between an agent's broadcasts
+constexpr double kTolerableStraying = 0.03;
+
+}  // namespace
+
+double Histogram::lower_edge(std::size_t bin) {
+  return bin == 0 ? 0 : kFirstEdge * std::pow(10, static_cast<double>(bin - 1) / kBinsInDecade);
+}
+
+void Histogram::add(double seconds) {
+  const double bin = seconds >= kFirstEdge ? 1 + kBinsInDecade * std::log10(seconds / kFirstEdge) : 0;
+  ++counts_[static_cast<std::size_t>(std::min(bin, kBins - 1.0))];
+  ++total_;
+}
+
+std::optional<double> Histogram::quantile(double share) const {
+  double wanted = share * static_cast<double>(total_);
+  for (std::size_t bin = 0; bin < kBins; ++bin) {
+    const auto count = static_cast<double>(counts_[bin]);
+    if (count > 0 && wanted <= count) return std::lerp(lower_edge(bin), lower_edge(bin + 1), wanted / count);
+    wanted -= count;
+  }
+  return std::nullopt;
+}
+
+Timing summarise_timing(const Histogram& lateness, const Histogram& latency) {
+  Timing timing{.lateness_p50 = lateness.quantile(0.5),
+                .lateness_p99 = lateness.quantile(0.99),
+                .latency_p50 = latency.quantile(0.5),
+                .latency_p99 = latency.quantile(0.99)};
+  for (std::size_t bin = 0; bin < Histogram::kBins; ++bin) {
+    if (lateness.count(bin) + latency.count(bin) == 0) continue;
+    timing.histogram.push_back({Histogram::lower_edge(bin), Histogram::lower_edge(bin + 1),
+                                lateness.count(bin), latency.count(bin)});
+  }
+  return timing;
+}
+
+void judge_fidelity(const Plan& plan, Outcome& outcome) {
+  const Metrics& metrics = outcome.metrics;
+  const Timing& timing = *outcome.timing;
+  // Up to convergence, where the agents are busiest and being late matters most.
+  const bool converged = metrics.t_con && *metrics.n_e > 0;
+  const double broadcasts = std::max(static_cast<double>(converged ? *metrics.n_e : metrics.broadcasts), 1.0);
+  const double span = converged ? *metrics.t_con : metrics.end;
+  const double interval = span * std::min(plan.agents() / broadcasts, 1.0);
+  const double lateness = timing.lateness_p99.value_or(0);
+  const double latency = timing.latency_p99.value_or(0);
+  if (std::max(lateness, latency) * timing.speed > kTolerableDelay * interval) {
+    outcome.warnings.push_back(
+        fmt::format("the machine could not keep up: at the 99th percentile, timer lateness was {:.3g} ms and "
+                    "packet latency {:.3g} ms, "
+                    "with {:.3g} ms of real time between an agent's broadcasts; lower --speed or use fewer "
+                    "agents on each host",
+                    1e3 * lateness, 1e3 * latency, 1e3 * interval / timing.speed));
+  }
+  const bool kills = std::ranges::any_of(plan.eventful_lives,
+                                         [](const auto& entry) { return entry.second[0].ends_in_kill(); });
+  if (outcome.complete && !kills && outcome.lost_in_transit > 0) {
+    outcome.warnings.push_back(fmt::format("the real network or a full socket buffer lost {} of {} packets",
+                                           outcome.lost_in_transit, outcome.total().sent));
+  }
+}
+
+void compare_with_twin(Outcome& outcome, const Outcome& twin) {
+  const std::optional<double>& real = outcome.metrics.t_con;
+  const std::optional<double>& simulated = twin.metrics.t_con;
+  if (!outcome.complete || !simulated ||
+      (real && std::abs(*real - *simulated) <= kTolerableStraying * *simulated))
+    return;
+  outcome.warnings.push_back(
+      fmt::format("real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
+                  "than 3% apart",
+                  real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated));
+}
+
+}  // namespace entrain::live

@@ -1,0 +1,35 @@
+// The driver in real time: launches a process for each agent, starts them together and collects their
+// records.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "coordinator/analysis/outcome.hpp"
+
+namespace entrain::live {
+
+struct Options {
+  double speed = 1;  // scenario seconds in a real second
+  // Where the series go. They and summary.json are kept current during the run. Empty for none.
+  std::filesystem::path folder;
+  // Each may be null.
+  std::function<void(const std::string&)> progress;
+  std::function<void(const std::string&)> note;
+  std::function<bool()> interrupted;
+};
+
+// Throws InputError if this machine or launcher cannot run the plan. Raises the process's descriptor limit.
+void check_feasible(const Plan& plan);
+
+// Checks feasibility first. No process is left when this returns or throws. Several threads may each run one.
+Outcome run(const Plan& plan, const Options& options);
+
+// If a killed coordinator left its journal in `folder`, turns that into results. True if it did.
+bool recover(const std::filesystem::path& folder);
+
+// Warns if a run strayed from the simulation of the same plan.
+void compare_with_twin(Outcome& outcome, const Outcome& twin);
+
+}  // namespace entrain::live

@@ -1,0 +1,76 @@
+// The coordinator's socket. It challenges each connection, and passes on only those that hold the token.
+#pragma once
+
+#include <control.pb.h>
+
+#include <list>
+#include <memory>
+
+#include "agent/transport/channel.hpp"
+
+namespace entrain::live {
+
+class Lobby;
+
+class Peer {
+ public:
+  Peer(Lobby& lobby, transport::Stream stream);
+
+  void send(const control::ToAgent& message) { channel_.send(message.SerializeAsString()); }
+  void close() { channel_.close(); }
+  [[nodiscard]] bool is_open() const { return channel_.is_open(); }
+  // With `address` filled in.
+  [[nodiscard]] const control::Join& join() const { return join_; }
+
+  std::optional<std::uint32_t> agent;  // once it has a place
+
+ private:
+  friend class Lobby;
+  void on_frame(std::string_view payload, bool authentic);
+  void on_end(const std::string& reason);
+  void refuse(const std::string& reason);
+
+  Lobby& lobby_;
+  std::string address_;
+  std::string nonce_;
+  transport::Nanoseconds connected_at_;
+  transport::Channel channel_;
+  control::Join join_;
+  bool greeted_ = false;
+  bool admitted_ = false;
+};
+
+class Lobby {
+ public:
+  struct Callbacks {
+    // Returns why the peer is refused, or nothing.
+    std::function<std::optional<std::string>(const std::shared_ptr<Peer>&)> on_join;
+    std::function<void(Peer&, control::ToCoordinator&)> on_message;
+    std::function<void(Peer&, const std::string& reason)> on_end;
+    std::function<void(const std::string&)> note;
+  };
+
+  // `expected` agents may all be at the door at once. `timeout` is for peers whose host goes silent.
+  Lobby(transport::Loop& loop, const transport::Endpoint& at, const std::string& token, std::size_t expected,
+        double timeout, Callbacks callbacks);
+
+  [[nodiscard]] transport::Endpoint address() const { return acceptor_.local(); }
+  [[nodiscard]] std::uint64_t refused() const { return refused_; }
+  // Drops the connections that are closed, or have had long enough to join. Not to be called from a callback.
+  void sweep();
+
+ private:
+  friend class Peer;
+  void on_connection(transport::Stream stream);
+  void count_refusal(const Peer& peer, const std::string& reason);
+
+  transport::Key key_;
+  std::size_t expected_;
+  double timeout_;
+  Callbacks callbacks_;
+  std::list<std::shared_ptr<Peer>> strangers_;  // oldest first
+  std::uint64_t refused_ = 0;
+  transport::Acceptor acceptor_;
+};
+
+}  // namespace entrain::live

@@ -1,0 +1,325 @@
+// One live run, step by step: launch, measure clocks, check links, start, collect, stop.
+#include <fmt/format.h>
+
+#include "coordinator/live/briefing.hpp"
+#include "coordinator/live/collector.hpp"
+#include "coordinator/live/live.hpp"
+#include "coordinator/results/json.hpp"
+#include "coordinator/results/run_writer.hpp"
+
+namespace entrain::live {
+namespace {
+
+using Stage = Fleet::Stage;
+using transport::monotonic_now;
+using transport::Nanoseconds;
+using transport::nanoseconds;
+
+// All in real seconds.
+constexpr double kTick = 0.05;
+constexpr double kSaveInterval = 0.5;
+constexpr double kProbeSeconds = 3;
+constexpr double kRestartLead = 1;
+constexpr double kLeastPatience = 10;  // for agents that are still connected, but do not answer
+constexpr std::size_t kMostNamed = 20;
+
+std::string name_some(const std::vector<std::string>& names) {
+  const std::size_t shown = std::min(names.size(), kMostNamed);
+  return fmt::format("{}{}",
+                     fmt::join(names.begin(), names.begin() + static_cast<std::ptrdiff_t>(shown), ", "),
+                     shown < names.size() ? fmt::format(" and {} more", names.size() - shown) : "");
+}
+
+class Conductor {
+ public:
+  Conductor(const Plan& plan, const Options& options)
+      : plan_(plan),
+        options_(options),
+        briefing_(plan, options.speed),
+        journal_(options.folder),
+        writer_(options.folder.empty() ? nullptr
+                                       : std::make_unique<results::SeriesWriter>(options.folder, plan)),
+        preview_(plan, options.speed, writer_.get()) {
+    if (writer_) results::write_opening(options.folder, plan, preview_.so_far());
+    fleet_.emplace(
+        plan, loop_, plan_access(plan.cluster),
+        Fleet::Callbacks{[this](const control::JournalEntry& entry) { keep(entry); },
+                         [this](AgentIndex agent, const std::string& reason) { on_lost(agent, reason); },
+                         [this](const std::string& text) { note(text); }});
+  }
+
+  Outcome run() {
+    const bool complete = gather() && check_links() && start() && follow();
+    const TrueTime end =
+        complete ? TrueTime{plan_.duration} : std::clamp(now(), TrueTime{0}, TrueTime{plan_.duration});
+    stop();
+    return conclude(complete, end);
+  }
+
+ private:
+  [[nodiscard]] TrueTime now() const {
+    return {zero_ ? transport::seconds(monotonic_now() - *zero_) * options_.speed : -kNever};
+  }
+  [[nodiscard]] bool aborted() const { return interrupted_ || !losses_.empty() || !failures_.empty(); }
+  [[nodiscard]] double patience() const { return kLeastPatience + plan_.agents() * 5e-3; }
+
+  void note(const std::string& text) const {
+    if (options_.note) options_.note(text);
+  }
+
+  void keep(const control::JournalEntry& entry) {
+    journal_.append(entry);
+    preview_.add(entry);
+  }
+
+  void on_lost(AgentIndex agent, const std::string& reason) {
+    const bool running = (*fleet_)[agent].stage >= Stage::running && now() >= TrueTime{0};
+    const std::string when = (*fleet_)[agent].stage == Stage::launched ? "never started"
+                             : running
+                                 ? fmt::format("lost at {:.3g} s", std::min(now().seconds, plan_.duration))
+                                 : "lost before the start";
+    losses_.push_back({agent, when, reason});
+  }
+
+  // Handles events until `done`, which is false if the time runs out first, or the run is aborted.
+  bool wait_until(const std::function<bool()>& done, double seconds, bool abortable = true) {
+    const Nanoseconds deadline = monotonic_now() + nanoseconds(seconds);
+    while (!(abortable && aborted()) && !done()) {
+      if (monotonic_now() >= deadline) return false;
+      loop_.run_once(kTick);
+      fleet_->seat_unnamed();
+      fleet_->time_base().measure();
+      if (monotonic_now() >= next_tick_) tick();
+    }
+    return !(abortable && aborted());
+  }
+
+  void tick() {
+    next_tick_ = monotonic_now() + nanoseconds(kTick);
+    interrupted_ = interrupted_ || (options_.interrupted && options_.interrupted());
+    fleet_->lobby().sweep();
+    if (!aborted()) fleet_->check_launches();
+    if (zero_) preview_.release(now() + -(briefing_.batch() + 2 * kTick) * options_.speed);
+    if (writer_ && monotonic_now() >= next_save_) {
+      next_save_ = monotonic_now() + nanoseconds(kSaveInterval);
+      writer_->flush();
+      results::replace_file(options_.folder / "summary.json",
+                            results::summary_json(plan_, preview_.so_far(), nullptr));
+    }
+    if (options_.progress) options_.progress(status());
+  }
+
+  [[nodiscard]] std::string status() const {
+    if (now() < TrueTime{0}) {
+      const std::size_t joined =
+          fleet_->count(Stage::joined) + fleet_->count(Stage::running) + fleet_->unnamed();
+      return fmt::format("{} of {} agents have joined", joined, plan_.agents());
+    }
+    const Metrics metrics = preview_.metrics();
+    return fmt::format("{:5.1f} of {:g} s   {} broadcasts   spread {}",
+                       std::min(now().seconds, plan_.duration), plan_.duration, metrics.broadcasts,
+                       metrics.final_spread ? fmt::format("{:.3g}", *metrics.final_spread) : "-");
+  }
+
+  void drop_all(const std::function<bool(const Fleet::Member&)>& at_fault, const std::string& reason) {
+    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+      if (at_fault((*fleet_)[agent])) fleet_->drop(agent, reason);
+    }
+  }
+
+  bool gather() {
+    if (plan_.cluster.launcher == Cluster::Launcher::join) {
+      transport::Endpoint address = fleet_->lobby().address();
+      if (address.is_wildcard()) address.host = transport::host_name();
+      note(fmt::format("waiting for {} agents: entrain-agent --join {}", plan_.agents(), address.text()));
+    }
+    for (AgentIndex agent = 0; agent < plan_.agents() && !aborted(); ++agent) {
+      fleet_->launch(agent, 0);
+      loop_.run_once(0);
+      if (monotonic_now() >= next_tick_) tick();
+    }
+    if (!wait_until([this] { return fleet_->count(Stage::joined) == plan_.agents(); }, kNever)) return false;
+    const auto unmeasured = [this](const Fleet::Member& member) {
+      return !fleet_->time_base().measured(member.clock);
+    };
+    AgentIndex next = 0;
+    const auto all_measured = [&] {
+      while (next < plan_.agents() && !unmeasured((*fleet_)[next])) ++next;
+      return next == plan_.agents();
+    };
+    if (!wait_until(all_measured, plan_.cluster.timeout) && !aborted())
+      drop_all(unmeasured, "it does not answer pings");
+    return !aborted();
+  }
+
+  // Every agent probes its listeners, round after round, until each has heard all its neighbours.
+  bool check_links() {
+    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent)
+      fleet_->send(agent, briefing_.configure(agent, *fleet_));
+    const Nanoseconds deadline = monotonic_now() + nanoseconds(kProbeSeconds);
+    for (int round = 1;; ++round) {
+      fleet_->ask_for_probes();
+      if (!wait_until([this] { return fleet_->probes_awaited() == 0; }, patience()) && !aborted()) {
+        drop_all([](const Fleet::Member& member) { return !member.unheard; }, "it does not answer");
+      }
+      if (aborted()) return false;
+      const std::vector<std::string> blocked = blocked_links();
+      if (blocked.empty()) return true;
+      if (round > 4 && monotonic_now() > deadline) {
+        failures_.push_back(
+            fmt::format("no UDP gets through on {} of {} links: {}; open the firewall, or give the agents "
+                        "addresses that reach each other (--bind, --advertise)",
+                        blocked.size(), plan_.network.links(), name_some(blocked)));
+        return false;
+      }
+      if (round > 1) wait_until([] { return false; }, 2 * kTick);
+    }
+  }
+
+  [[nodiscard]] std::vector<std::string> blocked_links() const {
+    std::vector<std::string> blocked;
+    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+      const control::Join& join = (*fleet_)[agent].peer->join();
+      for (const AgentIndex sender : *(*fleet_)[agent].unheard) {
+        const transport::Endpoint address{join.address(), static_cast<std::uint16_t>(join.port())};
+        blocked.push_back(
+            fmt::format("{} -> {} ({})", fleet_->label(sender), fleet_->label(agent), address.text()));
+      }
+    }
+    return blocked;
+  }
+
+  void start_agent(AgentIndex agent) {
+    control::ToAgent message;
+    message.mutable_start()->set_monotonic_ns(fleet_->time_base().start_on((*fleet_)[agent].clock, *zero_));
+    fleet_->send(agent, message);
+    fleet_->set_running(agent);
+  }
+
+  bool start() {
+    startup_ = transport::seconds(monotonic_now() - began_);
+    note(fmt::format("{} agents ready in {:.2f} s", plan_.agents(), *startup_));
+    const double notice = kTick + plan_.agents() * 2e-4;  // for the word to reach everyone
+    zero_ = monotonic_now() + nanoseconds(notice + briefing_.warm_up());
+    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) start_agent(agent);
+    return true;
+  }
+
+  // A restarted agent's process is launched a moment early, and waits for its time. True while any is to
+  // come.
+  bool tend_restarts() {
+    bool pending = false;
+    for (const auto& [agent, lives] : plan_.eventful_lives) {
+      const Fleet::Member& member = (*fleet_)[agent];
+      const std::uint32_t next = member.incarnation + 1;
+      if (member.stage == Stage::joined && fleet_->time_base().measured(member.clock)) {
+        fleet_->send(agent, briefing_.configure(agent, *fleet_));
+        start_agent(agent);
+        for (const LinkIndex link : plan_.network.links_of(agent)) {
+          fleet_->send(plan_.network.sender[link], Briefing::moved(agent, *fleet_));
+        }
+      } else if (member.stage == Stage::gone && next < lives.size() &&
+                 now() + kRestartLead * options_.speed >= lives[next].start) {
+        fleet_->launch(agent, next);
+      }
+      pending = pending || member.incarnation + 1 < lives.size();
+    }
+    return pending;
+  }
+
+  bool follow() {
+    const auto all_ended = [this] {
+      return !tend_restarts() && fleet_->count(Stage::ended) + fleet_->count(Stage::gone) == plan_.agents();
+    };
+    if (!wait_until(all_ended, (TrueTime{plan_.duration} - now()) / options_.speed + patience()) &&
+        !aborted()) {
+      drop_all([](const Fleet::Member& member) { return member.stage < Stage::ended; },
+               "it stopped answering");
+    }
+    return !aborted();
+  }
+
+  void stop() {
+    control::ToAgent message;
+    message.set_stop(true);
+    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) fleet_->send(agent, message);
+    if (!zero_) return;
+    const auto all_gone = [this] { return fleet_->count(Stage::running) + fleet_->count(Stage::ended) == 0; };
+    if (wait_until(all_gone, aborted() ? patience() / 4 : patience(), false)) return;
+    drop_all(
+        [](const Fleet::Member& member) {
+          return member.stage == Stage::running || member.stage == Stage::ended;
+        },
+        "it stopped answering");
+  }
+
+  // Agents lost in the same way are named together.
+  void explain_losses() {
+    std::map<std::string, std::vector<std::string>> by_cause;
+    for (const auto& [agent, when, reason] : losses_) {
+      const std::string ending = fleet_->launcher().ending(agent).value_or(reason);
+      const bool only_closed = reason == "the connection closed" || reason.starts_with("Connection reset");
+      by_cause[when + ": " + (only_closed ? ending : reason)].push_back(fleet_->label(agent));
+    }
+    for (const auto& [cause, names] : by_cause) {
+      failures_.push_back(fmt::format("agent{} {} {}", names.size() > 1 ? "s" : "", name_some(names), cause));
+    }
+  }
+
+  Outcome conclude(bool complete, TrueTime end) {
+    explain_losses();
+    Timing clocks;
+    fleet_->time_base().describe(clocks);
+    const std::vector<Correction> corrections =
+        fleet_->time_base().corrections(zero_.value_or(0), options_.speed);
+    const std::uint64_t refused = fleet_->lobby().refused();
+    fleet_.reset();
+
+    Outcome outcome =
+        analyse_journal(journal_.path(), plan_, options_.speed, corrections, end, options_.folder);
+    outcome.complete = complete && failures_.empty();
+    outcome.interrupted = interrupted_ && !complete;
+    outcome.failures = failures_;
+    outcome.refused_connections = refused;
+    outcome.timing->startup = startup_;
+    outcome.timing->clocks = clocks.clocks;
+    outcome.timing->clock_uncertainty = clocks.clock_uncertainty;
+    judge_fidelity(plan_, outcome);
+    if (writer_) results::write_outcome(options_.folder, plan_, outcome);
+    std::filesystem::remove(journal_.path());
+    return outcome;
+  }
+
+  struct Loss {
+    AgentIndex agent;
+    std::string when;
+    std::string reason;
+  };
+
+  const Plan& plan_;
+  const Options& options_;
+  Nanoseconds began_ = monotonic_now();
+  Briefing briefing_;
+  Journal journal_;
+  // What the user sees during the run. The results are made again from the journal, once all records are in.
+  std::unique_ptr<results::SeriesWriter> writer_;
+  Collector preview_;
+  transport::Loop loop_;
+  std::optional<Fleet> fleet_;
+  std::optional<Nanoseconds> zero_;
+  std::optional<double> startup_;
+  Nanoseconds next_tick_ = 0;
+  Nanoseconds next_save_ = 0;
+  bool interrupted_ = false;
+  std::vector<Loss> losses_;
+  std::vector<std::string> failures_;
+};
+
+}  // namespace
+
+Outcome run(const Plan& plan, const Options& options) {
+  check_feasible(plan);
+  return Conductor(plan, options).run();
+}
+
+}  // namespace entrain::live
