@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "coordinator/input/error.hpp"
 #include "coordinator/input/quantity.hpp"
@@ -61,6 +62,27 @@ bool separates(char delimiter, std::string_view line) {
   return delimiter != '\t' || line[first - 1] != ',';
 }
 
+// Whether tabs only line the columns up, among spaces that part them too.
+bool tabs_are_padding(const std::vector<std::string>& lines) {
+  std::set<std::size_t> word_counts;
+  std::set<std::ptrdiff_t> tab_counts;
+  bool spaces_part_numbers = false;
+  for (const std::string& line : lines) {
+    std::size_t words = 0;
+    bool after_number = false;
+    for (std::size_t start = 0; start != std::string::npos; ++words) {
+      const std::size_t end = line.find_first_of(" \t", start);
+      const bool number = parse_decimal(std::string_view(line).substr(start, end - start)).has_value();
+      spaces_part_numbers = spaces_part_numbers || (number && after_number);
+      start = line.find_first_not_of(" \t", end);
+      after_number = number && line.find('\t', end) > start;
+    }
+    word_counts.insert(words);
+    tab_counts.insert(std::ranges::count(line, '\t'));
+  }
+  return word_counts.size() == 1 && (tab_counts.size() > 1 || spaces_part_numbers);
+}
+
 // The number without the separators in "1.234.567", if they stand three digits apart.
 std::optional<std::string> without_groups(std::string_view whole, std::string_view separator) {
   std::string digits;
@@ -101,7 +123,8 @@ char guess_delimiter(std::string_view text) {
   for (const char delimiter : {';', '\t', '|', ','}) {
     const auto uses =
         std::ranges::count_if(lines, [&](const auto& line) { return separates(delimiter, line); });
-    if (2 * uses > std::ssize(lines)) return delimiter;
+    if (2 * uses > std::ssize(lines))
+      return delimiter == '\t' && tabs_are_padding(lines) ? kSpaces : delimiter;
   }
   return kSpaces;
 }
@@ -156,9 +179,11 @@ void RowReader::take_cell(std::string& cell, char delimiter) {
     if (text.front() == delimiter || text.front() == '\n') return true;
     return delimiter == kSpaces && (text.front() == '\t' || text.starts_with(kNoBreakSpace));
   };
-  std::size_t length = group_length(rest_);
+  const std::size_t group = group_length(rest_);
+  std::size_t length = group;
   while (length < rest_.size() && !ends_cell(rest_.substr(length))) ++length;
-  cell += rest_.substr(0, length);
+  const bool ends_row = length == rest_.size() || rest_[length] == '\n';
+  cell += rest_.substr(0, ends_row ? std::min(length, rest_.substr(0, length).find(" # ", group)) : length);
   rest_.remove_prefix(length);
   if (const std::string_view trimmed = trim(cell); trimmed.size() < cell.size()) cell = std::string(trimmed);
 }

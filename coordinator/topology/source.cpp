@@ -128,8 +128,9 @@ std::string other_remedy(const Value& section, const Network& network) {
   if (section.at("positions")) return "Raise `range`";
   if (section.at("generate")) return "Raise the generator's `range`, `probability` or `degree`";
   const bool can_undirect = section.at("edges") || section.at("file");
-  return can_undirect && !network.symmetric() ? "Add links, set `directed: false` to make every link two-way"
-                                              : "Add links";
+  return can_undirect && !network.symmetric()
+             ? "Add links or set `directed: false` to make every link two-way"
+             : "Add links";
 }
 
 Network connected(Draft draft, const Value& section, const Value& source) {

@@ -4,9 +4,14 @@ function(entrain_fuzzer name)
   add_executable(fuzz_${name} ${ARG_SOURCE})
   entrain_defaults(fuzz_${name})
   target_link_libraries(fuzz_${name} PRIVATE ${ARG_USES})
+  target_compile_options(fuzz_${name} PRIVATE -O0)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   add_dependencies(fuzzers fuzz_${name})
 endfunction()
+
+# No fuzzer reaches the eigenvalue solver, and instrumenting it takes minutes.
+set_source_files_properties(${entrain_SOURCE_DIR}/coordinator/topology/spectrum.cpp TARGET_DIRECTORY entrain_topology
+                            PROPERTIES COMPILE_OPTIONS "-O0;-fno-sanitize=all")
 
 add_custom_target(fuzzers)
 foreach(name quantity table text trace)

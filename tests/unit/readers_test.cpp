@@ -102,6 +102,8 @@ TEST(GraphFiles, OneWeightedGraphInEveryFormat) {
   for (
       const char* text : {
           "a b 0.5\nb c 2\n",
+          "a\tb\t0.5\nb\t\tc 2\t\nb\tc\t\t2\n",
+          "a,b,0.5 # first\nb,c,2\n",
           "# comment\na\tb\t0,5\n\nb  c  2  # last\n",
           "a b {'color': 'red', 'weight': np.float64(0.5)}\nb c {'weight': 2}\n",
           "sep=;\nMy lab, second floor;;\n;;\nvon;nach;Gewicht\na;b;0,5\nb;c;2\n",
@@ -160,6 +162,10 @@ TEST(GraphFiles, FirstRowsAreToldFromTitlesAndCounts) {
   const std::string unit = "weights: unit";
   EXPECT_EQ(links("Lab network\n1 2\n2 3\n3 4\n", unit), "1-2:1 2-3:1 3-4:1");
   EXPECT_EQ(links("Lab network\n\na b\nb c\n", unit), "a-b:1 b-c:1");
+  EXPECT_EQ(links("My lab network\ngraph { a -- b }", "format: dot"), "a-b:0.5");
+  EXPECT_EQ(links("My lab network\ngraph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]"),
+            "1-2:0.5");
+  EXPECT_EQ(links("A small ring\n\n0 .5 1\n.5 0 0\n1 0 0\n"), "1-2:0.5 1-3:1");
   EXPECT_EQ(links("u v\nv w\nw x\n", unit), "u-v:1 v-w:1 w-x:1");
   EXPECT_EQ(links("a b 2\nb c\nc d\n"), "a-b:2 b-c:1 c-d:1 !");
   EXPECT_EQ(links("3 4\n0 1\n1 0\n1 2\n2 1\n", unit), "0-1:1 1-2:1");
@@ -246,6 +252,8 @@ TEST(GraphFiles, FaultsAreNamedWithTheirLine) {
       {"[[0 1 ... 0]\n [1 0 ... 1]]", "savetxt"},
       {"W = [0 1; 1 0] / 4;", "nothing after the matrix"},
       {"1 0.5 3\n2 1.5 4\n3 2.5 5\n4 2 2\n5 1 1\n", "`positions`"},
+      {"[[0, 1], [1, 2], [2, 0]]", "not square"},
+      {"a -> b\nb -> c\n", "net:1: an edge list has no arrows"},
       {"*Vertices 2\n*Edges\n1 2\n", "Pajek"},
       {"<?xml version='1.0'?><gexf/>", "as GraphML"},
       {"<graphml>\n<graph>\n</graphml>", "net:3: this is not well-formed"},

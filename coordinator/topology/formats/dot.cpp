@@ -38,9 +38,11 @@ class DotReader {
   explicit DotReader(const GraphFile& file) : scanner_(file), builder_(file) {}
 
   Graph read() {
-    take_keyword("strict");
-    arrows_ = take_keyword("digraph");
-    if (!arrows_ && !take_keyword("graph")) scanner_.expected("graph or digraph");
+    if (!take_opening()) {
+      const std::string_view title = scanner_.rest().substr(0, scanner_.rest().find('\n'));
+      if (title.find('{') == std::string_view::npos) scanner_.advance(title.size());
+      if (!take_opening()) scanner_.expected("graph or digraph");
+    }
     read_block({}, 1);
     scanner_.take(";");
     scanner_.skip_blanks();
@@ -56,6 +58,12 @@ class DotReader {
       return false;
     scanner_.advance(keyword.size());
     return true;
+  }
+
+  bool take_opening() {
+    take_keyword("strict");
+    arrows_ = take_keyword("digraph");
+    return arrows_ || take_keyword("graph");
   }
 
   bool comes(char mark) {

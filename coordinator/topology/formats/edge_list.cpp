@@ -31,11 +31,12 @@ void read_dictionary(std::string_view text, EdgeFacts& facts) {
   }
 }
 
+bool is_word(const std::string& name) {
+  return name.find_first_not_of("0123456789") != std::string::npos;
+}
+
 // In an edge list a slip of the finger, or a title, makes a new agent and no error.
 std::string doubt_about(const std::vector<std::string>& names) {
-  const auto is_word = [](const std::string& name) {
-    return !std::ranges::all_of(name, [](char letter) { return letter >= '0' && letter <= '9'; });
-  };
   const auto words = std::ranges::count_if(names, is_word);
   if (words == 0) return "";
   if (words <= 2 && std::ssize(names) > 3 * words) {
@@ -61,8 +62,8 @@ class EdgeListReader {
 
   Graph read() {
     const Row& first = table_.head()[columns_.first_row];
-    const bool may_be_counts = columns_.headings.empty() && first.cells.size() == 2 &&
-                               std::ranges::all_of(first.cells, input::starts_like_number);
+    const bool may_be_counts =
+        columns_.headings.empty() && first.cells.size() == 2 && std::ranges::none_of(first.cells, is_word);
     if (!may_be_counts) read_row(first);
     std::size_t rows = 0;
     table_.for_each(columns_.first_row, [&](const Row& row) {
@@ -127,6 +128,11 @@ class EdgeListReader {
     }
     const AgentIndex source = builder_.node(cell(row, columns_.source), row.line);
     if (row.cells.size() == columns_.source + 1 && columns_.target > columns_.source) return;  // a node alone
+    if (const std::string_view second = cell(row, columns_.target);
+        !second.empty() && second.find_first_not_of("<->") == std::string_view::npos) {
+      table_.fail(
+          row, "an edge list has no arrows; remove them, or put the rows in DOT's graph { } or digraph { }");
+    }
     const AgentIndex target = builder_.node(cell(row, columns_.target), row.line);
     const std::string type = columns_.type ? input::lower(cell(row, *columns_.type)) : "";
     builder_.edge(source, target, type == "directed" || (columns_.arrows && type != "undirected"),

@@ -30,7 +30,7 @@ class GmlReader {
       if (key == "creator") {
         drawn_by_yed_ = read_text() == "yFiles";
       } else if (key != "graph") {
-        skip_value();
+        skip_entry_or_title();
       } else if (std::exchange(found, true)) {
         scanner_.fail("the file holds a second graph; keep one");
       } else {
@@ -78,6 +78,14 @@ class GmlReader {
     return std::string(word);
   }
   void skip_value() { read_text(); }
+
+  void skip_entry_or_title() {
+    const std::string_view rest = scanner_.rest();
+    const std::size_t end = rest.find_first_of("\n[\"");
+    if (end != std::string_view::npos && rest[end] != '\n') return skip_value();
+    scanner_.advance(end);
+    if (at_list()) skip_value();
+  }
 
   // Calls `read_value` with each key of the list that comes next.
   void read_list(const std::function<void(const std::string&)>& read_value) {

@@ -71,6 +71,8 @@ Layout layout_of(const Table& table) {
   const auto is_data = [&](const Row& row) {
     const auto numbers =
         static_cast<std::size_t>(std::count_if(row.cells.begin() + 1, row.cells.end(), is_entry));
+    if (!is_entry(row.cells[0]) && is_entry(head.back().cells[0]) && numbers + 2 <= row.cells.size())
+      return false;
     return !row.cells[0].empty() && 2 * numbers >= table.width() && 2 * numbers >= row.cells.size();
   };
   Layout layout{.first_row = static_cast<std::size_t>(std::ranges::find_if(head, is_data) - head.begin())};
@@ -87,7 +89,10 @@ Layout layout_of(const Table& table) {
   const std::size_t size = layout.rows.size();
   if (layout.first_row > 0) {
     const std::vector<std::string>& above = head[layout.first_row - 1].cells;
-    if (above.size() == size || above.size() == table.width()) {
+    const bool is_title = size == table.width() &&
+                          head[layout.first_row - 1].line + 1 < head[layout.first_row].line &&
+                          head.back().line - head[layout.first_row].line + 1 == size;
+    if (!is_title && (above.size() == size || above.size() == table.width())) {
       layout.columns = labels_of(std::span(above).last(std::min(size, above.size())));
     }
   }
@@ -147,8 +152,8 @@ Likeness matrix_likeness(const Table& table) {
   const Layout layout = layout_of(table);
   if (table.width() > 3) {
     const bool square = !layout.rows.empty() && layout.fits(table);
-    return square || table.is_numeric(1) || truth_of(table.head().back().cells.back()) ? Likeness::certain
-                                                                                       : Likeness::none;
+    const std::vector<std::string>& last = table.head().back().cells;
+    return square || last.size() < 2 || is_entry(last[1]) ? Likeness::certain : Likeness::none;
   }
   if (layout.rows.size() < 2 || !layout.fits(table)) return Likeness::none;
   if (layout.rows_labelled && same_set(layout.rows, layout.columns)) return Likeness::certain;
@@ -172,6 +177,10 @@ Graph read_matrix(const GraphFile& file) {
   refuse_displays(table);
   const Layout layout = layout_of(table);
   require_square(table, layout);
+  if (!plain.empty() && (layout.first_row > 0 || layout.rows_labelled)) {
+    table.fail(table.head()[0],
+               "the matrix in brackets is not square; if its rows are edges, list them under `edges`");
+  }
   const std::vector<AgentIndex> order = column_order(table, layout);
   GraphBuilder builder(file);
   const Labels& labels = layout.rows_labelled ? layout.rows : layout.columns;
