@@ -68,6 +68,7 @@ JsonText paper_run_data(const fs::path& folder) {
   const bool with_clocks = name.starts_with("random-");
   return json_object({{"name", json_string(name)},
                       {"summary", summary.json},
+                      {"scenario", text_start(folder / "scenario.yaml")},
                       {"network", sampled_table(folder / "network.csv", kMostNetworkRows, {is_plotted})},
                       {"states", with_clocks ? states_data(folder / "states.csv", summary.agents) : kNull},
                       {"events", events},

@@ -2,21 +2,26 @@
 // values are positions in that list. `zero` keeps 0 in view, and `whole` allows only whole ticks.
 
 function logarithmicScale(axis, values) {
-  const positive = values.filter((value) => value > 0);
-  const low = Math.floor(Math.log10(positive.length ? least(positive) : 1) + 1e-9);
-  const high = Math.max(low + 1, Math.ceil(Math.log10(greatest([...positive, 1e-300])) - 1e-9));
+  const positive = values.filter((value) => value > 1e-250 && value < 1e250);
+  const [smallest, largest] = positive.length ? [least(positive), greatest(positive)] : [1, 1];
+  const low = Math.floor(Math.log10(smallest) + 1e-9);
+  const high = Math.max(low + 1, Math.ceil(Math.log10(largest) - 1e-9));
   const step = Math.ceil((high - low) / 8);
-  const ticks = [];
-  for (let exponent = Math.ceil(low / step) * step; exponent <= high; exponent += step) {
-    for (const factor of high - low <= 2 && exponent < high ? [1, 2, 5] : [1]) ticks.push(Number(`${factor}e${exponent}`));
+  const factors = largest / smallest < 200 ? [1, 2, 5] : [1];
+  const round = [];
+  for (let exponent = Math.floor(low / step) * step; exponent < high + step; exponent += step) {
+    round.push(...factors.map((factor) => Number(`${factor}e${exponent}`)));
   }
+  const min = greatest(round.filter((value) => value <= smallest * (1 + 1e-8)));
+  const max = least(round.filter((value) => value > min && value >= largest * (1 - 1e-8)));
+  const ticks = round.filter((value) => value >= min && value <= max);
   const plain = low >= -3 && high <= 5;
   const label = (value) => {
     const [factor, exponent] = value.toExponential(0).split("e").map(Number);
     return plain ? formatNumber(value) : (factor === 1 ? "" : `${factor}×`) + powerOfTen(exponent);
   };
   return {
-    type: "logarithmic", min: Number(`1e${low}`), max: Number(`1e${high}`),
+    type: "logarithmic", min, max,
     afterBuildTicks: (scale) => { scale.ticks = ticks.map((value) => ({ value })); },
     ticks: { callback: label },
   };

@@ -4,7 +4,7 @@
 //
 // `note` says how the data were thinned, and goes into saved images too. A series is
 // {label, kind, colour, dash, shape, width, radius, hollow, behind, points: [{x, y, hollow, tip}]}, and its kind is
-//   line, points, curve   joined, marked, or both; points with `low` and `high` get whiskers
+//   line, points, curve   joined, marked, or both; `low` and `high` give whiskers, or a curve's band
 //   band                  filled from `low` to `high`
 //   bars, steps           each point reaches along x from `from` to `to`
 

@@ -1,25 +1,12 @@
 // The page that sets several runs, or several sweeps, side by side.
 
-// The settings of a resolved scenario by dotted key. Deeper lines count as part of the key above them.
-function settings(scenario) {
-  const found = new Map();
-  let section = "", key = "";
-  for (const line of scenario?.text.split("\n") ?? []) {
-    const [, indent, name, value] = line.match(/^( {2})?(\w+):(.*)$/) ?? [];
-    if (name && !indent) section = name;
-    if (name) key = indent ? `${section}.${name}` : name;
-    found.set(key, `${found.get(key) ?? ""} ${(name ? value : line).trim()}`.trim());
-  }
-  return found;
-}
-
 function differencesSheet(entries) {
   const all = entries.map(({ scenario }) => settings(scenario));
   const keys = distinct(all.flatMap((one) => [...one.keys()])).filter((key) => distinct(all.map((one) => one.get(key) ?? "")).length > 1);
   const shortened = entries.some(({ scenario }) => !scenario?.whole);
   return element("div", keys.length === 0 ? element("p", "No setting differs.")
     : sheet(["Setting", ...entries.map(({ label }) => label)],
-      keys.map((key) => [element("code", key), ...all.map((one) => shorten(one.get(key) || "–", 120))])),
+      keys.map((key) => [element("code", key), ...all.map((one) => shorten((one.get(key) || "–").replace(/(\.\d{7})\d{3,}/g, "$1…"), 120))])),
   shortened && element("p", "Long scenarios are compared by their first lines only."));
 }
 
@@ -68,7 +55,7 @@ function comparedSweeps(sweeps) {
   const note = distinct(sweeps.map(({ front }) => thinningNote(front, "points"))).join(" ").trim();
   return [
     section("What differs between the sweeps", differencesSheet(sweeps)),
-    section("The trade-off", figures(costFigure(fronts, { id: "fronts", title: "Pareto fronts", caption: INTERVALS, legend: true, note }))),
+    section("The trade-off", figures(costFigure(fronts, { id: "fronts", title: "Pareto fronts", caption: "Means over the seeds; lower left is better.", legend: true, note }))),
     ...comparedCurves(sweeps),
   ];
 }

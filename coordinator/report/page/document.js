@@ -32,7 +32,7 @@ function section(title, ...children) {
 }
 
 function sheet(headings, rows) {
-  return element("div.sheet", element("table",
+  return element(rows.length > 30 ? "div.sheet.long" : "div.sheet", element("table",
     element("thead", element("tr", headings.map((text) => element("th", text)))),
     element("tbody", rows.map((row) => element("tr", row.map((cell) => element("td", cell)))))));
 }

@@ -66,6 +66,14 @@ function saveButton(spec, canvas, extension, contents) {
   return button;
 }
 
+const withNote = (spec, note) => ({ ...spec, note: [spec.note, note].filter(Boolean).join(" ") });
+
+// A figure's description, with only the part from `min` to `max` along x.
+function between(spec, min, max) {
+  const series = spec.series.map((one) => one && { ...one, points: one.points.filter(({ x }) => x >= min && x <= max) });
+  return { ...spec, series, x: { ...spec.x, min, max } };
+}
+
 // Nothing if there is nothing to draw.
 function figure(given) {
   const hasData = (series) => series && series.points.some(({ y }) => y != null && !(given.y.log && y <= 0));

@@ -33,7 +33,7 @@ function powerOfTen(exponent) {
 function formatNumber(value, digits = 4) {
   if (value == null) return "–";
   const size = Math.abs(value);
-  if (size !== 0 && (size < 1e-3 || size >= 1e7)) {
+  if (size !== 0 && (size < 1e-3 || size >= 1e9)) {
     const [mantissa, exponent] = value.toExponential(digits - 1).split("e").map(Number);
     return `${formatNumber(mantissa, digits)}×${powerOfTen(exponent)}`;
   }
@@ -68,4 +68,17 @@ const csvText = (rows) => rows.map((row) => row.map(csvCell).join(",") + "\n").j
 function thinningNote(table, what = "samples") {
   if (!table || table.stride === 1) return "";
   return `Thinned to 1 in ${formatNumber(table.stride)} of ${formatNumber(table.total)} ${what}.`;
+}
+
+// The settings of a resolved scenario by dotted key. Deeper lines count as part of the key above them.
+function settings(scenario) {
+  const found = new Map();
+  let section = "", key = "";
+  for (const line of scenario?.text.split("\n") ?? []) {
+    const [, indent, name, value] = line.match(/^( {2})?(\w+):(.*)$/) ?? [];
+    if (name && !indent) section = name;
+    if (name) key = indent ? `${section}.${name}` : name;
+    found.set(key, `${found.get(key) ?? ""} ${(name ? value : line).trim()}`.trim());
+  }
+  return found;
 }

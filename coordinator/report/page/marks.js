@@ -2,6 +2,7 @@
 
 const INK = "#1c2430";
 const GREY = "#7b8494";
+const KEY_WIDTH = 24;
 // Okabe and Ito's colours for colour-blind readers, without the yellow that vanishes on white.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const DASHES = [[], [7, 3], [2, 2], [9, 3, 2, 3], [4, 4]];
@@ -47,13 +48,31 @@ function writeText(context, text, x, y, { colour = INK, align = "left", size = 1
   context.restore();
 }
 
+function stretchesWithIntervals(points) {
+  const stretches = [[]];
+  for (const point of points) {
+    if (point.low != null && point.high != null) stretches.at(-1).push(point);
+    else stretches.push([]);
+  }
+  return stretches.filter((stretch) => stretch.length > 0);
+}
+
+// Shades every other row of a chart whose rows are names.
+function drawStripes({ ctx, scales: { y }, chartArea: { left, right } }) {
+  for (let row = 1; row < y.max; row += 2) {
+    fillBox(ctx, left, y.getPixelForValue(row - 0.5), right, y.getPixelForValue(row + 0.5), translucent(GREY, 0.1));
+  }
+}
+
 function drawExtents({ ctx, scales, chartArea }, series) {
   const x = (value) => scales.x.getPixelForValue(value);
   const y = (value) => (scales.y.type === "logarithmic" && value <= 0 ? chartArea.bottom : scales.y.getPixelForValue(value));
-  const points = series.points.filter((point) => point.low != null && point.high != null);
-  if (series.kind === "band") {
+  const fillBand = (points, colour) => {
     const edge = (side) => points.map((point) => [x(point.x), y(point[side])]);
-    fillPolygon(ctx, [...edge("high"), ...edge("low").reverse()], series.colour);
+    fillPolygon(ctx, [...edge("high"), ...edge("low").reverse()], colour);
+  };
+  if (series.kind === "band") {
+    for (const points of stretchesWithIntervals(series.points)) fillBand(points, series.colour);
   } else if (series.kind === "bars") {
     for (const point of series.points) {
       const gap = x(point.to) - x(point.from) > 4 ? 0.5 : 0;
@@ -65,10 +84,13 @@ function drawExtents({ ctx, scales, chartArea }, series) {
     const closed = [[outline[0][0], y(0)], ...outline, [outline.at(-1)[0], y(0)]];
     if (!series.behind) fillPolygon(ctx, closed, translucent(series.colour, 0.15));
     strokePaths(ctx, [closed], { width: 1.6, ...series });
-  } else if (points.length > 0) {
+  } else {
     const whisker = (at, low, high) =>
       [[[at, low], [at, high]], [[at - 3, low], [at + 3, low]], [[at - 3, high], [at + 3, high]]];
-    strokePaths(ctx, points.flatMap((point) => whisker(x(point.x), y(point.low), y(point.high))), { colour: series.colour });
+    for (const points of stretchesWithIntervals(series.points)) {
+      if (series.kind === "curve" && points.length > 1) fillBand(points, translucent(series.colour, 0.12));
+      else strokePaths(ctx, points.flatMap((point) => whisker(x(point.x), y(point.low), y(point.high))), { colour: series.colour });
+    }
   }
 }
 
@@ -83,16 +105,17 @@ function drawKey(context, series, dataset, { left, top, height }) {
   Chart.helpers.drawPoint(context, { pointStyle: series.shape, radius: 4, rotation: series.rotation, borderWidth: 1 }, centre, middle);
   context.restore();
 }
-const KEY_WIDTH = 24;
 
 // A dashed line for each time that has entries, numbered as in the timeline's table; shading until recovery.
 function drawTimeline({ ctx, scales, chartArea: { top, bottom, right }, width }, entries) {
-  const numbered = entries.map((entry, i) => ({ ...entry, number: i + 1 })).filter(({ at }) => at <= scales.x.max);
+  const numbered = entries.map((entry, i) => ({ ...entry, number: i + 1 })).filter(({ at }) => at >= scales.x.min && at <= scales.x.max);
   const groups = [...groupBy(numbered, ({ at }) => scales.x.getPixelForValue(at))];
   let free = 0;
   groups.forEach(([x, [entry, ...others]], i) => {
     if (entry.recovery > 0) {
-      fillBox(ctx, x, top, Math.min(right, scales.x.getPixelForValue(entry.at + entry.recovery)), bottom, translucent(GREY, 0.12));
+      const end = Math.min(right, scales.x.getPixelForValue(entry.at + entry.recovery));
+      fillBox(ctx, x, top, end, bottom, translucent(GREY, 0.12));
+      if (end - x > 40) writeText(ctx, formatQuantity(entry.recovery, "s", 3), end - 3, top + 8, { colour: GREY, align: "right", size: 10 });
     }
     strokePaths(ctx, [[[x, top - 14], [x, bottom]]], { colour: GREY, dash: [3, 3] });
     if (x < free) return;

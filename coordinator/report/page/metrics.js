@@ -31,7 +31,7 @@ const METRICS = new Map([
   ["timing.clock_uncertainty", "Clock uncertainty", "s", "between hosts"],
 ].map(([key, name, unit, meaning]) => [key, { name, unit, meaning }]));
 
-const LAW_NAMES = new Map([["algorithm1", "Algorithm 1"], ["algorithm2", "Algorithm 2"], ["combined", "Combined Algorithm"]]);
+const LAW_NAMES = new Map([["algorithm1", "Algorithm 1"], ["algorithm2", "Algorithm 2"], ["combined", "Combined"]]);
 
 const lawName = (law) => LAW_NAMES.get(law) ?? law;
 const metric = (key) => METRICS.get(key) ?? { name: key, unit: "" };
@@ -39,8 +39,10 @@ const metricLabel = (key) => metric(key).name + (metric(key).unit && ` (${metric
 const metricValue = (summary, key) => key.split(".").reduce((part, name) => part?.[name], summary) ?? null;
 
 function metricText(summary, key) {
-  const digits = key === "final_mean" || key === "limit" ? 6 : /spread|error|timing/.test(key) ? 3 : 4;
-  return formatQuantity(metricValue(summary, key), metric(key).unit, digits);
+  const value = metricValue(summary, key);
+  // Rates of real crystals differ from 1 by parts in a million.
+  if (key === "final_mean" || key === "limit") return formatNumber(value, Math.abs(value - 1) < 1e-3 ? 9 : 6);
+  return formatQuantity(value, metric(key).unit, /spread|error|timing/.test(key) ? 3 : 4);
 }
 
 // One row for each figure that any of the summaries has, one column for each summary.

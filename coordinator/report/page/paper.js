@@ -1,13 +1,14 @@
 // The page of `entrain paper`: the paper's findings, then its figures in its order.
 
 const FINDING_TONES = new Map([["held", "good"], ["not held", "bad"], ["unclear", "doubt"]]);
+const PAPER_METRICS = { n_e: "Broadcasts", t_con: "Time (s)", energy_paper: "Energy (mJ)", h2: "H₂ norm, squared", t_con_v1: "Time by V₁ (s)" };
 const networkTitle = (network) => network[0].toUpperCase() + network.slice(1);
 
 function findingsSheet(heading, findings) {
-  return findings.length > 0 && sheet([heading, "Verdict"], findings.map((finding) => [
+  return findings.length > 0 && element("div.findings", sheet([heading, "Verdict"], findings.map((finding) => [
     element("div", finding.claim, element("br"), element("small", finding.detail)),
     element(`strong.${FINDING_TONES.get(finding.verdict) ?? "doubt"}`, finding.verdict),
-  ]));
+  ])));
 }
 
 function evidenceSheet(findings) {
@@ -28,23 +29,22 @@ function paperHeadline(summary) {
     `Of the paper's ${formatCount(stated.length, "finding")}: ${counts.filter(([count]) => count > 0).map((pair) => pair.join(" ")).join(", ")}`];
 }
 
-// The part of a run in which something happens: a round time somewhat past the last convergence.
-function paperWindow(runs) {
+// The part of the runs in which something happens: a round time, `reach` times as late as the last convergence.
+function paperWindow(runs, reach = 1.3) {
   const end = greatest(runs.map(recordedUntil));
-  return Math.min(end, Math.ceil(1.3 * greatest(runs.map(({ summary }) => summary.t_con ?? end))));
+  return Math.min(end, Math.ceil(reach * greatest(runs.map(({ summary }) => summary.t_con ?? end))));
 }
 
-function firstSeconds(runs, spec) {
-  const max = paperWindow(runs);
-  const series = spec.series.map((one) => ({ ...one, points: one.points.filter(({ x }) => x <= max) }));
-  return withNote({ ...spec, series, x: { label: TIME, min: 0, max } }, max < greatest(runs.map(recordedUntil)) && `The first ${formatNumber(max)} s.`);
+function firstSeconds(runs, spec, reach) {
+  const max = paperWindow(runs, reach);
+  return withNote(between({ ...spec, x: { label: TIME } }, 0, max), max < greatest(runs.map(recordedUntil)) && `The first ${formatNumber(max)} s.`);
 }
 
 function paperClocks(runs) {
   const recorded = runs.filter(hasAgentLines);
   const clocks = (run, id, title, column) => firstSeconds(recorded, {
     id, title, y: { label: "Clock reading (s)" }, note: thinningNote(run.states), series: agentLines(run, (sample) => sample[column]),
-  });
+  }, 2.5);
   return recorded.length > 0 && figures(clocks(recorded[0], "local-clocks", "Local clocks", "local_time"),
     recorded.map((run) => clocks(run, `virtual-clocks-${run.summary.law}`, `Virtual clocks, ${lawName(run.summary.law)}`, "virtual_time")));
 }
@@ -53,7 +53,7 @@ function paperTriggers(runs) {
   const names = distinct(runs.flatMap((run) => run.raster_agents));
   const slot = greatest(runs.map(({ events }) => events?.slot ?? 0));
   return firstSeconds(runs, {
-    y: { label: "Agent", names, reverse: true },
+    y: { label: "Agent", names, reverse: true }, drawUnder: drawStripes,
     note: slot > 0 && `Thinned to one mark for each agent and cause in ${formatQuantity(slot, "s", 2)}.`,
     series: runs.map(({ summary, events, raster_agents: own, look }, i) => ({
       label: lawName(summary.law), kind: "points", ...look, radius: 2.5,
@@ -78,6 +78,7 @@ function paperPage({ sweep, periodic, runs }) {
   const rows = records(sweep.means);
   const [networks, laws, sigmas] = ["topology.paper", "trigger.law", "trigger.sigma"].map((name) => summary.vary.find(({ key }) => key === name));
   if (!networks || !laws || !sigmas) return sweepPage(sweep);
+  const setting = `the paper's drifts and σ = ${settings(runs[0]?.scenario).get("trigger.sigma")}`;
   const runsOn = (network) => laws.values.flatMap((law, i) =>
     runs.filter(({ name }) => name === `${network}-${law}`).map((run) => ({ ...run, look: style(i) })));
   const on = (network, all) => all.filter((row) => row[networks.key] === network);
@@ -91,27 +92,33 @@ function paperPage({ sweep, periodic, runs }) {
     return node;
   };
   const described = (title, text, node) => node && section(title, element("p", text), node);
-  const againstSigma = (name) => {
-    const node = small(eachNetwork(name, (network) => curveFigure(on(network, rows), name, sigmas, laws)));
+  const againstSigma = ([name, label]) => {
+    const node = small(eachNetwork(name, (network) => {
+      const spec = curveFigure(on(network, rows), name, sigmas, laws);
+      return { ...spec, x: { ...spec.x, ...(!spec.x.names && { min: 0, max: 1 }) }, y: { ...spec.y, label } };
+    }));
     return node && element("section", element("h3", `${metric(name).name}, `, element("code", name)), node);
   };
   const tradeOff = (network) => {
     const curve = (keys, own) => ({ kind: "curve", points: own.map((row) => costPoint(keys, row)) });
     return costFigure([...seriesBy(laws, on(network, rows), (own) => curve([sigmas], own)),
-      { label: "periodic", ...style(laws.values.length), ...curve([{ key: "trigger.period" }], on(network, records(periodic))) }]);
+      { label: "periodic", ...style(laws.values.length), ...curve([{ key: "trigger.period" }], on(network, records(periodic))) }],
+    { x: { label: metricLabel("n_e_v1"), log: true } });
   };
   return [
     heading("The paper", "The paper's simulations, repeated",
       ["Xu, Nowzari and Tian, A Class of Distributed Event-Triggered Average Consensus Algorithms for Multi-Agent Systems"]),
     verdict(paperHeadline(summary), sweepRemarks(sweep)),
-    section("Findings", findingsSheet("The paper says", findings.filter(({ stated }) => stated)),
+    findings.length > 0 && section("Findings",
+      element("p", "Percentages are mean differences over the same draws; ? marks one that its 95% interval leaves open."),
+      findingsSheet("The paper says", findings.filter(({ stated }) => stated)),
       findingsSheet("Beside the paper", findings.filter(({ stated }) => !stated)), evidenceSheet(findings)),
     section("The four networks", small(eachRun("network", ([run]) => topologyFigure(run)))),
-    described("Local and virtual clocks", "On the random network, with the paper's drifts and σ = 0.5.", paperClocks(runsOn("random"))),
-    described("Trigger times", "A mark for each broadcast, with the paper's drifts and σ = 0.5.", eachRun("triggers", paperTriggers)),
+    described("Local and virtual clocks", `On the random network, with ${setting}.`, paperClocks(runsOn("random"))),
+    described("Trigger times", `A mark for each broadcast, with ${setting}.`, eachRun("triggers", paperTriggers)),
     described("Lyapunov functions", "Each law's own function in the same runs; t_con is where it reaches 1%.", eachRun("lyapunov", paperLyapunov)),
     rows.length > 0 && section("Against σ", element("p", `${formatCount(summary.repeat, "draw")} of the clock rates. ${INTERVALS}`),
-      ["n_e", "t_con", "energy_paper", "h2", "t_con_v1"].map(againstSigma)),
+      Object.entries(PAPER_METRICS).map(againstSigma)),
     described("Against periodic broadcasts", "All laws timed by V₁, along σ or the period. Lower left is better.", eachNetwork("trade-off", tradeOff)),
     sweepDetails(sweep),
   ];

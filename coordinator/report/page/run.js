@@ -66,6 +66,31 @@ function absenceNote(run) {
   return absent.length > 0 && element("footer", `Some charts are left out, because the folder has no ${absent.join(", ")}.${reason}`);
 }
 
+// Most of the charts, under two fields that narrow the time that they show.
+function chartsOverTime(run) {
+  const end = recordedUntil(run);
+  if (end === 0) return null;
+  const agreement = [topologyFigure(run), valuesFigure(run),
+    ...(run.summary.problem === "clock" ? [clockErrorFigure(run), clockSpreadFigure(run)] : []), lyapunovFigure(run), spreadFigure(run)];
+  const costs = [[rasterFigure(run)], [gapsFigure(run), energyFigure(run), broadcastsFigure(run)]];
+  const [from, to] = [0, end].map((value) => Object.assign(element("input"), { type: "number", step: "any", min: 0, value }));
+  const [upper, lower] = [element("div"), element("div")];
+  function fill(min, max) {
+    const narrowed = (specs) => figures(specs.map((spec) => (spec?.x.label === TIME ? between(spec, min, max) : spec))) || "";
+    upper.replaceChildren(narrowed(agreement));
+    lower.replaceChildren(section("Cost", costs.map(narrowed)) || "");
+  }
+  const fields = element("div.controls", element("label", "Time from", from, " s"), element("label", "to", to, " s"));
+  fields.addEventListener("change", () => {
+    if (!(from.valueAsNumber < to.valueAsNumber)) [from.value, to.value] = [0, end];
+    fill(from.valueAsNumber, to.valueAsNumber);
+    drawFigures();
+  });
+  fill(0, end);
+  const twin = run.twin_network && element("p", "Broad pale lines are the twin: the same scenario in virtual time.");
+  return element("div", upper.firstElementChild && section("Agreement", twin, fields, upper), lower);
+}
+
 function runPage(run) {
   const { summary } = run;
   const real = summary.mode === "run";
@@ -73,14 +98,12 @@ function runPage(run) {
   return [
     heading(real ? "Real processes" : "Simulation",
       `${clocks ? "Clock synchronisation" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
-      [LAW_NAMES.get(summary.law) ?? `${summary.law} law`, formatCount(summary.links, "directed link"), formatQuantity(summary.duration, "s", 6),
+      [`Law: ${lawName(summary.law)}`, formatCount(summary.links, "directed link"), formatQuantity(summary.duration, "s", 6),
         summary.timing && summary.timing.speed !== 1 && `at ${summary.timing.speed}× real time`, `seed ${summary.seed}`]),
     verdict(runHeadline(run), runRemarks(run)),
     hasFigures(run) && keyFigures(run),
     timelineSection(run),
-    section("Agreement", run.twin_network && element("p", "Broad pale lines are the twin: the same scenario in virtual time."),
-      figures(topologyFigure(run), valuesFigure(run), clocks && [clockErrorFigure(run), clockSpreadFigure(run)], lyapunovFigure(run), spreadFigure(run))),
-    section("Cost", figures(rasterFigure(run)), figures(gapsFigure(run), energyFigure(run), broadcastsFigure(run))),
+    chartsOverTime(run),
     section("How well the machine kept up", figures(timingFigure(run, "lateness", "Timer lateness", "timers", "Timers"),
       timingFigure(run, "latency", "Packet latency", "packets", "Packets"))),
     section("Details",

@@ -44,8 +44,8 @@ function band(label, opacity, points) {
 
 function percentileBands(run, column) {
   const samples = records(run.states);
-  const between = (low, high) => samples.map((sample) => ({ x: sample.time, low: sample[column][low], high: sample[column][high] }));
-  return [band("all agents", 0.15, between(0, 4)), band("middle 90%", 0.3, between(1, 3)),
+  const spanning = (low, high) => samples.map((sample) => ({ x: sample.time, low: sample[column][low], high: sample[column][high] }));
+  return [band("all agents", 0.15, spanning(0, 4)), band("middle 90%", 0.3, spanning(1, 3)),
     { label: "median", colour: COLOURS[0], points: samples.map((sample) => ({ x: sample.time, y: sample[column][2] })) }];
 }
 
@@ -62,7 +62,7 @@ function valuesFigure(run) {
     : [band("all agents", 0.15, range), { label: "mean", colour: COLOURS[0], points: overTime(network, "y_mean") }];
   if (!series.some(({ points }) => points.length > 0)) return null;
   const twinEdges = [...overTime(run.twin_network, "y_max"), { x: 0, y: null }, ...overTime(run.twin_network, "y_min")];
-  const predicted = [0, recordedUntil(run)].map((x) => ({ x, y: summary.limit }));
+  const predicted = overTime(network, () => summary.limit);
   return timeFigure(run, states ?? network, {
     id: "values", title: summary.problem === "clock" ? "Clock rates" : "Values", y: { label: valueLabel(summary) },
     caption: hasAgentLines(run) ? "One line for each agent." : `Bands across ${formatCount(summary.agents, "agent")}.`,
@@ -101,7 +101,7 @@ function lyapunovFigure(run) {
   const crossing = { x: run.summary.t_con, y: run.summary.t_con == null ? null : rows[0]?.v_lambda / 100 || null };
   return timeFigure(run, run.network, {
     id: "lyapunov", title: "Lyapunov functions", y: { label: "Lyapunov function", log: true },
-    caption: "V₁ measures disagreement with the mean, V₂ with neighbours" + (mixed ? "; Vλ is the law's blend of them." : "."),
+    caption: "V₁ measures disagreement with the mean, V₂ with neighbours" + (mixed ? "; the law uses Vλ." : "."),
     series: [{ label: "t_con (1%)", kind: "points", colour: INK, shape: "circle", hollow: true, radius: 4.5, points: [crossing] },
       ...withTwin(run, "V₁", "v1"), ...withTwin(run, "V₂", "v2", 1), mixed && withTwin(run, "Vλ", "v_lambda", 2)[0]],
   });
@@ -129,7 +129,7 @@ function rasterFigure(run) {
   });
   const slot = Math.max(events.slot, twin?.slot ?? 0);
   return timeFigure(run, null, {
-    id: "raster", title: "Broadcasts by cause", wide: true, legend: true, height: Math.max(260, 110 + names.length * (twin ? 22 : 14)),
+    id: "raster", title: "Broadcasts by cause", wide: true, legend: true, height: Math.max(260, 110 + names.length * (twin ? 22 : 17)),
     y: { label: "Agent", names, reverse: true }, series,
     note: [names.length < summary.agents && `Shows ${names.length} of ${formatCount(summary.agents, "agent")}.`,
       slot > 0 && `Thinned to one mark for each agent and cause in ${formatQuantity(slot, "s", 2)}.`].filter(Boolean).join(" "),

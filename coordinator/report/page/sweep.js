@@ -25,8 +25,6 @@ function sweepRemarks({ summary, means, troubles }) {
   ].filter(Boolean);
 }
 
-const withNote = (spec, note) => ({ ...spec, note: [spec.note, note].filter(Boolean).join(" ") });
-
 // The key that suits the horizontal axis, and the one that suits separate lines.
 function firstView(keys) {
   const byWorth = [...keys].sort((a, b) => Boolean(keyAxis(a).names) - Boolean(keyAxis(b).names) || b.values.length - a.values.length);
@@ -60,28 +58,26 @@ function curveExplorer(keys, rows, note, prefix = "") {
     const caption = fixed.length > 0 && `At ${pointName(fixed, Object.fromEntries(held))}.`;
     const curves = [...FIRST_METRICS, view.further].filter(Boolean).map((name) =>
       withNote({ ...curveFigure(shown, name, view.along, view.lines), id: prefix + name, caption }, note));
-    node.replaceChildren(controls, figures(curves) || element("p", "No run has these values."));
+    node.replaceChildren(controls, figures(curves) || element("p", note || "No run has these values."));
   }
   fill();
   return node;
 }
 
-function meanText(row, name) {
-  const mean = meanOf(row, name), high = toNumber(row[`${name}_high`]);
-  return unbroken(formatNumber(mean) + (high === null ? "" : ` ± ${formatNumber(high - mean, 2)}`));
-}
-
 function pointsSheet(keys, rows, names) {
   const listed = sheet([...keys.map(({ key }) => key), ...names.map(metricLabel), "Runs"], rows.slice(0, MOST_ROWS_LISTED).map((row) => [
-    ...keys.map(({ key }) => row[key]), ...names.map((name) => meanText(row, name)),
+    ...keys.map(({ key }) => row[key]), ...names.map((name) => unbroken(meanText(row, name))),
     [row.runs, ...["unconverged", "failed", "missed"].filter((count) => row[count] > 0).map((count) => `${row[count]} ${count}`)].join(", "),
   ]));
   return element("div", listed, rows.length > MOST_ROWS_LISTED && element("p", `The first ${MOST_ROWS_LISTED}; means.csv has them all.`));
 }
 
+// A thinned table may have lost points of the front, and even whole groups.
+const rowsWithFront = ({ means, front }) => [...records(means), ...(means?.stride > 1 ? records(front) : [])];
+
 // Each combination of conditions has a front of its own. Beyond a few, the reader chooses one.
 function frontExplorer({ summary: { vary }, means, front }) {
-  const groups = [...groupBy(records(means), (row) => row.group)];
+  const groups = [...groupBy(rowsWithFront({ means, front }), (row) => row.group)];
   const fronts = groupBy(records(front), (row) => row.group);
   const conditions = groups.length > 1 ? vary.filter(({ condition }) => condition) : [];
   const free = vary.filter((key) => !conditions.includes(key));
@@ -92,7 +88,8 @@ function frontExplorer({ summary: { vary }, means, front }) {
     const best = shown.flatMap(([group]) => (fronts.get(group) ?? []).sort((a, b) => a.n_e_v1_mean - b.n_e_v1_mean));
     const specs = shown.map((entry) => withNote(
       frontFigure(vary, lines, entry[1], fronts.get(entry[0]) ?? [], { id: `front-${entry[0]}`, title: title(entry) }), thinningNote(means, "points")));
-    node.replaceChildren(figures(specs) || element("p", "No run converged."), best.length > 0 ? pointsSheet(vary, best, ["n_e_v1", "t_con_v1"]) : "");
+    node.replaceChildren(figures(specs) || "", best.length > 0 ? pointsSheet(vary, best, ["n_e_v1", "t_con_v1"])
+      : element("p", "There is no front, because no point converged in every run."));
   }
   if (groups.length === 0) return null;
   fill(groups.length <= 4 ? groups : groups.slice(0, 1));
@@ -104,17 +101,17 @@ function frontExplorer({ summary: { vary }, means, front }) {
 // The two ends of the front, where there is only one.
 function bestTiles({ summary: { vary }, means, front }) {
   const rows = records(front);
-  if (rows.length === 0 || distinct(records(means).map(({ group }) => group)).length > 1) return null;
+  if (rows.length === 0 || distinct(rowsWithFront({ means, front }).map(({ group }) => group)).length > 1) return null;
   return tiles([["Fewest broadcasts", "n_e_v1"], ["Fastest", "t_con_v1"]].map(([label, name]) => {
     const best = rows.reduce((a, b) => (meanOf(b, name) < meanOf(a, name) ? b : a));
     return [label, pointName(vary, best), `${formatNumber(meanOf(best, "n_e_v1"))} broadcasts and ${formatQuantity(meanOf(best, "t_con_v1"), "s")} to converge by V₁`];
   }));
 }
 
-const INTERVALS = "Marks are means over the seeds, and whiskers their 95% intervals.";
+const INTERVALS = "Marks are means over the seeds, with their 95% intervals as bands or whiskers.";
 
 function sweepFacts({ real, repeat, seed }) {
-  return [real ? "real processes" : "simulated", `${formatCount(repeat, "seed")} at each point, from ${seed}`];
+  return [real ? "Real processes" : "Simulated", `${formatCount(repeat, "run")} at each point`, `first seed ${seed}`];
 }
 
 function sweepDetails({ summary, means, scenario }) {
@@ -130,8 +127,8 @@ function sweepPage(sweep) {
     verdict(sweepHeadline(summary), sweepRemarks(sweep)),
     bestTiles(sweep),
     front && section("The trade-off",
-      element("p", `No point beats one on the Pareto front in both broadcasts and time; the table lists those points. ${INTERVALS}`), front),
-    curves && section("Curves", curves),
+      element("p", "Means over the seeds; lower left is better. The table lists the Pareto front, with 95% intervals."), front),
+    curves && section("Curves", element("p", INTERVALS), curves),
     sweepDetails(sweep),
   ];
 }

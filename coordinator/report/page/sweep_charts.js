@@ -71,10 +71,17 @@ function curveFigure(rows, name, along, lines) {
   };
 }
 
-const costPoint = (keys, row) => {
-  const point = meanPoint(row, "t_con_v1", meanOf(row, "n_e_v1"));
-  return { ...point, name: pointName(keys, row), tip: [...keys.map(({ key }) => valueName(key, row[key])), ...point.tip] };
-};
+function meanText(row, name) {
+  const mean = meanOf(row, name), high = toNumber(row[`${name}_high`]);
+  return formatNumber(mean) + (high === null ? "" : ` ± ${formatNumber(high - mean, 2)}`);
+}
+
+// Intervals in both directions would bury the points, so they are left to the tooltip.
+function costPoint(keys, row) {
+  const { x, y, hollow, tip } = meanPoint(row, "t_con_v1", meanOf(row, "n_e_v1"));
+  const intervals = `${meanText(row, "n_e_v1")} broadcasts, ${meanText(row, "t_con_v1")} s`;
+  return { x, y, hollow, name: pointName(keys, row), tip: [...keys.map(({ key }) => valueName(key, row[key])), intervals, ...tip] };
+}
 
 function costFigure(series, spec) {
   return {
@@ -85,7 +92,7 @@ function costFigure(series, spec) {
 }
 
 function frontSeries(keys, front) {
-  const points = front.map((row) => ({ ...costPoint(keys, row), low: null, high: null })).sort((a, b) => a.x - b.x);
+  const points = front.map((row) => costPoint(keys, row)).sort((a, b) => a.x - b.x);
   return { label: "Pareto front", kind: "curve", colour: INK, width: 1, shape: "circle", radius: 7, hollow: true, behind: true, points };
 }
 

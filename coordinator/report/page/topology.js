@@ -77,7 +77,7 @@ function degreesFigure({ links }) {
   const degrees = points.map(({ x }) => x);
   return {
     id: "degrees", title: "Network", note: "Too large to draw; these are its degrees.",
-    x: { label: "Neighbours listened to", whole: true, min: least(degrees) - 1, max: greatest(degrees) + 1 },
+    x: { label: "Neighbours listened to", whole: true, min: 0, max: greatest(degrees) + 4 },
     y: { label: "Agents", zero: true, whole: true },
     series: [{ label: "agents", kind: "bars", colour: COLOURS[0], points }],
   };
@@ -100,8 +100,7 @@ function topologyFigure(run) {
   const tip = (agent) => (agent ? [`rate ${formatNumber(toNumber(agent.rate), 8)}`, `${agent.broadcasts} broadcasts`] : []);
   return {
     id: "topology", title: "Network", x: evenAxis(places, 0), y: evenAxis(places, 1),
-    caption: (placed ? "Agents are at their given x and y." : "Distances on the page follow hops.") +
-      (oneWay.length > 0 ? " An arrow points to the listener; plain links go both ways." : " Every link goes both ways."),
+    caption: (oneWay.length > 0 ? "Arrows point to the listener." : "Every link goes both ways.") + (placed ? " Agents are at their x and y." : ""),
     csv: [run.links.table.columns, ...run.links.table.rows],
     series: [{
       label: "agent", kind: "points", colour: COLOURS[0], radius,

@@ -1,0 +1,331 @@
+"""report.html, as a browser shows it."""
+
+import json
+import shutil
+import struct
+from collections import defaultdict
+from xml.etree import ElementTree
+
+import pytest
+
+from report_browser import Page, start_browser
+from support import DRIFTS, NETWORKS, ROOT, Results, entrain, write_scenario
+
+FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
+FAULTS = {
+    "topology": {"paper": "complete"},
+    "duration": 20,
+    "clocks": {"rate": DRIFTS},
+    "protocol": {"heartbeat": 0.8},
+    "links": {"delay": "2ms", "loss": "10%"},
+    "timeline": [{"at": 6, "kill": 2}, {"at": 10, "restart": 2}],
+    "expect": {"t_con": 0.001, "final_spread": 1},
+}
+SWEEP = {
+    "topology": {"paper": "ring"},
+    "duration": 3,
+    "sweep": {
+        "repeat": 4,
+        "vary": {
+            "trigger.law": ["algorithm1", "algorithm2"],
+            "trigger.sigma": [0.2, 0.5, 0.8],
+            "links.delay": ["500us", "2ms"],
+        },
+    },
+}
+LAWS = {"algorithm1": "Algorithm 1", "algorithm2": "Algorithm 2", "combined": "Combined"}
+
+
+@pytest.fixture(scope="module")
+def show():
+    browser = start_browser()
+    yield lambda folder, **options: Page(browser, folder, **options)
+    browser.quit()
+
+
+def make(factory, command, scenario, status=0):
+    folder = factory.mktemp(command)
+    entrain(command, write_scenario(folder / "scenario.yaml", scenario), "--out", folder / "out", status=status)
+    return Results(folder / "out")
+
+
+@pytest.fixture(scope="module")
+def faults(tmp_path_factory):
+    return make(tmp_path_factory, "simulate", FAULTS, status=1)
+
+
+@pytest.fixture(scope="module")
+def sweep(tmp_path_factory):
+    return make(tmp_path_factory, "sweep", SWEEP)
+
+
+def copy_of(folder, tmp_path):
+    return shutil.copytree(folder, tmp_path / folder.name, ignore=shutil.ignore_patterns("report.html"))
+
+
+def change_summary(folder, **changes):
+    (folder / "summary.json").write_text(json.dumps(Results(folder).summary | changes))
+
+
+def column(rows, y, x="time", **where):
+    chosen = [row for row in rows if all(row[key] == value for key, value in where.items())]
+    assert chosen
+    return [(float(row[x]), float(row[y]) if row[y] else None) for row in chosen]
+
+
+def drawn(points):
+    return [(x, y) for x, y in points if y is not None]
+
+
+def positive(points):
+    return [(x, y if y > 0 else None) for x, y in points]
+
+
+def test_a_run_shows_its_verdict_and_the_numbers_of_its_files(show, faults):
+    page = show(faults.folder)
+    assert page.text(".verdict strong") == "Missed 1 of 2 expectations"
+    assert "Missed t_con ≤ 0.001" in page.text(".verdict")
+    assert f"{faults['t_con']:.4g} s" in page.text(".tiles")
+    assert f"restart 2{faults['timeline'][1]['recovery']:.3g} s" in page.text()
+
+    network, states, events = (faults.rows(name) for name in ["network.csv", "states.csv", "events.csv"])
+    assert page.charts["lyapunov"]["log"]
+    for label, name in [("V₁", "v1"), ("V₂", "v2"), ("Vλ", "v_lambda")]:
+        assert page.points("lyapunov", label) == positive(column(network, name))
+    assert page.points("clock-spread", "spread") == positive(column(network, "clock_spread"))
+    assert page.points("broadcasts", "broadcasts") == column(network, "broadcasts")
+    for agent in "12345":
+        assert drawn(page.points("values", agent)) == column(states, "y", agent=agent)
+    assert (8, None) in page.points("values", "2"), "the line has a gap while the agent is dead"
+    clocks = [float(row["virtual_time"]) for row in states[-5:]]
+    assert page.points("clock-error", "1")[-1][1] == pytest.approx(clocks[0] - sum(clocks) / 5)
+    assert [y for _, y in page.points("energy", "energy")] == [float(row["energy"]) for row in faults.rows("agents.csv")]
+    for cause in ["threshold", "rebroadcast", "heartbeat"]:
+        assert [(time, row + 1) for time, row in page.points("raster", cause)] == column(events, "agent", cause=cause)
+    assert len(page.points("topology", "agent")) == 5
+    assert page.saved_rows("topology") == faults.rows("links.csv")
+
+    last, gaps = {}, defaultdict(list)
+    for event in events:
+        if event["agent"] in last:
+            gaps[event["cause"]].append(float(event["time"]) - last[event["agent"]])
+        last[event["agent"]] = float(event["time"])
+    bins = page.saved_rows("gaps")
+    assert sum(int(row["Broadcasts"]) for row in bins) == len(events) - 5
+    for row in bins:
+        inside = [gap for gap in gaps[row["series"]] if float(row["from"]) <= gap * (1 + 1e-9) < float(row["to"])]
+        assert int(row["Broadcasts"]) == len(inside)
+
+
+def test_charts_have_tooltips_and_save_on_a_phone_too(show, faults):
+    page = show(faults.folder, width=360)
+    assert page.tooltip("values", "5", 0) == ["5", "Time (s): 0", "Virtual clock rate (s/s): 1.4"]
+    saved = column(page.saved_rows("lyapunov"), "Lyapunov function", "Time (s)", series="V₁")
+    assert saved == column(faults.rows("network.csv"), "v1")
+    image = page.save("lyapunov", "png")
+    assert image.startswith(b"\x89PNG") and struct.unpack(">II", image[16:24]) == (2080, 1360)
+    for name, chart in page.charts.items():
+        assert len(page.tooltip(name, next(iter(chart["series"])), 0)) >= 3
+        drawing = ElementTree.fromstring(page.save(name, "svg"))
+        assert len(drawing.findall(".//{*}path")) > 5
+        assert name == "topology" or chart["y"] in drawing.itertext()
+    assert "1. kill 2" in ElementTree.fromstring(page.save("raster", "svg")).itertext()
+
+
+def test_the_time_shown_can_be_narrowed(show, faults):
+    page = show(faults.folder)
+    page.enter("Time from", 9)
+    page.enter("to", 12.5)
+    expected = [(time, v1) for time, v1 in column(faults.rows("network.csv"), "v1") if 9 <= time <= 12.5]
+    assert page.points("lyapunov", "V₁") == expected
+    labels = list(ElementTree.fromstring(page.save("raster", "svg")).itertext())
+    assert "2. restart 2" in labels and "1. kill 2" not in labels
+
+
+def test_hostile_names_stay_text(show, execute):
+    names = ["</script>", 'a,"b"', "=1+1", "<img src=x onerror=alert(1)>", "<!--<script>", "{{data}}", "__proto__", "é\\"]
+    edges = [[name, names[i - 1]] for i, name in enumerate(names)]
+    timeline = [{"at": 3, "kill": names[3]}]
+    results = execute("simulate", {"topology": {"edges": edges}, "duration": 4, "timeline": timeline})
+    page = show(results.folder)
+    assert f"kill {names[3]}" in page.text()
+    assert page.run("return document.querySelectorAll('img, main script').length") == 0
+    assert set(page.charts["values"]["series"]) == {*names, "predicted"}
+    guarded = {"'=1+1" if name == "=1+1" else name for name in names}
+    assert {row["Agent"] for row in page.saved_rows("energy")} == guarded
+    assert {row["series"] for row in page.saved_rows("clock-error")} == guarded
+    assert "</script>" in ElementTree.fromstring(page.save("topology", "svg")).itertext()
+
+
+def test_ten_thousand_agents_are_bands_in_a_small_file(show, execute):
+    topology = {"generate": {"kind": "torus", "agents": 10000}}
+    trigger = {"law": "periodic", "period": 0.2}
+    results = execute("simulate", {"topology": topology, "trigger": trigger, "duration": 1, "sample": 0.25})
+    assert (results.folder / "report.html").stat().st_size < 5e6
+    page = show(results.folder)
+    assert set(page.charts["values"]["series"]) == {"all agents", "middle 90%", "median", "predicted"}
+    final = sorted(float(row["y"]) for row in results.rows("states.csv")[-10000:])
+    bands = {row["series"]: row for row in page.saved_rows("values") if row["Time (s)"] == "1"}
+    assert [float(bands["all agents"][edge]) for edge in ["low", "high"]] == [final[0], final[-1]]
+    assert [float(bands["middle 90%"][edge]) for edge in ["low", "high"]] == [final[500], final[9499]]
+    assert page.points("energy", "energy")[-1] == (100, max(float(row["energy"]) for row in results.rows("agents.csv")))
+    assert page.points("degrees", "agents") == [(4, 10000)]
+    assert "Shows 32 of 10,000 agents" in page.text("#raster")
+
+
+def test_a_long_run_is_thinned_and_says_so(show, execute):
+    trigger = {"law": "periodic", "period": 0.002}
+    results = execute("simulate", {"topology": {"paper": "ring"}, "trigger": trigger, "duration": 10.001, "sample": 0.002})
+    page = show(results.folder)
+    network = column(results.rows("network.csv"), "broadcasts")
+    assert page.points("broadcasts", "broadcasts") == [*network[::4], network[-1]]
+    assert "Thinned to 1 in 4 of 5,002 samples" in page.text("#broadcasts")
+    assert "Thinned to 1 in 8" in "".join(ElementTree.fromstring(page.save("values", "svg")).itertext())
+    events = set(column(results.rows("events.csv"), "agent"))
+    marks = {(time, row + 1) for label in page.charts["raster"]["series"] for time, row in page.points("raster", label)}
+    assert marks < events and 3000 < len(marks) <= 12000 and max(marks)[0] > 9.99
+    assert "Thinned to one mark" in page.text("#raster")
+
+
+def test_a_summary_run_shows_what_it_recorded(show, execute):
+    scenario = {"problem": "average", "topology": {"paper": "star"}, "initial": [1, 2, 3, 4, 5], "record": "summary"}
+    results = execute("simulate", scenario)
+    page = show(results.folder)
+    assert set(page.charts) == {"values", "lyapunov", "spread", "energy", "broadcasts"}
+    assert page.points("values", "all agents") == column(results.rows("network.csv"), "y_max")
+    assert page.text(".verdict strong").startswith("Converged in")
+    assert "record: events" in page.text("footer")
+
+
+def test_a_partial_folder_shows_what_there_is(show, faults, tmp_path):
+    folder = copy_of(faults.folder, tmp_path)
+    change_summary(folder, complete=False, end=0)
+    for name in ["agents.csv", "states.csv"]:
+        (folder / name).unlink()
+    (folder / "links.csv").write_text("from,t")
+    lines = (folder / "network.csv").read_text().splitlines(keepends=True)
+    (folder / "network.csv").write_text("".join(lines[:20]) + "1,2\n" + lines[20][:-2])
+    entrain("report", folder)
+    page = show(folder)
+    assert page.text(".verdict strong").startswith("Partial results")
+    assert "network.csv: left out 1 damaged row" in page.text(".verdict")
+    assert page.points("lyapunov", "V₁") == column(faults.rows("network.csv")[:19], "v1")
+    assert "raster" in page.charts and "energy" not in page.charts
+
+    change_summary(folder, failures=["agent 3 died"])
+    for file in folder.glob("*.csv"):
+        file.unlink()
+    entrain("report", folder)
+    page = show(folder)
+    assert "failed; partial results" in page.text(".verdict strong") and "agent 3 died" in page.text(".verdict")
+    assert page.charts == {}
+
+
+def test_the_same_contents_give_the_same_report(faults, tmp_path):
+    folder = copy_of(faults.folder, tmp_path)
+    entrain("report", folder)
+    report = (folder / "report.html").read_bytes()
+    assert report == (faults.folder / "report.html").read_bytes()
+    assert b"Chart.js Contributors" in report and b"MIT License" in report
+
+
+@pytest.mark.parametrize(
+    ("name", "contents", "message"),
+    [
+        ("summary.json", '{"format": 2, "mode": "run"}', "newer"),
+        ("summary.json", '{"format": 1, "mode": "ru', "summary.json"),
+        ("summary.json", '{"name": "something else"}', "summary.json"),
+        ("summary.json", None, "summary.json"),
+        ("events.csv", "when;who\n", "events.csv:1: there is no column 'time'"),
+    ],
+)
+def test_a_newer_or_foreign_folder_is_refused(faults, tmp_path, name, contents, message):
+    folder = copy_of(faults.folder, tmp_path)
+    (folder / name).unlink() if contents is None else (folder / name).write_text(contents)
+    assert message in entrain("report", folder, status=2).stderr
+    assert not (folder / "report.html").exists()
+
+
+def test_a_sweep_shows_its_means_intervals_and_fronts(show, sweep):
+    page = show(sweep.folder)
+    means = sweep.rows("means.csv")
+    assert f"{sweep['counts']['unconverged']} did not converge" in page.text(".verdict strong")
+    assert "Hollow marks" in page.text("#t_con_v1")
+    saved = page.saved_rows("n_e")
+    for law in ["algorithm1", "algorithm2"]:
+        where = {"trigger.law": law, "links.delay": "500us"}
+        assert page.points("t_con_v1", LAWS[law]) == column(means, "t_con_v1_mean", "trigger.sigma", **where)
+        for edge in ["low", "high"]:
+            assert column(saved, edge, "σ", series=LAWS[law]) == column(means, f"n_e_{edge}", "trigger.sigma", **where)
+    for group in "12":
+        front = column(means, "t_con_v1_mean", "n_e_v1_mean", group=group, pareto="1")
+        assert page.points(f"front-{group}", "Pareto front") == sorted(front)
+
+    page.choose("Against", "links.delay")
+    page.choose("trigger.sigma", "0.8")
+    rows = [row for row in means if (row["trigger.law"], row["trigger.sigma"]) == ("algorithm2", "0.8")]
+    energies = [float(row["energy_radio_mean"]) for row in rows]
+    assert page.charts["energy_radio"]["x"] == "links.delay (s)"
+    assert page.points("energy_radio", "Algorithm 2") == list(zip([0.0005, 0.002], energies, strict=True))
+    page.choose("Against", "trigger.law")
+    assert [row["trigger.law"] for row in page.saved_rows("energy_radio")] == ["Algorithm 1", "Algorithm 2"]
+
+
+def test_a_sweep_over_seeds_alone_names_the_runs_that_missed(show, execute):
+    results = execute("sweep", {"topology": {"paper": "ring"}, "expect": {"n_e": 1}, "sweep": {"repeat": 2}}, status=1)
+    page = show(results.folder, width=360)
+    assert page.text(".verdict strong") == "2 of 2 runs failed or missed an expectation"
+    assert f"seed 2: {results.rows('runs.csv')[1]['note']}" in page.text(".verdict")
+
+
+def test_the_paper_shows_its_findings_and_figures(show, tmp_path):
+    entrain("paper", "--repeat", 2, "--out", tmp_path / "paper")
+    paper = Results(tmp_path / "paper")
+    page = show(paper.folder)
+    text = page.text()
+    assert paper["findings"] and "the paper's drifts and σ = 0.5" in text
+    for finding in paper["findings"]:
+        assert finding["claim"] + finding["detail"] + finding["verdict"] in text
+    means = paper.rows("means.csv")
+    for law, label in LAWS.items():
+        clocks = page.points(f"virtual-clocks-{law}", "4")
+        assert clocks == column(paper.rows(f"runs/random-{law}/states.csv"), "virtual_time", agent="4")[: len(clocks)]
+        for network in NETWORKS:
+            for name in ["n_e", "t_con", "energy_paper", "h2", "t_con_v1"]:
+                where = {"topology.paper": network, "trigger.law": law}
+                assert page.points(f"{name}-{network}", label) == column(means, f"{name}_mean", "trigger.sigma", **where)
+            run = Results(paper.folder / "runs" / f"{network}-{law}")
+            marks = [(time, round(row) + 1) for time, row in page.points(f"triggers-{network}", label)]
+            assert len(marks) >= run["n_e"] and marks == column(run.rows("events.csv"), "agent")[: len(marks)]
+            curve, values = page.points(f"lyapunov-{network}", label), column(run.rows("network.csv"), "v_lambda")
+            assert curve[-1][1] < 0.01 and curve == [(time, v / values[0][1]) for time, v in values[: len(curve)]]
+    time, reading = page.points("local-clocks", "5")[-1]
+    assert reading == pytest.approx(DRIFTS[4] * time)
+    periodic = column(paper.rows("periodic/means.csv"), "t_con_v1_mean", "n_e_v1_mean", **{"topology.paper": "star"})
+    assert page.points("trade-off-star", "periodic") == periodic
+
+
+def test_runs_are_compared(show, faults, execute, tmp_path):
+    other = execute("simulate", FAULTS, "--set", "trigger.sigma=0.25", status=1)
+    entrain("report", faults.folder, other.folder, "--out", tmp_path / "both")
+    page = show(tmp_path / "both", width=360)
+    assert page.text("tbody") == "trigger.sigma0.50.25"
+    for results in [faults, other]:
+        assert page.points("lyapunov", results.folder.name) == positive(column(results.rows("network.csv"), "v1"))
+        assert page.points("cost", results.folder.name) == [(results["n_e_v1"], results["t_con_v1"])]
+
+
+def test_sweeps_are_compared(show, sweep, execute, tmp_path):
+    alike = execute("sweep", SWEEP, "--set", "topology.paper=complete")
+    entrain("report", sweep.folder, alike.folder, "--out", tmp_path / "alike")
+    page = show(tmp_path / "alike")
+    where = {"trigger.law": "algorithm1", "links.delay": "500us"}
+    for results in [sweep, alike]:
+        means, label = results.rows("means.csv"), results.folder.name
+        assert sorted(page.points("fronts", label)) == sorted(column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1"))
+        assert page.points("n_e", label) == column(means, "n_e_mean", "trigger.sigma", **where)
+
+    unlike = execute("sweep", {"topology": {"paper": "star"}, "sweep": {"vary": {"trigger.lambda": [0, 1]}}})
+    entrain("report", sweep.folder, unlike.folder, "--out", tmp_path / "unlike")
+    page = show(tmp_path / "unlike")
+    assert page.points("sweep-2-n_e", "mean") == column(unlike.rows("means.csv"), "n_e_mean", "trigger.lambda")
