@@ -37,6 +37,8 @@ class Parser {
     takes_scenario(sweep);
     runs_many(sweep);
     sweep.add_option("--shard", options_.shard, "Run only part I of N; I counts from 1")->type_name("I/N");
+    takes_speed(sweep)->needs(sweep.add_flag("--real", options_.real,
+                                             "Use real processes, one run at a time unless --jobs is given"));
 
     CLI::App& paper =
         add("paper", "Repeat the paper's simulations and judge its findings", cli::paper_command);

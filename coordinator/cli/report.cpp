@@ -8,6 +8,7 @@
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/sweep.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/live/live.hpp"
 #include "coordinator/study/paper.hpp"
 #include "coordinator/study/summary.hpp"
 
@@ -20,7 +21,7 @@ using Folders = std::vector<std::filesystem::path>;
 void recover(Console& console, const std::filesystem::path& folder) {
   const study::Identity identity = study::read_identity(folder);
   if (!identity.is_sweep()) {
-    // live
+    live::recover(folder);
   } else if (!study::is_complete(folder) || !std::filesystem::exists(folder / "means.csv")) {
     if (const auto held = results::Folder::reopen(folder))
       study::save_sweep(study::load_sweep(folder), folder);

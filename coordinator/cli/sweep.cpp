@@ -8,6 +8,7 @@
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/interrupt.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/live/live.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/simulation/simulation.hpp"
 #include "coordinator/study/means.hpp"
@@ -39,13 +40,23 @@ std::string rounded_time(double seconds) {
   return seconds < 7200 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
 }
 
+Outcome drive(const Options& options, const Plan& plan, const study::Stopped& stopped) {
+  const auto simulated = [&] {
+    return simulate(plan, nullptr, [&](TrueTime /*now*/) { return !stopped(); });
+  };
+  if (!options.real) return simulated();
+  Outcome outcome = live::run(plan, {.speed = options.speed, .interrupted = stopped});
+  if (!outcome.complete) return outcome;
+  if (const Outcome twin = simulated(); twin.complete) live::compare_with_twin(outcome, twin);
+  return outcome;
+}
+
 study::Runner make_runner(Console& console, const Options& options, const char* tasks) {
   const auto start = std::chrono::steady_clock::now();
   return {.jobs = read_jobs(options),
-          .drive =
-              [](const Plan& plan, const study::Stopped& stopped) {
-                return simulate(plan, nullptr, [&](TrueTime /*now*/) { return !stopped(); });
-              },
+          .check_feasible = options.real ? live::check_feasible : nullptr,
+          .drive = [&options](const Plan& plan,
+                              const study::Stopped& stopped) { return drive(options, plan, stopped); },
           .interrupted = interrupted,
           .progress =
               [&console, start, tasks](std::size_t done, std::size_t total) {

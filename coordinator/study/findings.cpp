@@ -112,11 +112,10 @@ std::string detail_of(const std::vector<Evidence>& evidence) {
 }
 
 Finding all_hold(const char* id, const char* claim, std::vector<Evidence> evidence) {
-  return {.id = id,
-          .claim = claim,
-          .verdict = std::ranges::min(evidence, {}, &Evidence::verdict).verdict,
-          .detail = detail_of(evidence),
-          .evidence = std::move(evidence)};
+  Finding finding{.id = id, .claim = claim, .evidence = std::move(evidence)};
+  finding.verdict = std::ranges::min(finding.evidence, {}, &Evidence::verdict).verdict;
+  finding.detail = detail_of(finding.evidence);
+  return finding;
 }
 
 // Each item says whether the subject wins on its network.

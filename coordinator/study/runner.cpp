@@ -71,6 +71,7 @@ std::vector<std::string> Runner::validate(const Grid& grid) const {
   const auto check = [&](std::size_t point) {
     const Plan plan = load_point(grid, point);
     const std::lock_guard lock(mutex);
+    if (check_feasible) check_feasible(plan);
     laws.insert(plan.law);
     for (const std::string& warning : plan.warnings) warnings.add(warning, point);
     ++done;

@@ -12,6 +12,8 @@ using Stopped = std::function<bool()>;
 
 struct Runner {
   std::size_t jobs = 1;
+  // Throws InputError for a plan that `drive` cannot run. May be null.
+  std::function<void(const Plan&)> check_feasible;
   // Both are called from several threads at once.
   std::function<Outcome(const Plan&, const Stopped&)> drive;
   Stopped interrupted;

@@ -6,7 +6,6 @@ from collections import Counter
 from statistics import mean, stdev
 
 import pytest
-
 from support import NETWORKS, ROOT, Results, entrain
 
 LAWS = ["algorithm1", "algorithm2", "combined"]
@@ -42,7 +41,11 @@ def test_runs_are_the_papers_grid(paper):
     points = Counter((row["topology.paper"], row["trigger.law"], row["trigger.sigma"]) for row in rows)
     assert points == {(network, law, sigma): 10 for network in NETWORKS for law in LAWS for sigma in SIGMAS}
     assert all(row[metric] for row in rows for metric in ["t_con", "t_con_v1", "n_e", "h2", "energy_paper"])
-    assert (paper["mode"], paper["complete"], finding(paper, "converges")["verdict"]) == ("paper", True, "held")
+    assert (paper["mode"], paper["complete"], finding(paper, "converges")["verdict"]) == (
+        "paper",
+        True,
+        "held",
+    )
 
 
 def test_algorithm2_sends_more_and_is_faster_except_on_the_complete_network(paper):
@@ -51,7 +54,9 @@ def test_algorithm2_sends_more_and_is_faster_except_on_the_complete_network(pape
         for sigma in SIGMAS:
             assert excess(rows, "n_e", network, **{"trigger.sigma": sigma}) > 0
         assert (excess(rows, "t_con", network) < 0) == (network != "complete")
-    assert {finding(paper, name)["verdict"] for name in ["more_events", "faster", "similar_on_complete"]} == {"held"}
+    assert {finding(paper, name)["verdict"] for name in ["more_events", "faster", "similar_on_complete"]} == {
+        "held"
+    }
 
 
 def test_either_can_win_on_energy_but_algorithm2_only_narrowly(paper):
@@ -63,7 +68,10 @@ def test_either_can_win_on_energy_but_algorithm2_only_narrowly(paper):
 
 def test_by_v1_algorithm2_is_not_faster(paper):
     assert all(excess(paper.rows("runs.csv"), "t_con_v1", network) > 0 for network in NETWORKS)
-    assert (finding(paper, "faster_by_v1")["verdict"], finding(paper, "faster_by_v1")["stated"]) == ("not held", False)
+    assert (finding(paper, "faster_by_v1")["verdict"], finding(paper, "faster_by_v1")["stated"]) == (
+        "not held",
+        False,
+    )
 
 
 def test_with_a_wide_window_algorithm2_does_not_send_more(tmp_path):
@@ -104,7 +112,9 @@ def test_the_table_shows_every_finding(paper):
 @pytest.mark.parametrize("network", NETWORKS)
 def test_single_runs_are_the_reference_runs(paper, network):
     for law in LAWS:
-        reference = json.loads((ROOT / "tests" / "reference" / f"clock-{network}-{law}.json").read_text())["summary"]
+        reference = json.loads((ROOT / "tests" / "reference" / f"clock-{network}-{law}.json").read_text())[
+            "summary"
+        ]
         single = Results(paper.folder / "runs" / f"{network}-{law}")
         assert (single["n_e"], single["t_con"]) == pytest.approx((reference["n_e"], reference["t_con"]))
         assert single.rows("events.csv") and single.rows("states.csv")

@@ -7,7 +7,6 @@ import statistics
 import subprocess
 
 import pytest
-
 from support import ENTRAIN, ROOT, Results, entrain, read_csv, wait_until, write_scenario
 
 GRID = """\
@@ -66,7 +65,14 @@ def test_every_point_gets_the_same_seeds(whole):
     assert column(whole, "trigger.sigma")[::4] == ["0.1", "0.5", "0.9"] * 2
     assert len(set(column(whole, "limit"))) == 4
     assert (whole["format"], whole["mode"], whole["complete"], whole["shard"]) == (1, "sweep", True, None)
-    assert whole["counts"] == {"points": 6, "planned": 24, "runs": 24, "failed": 0, "missed": 0, "unconverged": 0}
+    assert whole["counts"] == {
+        "points": 6,
+        "planned": 24,
+        "runs": 24,
+        "failed": 0,
+        "missed": 0,
+        "unconverged": 0,
+    }
     assert (whole.folder / "report.html").exists()
 
 
@@ -78,7 +84,8 @@ def test_a_row_is_what_simulate_gives(execute, grid, whole):
 
 
 @pytest.mark.parametrize(
-    ("repeat", "quantile"), [(2, 12.7062047), (3, 4.3026527), (10, 2.2621572), (31, 2.0422725), (200, 1.9719565)]
+    ("repeat", "quantile"),
+    [(2, 12.7062047), (3, 4.3026527), (10, 2.2621572), (31, 2.0422725), (200, 1.9719565)],
 )
 def test_intervals_are_students(execute, repeat, quantile):
     results = execute("sweep", swept({}, repeat))
@@ -107,9 +114,14 @@ def test_each_condition_has_a_front_of_the_points_that_always_converged(execute)
         return float(point["n_e_v1_mean"]), float(point["t_con_v1_mean"])
 
     for point in points:
-        rivals = [cost(other) for other in points if other["group"] == point["group"] and other["unconverged"] == "0"]
+        rivals = [
+            cost(other)
+            for other in points
+            if other["group"] == point["group"] and other["unconverged"] == "0"
+        ]
         on_front = point["unconverged"] == "0" and not any(
-            rival != cost(point) and rival[0] <= cost(point)[0] and rival[1] <= cost(point)[1] for rival in rivals
+            rival != cost(point) and rival[0] <= cost(point)[0] and rival[1] <= cost(point)[1]
+            for rival in rivals
         )
         assert point["pareto"] == str(int(on_front))
 
@@ -128,7 +140,9 @@ def test_values_may_be_maps_lists_and_null(execute):
     results = execute("sweep", swept(vary))
     assert column(results, "trigger") == ["{law: algorithm2}"] * 2 + ["null"] * 2
     assert column(results, "clocks.rate") == ["[1, 1, 1, 1, 2]", "{uniform: [0.9, 1.1]}"] * 2
-    single = execute("simulate", swept({}, trigger={"law": "algorithm2", "sigma": 0.2}, clocks={"rate": rates}))
+    single = execute(
+        "simulate", swept({}, trigger={"law": "algorithm2", "sigma": 0.2}, clocks={"rate": rates})
+    )
     assert float(column(results, "t_con")[0]) == single["t_con"]
 
 
@@ -186,6 +200,7 @@ def test_a_bad_grid_is_refused_before_anything_runs(tmp_path, command, line, mes
     [
         *(f"--shard {shard}" for shard in ["0/2", "3/2", "2", "a/b"]),
         "--jobs 0",
+        "--speed 2",
         "--set sweep.vary.links=[null] --set links.loss=0",
     ],
 )
@@ -262,7 +277,9 @@ def test_another_sweep_or_a_damaged_table_is_not_resumed(tmp_path, grid, whole):
     for flags in [("--seed", 2), ("--set", "duration=11s"), ("--shard", "1/2")]:
         assert "--force" in sweep(grid, out, *flags, status=2).process.stderr
     assert tables(out) == tables(whole.folder)
-    (out / "runs.csv").write_text((out / "runs.csv").read_text().replace("algorithm1,0.1,2,", "algorithm1,0.1,2,x"))
+    (out / "runs.csv").write_text(
+        (out / "runs.csv").read_text().replace("algorithm1,0.1,2,", "algorithm1,0.1,2,x")
+    )
     assert "runs.csv:3:" in sweep(grid, out, status=2).process.stderr
 
 
@@ -271,7 +288,9 @@ def test_the_folder_carries_its_input_files(tmp_path):
     for name, ppm in [("a", 100), ("b", 90000)]:
         (source / name).mkdir(parents=True)
         (source / name / "trace.csv").write_text(f"time,ppm\n0,{ppm}\n20,0\n")
-    scenario = write_scenario(source / "s.yaml", swept({"clocks.trace": ["a/trace.csv", {"2": "b/trace.csv"}]}, 2))
+    scenario = write_scenario(
+        source / "s.yaml", swept({"clocks.trace": ["a/trace.csv", {"2": "b/trace.csv"}]}, 2)
+    )
     first = sweep(scenario, tmp_path / "first")
     assert column(first, "clocks.trace", "means.csv") == ["a/trace.csv", '{2: "b/trace.csv"}']
     assert len(set(column(first, "t_con"))) == 4
@@ -321,5 +340,19 @@ def test_report_refuses_a_newer_format_and_other_folders(tmp_path, whole):
     assert "damaged" in entrain("report", tmp_path, status=2).stderr
 
 
+@pytest.mark.parametrize("flags", [(), ("--jobs", 2)])
+def test_real_processes(execute, flags):
+    scenario = swept({"trigger.sigma": [0.2, 0.5]}, duration=2)
+    real = execute("sweep", scenario, "--real", "--speed", 4, *flags)
+    assert real["real"] and column(real, "status") == ["ok", "ok"]
+    assert all(
+        float(row["timing.startup"]) > 0 and int(row["broadcasts"]) > 0 for row in real.rows("runs.csv")
+    )
+    assert "timing.startup_mean" in real.rows("means.csv")[0]
+    sweep(real.folder / "scenario.yaml", real.folder, status=2)
+
+
 def test_the_example_runs(execute):
-    assert execute("sweep", ROOT / "examples" / "sweep.yaml", "--set", "sweep.repeat=2")["counts"]["runs"] == 60
+    assert (
+        execute("sweep", ROOT / "examples" / "sweep.yaml", "--set", "sweep.repeat=2")["counts"]["runs"] == 60
+    )
