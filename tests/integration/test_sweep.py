@@ -302,6 +302,18 @@ def test_the_folder_carries_its_input_files(tmp_path):
     assert tables(sweep(moved / "scenario.yaml", tmp_path / "second", cwd="/").folder) == tables(moved)
 
 
+def test_network_files_may_be_varied(tmp_path):
+    (tmp_path / "line.edges").write_text("a b\nb c\nc d\nd e\n")
+    (tmp_path / "ring.edges").write_text("a b\nb c\nc d\nd e\ne a\n")
+    files = ["line.edges", str(tmp_path / "ring.edges")]
+    scenario = write_scenario(tmp_path / "s.yaml", {"sweep": {"vary": {"topology.file": files}}})
+    first = sweep(scenario, tmp_path / "first")
+    assert column(first, "topology.file") == files and len(set(column(first, "t_con"))) == 2
+    for file in files:
+        (tmp_path / file).unlink()
+    assert tables(sweep(first.folder / "scenario.yaml", tmp_path / "second").folder) == tables(first.folder)
+
+
 def test_merged_shards_are_the_whole_sweep(tmp_path, whole, shards):
     assert [Results(shard)["counts"]["runs"] for shard in shards] == [5, 5, 5, 5, 4]
     assert Results(shards[1])["shard"] == {"index": 2, "count": 5}
