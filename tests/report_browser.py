@@ -36,6 +36,18 @@ chart.tooltip.setActiveElements([{datasetIndex, index}], {x: 0, y: 0});
 return [...chart.tooltip.title, ...chart.tooltip.body.flatMap(({lines}) => lines)];
 """
 
+# How dark an image is in each cell of a 4 by 4 grid.
+INK = """
+const [source, done] = arguments;
+const image = Object.assign(new Image(), {src: source});
+image.decode().then(() => {
+  const context = new OffscreenCanvas(1040, 680).getContext("2d");
+  context.drawImage(image, 0, 0, 1040, 680);
+  const cell = (i) => context.getImageData(260 * (i % 4), 170 * (i >> 2), 260, 170).data;
+  done(Array.from({length: 16}, (_, i) => cell(i).reduce((ink, level) => ink + 255 - level, 0)));
+});
+"""
+
 
 def start_browser():
     webdriver = pytest.importorskip("selenium.webdriver")
@@ -94,6 +106,11 @@ class Page:
         assert name == f"{chart}.{kind}"
         assert self.browser.get_log("browser") == []
         return base64.b64decode(contents)
+
+    def ink(self, chart, kind):
+        media = {"png": "image/png", "svg": "image/svg+xml"}[kind]
+        source = f"data:{media};base64,{base64.b64encode(self.save(chart, kind)).decode()}"
+        return self.browser.execute_async_script(INK, source)
 
     def saved_rows(self, chart):
         return list(csv.DictReader(io.StringIO(self.save(chart, "csv").decode("utf-8-sig"), newline="")))

@@ -124,6 +124,8 @@ def test_charts_have_tooltips_and_save_on_a_phone_too(show, faults):
     assert saved == column(faults.rows("network.csv"), "v1")
     image = page.save("lyapunov", "png")
     assert image.startswith(b"\x89PNG") and struct.unpack(">II", image[16:24]) == (2080, 1360)
+    ink = page.ink("values", "png")
+    assert min(ink) > 0 and page.ink("values", "svg") == pytest.approx(ink, rel=0.2)
     for name, chart in page.charts.items():
         assert len(page.tooltip(name, next(iter(chart["series"])), 0)) >= 3
         drawing = ElementTree.fromstring(page.save(name, "svg"))
@@ -329,3 +331,25 @@ def test_sweeps_are_compared(show, sweep, execute, tmp_path):
     entrain("report", sweep.folder, unlike.folder, "--out", tmp_path / "unlike")
     page = show(tmp_path / "unlike")
     assert page.points("sweep-2-n_e", "mean") == column(unlike.rows("means.csv"), "n_e_mean", "trigger.lambda")
+
+
+def test_a_format_1_run_opens_with_its_twin_and_timing(show, tmp_path):
+    run = Results(copy_of(FIXTURES / "run", tmp_path))
+    entrain("report", run.folder)
+    page = show(run.folder)
+    assert f"simulated twin: {run['twin']['t_con']:.4g} s" in page.text(".tiles")
+    assert page.points("lyapunov", "V₁") == column(run.rows("network.csv"), "v1")
+    assert page.points("lyapunov", "V₁, twin") == column(run.rows("twin/network.csv"), "v1")
+    marks = [(time, round(row) + 1) for time, row in page.points("raster", "twin, any cause")]
+    assert marks == column(run.rows("twin/events.csv"), "agent")
+    for chart, name in [("lateness", "timers"), ("latency", "packets")]:
+        bins = [(start, count) for start, count in column(run.rows("timing.csv"), name, "from") if count > 0]
+        assert column(page.saved_rows(chart), name.capitalize(), "from") == bins
+
+
+def test_a_format_1_sweep_opens(show, tmp_path):
+    folder = copy_of(FIXTURES / "sweep", tmp_path)
+    entrain("report", folder)
+    means = Results(FIXTURES / "sweep").rows("means.csv")
+    expected = column(means, "n_e_mean", "trigger.sigma", **{"trigger.law": "algorithm2"})
+    assert show(folder).points("n_e", "Algorithm 2") == expected

@@ -25,7 +25,7 @@ class SvgContext {
   // Drawing programs know no rgba(), so the opacity is given apart.
   static #paint(kind, colour) {
     const { r, g, b, a } = Chart.helpers.color(colour).rgb;
-    return { [kind]: `rgb(${r},${g},${b})`, ...(a < 255 && { [`${kind}-opacity`]: (a / 255).toFixed(2) }) };
+    return { [kind]: `rgb(${r},${g},${b})`, ...(a < 1 && { [`${kind}-opacity`]: a }) };
   }
 
   #at(x, y) {
