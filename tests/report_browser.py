@@ -41,7 +41,7 @@ INK = """
 const [source, done] = arguments;
 const image = Object.assign(new Image(), {src: source});
 image.decode().then(() => {
-  const context = new OffscreenCanvas(1040, 680).getContext("2d");
+  const context = new OffscreenCanvas(1040, 680).getContext("2d", {willReadFrequently: true});
   context.drawImage(image, 0, 0, 1040, 680);
   const cell = (i) => context.getImageData(260 * (i % 4), 170 * (i >> 2), 260, 170).data;
   done(Array.from({length: 16}, (_, i) => cell(i).reduce((ink, level) => ink + 255 - level, 0)));
@@ -80,10 +80,14 @@ class Page:
         return result
 
     def read_charts(self):
-        self.charts = {id: chart | {"series": dict(chart["series"])} for id, chart in self.run(CHARTS).items()}
+        self.charts = {
+            id: chart | {"series": dict(chart["series"])} for id, chart in self.run(CHARTS).items()
+        }
 
     def text(self, selector="main"):
-        return self.run("return document.querySelector(arguments[0]).textContent", selector).replace("\xa0", " ")
+        return self.run("return document.querySelector(arguments[0]).textContent", selector).replace(
+            "\xa0", " "
+        )
 
     def points(self, chart, label):
         return [tuple(point) for point in self.charts[chart]["series"][label]]
@@ -97,8 +101,8 @@ class Page:
 
     def enter(self, label, number):
         field = self.browser.find_element("xpath", f"//label[text()='{label}']/input")
-        script = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('change', {bubbles: true}))"
-        self.run(script, field, number)
+        self.run("arguments[0].value = arguments[1]", field, number)
+        self.run("arguments[0].dispatchEvent(new Event('change', {bubbles: true}))", field)
         self.read_charts()
 
     def save(self, chart, kind):

@@ -7,7 +7,6 @@ from collections import defaultdict
 from xml.etree import ElementTree
 
 import pytest
-
 from report_browser import Page, start_browser
 from support import DRIFTS, NETWORKS, ROOT, Results, entrain, write_scenario
 
@@ -45,7 +44,9 @@ def show():
 
 def make(factory, command, scenario, status=0):
     folder = factory.mktemp(command)
-    entrain(command, write_scenario(folder / "scenario.yaml", scenario), "--out", folder / "out", status=status)
+    entrain(
+        command, write_scenario(folder / "scenario.yaml", scenario), "--out", folder / "out", status=status
+    )
     return Results(folder / "out")
 
 
@@ -99,9 +100,13 @@ def test_a_run_shows_its_verdict_and_the_numbers_of_its_files(show, faults):
     assert (8, None) in page.points("values", "2"), "the line has a gap while the agent is dead"
     clocks = [float(row["virtual_time"]) for row in states[-5:]]
     assert page.points("clock-error", "1")[-1][1] == pytest.approx(clocks[0] - sum(clocks) / 5)
-    assert [y for _, y in page.points("energy", "energy")] == [float(row["energy"]) for row in faults.rows("agents.csv")]
+    assert [y for _, y in page.points("energy", "energy")] == [
+        float(row["energy"]) for row in faults.rows("agents.csv")
+    ]
     for cause in ["threshold", "rebroadcast", "heartbeat"]:
-        assert [(time, row + 1) for time, row in page.points("raster", cause)] == column(events, "agent", cause=cause)
+        assert [(time, row + 1) for time, row in page.points("raster", cause)] == column(
+            events, "agent", cause=cause
+        )
     assert len(page.points("topology", "agent")) == 5
     assert page.saved_rows("topology") == faults.rows("links.csv")
 
@@ -113,7 +118,9 @@ def test_a_run_shows_its_verdict_and_the_numbers_of_its_files(show, faults):
     bins = page.saved_rows("gaps")
     assert sum(int(row["Broadcasts"]) for row in bins) == len(events) - 5
     for row in bins:
-        inside = [gap for gap in gaps[row["series"]] if float(row["from"]) <= gap * (1 + 1e-9) < float(row["to"])]
+        inside = [
+            gap for gap in gaps[row["series"]] if float(row["from"]) <= gap * (1 + 1e-9) < float(row["to"])
+        ]
         assert int(row["Broadcasts"]) == len(inside)
 
 
@@ -145,7 +152,16 @@ def test_the_time_shown_can_be_narrowed(show, faults):
 
 
 def test_hostile_names_stay_text(show, execute):
-    names = ["</script>", 'a,"b"', "=1+1", "<img src=x onerror=alert(1)>", "<!--<script>", "{{data}}", "__proto__", "é\\"]
+    names = [
+        "</script>",
+        'a,"b"',
+        "=1+1",
+        "<img src=x onerror=alert(1)>",
+        "<!--<script>",
+        "{{data}}",
+        "__proto__",
+        "é\\",
+    ]
     edges = [[name, names[i - 1]] for i, name in enumerate(names)]
     timeline = [{"at": 3, "kill": names[3]}]
     results = execute("simulate", {"topology": {"edges": edges}, "duration": 4, "timeline": timeline})
@@ -170,27 +186,41 @@ def test_ten_thousand_agents_are_bands_in_a_small_file(show, execute):
     bands = {row["series"]: row for row in page.saved_rows("values") if row["Time (s)"] == "1"}
     assert [float(bands["all agents"][edge]) for edge in ["low", "high"]] == [final[0], final[-1]]
     assert [float(bands["middle 90%"][edge]) for edge in ["low", "high"]] == [final[500], final[9499]]
-    assert page.points("energy", "energy")[-1] == (100, max(float(row["energy"]) for row in results.rows("agents.csv")))
+    assert page.points("energy", "energy")[-1] == (
+        100,
+        max(float(row["energy"]) for row in results.rows("agents.csv")),
+    )
     assert page.points("degrees", "agents") == [(4, 10000)]
     assert "Shows 32 of 10,000 agents" in page.text("#raster")
 
 
 def test_a_long_run_is_thinned_and_says_so(show, execute):
     trigger = {"law": "periodic", "period": 0.002}
-    results = execute("simulate", {"topology": {"paper": "ring"}, "trigger": trigger, "duration": 10.001, "sample": 0.002})
+    results = execute(
+        "simulate", {"topology": {"paper": "ring"}, "trigger": trigger, "duration": 10.001, "sample": 0.002}
+    )
     page = show(results.folder)
     network = column(results.rows("network.csv"), "broadcasts")
     assert page.points("broadcasts", "broadcasts") == [*network[::4], network[-1]]
     assert "Thinned to 1 in 4 of 5,002 samples" in page.text("#broadcasts")
     assert "Thinned to 1 in 8" in "".join(ElementTree.fromstring(page.save("values", "svg")).itertext())
     events = set(column(results.rows("events.csv"), "agent"))
-    marks = {(time, row + 1) for label in page.charts["raster"]["series"] for time, row in page.points("raster", label)}
+    marks = {
+        (time, row + 1)
+        for label in page.charts["raster"]["series"]
+        for time, row in page.points("raster", label)
+    }
     assert marks < events and 3000 < len(marks) <= 12000 and max(marks)[0] > 9.99
     assert "Thinned to one mark" in page.text("#raster")
 
 
 def test_a_summary_run_shows_what_it_recorded(show, execute):
-    scenario = {"problem": "average", "topology": {"paper": "star"}, "initial": [1, 2, 3, 4, 5], "record": "summary"}
+    scenario = {
+        "problem": "average",
+        "topology": {"paper": "star"},
+        "initial": [1, 2, 3, 4, 5],
+        "record": "summary",
+    }
     results = execute("simulate", scenario)
     page = show(results.folder)
     assert set(page.charts) == {"values", "lyapunov", "spread", "energy", "broadcasts"}
@@ -219,7 +249,9 @@ def test_a_partial_folder_shows_what_there_is(show, faults, tmp_path):
         file.unlink()
     entrain("report", folder)
     page = show(folder)
-    assert "failed; partial results" in page.text(".verdict strong") and "agent 3 died" in page.text(".verdict")
+    assert "failed; partial results" in page.text(".verdict strong") and "agent 3 died" in page.text(
+        ".verdict"
+    )
     assert page.charts == {}
 
 
@@ -258,7 +290,9 @@ def test_a_sweep_shows_its_means_intervals_and_fronts(show, sweep):
         where = {"trigger.law": law, "links.delay": "500us"}
         assert page.points("t_con_v1", LAWS[law]) == column(means, "t_con_v1_mean", "trigger.sigma", **where)
         for edge in ["low", "high"]:
-            assert column(saved, edge, "σ", series=LAWS[law]) == column(means, f"n_e_{edge}", "trigger.sigma", **where)
+            assert column(saved, edge, "σ", series=LAWS[law]) == column(
+                means, f"n_e_{edge}", "trigger.sigma", **where
+            )
     for group in "12":
         front = column(means, "t_con_v1_mean", "n_e_v1_mean", group=group, pareto="1")
         assert page.points(f"front-{group}", "Pareto front") == sorted(front)
@@ -274,7 +308,9 @@ def test_a_sweep_shows_its_means_intervals_and_fronts(show, sweep):
 
 
 def test_a_sweep_over_seeds_alone_names_the_runs_that_missed(show, execute):
-    results = execute("sweep", {"topology": {"paper": "ring"}, "expect": {"n_e": 1}, "sweep": {"repeat": 2}}, status=1)
+    results = execute(
+        "sweep", {"topology": {"paper": "ring"}, "expect": {"n_e": 1}, "sweep": {"repeat": 2}}, status=1
+    )
     page = show(results.folder, width=360)
     assert page.text(".verdict strong") == "2 of 2 runs failed or missed an expectation"
     assert f"seed 2: {results.rows('runs.csv')[1]['note']}" in page.text(".verdict")
@@ -291,19 +327,31 @@ def test_the_paper_shows_its_findings_and_figures(show, tmp_path):
     means = paper.rows("means.csv")
     for law, label in LAWS.items():
         clocks = page.points(f"virtual-clocks-{law}", "4")
-        assert clocks == column(paper.rows(f"runs/random-{law}/states.csv"), "virtual_time", agent="4")[: len(clocks)]
+        assert (
+            clocks
+            == column(paper.rows(f"runs/random-{law}/states.csv"), "virtual_time", agent="4")[: len(clocks)]
+        )
         for network in NETWORKS:
             for name in ["n_e", "t_con", "energy_paper", "h2", "t_con_v1"]:
                 where = {"topology.paper": network, "trigger.law": law}
-                assert page.points(f"{name}-{network}", label) == column(means, f"{name}_mean", "trigger.sigma", **where)
+                assert page.points(f"{name}-{network}", label) == column(
+                    means, f"{name}_mean", "trigger.sigma", **where
+                )
             run = Results(paper.folder / "runs" / f"{network}-{law}")
             marks = [(time, round(row) + 1) for time, row in page.points(f"triggers-{network}", label)]
             assert len(marks) >= run["n_e"] and marks == column(run.rows("events.csv"), "agent")[: len(marks)]
-            curve, values = page.points(f"lyapunov-{network}", label), column(run.rows("network.csv"), "v_lambda")
-            assert curve[-1][1] < 0.01 and curve == [(time, v / values[0][1]) for time, v in values[: len(curve)]]
+            curve, values = (
+                page.points(f"lyapunov-{network}", label),
+                column(run.rows("network.csv"), "v_lambda"),
+            )
+            assert curve[-1][1] < 0.01 and curve == [
+                (time, v / values[0][1]) for time, v in values[: len(curve)]
+            ]
     time, reading = page.points("local-clocks", "5")[-1]
     assert reading == pytest.approx(DRIFTS[4] * time)
-    periodic = column(paper.rows("periodic/means.csv"), "t_con_v1_mean", "n_e_v1_mean", **{"topology.paper": "star"})
+    periodic = column(
+        paper.rows("periodic/means.csv"), "t_con_v1_mean", "n_e_v1_mean", **{"topology.paper": "star"}
+    )
     assert page.points("trade-off-star", "periodic") == periodic
 
 
@@ -313,7 +361,9 @@ def test_runs_are_compared(show, faults, execute, tmp_path):
     page = show(tmp_path / "both", width=360)
     assert page.text("tbody") == "trigger.sigma0.50.25"
     for results in [faults, other]:
-        assert page.points("lyapunov", results.folder.name) == positive(column(results.rows("network.csv"), "v1"))
+        assert page.points("lyapunov", results.folder.name) == positive(
+            column(results.rows("network.csv"), "v1")
+        )
         assert page.points("cost", results.folder.name) == [(results["n_e_v1"], results["t_con_v1"])]
 
 
@@ -324,13 +374,17 @@ def test_sweeps_are_compared(show, sweep, execute, tmp_path):
     where = {"trigger.law": "algorithm1", "links.delay": "500us"}
     for results in [sweep, alike]:
         means, label = results.rows("means.csv"), results.folder.name
-        assert sorted(page.points("fronts", label)) == sorted(column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1"))
+        assert sorted(page.points("fronts", label)) == sorted(
+            column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1")
+        )
         assert page.points("n_e", label) == column(means, "n_e_mean", "trigger.sigma", **where)
 
     unlike = execute("sweep", {"topology": {"paper": "star"}, "sweep": {"vary": {"trigger.lambda": [0, 1]}}})
     entrain("report", sweep.folder, unlike.folder, "--out", tmp_path / "unlike")
     page = show(tmp_path / "unlike")
-    assert page.points("sweep-2-n_e", "mean") == column(unlike.rows("means.csv"), "n_e_mean", "trigger.lambda")
+    assert page.points("sweep-2-n_e", "mean") == column(
+        unlike.rows("means.csv"), "n_e_mean", "trigger.lambda"
+    )
 
 
 def test_a_format_1_run_opens_with_its_twin_and_timing(show, tmp_path):
