@@ -1,5 +1,7 @@
 #include "coordinator/report/report.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <set>
 
@@ -116,10 +118,10 @@ std::vector<std::string> folder_labels(const std::vector<fs::path>& folders) {
 
 void write_page(const fs::path& folder, std::string_view kind, const JsonText& content) {
   constexpr std::string_view kPlace = "{{data}}";
-  std::string page(kPage);
-  page.replace(page.find(kPlace), kPlace.size(),
-               json_object({{"kind", json_string(kind)}, {"content", content}}));
-  results::replace_file(folder / "report.html", page);
+  const std::size_t place = kPage.find(kPlace);
+  results::replace_file(folder / "report.html",
+                        fmt::format(R"({}{{"kind":"{}","content":{}}}{})", kPage.substr(0, place), kind,
+                                    content, kPage.substr(place + kPlace.size())));
 }
 
 }  // namespace
