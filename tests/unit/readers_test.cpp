@@ -266,6 +266,7 @@ TEST(GraphFiles, FaultsAreNamedWithTheirLine) {
       {"graph { a -- b [packet_loss=2] }", "not a chance"},
       {"%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 1\n", "after 1 of its 2 entries"},
       {"%%MatrixMarket matrix coordinate real general\n2 2 1\n0 1 1\n", "net:3: expected a row from 1 to 2"},
+      {"%%MatrixMarket matrix array real skew\n1 1\n1\n", "net:3: there are more than the 0 entries"},
       {"%%MatrixMarket matrix coordinate real general\n2 3 0\n", "square"},
   };
   for (const auto& [text, message] : cases) EXPECT_THAT(links(text), HasSubstr(message)) << text;

@@ -28,7 +28,7 @@ Banner take_banner(std::string_view& text, std::size_t& line, const GraphBuilder
     if (!has_word(words, {"coordinate", "array"})) break;
     return {.dense = has_word(words, {"array"}),
             .pattern = has_word(words, {"pattern"}),
-            .mirrored = has_word(words, {"symmetric", "hermitian"}),
+            .mirrored = has_word(words, {"symmetric", "hermitian", "skew"}),
             .skew = has_word(words, {"skew"}),
             .complex = has_word(words, {"complex"})};
   }
