@@ -20,7 +20,7 @@ Runs one agent for the coordinator at HOST:PORT ([ADDRESS]:PORT for IPv6).
   --advertise HOST[:PORT]  where other agents should send, if that differs
   --token-file FILE        the shared token (default: $ENTRAIN_TOKEN); needed for any address but loopback
   --wait SECONDS           how long to keep trying to reach the coordinator (default: 60)
-  --supervise              for launchers: read the token, then names of agents to start, from standard input
+  --supervise              for launchers: start the agents that the coordinator names on standard input
   -q, --quiet              do not report waiting for, or losing, the coordinator
   -h, --help
   --version

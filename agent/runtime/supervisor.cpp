@@ -6,15 +6,21 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <cstring>
 #include <set>
+
+#include "agent/transport/loop.hpp"
 
 namespace entrain::runtime {
 namespace {
 
+constexpr double kOpeningSeconds = 60;
+
 class Children {
  public:
   void add(pid_t pid) { running_.insert(pid); }
+  [[nodiscard]] bool empty() const { return running_.empty(); }
 
   // Whether all have exited, and one of them in failure. That is how a coordinator that vanished shows here,
   // where the launcher's connection may stay open for hours.
@@ -36,12 +42,15 @@ class Children {
   bool failed_ = false;
 };
 
-// Nothing at the end of input, or once the children have given up.
-std::optional<std::string> next_line(Children& children) {
+// Nothing at the end of input, once the children have given up, or after `timeout` if there is no child to
+// notice that the coordinator has gone.
+std::optional<std::string> next_line(Children& children, double timeout) {
+  const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(timeout);
   std::string line;
   for (char letter = 0; letter != '\n'; line += letter) {
     for (pollfd input{STDIN_FILENO, POLLIN, 0}; ::poll(&input, 1, 250) <= 0;) {
-      if (children.gave_up()) return std::nullopt;
+      if (children.gave_up() || (children.empty() && transport::monotonic_now() > deadline))
+        return std::nullopt;
     }
     if (::read(STDIN_FILENO, &letter, 1) != 1) return std::nullopt;
   }
@@ -53,14 +62,20 @@ std::optional<std::string> next_line(Children& children) {
 
 int supervise(Settings settings) {
   Children children;
-  const std::optional<std::string> token = next_line(children);
-  if (!token) {
+  const std::optional<std::string> token = next_line(children, kOpeningSeconds);
+  const std::optional<std::string> timeout = token ? next_line(children, kOpeningSeconds) : std::nullopt;
+  if (!token || !timeout) {
     complain(
         "no token came on standard input; the launcher must pass its input on, as `docker exec -i` does");
     return 1;
   }
   settings.token = *token;
-  while (const std::optional<std::string> name = next_line(children)) {
+  const double seconds = std::strtod(timeout->c_str(), nullptr);
+  while (const std::optional<std::string> name = next_line(children, seconds)) {
+    if (name->empty()) {  // a sign of life
+      if (children.gave_up()) break;
+      continue;
+    }
     const pid_t pid = ::fork();
     if (pid < 0) {
       complain("cannot start agent '" + *name + "': " + std::strerror(errno));

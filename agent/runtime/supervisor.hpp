@@ -5,8 +5,9 @@
 
 namespace entrain::runtime {
 
-// Reads the token from the first line of standard input, then starts an agent for each further line, which is
-// its name. At the end of input it kills those still running. Returns the exit status, in the agents too.
+// Standard input has the token on its first line and cluster.timeout, in seconds, on its second. Each further
+// line names an agent to start, or is empty to show that the coordinator lives. At the end of input it kills
+// the agents still running. Returns the exit status, in the agents too.
 int supervise(Settings settings);
 
 }  // namespace entrain::runtime

@@ -121,9 +121,16 @@ void Launcher::start(AgentIndex agent) {
   }
   if (!processes_.contains(index)) {
     processes_[index] = std::make_unique<Process>(host_command(host_of(agent)), std::nullopt);
-    processes_[index]->feed(token_ + "\n");
+    processes_[index]->feed(fmt::format("{}\n{}\n", token_, plan_.cluster.timeout));
   }
   processes_[index]->feed(name + "\n");
+}
+
+void Launcher::keep_alive() {
+  const transport::Nanoseconds now = transport::monotonic_now();
+  if (!on_hosts(plan_.cluster) || now < next_sign_of_life_) return;
+  next_sign_of_life_ = now + transport::nanoseconds(plan_.cluster.timeout / 8);
+  for (const auto& [index, process] : processes_) process->feed("\n");
 }
 
 std::optional<std::string> Launcher::ending(AgentIndex agent) {

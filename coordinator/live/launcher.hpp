@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "agent/transport/endpoint.hpp"
+#include "agent/transport/loop.hpp"
 #include "coordinator/live/process.hpp"
 #include "coordinator/scenario/plan.hpp"
 
@@ -27,6 +28,8 @@ class Launcher {
 
   // Does nothing under `join`. Throws std::system_error.
   void start(AgentIndex agent);
+  // Tells the supervisors, now and then, that the coordinator is still there.
+  void keep_alive();
   // What became of the process that runs or supervises the agent; nothing while it runs.
   std::optional<std::string> ending(AgentIndex agent);
   // The name in `cluster.hosts`, or empty.
@@ -41,6 +44,7 @@ class Launcher {
   std::string token_;
   std::string program_;
   std::map<std::size_t, std::unique_ptr<Process>> processes_;  // by agent, or by host
+  transport::Nanoseconds next_sign_of_life_ = 0;
 };
 
 }  // namespace entrain::live
