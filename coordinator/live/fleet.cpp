@@ -43,13 +43,16 @@ void Fleet::seat_unnamed() {
 }
 
 void Fleet::check_launches() {
+  launcher_.keep_alive();
   const transport::Nanoseconds overdue =
       transport::monotonic_now() - transport::nanoseconds(plan_.cluster.timeout);
+  bool time_is_up = false;  // for one, and so for all: every missing agent is named
   for (AgentIndex agent = 0; agent < plan_.agents() && count(Stage::launched) > 0; ++agent) {
     if (members_[agent].stage != Stage::launched) continue;
+    time_is_up = members_[agent].launched_at < overdue || (time_is_up && members_[agent].incarnation == 0);
     if (const std::optional<std::string> ending = launcher_.ending(agent)) {
       drop(agent, *ending);
-    } else if (members_[agent].launched_at < overdue) {
+    } else if (time_is_up) {
       drop(agent,
            fmt::format("missing after {:g} s (cluster.timeout), with {} of {} joined", plan_.cluster.timeout,
                        count(Stage::joined) + count(Stage::running) + unnamed_.size(), plan_.agents()));
