@@ -50,6 +50,17 @@ class Parser {
         add("report", "Rebuild a folder's report, merge shards, or compare folders", cli::report_command);
     report.add_option("folders", options_.folders, "Results folders")->type_name("DIR")->required();
     writes_folder(report);
+
+    CLI::App& deploy = add("deploy", "Write the files that run a scenario with one container for each agent",
+                           cli::deploy_command);
+    deploy.add_option("platform", options_.platform, "Where the containers will run")
+        ->check(CLI::IsMember({"compose", "kubernetes"}))
+        ->required();
+    takes_scenario(deploy);
+    writes_folder(deploy);
+    takes_speed(deploy);
+    deploy.add_option("--image", options_.image, "The image with Entrain in it (default: entrain)")
+        ->type_name("NAME");
   }
 
   int run(int argc, char** argv) {

@@ -25,6 +25,8 @@ struct Options {
   bool real = false;
   std::string repeat;
   std::vector<std::string> folders;
+  std::string platform;
+  std::string image = "entrain";
 };
 
 // `scenario` with --set and --seed applied.

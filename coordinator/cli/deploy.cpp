@@ -1,0 +1,29 @@
+// entrain deploy
+#include "coordinator/deploy/deploy.hpp"
+
+#include <fmt/core.h>
+
+#include "coordinator/cli/commands.hpp"
+#include "coordinator/cli/console.hpp"
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::cli {
+
+int deploy_command(const Options& options) {
+  const input::Value scenario = read_scenario(options);
+  const Plan plan = load_plan(scenario);
+  const bool compose = options.platform == "compose";
+  const deploy::Files files = deploy::make_files(
+      plan, scenario,
+      {compose ? deploy::Platform::compose : deploy::Platform::kubernetes, options.image, options.speed});
+  Console console(options.quiet);
+  for (const std::string& warning : plan.warnings) console.warning(warning);
+  const results::Folder folder = results::Folder::create(options.out, options.platform, options.force);
+  deploy::write_files(files, folder.path());
+  print_result(fmt::format("Wrote the files for {} agents and a coordinator. {} {}\n", plan.agents(),
+                           compose ? "To start them, run" : "The commands to start them are at the top of",
+                           (folder.path() / (compose ? "run" : "run.yaml")).string()));
+  return kDone;
+}
+
+}  // namespace entrain::cli

@@ -1,0 +1,133 @@
+#include "coordinator/deploy/deploy.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+#include "coordinator/deploy/containers.hpp"
+#include "coordinator/input/error.hpp"
+#include "coordinator/results/output_file.hpp"
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::deploy {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr AgentIndex kMostContainers = 1000;  // a Linux bridge has 1023 ports
+constexpr double kPullSeconds = 300;          // for a node to fetch the image
+constexpr double kSecondsForEach = 2;         // to start one container after another
+
+void check_deployable(const Plan& plan, const input::Value& scenario, const std::string& image) {
+  if (plan.agents() > kMostContainers) {
+    scenario.at("topology")
+        .fail(fmt::format("{} agents would be as many containers, and the limit is {}; use cluster.hosts, "
+                          "which runs many agents on each host",
+                          plan.agents(), kMostContainers));
+  }
+  for (const auto& [agent, lives] : plan.eventful_lives) {
+    if (lives.size() == 1) continue;
+    scenario.at("timeline")
+        .fail(fmt::format("agent '{}' restarts at {:g} s, but the coordinator cannot start a container; "
+                          "remove the restart, or use `entrain run` with ssh, slurm or a command template",
+                          plan.network.names[agent], lives[1].start.seconds));
+  }
+  const auto allowed = [](unsigned char letter) {
+    return std::isalnum(letter) != 0 || std::string_view("._-/:@[]").find(letter) != std::string_view::npos;
+  };
+  if (image.empty() || !std::ranges::all_of(image, allowed)) {
+    throw InputError("--image: '" + image + "' is not the name of an image; write [REGISTRY/]NAME[:TAG]");
+  }
+}
+
+class TemporaryFolder {
+ public:
+  TemporaryFolder() : path_(fs::temp_directory_path() / "entrain-XXXXXX") {
+    if (::mkdtemp(path_.data()) == nullptr)
+      throw std::system_error(errno, std::generic_category(), "cannot make " + path_);
+  }
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+
+  [[nodiscard]] fs::path path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
+// The resolved scenario with a `join` cluster, and the files that it names.
+Files scenario_files(const Plan& plan, const input::Value& scenario, double timeout) {
+  const TemporaryFolder folder;
+  Files files;
+  files["scenario.yaml"] =
+      resolved_scenario(plan, scenario.without("cluster"), folder.path()) +
+      fmt::format("cluster: {{launcher: join, listen: \"[::]:{}\", timeout: {}}}\n", kPort, timeout);
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder.path())) {
+    std::ostringstream contents;
+    if (!(contents << std::ifstream(entry.path(), std::ios::binary).rdbuf()))
+      throw std::runtime_error("cannot read " + entry.path().string());
+    files[entry.path().filename()] = contents.str();
+  }
+  return files;
+}
+
+// Always quoted, so that no word is read as a number. Other YAML readers fold or refuse some characters
+// beyond ASCII, so those are escaped.
+std::string word(std::string_view text) {
+  std::string quoted = "\"";
+  for (std::size_t i = 0; i < text.size();) {
+    const auto lead = static_cast<unsigned char>(text[i++]);
+    if (lead < 0x80) {
+      if (lead == '"' || lead == '\\') quoted += '\\';
+      quoted.append(lead == '$' ? 2 : 1, static_cast<char>(lead));
+      continue;
+    }
+    std::uint32_t code = lead & (0x7fU >> std::countl_one(lead));
+    for (; i < text.size() && (text[i] & 0xc0) == 0x80; ++i) code = code << 6 | (text[i] & 0x3fU);
+    quoted += fmt::format("\\U{:08x}", code);
+  }
+  return quoted + '"';
+}
+
+std::string command(std::vector<std::string> words) {
+  std::ranges::transform(words, words.begin(), word);
+  return fmt::format("[{}]", fmt::join(words, ", "));
+}
+
+}  // namespace
+
+Files make_files(const Plan& plan, const input::Value& scenario, const Settings& settings) {
+  check_deployable(plan, scenario, settings.image);
+  const double timeout = scenario.at("cluster").at("timeout")
+                             ? plan.cluster.timeout
+                             : std::max(kPullSeconds, kSecondsForEach * plan.agents());
+  Containers containers{word(settings.image), command({"entrain", "run", "/scenario/scenario.yaml", "--speed",
+                                                       fmt::to_string(settings.speed)})};
+  for (const std::string& name : plan.network.names) {
+    containers.agents.push_back(command({"entrain-agent", "--join", fmt::format("{}:{}", kCoordinator, kPort),
+                                         "--wait", fmt::to_string(timeout), "--name", name}));
+  }
+  Files files = scenario_files(plan, scenario, timeout);
+  files.merge(settings.platform == Platform::compose ? compose_files(containers)
+                                                     : kubernetes_files(containers, files));
+  return files;
+}
+
+void write_files(const Files& files, const fs::path& folder) {
+  for (const auto& [name, contents] : files) {
+    results::replace_file(folder / name, contents);
+    if (!contents.starts_with("#!")) continue;
+    fs::permissions(folder / name, fs::perms::owner_exec | fs::perms::group_exec | fs::perms::others_exec,
+                    fs::perm_options::add);
+  }
+}
+
+}  // namespace entrain::deploy
