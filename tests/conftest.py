@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 
+from processes import Processes
 from support import Results, entrain, write_scenario
 
 
@@ -18,3 +19,9 @@ def execute(tmp_path):
         return Results(folder, entrain(command, scenario, "--out", folder, *flags, **options))
 
     return run
+
+
+@pytest.fixture
+def processes(tmp_path):
+    with Processes(tmp_path) as started:
+        yield started

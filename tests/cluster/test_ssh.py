@@ -1,0 +1,157 @@
+"""The launcher `ssh`, on three hosts whose clocks are hours apart."""
+
+import contextlib
+import signal
+from pathlib import Path
+
+import pytest
+from lan import ADDRESSES, HOSTS, HUB, OFFSETS, Lan, obstacle
+from processes import AWKWARD_NAMES, TOKEN, ring_of
+from support import AGENT, wait_until
+
+SIX = {
+    "problem": "average",
+    "topology": {"generate": {"kind": "ring", "agents": 6}},
+    "initial": [0, 0, 3, 3, 9, 9],
+}
+
+
+@pytest.fixture(scope="module")
+def whole_lan(tmp_path_factory):
+    if reason := obstacle():
+        pytest.skip(reason)
+    with contextlib.ExitStack() as cleanup:
+        yield Lan(tmp_path_factory.mktemp("lan"), cleanup)
+
+
+@pytest.fixture
+def lan(whole_lan):
+    yield whole_lan
+    whole_lan.reset()
+
+
+@pytest.fixture
+def start(lan, processes):
+    def on_hub(scenario, *flags, token=None, **cluster):
+        scenario = scenario | {"cluster": lan.cluster(**cluster)}
+        return processes.coordinator(scenario, *flags, prefix=lan.inside(HUB), token=token)
+
+    return on_hub
+
+
+def spread_at(results, seconds):
+    rows = results.rows("states.csv")
+    time = min({row["time"] for row in rows}, key=lambda text: abs(float(text) - seconds))
+    values = [float(row["y"]) for row in rows if row["time"] == time]
+    return max(values) - min(values)
+
+
+def test_thirty_agents_match_the_simulation(lan, start, execute):
+    scenario = {"duration": 12, "topology": {"generate": {"kind": "torus", "agents": 30}}}
+    logins = lan.logins()
+    run = start(scenario, token=TOKEN)
+    run.reaches(0)
+    for name in ADDRESSES:
+        assert TOKEN not in str(lan.command_lines(name))
+    pids = {host: lan.agents([host]) for host in HOSTS}
+
+    results = run.results()
+    assert results["t_con"] == pytest.approx(execute("simulate", scenario)["t_con"], rel=0.05)
+    assert lan.logins() == [count + 1 for count in logins]
+    rows = results.rows("agents.csv")
+    assert [row["host"] for row in rows] == [host for host in HOSTS for _ in range(10)]
+    assert all(int(row["pid"]) in pids[row["host"]] for row in rows)
+
+    clocks = {clock["host"]: clock for clock in results["timing"]["clocks"]}
+    assert clocks.keys() == OFFSETS.keys()
+    for host, offset in OFFSETS.items():
+        assert abs(clocks[host]["offset"] - offset) <= clocks[host]["uncertainty"]
+        assert clocks[host]["rate"] == pytest.approx(1, abs=1e-6)
+    assert results["timing"]["clock_uncertainty"] == max(clock["uncertainty"] for clock in clocks.values())
+    assert 0 < results["timing"]["clock_uncertainty"] < 5e-3
+    wait_until(lambda: not lan.agents())
+
+
+def test_the_timeline_kills_and_restarts_on_another_host(lan, start):
+    timeline = [{"at": 5, "kill": 6}, {"at": 16, "restart": 6}]
+    logins = lan.logins()
+    run = start(SIX | {"duration": 40, "timeline": timeline, "protocol": {"heartbeat": 0.5}}, "--speed", 4)
+    run.reaches(0)
+    before = set(lan.agents(["west"]))
+    run.wait_for(lambda: before - set(lan.agents(["west"])))
+    run.wait_for(lambda: set(lan.agents(["west"])) - before)
+
+    results = run.results()
+    times = [float(row["time"]) for row in results.rows("events.csv") if row["agent"] == "6"]
+    assert min(times) < 5 and max(times) > 16
+    assert not [time for time in times if 5 < time < 16]
+    assert results["final_spread"] < 0.05
+    assert lan.logins() == [count + 1 for count in logins]
+
+
+def test_names_and_paths_stay_text(lan, start, tmp_path):
+    program = tmp_path / "it's $(touch INJECTED) here" / "entrain-agent"
+    program.parent.mkdir()
+    program.symlink_to(AGENT)
+    run = start({"duration": 0.3, "topology": ring_of(AWKWARD_NAMES)}, agent=str(program))
+    assert [row["agent"].lstrip("'") for row in run.results().rows("agents.csv")] == AWKWARD_NAMES
+    # The remote shell starts in root's home folder.
+    assert not [folder for folder in [tmp_path, Path("~root").expanduser()] if (folder / "INJECTED").exists()]
+
+
+def test_a_host_that_cannot_start_agents_is_named(lan, start):
+    lan.drop("east", "tcp dport 22")
+    options = [*lan.cluster()["options"], "-o", "ConnectTimeout=3"]
+    output = start(SIX, options=options).finish(1)
+    assert "agents '3' on host east, '4' on host east never started" in output
+    assert "the launcher for host east exited with status 255" in output
+    wait_until(lambda: not lan.agents())
+
+
+def test_a_firewalled_link_is_named_before_the_start(lan, start):
+    lan.drop("west", f"ip saddr {ADDRESSES['east']} meta l4proto udp")
+    run = start(SIX)
+    results = run.results(status=1)
+    assert f"on 1 of 12 links: '4' on host east -> '5' on host west ({ADDRESSES['west']}:" in run.output()
+    assert not results["complete"]
+    assert results["broadcasts"] == 0
+
+
+def test_a_partition_is_recovered_from(lan, start):
+    protocol = {"heartbeat": 1, "timeout": 60}
+    run = start(SIX | {"duration": 70, "protocol": protocol}, "--speed", 5)
+    run.reaches(0)
+    lan.drop("west", f"ip saddr != {ADDRESSES['west']} meta l4proto udp")
+    for host in ["north", "east"]:
+        lan.drop(host, f"ip saddr {ADDRESSES['west']} meta l4proto udp")
+    run.reaches(25)
+    for host in HOSTS:
+        lan.lift(host)
+
+    results = run.results()
+    assert results["packets"]["lost_in_transit"] > 20
+    assert spread_at(results, 25) > 0.05
+    assert results["final_spread"] < 1e-2
+    assert results["final_mean"] == pytest.approx(4, abs=0.1)
+
+
+def test_a_killed_coordinator_leaves_nothing(lan, start):
+    run = start(SIX | {"duration": 600})
+    run.reaches(0)
+    assert len(lan.agents()) == 6 + len(HOSTS)
+    run.popen.send_signal(signal.SIGKILL)
+    wait_until(lambda: not lan.agents() and not lan.command_lines(HUB), timeout=30)
+
+
+def test_a_coordinator_that_is_silently_cut_off_leaves_nothing(lan, start):
+    # This leaves the supervisor on west with no agent to notice the silence for it.
+    timeline = [{"at": 0.1, "kill": 5}, {"at": 0.1, "kill": 6}]
+    timeout = 6
+    run = start(SIX | {"duration": 600, "timeline": timeline}, timeout=timeout)
+    run.reaches(timeout + 1)
+    assert [len(lan.agents([host])) for host in HOSTS] == [3, 3, 1]
+    for name in ADDRESSES:
+        lan.drop(name, f"ip saddr {ADDRESSES[HUB]}" if name in HOSTS else "iifname lan")
+    wait_until(lambda: not lan.agents(), timeout=2 * timeout)
+    assert not run.results(status=1)["complete"]
+    assert "'1' on host north" in run.output()
