@@ -157,7 +157,7 @@ void Table::for_each(std::size_t first, const std::function<void(const Row&)>& v
   const auto visit_data = [&](const Row& row) {
     if (first == 0 || starts_like_number(row.cells.back()) || row.cells != head_[first - 1].cells) visit(row);
   };
-  for (std::size_t i = first; i < head_.size(); ++i) visit_data(head_[i]);
+  for (std::size_t i = first; i < head_.size(); ++i) i == first ? visit(head_[i]) : visit_data(head_[i]);
   RowReader reader = rest_;
   for (Row row; reader.next(row);) {
     drop_empty_columns(row);

@@ -166,6 +166,7 @@ TEST(GraphFiles, FirstRowsAreToldFromTitlesAndCounts) {
   EXPECT_EQ(links("My lab network\ngraph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]"),
             "1-2:0.5");
   EXPECT_EQ(links("A small ring\n\n0 .5 1\n.5 0 0\n1 0 0\n"), "1-2:0.5 1-3:1");
+  EXPECT_EQ(links("Lab network here\n\nLinks\na b\nb c\n", unit), "a-b:1 b-c:1");
   EXPECT_EQ(links("u v\nv w\nw x\n", unit), "u-v:1 v-w:1 w-x:1");
   EXPECT_EQ(links("a b 2\nb c\nc d\n"), "a-b:2 b-c:1 c-d:1 !");
   EXPECT_EQ(links("3 4\n0 1\n1 0\n1 2\n2 1\n", unit), "0-1:1 1-2:1");

@@ -71,6 +71,7 @@ std::optional<Ends> headed_ends(const std::vector<std::string>& cells, bool doub
 // Whether one of the row's first two cells names an agent in a later row.
 bool is_linked(const Table& table, std::size_t index) {
   const std::vector<std::string>& cells = table.head()[index].cells;
+  if (cells.size() < 2) return false;
   return std::ranges::any_of(std::span(table.head()).subspan(index + 1), [&](const Row& later) {
     if (later.cells.size() < 2 || later.cells == cells) return false;
     return std::find_first_of(cells.begin(), cells.begin() + 2, later.cells.begin(),

@@ -81,7 +81,7 @@ Layout layout_of(const Table& table) {
     if (layout.rows.size() < table.width() + 2) layout.rows.push_back(clean_name(row.cells[0]));
   });
   const bool text_labels = !is_entry(layout.rows.back());
-  if (layout.rows.size() >= table.width() &&
+  if (layout.first_row + 1 < head.size() && layout.rows.size() >= table.width() &&
       is_numbered_heading(head[layout.first_row], layout.rows, table.width())) {
     ++layout.first_row;
     layout.rows.erase(layout.rows.begin());
