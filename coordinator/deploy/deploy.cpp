@@ -36,8 +36,9 @@ void check_deployable(const Plan& plan, const input::Value& scenario, const std:
                           "remove the restart, or use `entrain run` with ssh, slurm or a command template",
                           plan.network.names[agent], lives[1].start.seconds));
   }
-  const auto allowed = [](unsigned char letter) {
-    return std::isalnum(letter) != 0 || std::string_view("._-/:@[]").find(letter) != std::string_view::npos;
+  const auto allowed = [](char letter) {
+    return std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
+           std::string_view("._-/:@[]").find(letter) != std::string_view::npos;
   };
   if (image.empty() || !std::ranges::all_of(image, allowed)) {
     throw InputError("--image: '" + image + "' is not the name of an image; write [REGISTRY/]NAME[:TAG]");
