@@ -98,6 +98,7 @@ TEST(Text, RefusesWhatIsNotText) {
   EXPECT_THAT(read(scratch.folder() / "absent"), HasSubstr("No such file"));
 }
 
+// NOLINTBEGIN(bugprone-suspicious-missing-comma): the longer samples run over several lines
 TEST(GraphFiles, OneWeightedGraphInEveryFormat) {
   for (
       const char* text : {
@@ -149,6 +150,8 @@ TEST(GraphFiles, AnArrowOrARowMeansTheSameInEveryFormat) {
     EXPECT_EQ(links(text, "directed: false\nweights: unit"), "1-2:1 1-3:1 2-3:1") << text;
   }
 }
+
+// NOLINTEND(bugprone-suspicious-missing-comma)
 
 TEST(GraphFiles, ThreeLinesOfThreeNumbersNeedAFormat) {
   const std::string text = "0 1 2\n1 0 2\n2 2 0\n";
