@@ -115,7 +115,9 @@ bool Machine::receive(std::size_t slot, const Message& message, LocalTime arriva
 
   if (message.sequence > 0) {
     if (clock_rule_ == ClockRule::steered) steer(neighbour, message, arrival);
-    if (arrival - last_broadcast_ < window_) apply_window_rule(message.wave, arrival);
+    if (arrival - last_broadcast_ < window_ && rebroadcasts_ < protocol_.max_rebroadcasts) {
+      apply_window_rule(message.wave, arrival);
+    }
   }
   update_gap(neighbour);
   // A broadcast that fell due before this message, and waits for a late timer or min_interval, stays due.
@@ -283,6 +285,7 @@ Broadcast Machine::broadcast(Cause cause) {
   error_ = 0;
   last_broadcast_ = state_.time;
   ++sequence_;
+  rebroadcasts_ = cause == Cause::rebroadcast ? rebroadcasts_ + 1 : 0;
   const Wave wave =
       answering_.value_or(threshold_wave_.value_or(Wave{id_, static_cast<std::uint32_t>(sequence_)}));
   if (!answering_) waves_.add(wave);

@@ -88,6 +88,7 @@ class Machine {
   LocalTime deadline_{kNever};
   std::optional<Wave> threshold_wave_;  // of the message that made the threshold due
   std::optional<Wave> answering_;       // the wave that a waiting rebroadcast carries
+  std::uint32_t rebroadcasts_ = 0;      // in a row
   ClockRule clock_rule_;
   bool started_ = false;
   bool announce_ = false;  // a restarted agent sends its first heartbeat at once

@@ -41,6 +41,7 @@ void pack_agent(const AgentConfig& agent, control::Configure& out) {
   out.set_timeout(agent.protocol.timeout);
   out.set_tolerance(agent.protocol.tolerance);
   out.set_repair(agent.protocol.repair);
+  out.set_max_rebroadcasts(agent.protocol.max_rebroadcasts);
   out.set_instant(agent.protocol.instant);
 }
 
@@ -53,7 +54,7 @@ AgentConfig unpack_agent(const control::Configure& in) {
                     .self_weight = in.self_weight(),
                     .law = in.law(),
                     .protocol = {in.min_interval(), in.heartbeat(), in.timeout(), in.tolerance(), in.repair(),
-                                 in.instant()}};
+                                 in.max_rebroadcasts(), in.instant()}};
   for (const auto& neighbour : in.neighbours())
     agent.neighbours.push_back({neighbour.weight(), neighbour.assumed_delay()});
   for (const auto& parameter : in.parameters()) agent.parameters[parameter.name()] = parameter.value();

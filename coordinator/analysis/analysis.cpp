@@ -45,6 +45,7 @@ void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
 void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
   ++broadcasts_;
+  found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
   if (sink_ != nullptr && plan_.record_events) sink_->on_event(agent, record);
   if (own_.time() || plan_.agents() > kMostAgentsForPaperEnergy) return;
   for (AgentIndex other = 0; other < plan_.agents(); ++other) {

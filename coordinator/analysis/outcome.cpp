@@ -121,6 +121,12 @@ std::vector<std::string> all_warnings(const Plan& plan, const Outcome& outcome) 
   } else if (outcome.complete && !metrics.t_con) {
     warnings.push_back(fmt::format("the Lyapunov function did not fall to 1% within {:g} s", metrics.end));
   }
+  if (metrics.rebroadcasts > 5 * (metrics.broadcasts - metrics.rebroadcasts)) {
+    warnings.push_back(
+        fmt::format("{} of {} broadcasts were rebroadcasts, which flood a large network; lower "
+                    "trigger.window or protocol.max_rebroadcasts",
+                    metrics.rebroadcasts, metrics.broadcasts));
+  }
   return warnings;
 }
 

@@ -22,6 +22,7 @@ struct Metrics {
   double h2 = 0;
   std::optional<double> energy_paper;
   std::uint64_t broadcasts = 0;
+  std::uint64_t rebroadcasts = 0;
   std::optional<double> final_mean;
   std::optional<double> final_spread;
   std::optional<double> clock_spread;

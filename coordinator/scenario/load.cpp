@@ -35,9 +35,14 @@ void read_initial(const Value& initial, const scenario::Roster& roster, Plan& pl
   plan.initial = roster.read(initial, {"initial", Unit::number, kValues}, std::nullopt);
 }
 
+// A YAML 1.1 program that reads and saves a scenario turns `off` into `false`.
+bool is_off(const Value& value) {
+  return value.text() == "off" || value.text() == "false";
+}
+
 double time_or_off(const Value& value, double fallback) {
   if (!value) return fallback;
-  if (value.text() == "off" || value.text() == "false") return kNever;
+  if (is_off(value)) return kNever;
   if (input::parse_quantity(value.text(), Unit::time) == 0.0)
     value.fail("must be above 0; write off to turn it off");
   return value.quantity(Unit::time, {.low = 1e-6});
@@ -47,17 +52,22 @@ void read_protocol(const Value& section, Plan& plan) {
   Protocol& protocol = plan.protocol;
   if (section.is_scalar()) {
     static_cast<void>(section.choice({"paper"}));
-    protocol = {.min_interval = 0, .heartbeat = kNever, .timeout = kNever};
+    protocol = {.min_interval = 0, .heartbeat = kNever, .timeout = kNever, .max_rebroadcasts = UINT32_MAX};
     plan.assumed_delay = 0;
     return;
   }
-  section.keys({"min_interval", "heartbeat", "timeout", "tolerance", "repair", "assumed_delay"});
+  section.keys(
+      {"min_interval", "heartbeat", "timeout", "tolerance", "repair", "assumed_delay", "max_rebroadcasts"});
   protocol.min_interval =
       section.at("min_interval").quantity_or(protocol.min_interval, Unit::time, kNotNegative);
   protocol.heartbeat = time_or_off(section.at("heartbeat"), protocol.heartbeat);
   protocol.timeout = time_or_off(section.at("timeout"), 10 * protocol.heartbeat);
   protocol.tolerance = section.at("tolerance").quantity_or(0, Unit::fraction, kNotNegative);
   protocol.repair = section.at("repair").flag_or(plan.problem == Problem::average);
+  if (const Value most = section.at("max_rebroadcasts")) {
+    protocol.max_rebroadcasts =
+        is_off(most) ? UINT32_MAX : static_cast<std::uint32_t>(most.whole(0, UINT32_MAX));
+  }
   if (const Value delay = section.at("assumed_delay"); delay && delay.text() != "nominal") {
     plan.assumed_delay = delay.quantity(Unit::time, kNotNegative);
   }

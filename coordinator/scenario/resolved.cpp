@@ -135,10 +135,11 @@ std::string trigger(const Plan& plan, const Value& section) {
 std::string protocol(const Plan& plan) {
   return fmt::format(
       "protocol:\n  min_interval: {}\n  heartbeat: {}\n  timeout: {}\n  tolerance: {}\n  repair: {}\n"
-      "  assumed_delay: {}\n",
+      "  assumed_delay: {}\n  max_rebroadcasts: {}\n",
       number(plan.protocol.min_interval), number(plan.protocol.heartbeat), number(plan.protocol.timeout),
       number(plan.protocol.tolerance), plan.protocol.repair,
-      plan.assumed_delay ? number(*plan.assumed_delay) : "nominal");
+      plan.assumed_delay ? number(*plan.assumed_delay) : "nominal",
+      plan.protocol.max_rebroadcasts == UINT32_MAX ? "off" : std::to_string(plan.protocol.max_rebroadcasts));
 }
 
 std::string radio(const Plan& plan) {

@@ -79,6 +79,14 @@ def test_the_window_defaults_to_a_tenth_and_decides_rebroadcasts(execute):
     assert 0 == rebroadcasts(window=0) < rebroadcasts() == rebroadcasts(window=0.1) < rebroadcasts(window=0.99)
 
 
+def test_rebroadcasts_flood_a_large_network_unless_limited(execute):
+    torus = {"duration": 5, "topology": {"generate": {"kind": "torus", "agents": 1024}}, "record": "summary"}
+    unlimited, limited = execute("simulate", {**torus, "protocol": "paper"}), execute("simulate", torus)
+    assert unlimited["broadcasts"] > 10 * limited["broadcasts"]
+    assert limited["final_spread"] == pytest.approx(unlimited["final_spread"], rel=0.05)
+    assert "flood" in unlimited.process.stderr and "flood" not in limited.process.stderr
+
+
 def test_each_law_is_timed_by_its_own_function_and_by_v1(execute):
     first = execute("simulate", clocks_on("random", trigger={"law": "algorithm1"}))
     second = execute("simulate", clocks_on("random", trigger={"law": "algorithm2"}))

@@ -52,6 +52,9 @@ struct Protocol {
   double timeout = 50;
   double tolerance = 0;
   bool repair = false;
+  // The most rebroadcasts in a row. Each opens the window anew, so without a limit they flood a large
+  // network.
+  std::uint32_t max_rebroadcasts = 4;
   // A message this soon after a broadcast (at most a quarter of the window) counts as simultaneous with it
   // and is not answered. Use the round-trip time, which is what one instant takes on real links.
   double instant = 1e-9;
