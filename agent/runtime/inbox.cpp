@@ -10,6 +10,9 @@ Inbox::Inbox(const control::Configure& config, const transport::DatagramCodec& c
                                             neighbour.link_key(),
                                             transport::unpack(neighbour),
                                             {neighbour.incarnation(), neighbour.sequence()}});
+    for (const auto& phase : neighbour.phases()) {
+      shortest_delay_ = std::min(shortest_delay_, phase.delay() - phase.jitter());
+    }
   }
 }
 
@@ -55,6 +58,14 @@ void Inbox::deliver(TrueTime now, Recorder& recorder) {
     } else {
       node_.hear(held.slot, held.message, arrival, recorder);
     }
+  }
+}
+
+void Inbox::deliver_ahead(TrueTime drained, Recorder& recorder) {
+  while (!held_.empty()) {
+    const TrueTime arrival = held_.begin()->first;
+    if (arrival > drained + shortest_delay_ || arrival >= node_.wake_time()) return;
+    deliver(arrival, recorder);
   }
 }
 

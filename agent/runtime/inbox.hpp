@@ -19,6 +19,9 @@ class Inbox {
   std::optional<Message> take(std::string_view datagram, TrueTime stamp);
   // Gives the node what has arrived by `now`.
   void deliver(TrueTime now, Recorder& recorder);
+  // Gives it, too, what is still on its link but that nothing can now come before, which saves a wake-up for
+  // each packet. The socket was empty at `drained`.
+  void deliver_ahead(TrueTime drained, Recorder& recorder);
   // Before the start there is no need to wake for a beacon.
   [[nodiscard]] TrueTime next_arrival() const;
 
@@ -44,6 +47,7 @@ class Inbox {
   Node& node_;
   std::map<std::uint32_t, Source> sources_;
   std::multimap<TrueTime, Held> held_;
+  double shortest_delay_ = kNever;
   Tally rejected_;
 };
 

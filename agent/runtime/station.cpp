@@ -77,10 +77,10 @@ Nanoseconds Station::real_time(TrueTime time) const {
 
 void Station::service() {
   if (finished_) return;
-  read_socket();
   const TrueTime woken = now();
+  read_socket();
   if (due_ <= woken) batch().add_lateness(static_cast<float>((woken - due_) / config_.speed()));
-  inbox_.deliver(woken, *this);
+  inbox_.deliver(now(), *this);
   send_beacon_if_due();
 
   // The clock is read again so that the message's timestamp is as near as can be to its sending.
@@ -92,6 +92,7 @@ void Station::service() {
     ended_ = true;
     batch_opened_ = 0;
   }
+  inbox_.deliver_ahead(woken, *this);
 
   finished_ = node_.killed();
   const bool ripe = batch_opened_ && monotonic_now() - *batch_opened_ >= nanoseconds(config_.batch() / 2);
