@@ -1,0 +1,7 @@
+# Waits for five agents. docs/extending.md shows how to start four in C++ and one in Python.
+duration: 15s
+topology: {paper: ring}
+clocks: {rate: [0.65, 0.79, 0.91, 1.25, 1.4], virtual: paper}
+protocol: paper
+cluster: {launcher: join}
+expect: {final_spread: 1e-3}
