@@ -1,0 +1,57 @@
+"""Runs programs, and measures their time and memory."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass
+class Usage:
+    seconds: float
+    cpu: float  # of the program and all its children
+    peak_bytes: int
+    result: dict[str, Any]
+
+
+def measure(
+    command: Sequence[object], one_core: bool = False, stdin: str = "", meanwhile: Callable[[int], None] | None = None
+) -> Usage:
+    """`result` is the JSON on standard output, if that is what it holds."""
+    with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile("w+") as sink, tempfile.NamedTemporaryFile("r") as peak:
+        source.write(stdin)
+        source.seek(0)
+        core = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))] if one_core else []
+        # A child's own peak would start from this interpreter's, so GNU time stands in between.
+        words = [*core, "/usr/bin/time", "--format=%M", f"--output={peak.name}", *map(str, command)]
+        began = time.perf_counter()
+        process = subprocess.Popen(words, stdin=source, stdout=sink)
+        if meanwhile:
+            meanwhile(process.pid)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            raise SystemExit(f"{command[0]} failed with status {process.returncode}")
+        sink.seek(0)
+        output = sink.read()
+        result = json.loads(output) if output.startswith("{") else {}
+        return Usage(seconds, usage.ru_utime + usage.ru_stime, 1024 * int(peak.read()), result)
+
+
+def median_of(runs: Sequence[Usage]) -> Usage:
+    return sorted(runs, key=lambda usage: usage.seconds)[len(runs) // 2]
+
+
+def children_of(pid: int) -> list[int]:
+    return [int(word) for word in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
+
+def proc_figure(pid: int, file: str, label: str) -> int:
+    lines = Path(f"/proc/{pid}/{file}").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(label))
