@@ -2,6 +2,8 @@ cmake_minimum_required(VERSION 3.25)
 project(entrain VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Network emulator for event-triggered consensus and clock synchronisation")
 
+option(ENTRAIN_BENCH "Build the peers of the benchmark; needs ns-3 and SimGrid" OFF)
+option(ENTRAIN_CONSENSUS_ONLY "Build only the agent state machine, which needs no other library" OFF)
 option(ENTRAIN_FUZZ "Build the fuzzers; needs Clang" OFF)
 option(ENTRAIN_TESTS "Build the tests" OFF)
 option(ENTRAIN_UNITY "Compile each library as one unit" ON)
@@ -15,13 +17,25 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
+
+if(ENTRAIN_CONSENSUS_ONLY)
+  add_subdirectory(agent/consensus)
+  return()
+endif()
+
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(agent)
 add_subdirectory(coordinator)
-add_custom_target(programs DEPENDS entrain entrain-agent)
 
+if(PROJECT_IS_TOP_LEVEL)
+  add_custom_target(programs DEPENDS entrain entrain-agent)
+  include(cmake/Install.cmake)
+endif()
+if(ENTRAIN_BENCH)
+  add_subdirectory(tests/bench)
+endif()
 if(ENTRAIN_TESTS)
   enable_testing()
   add_subdirectory(tests)

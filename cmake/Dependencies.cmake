@@ -1,13 +1,10 @@
+# What the libraries link to is shared with the installed package. The rest is headers and tools.
+set(entrain_find REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/LinkedDependencies.cmake)
+
 find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(nlohmann_json REQUIRED)
-find_package(pugixml REQUIRED)
 find_package(spectra REQUIRED)
-find_package(Threads REQUIRED)
-find_package(yaml-cpp REQUIRED)
 find_file(ENTRAIN_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "Chart.js 3, for reports")
-find_package(Protobuf REQUIRED)
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(sodium REQUIRED IMPORTED_TARGET libsodium)

@@ -1,5 +1,5 @@
 entrain_library(runtime SOURCES arguments.cpp inbox.cpp session.cpp station.cpp supervisor.cpp USES entrain_consensus)
-target_sources(entrain_runtime PUBLIC FILE_SET HEADERS BASE_DIRS include FILES include/entrain/agent_main.hpp)
+entrain_publish(runtime agent_main agent_main.hpp)
 target_link_libraries(entrain_runtime PRIVATE entrain_transport)
 target_compile_definitions(entrain_runtime PRIVATE ENTRAIN_VERSION="${PROJECT_VERSION}")
 

@@ -1,7 +1,7 @@
 entrain_library(results
   SOURCES csv.cpp folder.cpp json.cpp output_file.cpp run_writer.cpp
   USES entrain_analysis)
-target_link_libraries(entrain_results PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(entrain_results PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 # A summary is small; optimising the JSON library takes longer than it could ever save.
 set_source_files_properties(json.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_definitions(entrain_results PRIVATE ENTRAIN_VERSION="${PROJECT_VERSION}")

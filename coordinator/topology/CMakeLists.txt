@@ -6,4 +6,4 @@ entrain_library(topology
           formats/matrix_market.cpp formats/positions.cpp
   USES entrain_emulation entrain_input)
 set_source_files_properties(spectrum.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_link_libraries(entrain_topology PRIVATE Eigen3::Eigen pugixml::pugixml Spectra::Spectra)
+target_link_libraries(entrain_topology PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> pugixml::pugixml $<BUILD_INTERFACE:Spectra::Spectra>)

@@ -1,0 +1,10 @@
+# `entrain_find` is REQUIRED or QUIET.
+find_package(fmt ${entrain_find})
+find_package(PkgConfig ${entrain_find})
+find_package(Protobuf ${entrain_find})
+find_package(pugixml ${entrain_find})
+find_package(Threads ${entrain_find})
+find_package(yaml-cpp ${entrain_find})
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(entrain_sodium ${entrain_find} IMPORTED_TARGET libsodium)
+endif()
