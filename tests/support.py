@@ -25,7 +25,9 @@ def entrain(*arguments, status=0, timeout=300, **options):
     """Runs `entrain` to its end, and checks the exit status unless that is None."""
     command = [str(ENTRAIN), *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
-    assert status is None or done.returncode == status, f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
+    assert (
+        status is None or done.returncode == status
+    ), f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
     return done
 
 

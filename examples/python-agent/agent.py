@@ -21,7 +21,9 @@ from typing import Any
 
 with tempfile.TemporaryDirectory() as generated:
     protos = Path(__file__).resolve().parents[2] / "proto"
-    subprocess.run(["protoc", f"--python_out={generated}", "wire.proto", "control.proto"], cwd=protos, check=True)
+    subprocess.run(
+        ["protoc", f"--python_out={generated}", "wire.proto", "control.proto"], cwd=protos, check=True
+    )
     sys.path.insert(0, generated)
     wire, control = (importlib.import_module(f"{name}_pb2") for name in ["wire", "control"])
 
@@ -56,7 +58,9 @@ class Channel:
         if not frame or message.refusal:
             sys.exit(message.refusal or "the coordinator has gone")
         if self.key:
-            if not hmac.compare_digest(frame[-16:], keyed(self.key, b"C" + self.received.to_bytes(8, "big") + frame[:-16])):
+            if not hmac.compare_digest(
+                frame[-16:], keyed(self.key, b"C" + self.received.to_bytes(8, "big") + frame[:-16])
+            ):
                 sys.exit("a control frame failed its check")
             self.received += 1
         return message
@@ -125,16 +129,27 @@ class Agent:
             self.records.tally.sent += len(self.config.listeners)
         gaps = [(self.weights[other], target - self.sent_value) for other, target in self.targets.items()]
         self.slope = sum(weight * gap for weight, gap in gaps)
-        level = math.sqrt(self.factors[0] * sum(w * gap**2 for w, gap in gaps) + self.factors[1] * self.slope**2)
+        level = math.sqrt(
+            self.factors[0] * sum(w * gap**2 for w, gap in gaps) + self.factors[1] * self.slope**2
+        )
         error = self.sent_value - self.value
         wait = (error + math.copysign(level, self.slope)) / self.slope if self.slope else math.inf
         self.due = now if error and abs(error) >= level else now + wait / self.config.rate
-        self.records.states.add(time=now, rate=self.config.rate, local_time=self.local(now), value=self.value, slope=self.slope)
+        self.records.states.add(
+            time=now, rate=self.config.rate, local_time=self.local(now), value=self.value, slope=self.slope
+        )
 
 
 def supported(config: Any) -> bool:
     phases = [phase for neighbour in config.neighbours for phase in neighbour.phases]
-    extras = [config.repair, config.tolerance, config.wander, config.trace, config.rate_changes, config.faults]
+    extras = [
+        config.repair,
+        config.tolerance,
+        config.wander,
+        config.trace,
+        config.rate_changes,
+        config.faults,
+    ]
     extras += [phase.delay or phase.jitter or phase.loss or phase.duplicate or phase.cut for phase in phases]
     extras += [config.heartbeat < math.inf, config.incarnation, not (config.average or config.paper_clock)]
     return config.law in ["algorithm1", "algorithm2", "combined"] and not any(extras)
@@ -180,13 +195,17 @@ def main(address: str, name: str = "") -> None:
     channel = Channel(host.strip("[]"), int(port))
     udp = socket.socket(channel.socket.family, socket.SOCK_DGRAM)
     udp.bind((channel.socket.getsockname()[0], 0))
-    channel.send(join={"name": name, "host": socket.gethostname(), "pid": os.getpid(), "port": udp.getsockname()[1]})
+    channel.send(
+        join={"name": name, "host": socket.gethostname(), "pid": os.getpid(), "port": udp.getsockname()[1]}
+    )
     while not (order := channel.receive()).stop:
         if order.HasField("ping"):
             channel.send(pong={"ping": order.ping, "monotonic_ns": time.monotonic_ns()})
         elif order.HasField("configure"):
             if not supported(order.configure):
-                channel.send(failure="this Python agent runs only the paper's laws and protocol, on ideal links")
+                channel.send(
+                    failure="this Python agent runs only the paper's laws and protocol, on ideal links"
+                )
                 sys.exit("the scenario needs more than this agent can do")
             agent = Agent(order.configure, udp)
         elif order.probe:

@@ -17,7 +17,13 @@ from measure import Usage, children_of, measure, median_of, proc_figure
 
 def torus(agents: int, duration: float, **more: Any) -> dict[str, Any]:
     topology = {"generate": {"kind": "torus", "agents": agents}}
-    return {"duration": duration, "topology": topology, "links": {"delay": "1ms"}, "record": "summary", **more}
+    return {
+        "duration": duration,
+        "topology": topology,
+        "links": {"delay": "1ms"},
+        "record": "summary",
+        **more,
+    }
 
 
 class Bench:
@@ -45,7 +51,10 @@ class Bench:
         for name, times, factor in [("ns3_scheduler", 5, 3), ("simgrid", 1, 3), ("ns3_udp", 1, 50)]:
             # In turns, so that both meet the same machine.
             pairs = [
-                (self.simulate(torus(1024, 400), 3), measure([self.programs / f"bench_{name}", self.scenario], True))
+                (
+                    self.simulate(torus(1024, 400), 3),
+                    measure([self.programs / f"bench_{name}", self.scenario], True),
+                )
                 for _ in range(times)
             ]
             ours, peer = (median_of(runs) for runs in zip(*pairs, strict=True))
@@ -56,8 +65,14 @@ class Bench:
                 and abs(peer.result["final_spread"] / ours.result["final_spread"] - 1) < 0.1
             )
             own_rate, rate = delivered / ours.seconds, peer.result["delivered"] / peer.seconds
-            text = f"{own_rate:,.0f} against {rate:,.0f}: {own_rate / rate:.1f}x{'' if same else ', OTHER RESULT'}"
-            self.show(f"deliveries a second, against {name}", text, f">= {factor}x", same and own_rate >= factor * rate)
+            text = f"{own_rate:,.0f} against {rate:,.0f}: {own_rate / rate:.1f}x"
+            text += "" if same else ", OTHER RESULT"
+            self.show(
+                f"deliveries a second, against {name}",
+                text,
+                f">= {factor}x",
+                same and own_rate >= factor * rate,
+            )
 
     def scale(self) -> None:
         small, large = (self.simulate(torus(agents, 10), 5) for agents in [10_000, 100_000])
@@ -71,12 +86,22 @@ class Bench:
     def million(self) -> None:
         usage = self.simulate(torus(1_000_000, 10))
         text = f"{usage.seconds:.0f} s, {usage.peak_bytes / 1e6:,.0f} bytes an agent"
-        self.show("1,000,000 agents, 10 simulated s", text, "<= 3 KB", usage.result["complete"] and usage.peak_bytes <= 3e9)
+        self.show(
+            "1,000,000 agents, 10 simulated s",
+            text,
+            "<= 3 KB",
+            usage.result["complete"] and usage.peak_bytes <= 3e9,
+        )
 
     def streaming(self) -> None:
         short, long = (self.simulate(torus(1024, duration, record="events")) for duration in [100, 1000])
         text = f"{long.peak_bytes / 1e6:.1f} MB against {short.peak_bytes / 1e6:.1f} MB"
-        self.show("a run 10x as long, events recorded: memory", text, "within 5%", long.peak_bytes <= 1.05 * short.peak_bytes)
+        self.show(
+            "a run 10x as long, events recorded: memory",
+            text,
+            "within 5%",
+            long.peak_bytes <= 1.05 * short.peak_bytes,
+        )
 
     def hub(self) -> None:
         def cost(agents: int) -> float:
@@ -92,13 +117,21 @@ class Bench:
         scenario = torus(100, 200, sweep={"repeat": 40, "vary": {"trigger.sigma": [0.1, 0.3, 0.5, 0.7, 0.9]}})
         pairs = [[self.entrain("sweep", scenario, "--jobs", jobs) for jobs in [1, 2]] for _ in range(5)]
         one, two = (median_of(runs).seconds for runs in zip(*pairs, strict=True))
-        self.show("sweep on two cores against one", f"{two:.2f} s against {one:.2f} s: {one / two:.2f}x", ">= 1.8x", one >= 1.8 * two)
+        self.show(
+            "sweep on two cores against one",
+            f"{two:.2f} s against {one:.2f} s: {one / two:.2f}x",
+            ">= 1.8x",
+            one >= 1.8 * two,
+        )
         seconds = self.entrain("paper", None).seconds
         self.show("entrain paper", f"{seconds:.2f} s", "<= 5 s", seconds <= 5)
 
     def bare(self, manner: str) -> Usage:
         """Replays the last run's broadcasts."""
-        tables = {name: list(csv.DictReader((self.out / f"{name}.csv").open())) for name in ["agents", "links", "events"]}
+        tables = {
+            name: list(csv.DictReader((self.out / f"{name}.csv").open()))
+            for name in ["agents", "links", "events"]
+        }
         number = {row["agent"]: index for index, row in enumerate(tables["agents"])}
         lists: list[tuple[list[object], list[object]]] = [([], []) for _ in number]
         for row in tables["links"]:
@@ -106,7 +139,11 @@ class Bench:
         for row in tables["events"]:
             lists[number[row["agent"]]][1].append(row["time"])
         size = int(tables["agents"][0]["bytes_sent"]) // int(tables["agents"][0]["broadcasts"])
-        words = [len(number), size, *(word for items in itertools.chain(*lists) for word in [len(items), *items])]
+        words = [
+            len(number),
+            size,
+            *(word for items in itertools.chain(*lists) for word in [len(items), *items]),
+        ]
         return measure([self.programs / "bench_bare", manner], stdin=" ".join(map(str, words)))
 
     def processes(self) -> None:
@@ -118,14 +155,23 @@ class Bench:
             late, floor = 1e3 * timing["lateness_p99"], 1e3 * bare.result["lateness_p99"]
             text = f"{late:.2f} ms against {floor:.2f} ms: {late / floor:.1f}x"
             judged = manner == "hear"
-            self.show(f"run: p99 lateness, against {label}", text, "<= 3x" * judged, not judged or late <= 3 * floor)
+            self.show(
+                f"run: p99 lateness, against {label}", text, "<= 3x" * judged, not judged or late <= 3 * floor
+            )
             text = f"{ours.cpu:.1f} s against {bare.cpu:.1f} s: {ours.cpu / bare.cpu:.1f}x"
-            self.show(f"run: CPU, against {label}", text, "<= 3x" * judged, not judged or ours.cpu <= 3 * bare.cpu)
+            self.show(
+                f"run: CPU, against {label}", text, "<= 3x" * judged, not judged or ours.cpu <= 3 * bare.cpu
+            )
         error = abs(summary["t_con"] / summary["twin"]["t_con"] - 1)
         self.show("run: t_con against its twin", f"{100 * error:.2f}% apart", "<= 3%", error <= 0.03)
         counted = sum(int(row["broadcasts"]) for row in csv.DictReader((self.out / "agents.csv").open()))
         lost = counted - summary["broadcasts"], summary["packets"]["lost_in_transit"]
-        self.show("run: records and packets lost", f"{lost[0]} and {lost[1]}, of {counted:,} broadcasts", "none", lost == (0, 0))
+        self.show(
+            "run: records and packets lost",
+            f"{lost[0]} and {lost[1]}, of {counted:,} broadcasts",
+            "none",
+            lost == (0, 0),
+        )
         self.show("run: all ready", f"{timing['startup']:.2f} s", "<= 5 s", timing["startup"] <= 5)
 
     def idle(self) -> None:
@@ -140,7 +186,9 @@ class Bench:
             woken = sum(proc_figure(agent, "status", "voluntary_ctxt") for agent in agents) - before
             self.show("run: wake-ups of 1,024 idle agents in 3 s", str(woken), "none", woken == 0)
             share = 1024 * sum(proc_figure(agent, "smaps_rollup", "Pss:") for agent in agents) / len(agents)
-            self.show("run: proportional memory an agent", f"{share / 1e6:.2f} MB", "<= 1.5 MB", share <= 1.5e6)
+            self.show(
+                "run: proportional memory an agent", f"{share / 1e6:.2f} MB", "<= 1.5 MB", share <= 1.5e6
+            )
 
         self.entrain("run", torus(1024, 10, problem="average", initial=1, protocol="paper"), meanwhile=look)
 
@@ -150,8 +198,15 @@ class Bench:
             summary = self.entrain("run", torus(agents, 10)).result
             error = abs((summary["t_con"] or float("inf")) / summary["twin"]["t_con"] - 1)
             warned = any("keep up" in warning or "real timing" in warning for warning in summary["warnings"])
-            text = f"t_con {100 * error:.1f}% off, p99 lateness {1e3 * summary['timing']['lateness_p99']:.0f} ms"
-            self.show(f"run with {agents:,} agents", text + ", warned" * warned, "3% or warned", error <= 0.03 or warned)
+            text = (
+                f"t_con {100 * error:.1f}% off, p99 lateness {1e3 * summary['timing']['lateness_p99']:.0f} ms"
+            )
+            self.show(
+                f"run with {agents:,} agents",
+                text + ", warned" * warned,
+                "3% or warned",
+                error <= 0.03 or warned,
+            )
             if error > 0.03:
                 return
 
@@ -161,7 +216,16 @@ def main(build: str, *names: str) -> int:
     resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(Path(build) / "bin", Path(scratch))
-        usual = [bench.peers, bench.scale, bench.million, bench.streaming, bench.hub, bench.sweep, bench.processes, bench.idle]
+        usual = [
+            bench.peers,
+            bench.scale,
+            bench.million,
+            bench.streaming,
+            bench.hub,
+            bench.sweep,
+            bench.processes,
+            bench.idle,
+        ]
         rows: dict[str, Callable[[], None]] = {row.__name__: row for row in [*usual, bench.largest]}
         if not set(names) <= set(rows):
             print(f"The rows are: {' '.join(rows)}", file=sys.stderr)

@@ -5,6 +5,7 @@ import struct
 import threading
 
 import pytest
+
 from processes import TOKEN, ring_of
 from support import free_port
 

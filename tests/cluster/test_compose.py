@@ -12,6 +12,7 @@ import subprocess
 import tarfile
 
 import pytest
+
 from processes import AWKWARD_NAMES, ring_of, time_reached
 from support import AGENT, ENTRAIN, ROOT, SANITIZED, Results, entrain, write_scenario
 

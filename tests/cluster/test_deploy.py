@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 import yaml
+
 from processes import AWKWARD_NAMES, TOKEN, ring_of
 from support import ROOT, entrain, write_scenario
 

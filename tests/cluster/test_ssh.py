@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 import pytest
+
 from lan import ADDRESSES, HOSTS, HUB, OFFSETS, Lan, obstacle
 from processes import AWKWARD_NAMES, TOKEN, ring_of
 from support import AGENT, wait_until

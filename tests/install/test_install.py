@@ -14,7 +14,9 @@ pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer build is not for 
 # Unoptimised, to compile quickly. Where ccache is installed, the second build of the clone is nearly free.
 CONFIGURE = ["cmake", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=None"]
 CONFIGURE += ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] if shutil.which("ccache") else []
-CAN_HIDE = subprocess.run(["unshare", "--map-root-user", "--mount", "true"], capture_output=True).returncode == 0
+CAN_HIDE = (
+    subprocess.run(["unshare", "--map-root-user", "--mount", "true"], capture_output=True).returncode == 0
+)
 OWN_NODE = """
 #include <entrain/agent.hpp>
 int main() {
@@ -67,13 +69,17 @@ def test_the_package_depends_on_each_library_that_it_loads(package):
         needed = re.findall(r"NEEDED\s+(\S+)", call("objdump", "-p", prefix / "bin" / program))
         assert needed
         for library in needed:
-            assert depends & {line.split(":")[0] for line in call("dpkg", "--search", f"*/{library}").splitlines()}
+            assert depends & {
+                line.split(":")[0] for line in call("dpkg", "--search", f"*/{library}").splitlines()
+            }
 
 
 def test_the_package_runs_wherever_it_is_unpacked(package, tmp_path):
     _, prefix = package
     (tmp_path / "linked").symlink_to(prefix / "bin" / "entrain")
-    assert_runs_the_main_job(tmp_path / "linked", prefix / "share/entrain/examples/demo.yaml", tmp_path / "out")
+    assert_runs_the_main_job(
+        tmp_path / "linked", prefix / "share/entrain/examples/demo.yaml", tmp_path / "out"
+    )
     assert (prefix / "share/entrain/schema/scenario.schema.json").exists()
 
 
@@ -122,6 +128,8 @@ def test_a_clone_installs_and_works_through_fetchcontent(tmp_path):
     project = shutil.copytree(demo.parent / "custom-law", tmp_path / "project")
     lists = (project / "CMakeLists.txt").read_text()
     fetch = f"include(FetchContent)\nFetchContent_Declare(entrain GIT_REPOSITORY {url} GIT_TAG {commit})\n"
-    (project / "CMakeLists.txt").write_text(lists.replace("if(NOT", f"{fetch}FetchContent_MakeAvailable(entrain)\nif(NOT"))
+    (project / "CMakeLists.txt").write_text(
+        lists.replace("if(NOT", f"{fetch}FetchContent_MakeAvailable(entrain)\nif(NOT")
+    )
     build(project, tmp_path / "build")
     assert_runs_the_main_job(tmp_path / "build" / "relative", project / "scenario.yaml", tmp_path / "fetched")

@@ -75,11 +75,18 @@ def assert_clocks_run_forwards(results):
 
 def assert_counts_add_up(results):
     packets = results["packets"]
-    assert packets["sent"] + packets["duplicated"] == packets["delivered"] + packets["dropped"] + packets["rejected"]
+    assert (
+        packets["sent"] + packets["duplicated"]
+        == packets["delivered"] + packets["dropped"] + packets["rejected"]
+    )
     agents = results.rows("agents.csv")
     for name in ["sent", "delivered", "rejected"]:
         assert sum(int(row[f"packets_{name}"]) for row in agents) == packets[name]
-    assert sum(int(row["broadcasts"]) for row in agents) == results["broadcasts"] == len(results.rows("events.csv"))
+    assert (
+        sum(int(row["broadcasts"]) for row in agents)
+        == results["broadcasts"]
+        == len(results.rows("events.csv"))
+    )
 
 
 def spread_at(results, time):
@@ -121,7 +128,9 @@ def test_steered_clocks_meet_and_never_run_backwards(execute):
         results = execute("simulate", CRYSTALS, "--seed", seed)
         assert results["clock_spread"] <= 50e-6
         # Finely, through the first seconds, where the offsets are slewed away.
-        assert_clocks_run_forwards(execute("simulate", {**CRYSTALS, "duration": 15, "sample": "20ms"}, "--seed", seed))
+        assert_clocks_run_forwards(
+            execute("simulate", {**CRYSTALS, "duration": 15, "sample": "20ms"}, "--seed", seed)
+        )
 
 
 def test_steered_clocks_meet_with_processes(execute):
@@ -157,10 +166,21 @@ def test_pause_step_and_link_changes(execute, command, flags):
         {"at": 35, "links": {"loss": 1}},
         {"at": 38, "links": {"loss": 0}},
     ]
-    scenario = {"duration": 55, "topology": {"paper": "ring"}, "protocol": {"heartbeat": 1}, "timeline": timeline}
+    scenario = {
+        "duration": 55,
+        "topology": {"paper": "ring"},
+        "protocol": {"heartbeat": 1},
+        "timeline": timeline,
+    }
     results = execute(command, {**scenario, "sample": 0.5}, *flags)
-    assert not [row for row in results.rows("events.csv") if row["agent"] == "1" and 10 < float(row["time"]) < 14]
-    local = {float(row["time"]): float(row["local_time"]) for row in results.rows("states.csv") if row["agent"] == "2"}
+    assert not [
+        row for row in results.rows("events.csv") if row["agent"] == "1" and 10 < float(row["time"]) < 14
+    ]
+    local = {
+        float(row["time"]): float(row["local_time"])
+        for row in results.rows("states.csv")
+        if row["agent"] == "2"
+    }
     assert (local[20.5] - local[19.5]) - (local[19.5] - local[18.5]) == pytest.approx(-3)
     assert 2 < results["timeline"][2]["clock_recovery"] < 15
     assert results["clock_spread"] < 0.05 and results["final_spread"] < 5e-3
@@ -178,7 +198,9 @@ def test_a_tolerance_leaves_little_but_heartbeats(over_seeds):
 
 def test_a_tolerance_leaves_little_but_heartbeats_with_processes(execute):
     scenario = {**averaging("ring", None), "protocol": {"tolerance": 1e-6, "heartbeat": 2}}
-    late = [row for row in execute("run", scenario, "--speed", 20).rows("events.csv") if float(row["time"]) > 60]
+    late = [
+        row for row in execute("run", scenario, "--speed", 20).rows("events.csv") if float(row["time"]) > 60
+    ]
     assert 0.8 <= len(late) / (5 * 60 / 2) <= 1.1
 
 
@@ -238,7 +260,9 @@ def test_radio_energy_and_lifetime(execute):
     assert default["energy_radio"] == pytest.approx(joules)
     assert default["energy_idle"] == 0 and default["lifetime"] is None
 
-    own = execute("simulate", {**scenario, "radio": {"voltage": "1.5V", "idle_power": "56mW", "battery": "1Ah"}})
+    own = execute(
+        "simulate", {**scenario, "radio": {"voltage": "1.5V", "idle_power": "56mW", "battery": "1Ah"}}
+    )
     assert own["energy_radio"] == pytest.approx(joules / 2)
     assert own["energy_idle"] == pytest.approx(5 * 10 * 0.056)
     hungriest = max(float(row["energy"]) for row in own.rows("agents.csv"))

@@ -5,6 +5,7 @@ import socket
 import struct
 
 import pytest
+
 from processes import AWKWARD_NAMES, TOKEN, ring_of
 from support import entrain, free_port, wait_until, write_scenario
 

@@ -20,7 +20,9 @@ def check(tmp_path, scenario, **options):
 
 def test_the_papers_c_is_refused_on_its_star_and_the_default_is_safe(tmp_path):
     half_over_degree = [0.5, 2, 2, 2, 2]
-    refused = check(tmp_path, clocks_on("star", trigger={"b": half_over_degree, "c": half_over_degree}), status=2)
+    refused = check(
+        tmp_path, clocks_on("star", trigger={"b": half_over_degree, "c": half_over_degree}), status=2
+    )
     assert "agent '1' gets delta = -0.25" in refused.stderr
     assert json.loads(check(tmp_path, clocks_on("star")).stdout)["delta"]["min"] == 0.5
 
@@ -76,7 +78,9 @@ def test_the_window_defaults_to_a_tenth_and_decides_rebroadcasts(execute):
         events = execute("simulate", clocks_on("ring", trigger=trigger)).rows("events.csv")
         return sum(row["cause"] == "rebroadcast" for row in events)
 
-    assert 0 == rebroadcasts(window=0) < rebroadcasts() == rebroadcasts(window=0.1) < rebroadcasts(window=0.99)
+    assert (
+        0 == rebroadcasts(window=0) < rebroadcasts() == rebroadcasts(window=0.1) < rebroadcasts(window=0.99)
+    )
 
 
 def test_rebroadcasts_flood_a_large_network_unless_limited(execute):
@@ -99,7 +103,12 @@ def test_each_law_is_timed_by_its_own_function_and_by_v1(execute):
 
 
 def test_the_papers_energy_is_taken_at_each_broadcast(execute):
-    two = {"problem": "average", "topology": {"matrix": [[0, 1], [1, 0]]}, "initial": [0, 2], "protocol": "paper"}
+    two = {
+        "problem": "average",
+        "topology": {"matrix": [[0, 1], [1, 0]]},
+        "initial": [0, 2],
+        "protocol": "paper",
+    }
     results = execute("simulate", two)
     # By symmetry the other agent is at 2 - value.
     values = [float(row["value"]) for row in results.rows("events.csv")[: results["n_e"]]]

@@ -22,7 +22,9 @@ def test_real_graph_has_its_size_simulates_and_repeats_from_its_results(execute,
     results = execute("simulate", {"topology": keys, "duration": 2})
     assert (results["agents"], results["links"]) == (int(row["agents"]), int(row["links"]))
     assert results["broadcasts"] > 0
-    assert execute("simulate", results.folder / "scenario.yaml").rows("events.csv") == results.rows("events.csv")
+    assert execute("simulate", results.folder / "scenario.yaml").rows("events.csv") == results.rows(
+        "events.csv"
+    )
 
 
 @pytest.mark.skipif(not REAL_DATA.is_dir(), reason="no folder of real files")
@@ -52,7 +54,12 @@ def test_spreadsheet_export_gives_the_clean_files_results(execute, tmp_path, enc
 
 def test_loss_in_a_file_applies_from_source_to_target(execute, tmp_path):
     (tmp_path / "pair.gv").write_text("digraph { a -> b [packet_loss=1]; b -> a [packet_loss=0] }")
-    scenario = {"problem": "average", "initial": [0, 10], "topology": {"file": "pair.gv"}, "protocol": "paper"}
+    scenario = {
+        "problem": "average",
+        "initial": [0, 10],
+        "topology": {"file": "pair.gv"},
+        "protocol": "paper",
+    }
     a, b = execute("simulate", scenario).rows("agents.csv")
     assert int(a["bytes_received"]) > 0
     assert int(b["bytes_received"]) == 0

@@ -6,6 +6,7 @@ from collections import Counter
 from statistics import mean, stdev
 
 import pytest
+
 from support import NETWORKS, ROOT, Results, entrain
 
 LAWS = ["algorithm1", "algorithm2", "combined"]
@@ -105,7 +106,7 @@ def test_periodic_is_compared_on_the_same_draws(paper):
 
 def test_the_table_shows_every_finding(paper):
     for each in paper["findings"]:
-        (line,) = [line for line in paper.process.stdout.splitlines() if each["claim"] in line]
+        (line,) = (line for line in paper.process.stdout.splitlines() if each["claim"] in line)
         assert f"  {each['verdict']}  " in line and each["detail"] in line
 
 

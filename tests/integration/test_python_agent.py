@@ -15,7 +15,15 @@ EXAMPLE = ROOT / "examples" / "python-agent"
 
 def run_mixed(tmp_path, *flags):
     options = {"env": {**os.environ, "ENTRAIN_TOKEN": "a token for this test alone"}, "text": True}
-    command = [ENTRAIN, "run", EXAMPLE / "scenario.yaml", "--out", tmp_path, "--set", "cluster.listen=127.0.0.1:0"]
+    command = [
+        ENTRAIN,
+        "run",
+        EXAMPLE / "scenario.yaml",
+        "--out",
+        tmp_path,
+        "--set",
+        "cluster.listen=127.0.0.1:0",
+    ]
     with ExitStack() as stack:
 
         def start(words, **more):

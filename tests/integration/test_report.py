@@ -7,6 +7,7 @@ from collections import defaultdict
 from xml.etree import ElementTree
 
 import pytest
+
 from report_browser import Page, start_browser
 from support import DRIFTS, NETWORKS, ROOT, Results, entrain, write_scenario
 

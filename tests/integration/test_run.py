@@ -92,7 +92,9 @@ def test_the_demo_ends_in_a_table_beside_the_ideal_run(execute):
 
 def test_delay_causes_no_echo_storm(execute):
     results = execute("run", paper_clocks("ring", 8), "--speed", 2, "--set", "links.delay=2ms")
-    assert results["broadcasts"] == pytest.approx(execute("simulate", paper_clocks("ring", 8))["broadcasts"], rel=0.25)
+    assert results["broadcasts"] == pytest.approx(
+        execute("simulate", paper_clocks("ring", 8))["broadcasts"], rel=0.25
+    )
 
 
 def test_a_machine_that_cannot_keep_up_says_so(execute):
@@ -145,11 +147,16 @@ def test_an_agent_that_freezes_is_named_and_removed(tmp_path):
 @pytest.mark.parametrize("misbehaviour, cause", [("exit 3", "status 3"), ("exec sleep 600", "missing after")])
 def test_an_agent_that_never_starts_is_named(execute, tmp_path, misbehaviour, cause):
     wrapper = tmp_path / "wrapper"
-    wrapper.write_text(f'#!/bin/sh\ncase "$*" in *"--name 4"*) {misbehaviour};; esac\nexec {ENTRAIN}-agent "$@"\n')
+    wrapper.write_text(
+        f'#!/bin/sh\ncase "$*" in *"--name 4"*) {misbehaviour};; esac\nexec {ENTRAIN}-agent "$@"\n'
+    )
     wrapper.chmod(0o755)
     results = execute("run", {**ENDLESS, "cluster": {"agent": str(wrapper), "timeout": 3}}, status=1)
     assert not results["complete"]
-    assert any("'4'" in failure and "never started" in failure and cause in failure for failure in results["failures"])
+    assert any(
+        "'4'" in failure and "never started" in failure and cause in failure
+        for failure in results["failures"]
+    )
 
 
 def test_a_missing_agent_program_is_named(execute):
@@ -191,10 +198,18 @@ def test_idle_agents_do_not_wake(tmp_path):
         return [line for line in Path(f"/proc/{pid}/status").read_text().splitlines() if "ctxt" in line]
 
     def summary_reaches(time):
-        return wait_until(lambda: (tmp_path / "out" / "summary.json").exists() and Results(tmp_path / "out")["end"] >= time)
+        return wait_until(
+            lambda: (tmp_path / "out" / "summary.json").exists() and Results(tmp_path / "out")["end"] >= time
+        )
 
     # The agents agree and have nothing to say. Only the steps of clock 1 show that time passes.
-    agreed = {"problem": "average", "initial": 1, "protocol": "paper", "duration": 600, "topology": {"paper": "ring"}}
+    agreed = {
+        "problem": "average",
+        "initial": 1,
+        "protocol": "paper",
+        "duration": 600,
+        "topology": {"paper": "ring"},
+    }
     agreed["timeline"] = [{"at": time, "agent": 1, "step": 1} for time in range(1, 60)]
     with started(tmp_path, agreed) as process:
         summary_reaches(1)

@@ -52,7 +52,8 @@ BAD = [
     (RING + "initial: &a [*a]\n", 2, "alias"),
     pytest.param(RING + "initial: " + "[" * 1_000_000, 2, "nested", id="nesting"),
     pytest.param(
-        "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}, *a{n}]\n" for n in range(25)),
+        "a0: &a0 [x, x]\n"
+        + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}, *a{n}, *a{n}]\n" for n in range(25)),
         10,
         "aliases expand",
         id="laughs",
@@ -102,11 +103,16 @@ def test_bad_scenarios_name_file_line_and_cause(tmp_path, text, line, cause):
     ],
 )
 def test_bad_flags(tmp_path, flags, cause):
-    assert cause in entrain("run", write_scenario(tmp_path / "s.yaml", RING), *flags, status=2, cwd=tmp_path).stderr
+    assert (
+        cause
+        in entrain("run", write_scenario(tmp_path / "s.yaml", RING), *flags, status=2, cwd=tmp_path).stderr
+    )
 
 
 def test_anchors_merge_keys_and_json(execute):
-    merged = RING + "links:\n  <<: &slow {delay: 5ms, loss: 50%}\n  loss: 0\n  overrides: [{<<: *slow, to: 2}]\n"
+    merged = (
+        RING + "links:\n  <<: &slow {delay: 5ms, loss: 50%}\n  loss: 0\n  overrides: [{<<: *slow, to: 2}]\n"
+    )
     overrides = [{"to": 2, "delay": 0.005, "loss": 0.5}]
     plain = {"topology": {"paper": "ring"}, "links": {"delay": 0.005, "overrides": overrides}}
     tabbed = json.dumps(plain, indent="\t")
@@ -135,7 +141,9 @@ def test_a_long_trace_is_saved_beside_the_resolved_scenario(execute, tmp_path):
 
 
 def test_temperature_follows_the_crystals_parabola(execute):
-    results = execute("simulate", RING + "clocks: {rate: 1, temperature: {1: {points: [[0, 35], [10, 25]]}}}\n")
+    results = execute(
+        "simulate", RING + "clocks: {rate: 1, temperature: {1: {points: [[0, 35], [10, 25]]}}}\n"
+    )
     last = [row for row in results.rows("states.csv") if row["agent"] == "1"][-1]
     assert float(last["local_time"]) - 20 == pytest.approx(10 * -0.034e-6 * 10**2)
 
@@ -182,7 +190,9 @@ def test_a_full_disk_is_an_error(tmp_path, command, flags):
 
 
 def test_an_interrupted_simulation_keeps_what_it_has(tmp_path):
-    scenario = write_scenario(tmp_path / "s.yaml", RING + "duration: 100d\ntrigger: {law: periodic, period: 10ms}\n")
+    scenario = write_scenario(
+        tmp_path / "s.yaml", RING + "duration: 100d\ntrigger: {law: periodic, period: 10ms}\n"
+    )
     events = tmp_path / "out" / "events.csv"
     with subprocess.Popen([ENTRAIN, "simulate", scenario, "--out", tmp_path / "out"]) as process:
         wait_until(lambda: events.exists() and events.stat().st_size > 1000)
@@ -193,7 +203,9 @@ def test_an_interrupted_simulation_keeps_what_it_has(tmp_path):
 
 
 def test_divergence_and_zeno_behaviour_are_reported(execute):
-    unstable = execute("simulate", RING + "duration: 2000\ntrigger: {law: periodic, period: 4}\nprotocol: paper\n")
+    unstable = execute(
+        "simulate", RING + "duration: 2000\ntrigger: {law: periodic, period: 4}\nprotocol: paper\n"
+    )
     assert any("diverged" in warning for warning in unstable["warnings"])
     storm = RING + "trigger: {law: periodic, period: 10ns}\nprotocol: paper\nrecord: summary\n"
     assert "Zeno" in execute("simulate", storm, status=1)["failures"][0]

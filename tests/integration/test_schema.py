@@ -18,13 +18,19 @@ STRANGE = {"zzz": 1}
 
 KEYS = [
     (SCHEMA, STRANGE),
-    *((TOP[name], {name: STRANGE}) for name in "topology clocks trigger links radio expect sweep cluster".split()),
+    *(
+        (TOP[name], {name: STRANGE})
+        for name in "topology clocks trigger links radio expect sweep cluster".split()
+    ),
     (TOP["protocol"]["anyOf"][1], {"protocol": STRANGE}),
     (TOP["timeline"]["items"], {"timeline": [STRANGE]}),
     (TOPOLOGY["generate"], {"topology": {"generate": STRANGE}}),
     (DEFINITIONS["linkChange"], {"links": {"overrides": [STRANGE]}}),
     (DEFINITIONS["perAgent"]["anyOf"][2], {"initial": {"zzz": [1, 2]}}),
-    *((DEFINITIONS[name]["anyOf"][1], {"clocks": {name: {"file": "f", **STRANGE}}}) for name in ["trace", "temperature"]),
+    *(
+        (DEFINITIONS[name]["anyOf"][1], {"clocks": {name: {"file": "f", **STRANGE}}})
+        for name in ["trace", "temperature"]
+    ),
 ]
 CHOICES = [
     (TOP["problem"], {"problem": "zzz"}),

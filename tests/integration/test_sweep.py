@@ -7,6 +7,7 @@ import statistics
 import subprocess
 
 import pytest
+
 from support import ENTRAIN, ROOT, Results, entrain, read_csv, wait_until, write_scenario
 
 GRID = """\
