@@ -105,7 +105,7 @@ def project(processes, image):
 
 
 def test_the_demo_converges_and_leaves_only_its_results(project):
-    output = project.start(ROOT / "deploy" / "demo").finish()
+    output = project.start(ROOT / "deploy" / "demo", "--set", "duration=15").finish()
     results = Results(project.results_folder())
     assert "t_con" in output
     assert results["complete"]
