@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "agent/consensus/prefetch.hpp"
 #include "agent/consensus/rate_estimator.hpp"
 #include "agent/consensus/trajectory.hpp"
 #include "agent/consensus/wave_memory.hpp"
@@ -38,6 +39,18 @@ class Machine {
   [[nodiscard]] const Trajectory& trajectory() const { return state_; }
   [[nodiscard]] ClockRule clock_rule() const { return clock_rule_; }
   [[nodiscard]] std::size_t neighbours() const { return neighbours_.size(); }
+
+  // What receive() will need beyond this object.
+  void prefetch_neighbour(std::size_t slot) const {
+    prefetch(&neighbours_[slot], sizeof(Neighbour));
+    prefetch(law_.get(), 32);
+    if (!estimators_.empty()) prefetch(&estimators_[slot], sizeof(RateEstimator));
+  }
+  // What a broadcast will.
+  void prefetch_neighbours() const {
+    if (!neighbours_.empty())
+      prefetch(neighbours_.data(), std::min<std::size_t>(neighbours_.size(), 8) * sizeof(Neighbour));
+  }
 
  private:
   struct Neighbour {

@@ -59,7 +59,9 @@ class Node {
                                       : next_change_;
   }
 
-  [[nodiscard]] ClockRule clock_rule() const { return machine_.clock_rule(); }
+  // The part of this object that every packet touches.
+  void prefetch_self() const { prefetch(this, 6 * std::size_t{64}); }
+  [[nodiscard]] const Machine& machine() const { return machine_; }
   [[nodiscard]] bool killed() const { return status_ == Status::killed; }
   [[nodiscard]] Tally tally(const Radio& radio) const;
 

@@ -18,7 +18,7 @@ Station::Station(transport::Loop& loop, transport::DatagramSocket& socket, const
       socket_(socket),
       report_(std::move(report)),
       node_(transport::unpack_node(config)),
-      codec_(token_key, config.run(), config.repair(), node_.clock_rule()),
+      codec_(token_key, config.run(), config.repair(), node_.machine().clock_rule()),
       inbox_(config, codec_, node_),
       timer_(loop, [this] { service(); }) {
   for (int i = 0; i < config.listeners_size(); ++i) {

@@ -50,6 +50,11 @@ class Analysis final : public Recorder {
   void on_state(AgentIndex agent, const StateRecord& record) override;
   void on_broadcast(AgentIndex agent, const BroadcastRecord& record) override;
 
+  void prefetch_agent(AgentIndex agent) const {
+    population_.prefetch_record(agent);
+    prefetch(&degree_[agent], sizeof(double));
+  }
+
   // The metrics as they stand at the last record, and at the end of the run.
   [[nodiscard]] Metrics metrics() const;
   Metrics finish(TrueTime end);

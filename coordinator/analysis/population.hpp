@@ -30,6 +30,7 @@ class Population {
 
   [[nodiscard]] AgentIndex size() const { return static_cast<AgentIndex>(records_.size()); }
   [[nodiscard]] bool alive(AgentIndex agent) const { return records_[agent].rate > 0; }
+  void prefetch_record(AgentIndex agent) const { prefetch(&records_[agent], sizeof(StateRecord)); }
   void set(AgentIndex agent, const StateRecord& record) { records_[agent] = record; }
 
   [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const {

@@ -55,6 +55,11 @@ class PacketQueue {
     return heap_.empty() ? first : std::min(first, heap_.front().arrival);
   }
 
+  // A packet that is likely to come `ahead` pops from now, or null.
+  [[nodiscard]] const Packet* peek(std::size_t ahead) const {
+    return head_ + ahead < ordered_.size() ? &ordered_[head_ + ahead] : nullptr;
+  }
+
   // The caller releases the packet's message.
   Packet pop() {
     if (heap_.empty() || (head_ < ordered_.size() && ordered_[head_].arrival <= heap_.front().arrival)) {

@@ -14,6 +14,7 @@ namespace {
 using simulation::Packet;
 
 constexpr std::uint64_t kInstantsBetweenChecks = 1 << 14;
+constexpr std::size_t kPrefetchedPackets = 4;
 constexpr double kStormRate = 1e5;  // broadcasts for each agent and second
 
 struct OutLink {
@@ -103,11 +104,15 @@ class Simulation {
     while (!restarts_.empty() && restarts_.back().time <= horizon) restart_next();
     while (timers_.next_time() <= horizon) {
       due_.push_back(timers_.next_agent());
-      timers_.set(timers_.next_agent(), {kNever});
+      nodes_[due_.back()].machine().prefetch_neighbours();
+      prefetch(&out_links_[first_out_[due_.back()]], 4 * sizeof(OutLink));
+      timers_.set(due_.back(), {kNever});
+      prefetch_next_timer();
     }
     do {
       act_on_due(now);
       while (packets_.next_time() <= horizon) {
+        prefetch_next_packets();
         const Packet packet = packets_.pop();
         Node& node = nodes_[packet.listener];
         node.hear(packet.slot, packets_.message(packet.message), now, analysis_);
@@ -119,6 +124,24 @@ class Simulation {
         }
       }
     } while (!due_.empty());
+  }
+
+  void prefetch_next_timer() const {
+    const AgentIndex agent = timers_.next_agent();
+    prefetch(&nodes_[agent], sizeof(Node));
+    prefetch(&first_out_[agent], 1);
+    analysis_.prefetch_agent(agent);
+  }
+
+  // send() has asked for each listener's node, and by now that says where the rest is.
+  void prefetch_next_packets() {
+    for (const Packet* packet = nullptr;
+         prefetched_ < kPrefetchedPackets && (packet = packets_.peek(prefetched_)) != nullptr;
+         ++prefetched_) {
+      nodes_[packet->listener].machine().prefetch_neighbour(packet->slot);
+      timers_.prefetch_timer(packet->listener);
+    }
+    prefetched_ -= prefetched_ > 0 ? 1 : 0;
   }
 
   void act_on_due(TrueTime now) {
@@ -137,6 +160,9 @@ class Simulation {
     const std::uint32_t stored = packets_.store(message);
     for (LinkIndex out = first_out_[message.sender]; out < first_out_[message.sender + 1]; ++out) {
       const OutLink& link = out_links_[out];
+      nodes_[link.listener].prefetch_self();
+      analysis_.prefetch_agent(link.listener);
+      timers_.prefetch_place(link.listener);
       const LinkSettings& settings = settings_at(plan_.link_profiles[link.profile], now);
       const Fate fate = packet_fate(settings, keys_.empty() ? 0 : keys_[out], message);
       if (fate.copies != 1) nodes_[link.listener].count(fate);
@@ -190,6 +216,7 @@ class Simulation {
   simulation::TimerQueue timers_;
   simulation::PacketQueue packets_;
   std::vector<AgentIndex> due_;
+  std::size_t prefetched_ = 0;  // of the next packets
   std::uint64_t broadcasts_ = 0;
   std::pair<TrueTime, std::uint64_t> storm_watch_;
 };

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "agent/consensus/prefetch.hpp"
 #include "agent/emulation/true_time.hpp"
 
 namespace entrain::simulation {
@@ -20,6 +21,14 @@ class TimerQueue {
 
   [[nodiscard]] TrueTime next_time() const { return {times_[0]}; }
   [[nodiscard]] std::uint32_t next_agent() const { return agents_[0]; }
+
+  void prefetch_place(std::uint32_t agent) const { prefetch(&places_[agent], 1); }
+  void prefetch_timer(std::uint32_t agent) const {
+    const std::size_t place = places_[agent];
+    prefetch(&times_[place], 1);
+    prefetch(&times_[place / kWays], 1);
+    prefetch(&agents_[place], 1);
+  }
 
   void set(std::uint32_t agent, TrueTime when) {
     const double time = when.seconds;

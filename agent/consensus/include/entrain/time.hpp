@@ -13,6 +13,12 @@ struct Time {
   double seconds = 0;
 
   friend constexpr auto operator<=>(Time, Time) = default;
+  // Spelled out because g++ makes much slower code of the ones that <=> implies.
+  friend constexpr bool operator<(Time left, Time right) { return left.seconds < right.seconds; }
+  friend constexpr bool operator>(Time left, Time right) { return left.seconds > right.seconds; }
+  friend constexpr bool operator<=(Time left, Time right) { return left.seconds <= right.seconds; }
+  friend constexpr bool operator>=(Time left, Time right) { return left.seconds >= right.seconds; }
+
   friend constexpr Time operator+(Time time, double span) { return {time.seconds + span}; }
   friend constexpr double operator-(Time later, Time earlier) { return later.seconds - earlier.seconds; }
 };
