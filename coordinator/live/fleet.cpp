@@ -64,6 +64,12 @@ void Fleet::drop(AgentIndex agent, const std::string& reason) {
   Member& member = members_[agent];
   if (member.stage == Stage::gone) return;
   if (member.peer) member.peer->close();
+  if (member.stage == Stage::running && member.last_record) {
+    // Its host may have been silent for long. What the agent did after its last record is not known.
+    control::JournalEntry death = entry_for(agent);
+    death.mutable_records()->add_states()->set_time(*member.last_record);
+    callbacks_.on_entry(death);
+  }
   callbacks_.on_lost(agent, reason);
   move_to(member, Stage::gone);
 }
@@ -136,6 +142,7 @@ void Fleet::on_message(Peer& peer, control::ToCoordinator& message) {
 void Fleet::on_records(AgentIndex agent, control::Records& records) {
   Member& member = members_[agent];
   for (const auto& broadcast : records.broadcasts()) member.last_sequence = broadcast.sequence();
+  for (const auto& state : records.states()) member.last_record = state.time();
   if (records.last()) {
     member.peer->close();
     move_to(member, Stage::gone);

@@ -19,6 +19,7 @@ class Fleet {
     std::uint32_t clock = 0;
     transport::Nanoseconds launched_at = 0;
     std::uint64_t last_sequence = 0;
+    std::optional<double> last_record;               // its time
     std::optional<std::vector<AgentIndex>> unheard;  // its answer to the latest probe
   };
   struct Callbacks {

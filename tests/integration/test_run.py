@@ -133,6 +133,7 @@ def test_an_agent_that_dies_is_named(tmp_path):
         assert "agent '3' lost at" in process.stderr.read()
     results = Results(tmp_path / "out")
     assert not results["complete"] and "'3'" in results["failures"][0]
+    assert results.rows("network.csv")[-1]["live"] == "4"
     assert not any(map(is_running, agents.values()))
 
 
