@@ -6,6 +6,7 @@ add_custom_command(
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   DEPENDS wire.proto control.proto)
 
-entrain_library(proto SOURCES ${generated}/wire.pb.cc ${generated}/control.pb.cc USES protobuf::libprotobuf-lite)
+entrain_library(proto SOURCES ${generated}/wire.pb.cc ${generated}/control.pb.cc 
+  USES $<BUILD_INTERFACE:$<$<BOOL:$<TARGET_PROPERTY:ENTRAIN_STATIC>>:${ENTRAIN_STATIC_PROTOBUF}>> protobuf::libprotobuf-lite)
 target_include_directories(entrain_proto SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
 target_compile_options(entrain_proto PRIVATE -w)

@@ -8,7 +8,7 @@
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/ip/udp.hpp>
 #include <boost/asio/ip/v6_only.hpp>
-#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/posix/stream_descriptor.hpp>
 
 #include "agent/transport/endpoint.hpp"
 #include "agent/transport/loop.hpp"
@@ -19,7 +19,7 @@ namespace asio = boost::asio;
 using ErrorCode = boost::system::error_code;
 
 struct Loop::Context {
-  asio::io_context io{1};
+  asio::io_context io{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE};  // one thread uses a loop
 };
 
 template <class AsioEndpoint>

@@ -68,7 +68,9 @@ std::string Key::tag(std::initializer_list<std::string_view> parts) const {
 }
 
 bool Key::verify(std::string_view claimed, std::initializer_list<std::string_view> parts) const {
-  return claimed.size() == kTagBytes && sodium_memcmp(claimed.data(), tag(parts).data(), kTagBytes) == 0;
+  std::array<unsigned char, kTagBytes> expected{};
+  hash(expected.data(), expected.size(), parts);
+  return claimed.size() == kTagBytes && sodium_memcmp(claimed.data(), expected.data(), kTagBytes) == 0;
 }
 
 std::string random_bytes(std::size_t count) {

@@ -1,9 +1,11 @@
 #include "agent/transport/loop.hpp"
 
 #include <fcntl.h>
+#include <sys/timerfd.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <optional>
 
@@ -51,27 +53,48 @@ void Loop::run_once(double seconds) {
   }
 }
 
-struct Timer::State {
-  asio::steady_timer timer;
+// An agent moves its timer with every packet. That is one system call on a timerfd, where Asio's own timer
+// would also cancel a wait and start another.
+struct Timer::State : std::enable_shared_from_this<State> {
+  State(Loop& loop, std::function<void()> callback)
+      : descriptor(loop.context().io), on_expiry(std::move(callback)) {
+    const int timer = ::timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+    if (timer < 0) throw std::system_error(errno, std::generic_category(), "cannot make a timer");
+    descriptor.assign(timer);
+  }
+
+  void wait() {
+    waiting = true;
+    descriptor.async_wait(asio::posix::descriptor::wait_read,
+                          [weak = weak_from_this()](const ErrorCode& error) {
+                            const std::shared_ptr<State> self = weak.lock();
+                            if (error || !self) return;
+                            if (monotonic_now() < *self->when)
+                              return self->wait();  // it was moved after it had expired
+                            self->waiting = false;
+                            self->when.reset();
+                            self->on_expiry();
+                          });
+  }
+
+  asio::posix::stream_descriptor descriptor;
   std::function<void()> on_expiry;
   std::optional<Nanoseconds> when;
+  bool waiting = false;
 };
 
 Timer::Timer(Loop& loop, std::function<void()> on_expiry)
-    : state_(std::make_shared<State>(State{asio::steady_timer(loop.context().io), std::move(on_expiry)})) {}
+    : state_(std::make_shared<State>(loop, std::move(on_expiry))) {}
 
 Timer::~Timer() = default;
 
 void Timer::set(Nanoseconds when) {
   if (state_->when == when) return;
   state_->when = when;
-  state_->timer.expires_at(std::chrono::steady_clock::time_point(std::chrono::nanoseconds(when)));
-  state_->timer.async_wait([weak = std::weak_ptr(state_), when](const ErrorCode& error) {
-    const std::shared_ptr<State> state = weak.lock();
-    if (error || !state || state->when != when) return;
-    state->when.reset();
-    state->on_expiry();
-  });
+  const Nanoseconds armed = std::max<Nanoseconds>(when, 1);  // 0 would disarm it
+  const itimerspec setting{{}, {armed / 1'000'000'000, armed % 1'000'000'000}};
+  ::timerfd_settime(state_->descriptor.native_handle(), TFD_TIMER_ABSTIME, &setting, nullptr);
+  if (!state_->waiting) state_->wait();
 }
 
 }  // namespace entrain::transport

@@ -57,7 +57,8 @@ class Value {
   // Each of these fails on a missing value; the `_or` forms give the fallback instead.
   [[nodiscard]] const std::string& text() const;
   [[nodiscard]] double quantity(Unit unit = Unit::number, const Range& range = kAny) const;
-  [[nodiscard]] double quantity_or(double fallback, Unit unit = Unit::number, const Range& range = kAny) const;
+  [[nodiscard]] double quantity_or(double fallback, Unit unit = Unit::number,
+                                   const Range& range = kAny) const;
   [[nodiscard]] std::uint64_t whole(std::uint64_t low = 0, std::uint64_t high = UINT64_MAX) const;
   [[nodiscard]] bool flag() const;
   [[nodiscard]] bool flag_or(bool fallback) const;
@@ -85,7 +86,8 @@ class Value {
 // Reads one YAML document, with anchors and merge keys resolved.
 Value read_yaml(const std::filesystem::path& file);
 // The same for text; `origin` stands for the file name in messages, and paths are relative to `folder`.
-Value parse_yaml(const std::string& text, const std::string& origin, const std::filesystem::path& folder = {});
+Value parse_yaml(const std::string& text, const std::string& origin,
+                 const std::filesystem::path& folder = {});
 
 // The value as one line of YAML that reads back the same.
 std::string to_yaml(const Value& value);

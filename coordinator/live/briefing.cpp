@@ -69,7 +69,7 @@ double Briefing::warm_up() const {
 
 // Many agents send fewer, larger batches, which keeps the coordinator's share of the machine small.
 double Briefing::batch() const {
-  return std::clamp(plan_.agents() * 2e-3, 0.1, 2.0);
+  return std::clamp(plan_.agents() * 4e-3, 0.1, 4.0);
 }
 
 }  // namespace entrain::live

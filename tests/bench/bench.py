@@ -45,7 +45,7 @@ class Bench:
     def show(self, what: str, measured: str, target: str = "", met: bool = True) -> None:
         self.missed += not met
         verdict = f"{target:<14}{'met' if met else 'MISSED'}" if target else ""
-        print(f"{what:<46}{measured:<50}{verdict}".rstrip(), flush=True)
+        print(f"{what:<52}{measured:<50}{verdict}".rstrip(), flush=True)
 
     def peers(self) -> None:
         for name, times, factor in [("ns3_scheduler", 5, 3), ("simgrid", 1, 3), ("ns3_udp", 1, 50)]:
@@ -94,7 +94,7 @@ class Bench:
         )
 
     def streaming(self) -> None:
-        short, long = (self.simulate(torus(1024, duration, record="events")) for duration in [100, 1000])
+        short, long = (self.simulate(torus(1024, duration, record="events")) for duration in [400, 4000])
         text = f"{long.peak_bytes / 1e6:.1f} MB against {short.peak_bytes / 1e6:.1f} MB"
         self.show(
             "a run 10x as long, events recorded: memory",

@@ -26,23 +26,24 @@ def measure(
     meanwhile: Callable[[int], None] | None = None,
 ) -> Usage:
     """`result` is the JSON on standard output, if that is what it holds."""
-    with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile(
+    with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile("w+") as sink, tempfile.TemporaryFile(
         "w+"
-    ) as sink, tempfile.NamedTemporaryFile("r") as peak:
+    ) as errors, tempfile.NamedTemporaryFile("r") as peak:
         source.write(stdin)
         source.seek(0)
         core = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))] if one_core else []
         # A child's own peak would start from this interpreter's, so GNU time stands in between.
         words = [*core, "/usr/bin/time", "--format=%M", f"--output={peak.name}", *map(str, command)]
         began = time.perf_counter()
-        process = subprocess.Popen(words, stdin=source, stdout=sink)
+        process = subprocess.Popen(words, stdin=source, stdout=sink, stderr=errors)
         if meanwhile:
             meanwhile(process.pid)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
-            raise SystemExit(f"{command[0]} failed with status {process.returncode}")
+            errors.seek(0)
+            raise SystemExit(f"{errors.read()}{command[0]} failed with status {process.returncode}")
         sink.seek(0)
         output = sink.read()
         result = json.loads(output) if output.startswith("{") else {}
