@@ -3,6 +3,7 @@
 
 #include "coordinator/live/briefing.hpp"
 #include "coordinator/live/collector.hpp"
+#include "coordinator/live/diagnosis.hpp"
 #include "coordinator/live/live.hpp"
 #include "coordinator/results/json.hpp"
 #include "coordinator/results/run_writer.hpp"
@@ -21,14 +22,6 @@ constexpr double kSaveInterval = 0.5;
 constexpr double kProbeSeconds = 3;
 constexpr double kRestartLead = 1;
 constexpr double kLeastPatience = 10;  // for agents that are still connected, but do not answer
-constexpr std::size_t kMostNamed = 20;
-
-std::string name_some(const std::vector<std::string>& names) {
-  const std::size_t shown = std::min(names.size(), kMostNamed);
-  return fmt::format("{}{}",
-                     fmt::join(names.begin(), names.begin() + static_cast<std::ptrdiff_t>(shown), ", "),
-                     shown < names.size() ? fmt::format(" and {} more", names.size() - shown) : "");
-}
 
 class Conductor {
  public:
@@ -49,7 +42,7 @@ class Conductor {
   }
 
   Outcome run() {
-    const bool complete = gather() && check_links() && start() && follow();
+    const bool complete = gather() && check_links() && follow();
     const TrueTime end =
         complete ? TrueTime{plan_.duration} : std::clamp(now(), TrueTime{0}, TrueTime{plan_.duration});
     stop();
@@ -73,12 +66,7 @@ class Conductor {
   }
 
   void on_lost(AgentIndex agent, const std::string& reason) {
-    const bool running = (*fleet_)[agent].stage >= Stage::running && now() >= TrueTime{0};
-    const std::string when = (*fleet_)[agent].stage == Stage::launched ? "never started"
-                             : running
-                                 ? fmt::format("lost at {:.3g} s", std::min(now().seconds, plan_.duration))
-                                 : "lost before the start";
-    losses_.push_back({agent, when, reason});
+    losses_.add(agent, (*fleet_)[agent].stage, std::min(now(), TrueTime{plan_.duration}), reason);
   }
 
   // Handles events until `done`, which is false if the time runs out first, or the run is aborted.
@@ -163,30 +151,14 @@ class Conductor {
         drop_all([](const Fleet::Member& member) { return !member.unheard; }, "it does not answer");
       }
       if (aborted()) return false;
-      const std::vector<std::string> blocked = blocked_links();
-      if (blocked.empty()) return true;
+      const std::optional<std::string> blocked = blocked_links(plan_, *fleet_);
+      if (!blocked) return true;
       if (round > 4 && monotonic_now() > deadline) {
-        failures_.push_back(
-            fmt::format("no UDP gets through on {} of {} links: {}; open the firewall, or give the agents "
-                        "addresses that reach each other (--bind, --advertise)",
-                        blocked.size(), plan_.network.links(), name_some(blocked)));
+        failures_.push_back(*blocked);
         return false;
       }
       if (round > 1) wait_until([] { return false; }, 2 * kTick);
     }
-  }
-
-  [[nodiscard]] std::vector<std::string> blocked_links() const {
-    std::vector<std::string> blocked;
-    for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
-      const control::Join& join = (*fleet_)[agent].peer->join();
-      for (const AgentIndex sender : *(*fleet_)[agent].unheard) {
-        const transport::Endpoint address{join.address(), static_cast<std::uint16_t>(join.port())};
-        blocked.push_back(
-            fmt::format("{} -> {} ({})", fleet_->label(sender), fleet_->label(agent), address.text()));
-      }
-    }
-    return blocked;
   }
 
   void start_agent(AgentIndex agent) {
@@ -196,17 +168,15 @@ class Conductor {
     fleet_->set_running(agent);
   }
 
-  bool start() {
+  void start() {
     startup_ = transport::seconds(monotonic_now() - began_);
     note(fmt::format("{} agents ready in {:.2f} s", plan_.agents(), *startup_));
     const double notice = kTick + plan_.agents() * 2e-4;  // for the word to reach everyone
     zero_ = monotonic_now() + nanoseconds(notice + briefing_.warm_up());
     for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) start_agent(agent);
-    return true;
   }
 
-  // A restarted agent's process is launched a moment early, and waits for its time. True while any is to
-  // come.
+  // A restarted agent's process is launched early, and waits for its time. True while any is to come.
   bool tend_restarts() {
     bool pending = false;
     for (const auto& [agent, lives] : plan_.eventful_lives) {
@@ -228,6 +198,7 @@ class Conductor {
   }
 
   bool follow() {
+    start();
     const auto all_ended = [this] {
       return !tend_restarts() && fleet_->count(Stage::ended) + fleet_->count(Stage::gone) == plan_.agents();
     };
@@ -253,21 +224,8 @@ class Conductor {
         "it stopped answering");
   }
 
-  // Agents lost in the same way are named together.
-  void explain_losses() {
-    std::map<std::string, std::vector<std::string>> by_cause;
-    for (const auto& [agent, when, reason] : losses_) {
-      const std::string ending = fleet_->launcher().ending(agent).value_or(reason);
-      const bool only_closed = reason == "the connection closed" || reason.starts_with("Connection reset");
-      by_cause[when + ": " + (only_closed ? ending : reason)].push_back(fleet_->label(agent));
-    }
-    for (const auto& [cause, names] : by_cause) {
-      failures_.push_back(fmt::format("agent{} {} {}", names.size() > 1 ? "s" : "", name_some(names), cause));
-    }
-  }
-
   Outcome conclude(bool complete, TrueTime end) {
-    explain_losses();
+    for (const std::string& failure : losses_.explain(*fleet_)) failures_.push_back(failure);
     Timing clocks;
     fleet_->time_base().describe(clocks);
     const std::vector<Correction> corrections =
@@ -290,12 +248,6 @@ class Conductor {
     return outcome;
   }
 
-  struct Loss {
-    AgentIndex agent;
-    std::string when;
-    std::string reason;
-  };
-
   const Plan& plan_;
   const Options& options_;
   Nanoseconds began_ = monotonic_now();
@@ -311,7 +263,7 @@ class Conductor {
   Nanoseconds next_tick_ = 0;
   Nanoseconds next_save_ = 0;
   bool interrupted_ = false;
-  std::vector<Loss> losses_;
+  Losses losses_;
   std::vector<std::string> failures_;
 };
 
