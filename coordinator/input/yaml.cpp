@@ -142,11 +142,10 @@ class TreeBuilder : public YAML::EventHandler {
   NodePointer root_;
 };
 
-// yaml-cpp buffers a whole run of opening brackets before it reports the first, and misreads tabs that
+// yaml-cpp buffers all that is inside brackets before it reports the first, and misreads tabs that
 // indent.
 void check_lines(const std::string& text, const TreeBuilder& builder) {
   std::size_t line = 1;
-  std::size_t opened = 0;
   std::size_t brackets = 0;
   bool line_start = true;
   bool tabbed = false;
@@ -164,11 +163,9 @@ void check_lines(const std::string& text, const TreeBuilder& builder) {
     }
     line_start = false;
     if (letter == '[' || letter == '{') {
-      ++brackets;
-      builder.check_depth(++opened / 32, line);
+      builder.check_depth(++brackets / 32, line);  // with room for those in quotes and comments
     } else if (letter == ']' || letter == '}') {
       brackets -= brackets > 0 ? 1 : 0;
-      opened = 0;
     }
   }
 }

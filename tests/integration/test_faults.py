@@ -102,9 +102,10 @@ def test_repair_keeps_the_average(over_seeds, network, fault):
     assert statistics.median(over_seeds(averaging(network, fault, repair=False), "final_error")) > 0.02
 
 
+@pytest.mark.parametrize("network", NETWORKS)
 @pytest.mark.parametrize("fault", ["loss", "partition"])
-def test_repair_keeps_the_average_with_processes(execute, fault):
-    results = execute("run", averaging("ring", fault), "--speed", 15)
+def test_repair_keeps_the_average_with_processes(execute, network, fault):
+    results = execute("run", averaging(network, fault), "--speed", 15)
     assert results["final_mean"] == pytest.approx(3.56, abs=0.03)
     assert results["packets"]["dropped"] > 0
     assert_counts_add_up(results)
