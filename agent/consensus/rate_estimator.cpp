@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <utility>
 
 namespace entrain {
 namespace {
@@ -10,9 +11,9 @@ namespace {
 constexpr double kSpacing = 1.5;       // remote seconds between pairs
 constexpr double kFirstSpacing = 0.5;  // the same for the first two, when there were no beacons
 constexpr double kLeastNoise = 1e-7;   // seconds
-constexpr double kGate = 6;            // a miss of this many times the noise is a jump
+constexpr double kGate = 6;            // a miss of this many times the noise is a stray
 constexpr std::size_t kEnoughToJudge = 4;
-constexpr int kJumpsForChange = 3;
+constexpr double kEvenness = 0.02;  // how alike strays must be to mean a change
 
 double median(std::span<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -49,7 +50,8 @@ void RateEstimator::calibrate() {
   for (std::size_t i = 0; i < count_; ++i) scratch[i] = misses[i] = miss(i);
   const double centre = median({scratch.data(), count_});
   for (std::size_t i = 0; i < count_; ++i) scratch[i] = std::abs(misses[i] - centre);
-  noise_ = 1.5 * median({scratch.data(), count_});
+  // Generous, because the median of so few can be far too small, and doubting good pairs does harm too.
+  noise_ = 4 * median({scratch.data(), count_});
   for (std::size_t i = 0; i < count_; ++i) {
     if (std::abs(misses[i] - centre) > 3 * noise_) pairs_[i].local -= misses[i] - centre;
   }
@@ -62,31 +64,40 @@ double RateEstimator::next_wanted() const {
 }
 
 void RateEstimator::add(double remote, LocalTime local) {
-  Pair pair{remote, local.seconds - shift_};
-  if (ready()) {
-    const Pair last = newest();
-    const double miss = pair.local - last.local - slope_ * (remote - last.remote);
-    // The further the line is carried past its own span, the less exact it is.
-    const double reach = 1 + (remote - last.remote) / (last.remote - pairs_[0].remote);
-    const double gate = count_ < kEnoughToJudge ? kNever : kGate * reach * std::max(noise_, kLeastNoise);
-    noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
-    if (std::abs(miss) <= gate) {
-      jumps_ = 0;
-    } else {
-      jumps_ = miss * last_jump_ > 0 ? jumps_ + 1 : 1;
-      last_jump_ = miss;
-      if (jumps_ < kJumpsForChange) {
-        shift_ += miss;
-        pair.local -= miss;
-      } else {
-        pairs_[0] = last;
-        count_ = 1;
-        jumps_ = 0;
-      }
+  const Pair pair{remote, local.seconds - shift_};
+  push(ready() ? judge(pair) : pair);
+  fit();
+}
+
+RateEstimator::Pair RateEstimator::judge(Pair pair) {
+  const Pair last = newest();
+  const double step = pair.remote - last.remote;
+  const Pair on_line{pair.remote, last.local + lift_ + slope_ * step};
+  const double miss = pair.local - on_line.local;
+  // The further the line is carried past its own span, the less exact it is.
+  const double reach = 1 + step / (last.remote - pairs_[0].remote);
+  const double gate = count_ < kEnoughToJudge ? kNever : kGate * reach * std::max(noise_, kLeastNoise);
+  noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
+  const auto [first, second] = std::exchange(strays_, {});
+  if (std::abs(miss) <= gate) return pair;
+
+  if (first * miss > 0 && second * miss > 0) {
+    if (std::abs(miss - second) + std::abs(second - first) <= std::min(gate, kEvenness * std::abs(miss))) {
+      shift_ += miss;
+      return on_line;
+    }
+    const double drift = (miss - second) / step;
+    const double earlier_drift = (second - first) / (last.remote - pairs_[count_ - 2].remote);
+    const double first_drift = first / (pairs_[count_ - 2].remote - pairs_[count_ - 3].remote);
+    if (drift * miss > 0 && std::abs(drift - earlier_drift) <= kEvenness * std::abs(drift) &&
+        std::abs(first_drift) <= (1 + kEvenness) * std::abs(drift)) {
+      pairs_[0] = {last.remote, last.local + second};
+      count_ = 1;
+      return pair;
     }
   }
-  push(pair);
-  fit();
+  strays_ = {second, static_cast<float>(miss)};
+  return on_line;
 }
 
 void RateEstimator::resume_at(double remote, LocalTime local) {
@@ -95,9 +106,10 @@ void RateEstimator::resume_at(double remote, LocalTime local) {
   const Pair last = newest();
   for (Pair& pair : std::span(pairs_.data(), count_)) {
     pair.remote += remote - kSpacing - last.remote;
-    pair.local += local.seconds - slope_ * kSpacing - last.local;
+    pair.local += local.seconds - slope_ * kSpacing - last.local - lift_;
   }
   shift_ = 0;
+  strays_ = {};
   if (!ready()) count_ = 0;
 }
 
@@ -127,6 +139,7 @@ void RateEstimator::fit() {
   }
   const double slope = (count_ * sum_xy - sum_x * sum_y) / (count_ * sum_xx - sum_x * sum_x);
   if (slope > 1e-9 && slope < 1e9) slope_ = slope;
+  lift_ = (sum_y - slope_ * sum_x) / count_;
 }
 
 }  // namespace entrain

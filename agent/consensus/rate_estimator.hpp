@@ -1,9 +1,10 @@
 // Estimates how fast a neighbour's clock runs against ours, from pairs of timestamps.
 //
 // The fit is least squares over a sliding window of well-spaced pairs. Each pair is judged once, as it
-// enters: one that jumps off the line (a late packet, a changed delay, a restarted clock) is moved onto it,
-// and three jumps running in one direction mean that a rate has changed, so the window starts again. Because
-// no pair is weighed anew later, its noise cancels as it slides through, and the common rate does not wander.
+// enters, and one far off the line is moved onto it. Three such strays in a row mean a changed delay if they
+// are level, and a changed rate if they drift away evenly. Nothing else leaves a lasting mark, and no pair is
+// weighed anew, so noise cancels as it slides through the window. Any bias here would add up in the network's
+// common rate.
 #pragma once
 
 #include <array>
@@ -37,15 +38,16 @@ class RateEstimator {
   };
 
   [[nodiscard]] const Pair& newest() const { return pairs_[count_ - 1]; }
+  [[nodiscard]] Pair judge(Pair pair);
   void push(Pair pair);
   void fit();
 
-  double slope_ = 1;  // local seconds for each remote second
-  double noise_ = 0;  // typical miss between one pair and the next, in local seconds
-  double shift_ = 0;  // the jumps taken out of the local times so far
-  double last_jump_ = 0;
+  double slope_ = 1;               // local seconds for each remote second
+  double lift_ = 0;                // of the fitted line over the newest pair
+  double noise_ = 0;               // typical miss of a new pair, in local seconds
+  double shift_ = 0;               // the changes of delay taken out of the local times so far
+  std::array<float, 2> strays_{};  // the misses of the two newest pairs, or 0 for one that was on the line
   std::uint8_t count_ = 0;
-  std::uint8_t jumps_ = 0;  // how many in a row went the way of the last
   std::array<Pair, kWindow> pairs_{};
 };
 

@@ -190,6 +190,19 @@ TEST_F(Estimator, FollowsASuddenAndASmallChange) {
   EXPECT_NEAR(after(12, 1.100005), 1.100005, 1e-6);
 }
 
+// The integral of the error in the ratio is what moves a network's common rate.
+TEST_F(Estimator, BusyHostDoesNotBiasADay) {
+  calibrate();
+  double drift = 0;
+  bool busy = false;
+  for (int packet = 0; packet < 43'200; ++packet) {
+    if (random_.uniform() < 0.02) busy = !busy;
+    const double late = random_.uniform() < (busy ? 0.3 : 0.02) ? 5e-3 * std::pow(random_.uniform(), 4) : 0;
+    drift += 2 * (after(1, 1.25, late) / 1.25 - 1);
+  }
+  EXPECT_NEAR(drift, 0, 5e-3);
+}
+
 TEST_F(Estimator, SurvivesARestartedClock) {
   calibrate();
   after(12);

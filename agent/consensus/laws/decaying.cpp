@@ -33,7 +33,8 @@ class DecayingLaw final : public TriggerLaw {
       time += shortfall / rise;
       if (shortfall / rise <= 1e-14 * time) return time;
     }
-    return start - floor_ <= 0 && slope <= 0 ? kNever : time;
+    if (start <= floor_ && slope <= 0) return kNever;
+    return time;
   }
 
   double floor_;
