@@ -1,4 +1,6 @@
 // The top level of a scenario, and its small sections.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -120,6 +122,20 @@ void warn_of_clipped_jitter(const Value& links, Plan& plan) {
                           ": jitter exceeds delay on some link; delays below zero count as zero");
 }
 
+// An agent pulls at the rate of its degree, and overshoots if its news are about that old.
+void warn_of_overshoot(Plan& plan) {
+  const double delay = plan.longest_delay();
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    const double lag = std::max(delay * plan.rate[agent], plan.protocol.min_interval);
+    if (plan.network.degree(agent) * lag <= 0.75) continue;
+    plan.warnings.push_back(fmt::format(
+        "the run may diverge: the weights of agent '{}' add up to {:.3g} a second, but link delay or "
+        "protocol.min_interval can hold a value back for {:.3g} s; lower the weights",
+        plan.network.names[agent], plan.network.degree(agent), lag));
+    return;
+  }
+}
+
 }  // namespace
 
 Plan load_plan(const Value& scenario) {
@@ -150,6 +166,7 @@ Plan load_plan(const Value& scenario) {
   scenario::read_links(scenario.at("links"), roster, plan);
   scenario::read_timeline(scenario.at("timeline"), roster, plan);
   warn_of_clipped_jitter(scenario.at("links"), plan);
+  warn_of_overshoot(plan);
   read_radio(scenario.at("radio"), plan);
   read_expectations(scenario.at("expect"), plan);
   if (const Value record = scenario.at("record"))

@@ -211,6 +211,15 @@ def test_divergence_and_zeno_behaviour_are_reported(execute):
     assert "Zeno" in execute("simulate", storm, status=1)["failures"][0]
 
 
+def test_weights_too_heavy_for_the_delay_are_warned_of(execute):
+    scenario = {"topology": {"matrix": [[0, 100], [100, 0]]}, "duration": 2, "record": "summary"}
+    light, heavy = (
+        execute("simulate", scenario, "--set", f"links.delay={delay}") for delay in ["1ms", "50ms"]
+    )
+    assert not light["warnings"] and light["final_spread"] < 1e-6
+    assert "may diverge" in heavy["warnings"][0] and heavy["final_spread"] > 1e-3
+
+
 def test_check_describes_the_network_and_warns_of_a_short_run(tmp_path):
     scenario = write_scenario(tmp_path / "s.yaml", RING + "problem: average\ninitial: [1, 2, 3, 4, 10]\n")
     found = json.loads(entrain("check", scenario, "--json").stdout)
