@@ -70,3 +70,13 @@ def test_oversized_file_is_refused_unread(tmp_path):
         file.truncate(1 << 40)
     scenario = write_scenario(tmp_path / "scenario.yaml", {"topology": {"file": "huge.gml"}})
     assert "limit of 256 MiB" in entrain("check", scenario, status=2).stderr
+
+
+@pytest.mark.parametrize("corner", ["NaN", "#DIV/0!", ""])
+@pytest.mark.parametrize(
+    "rest", [",1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n", ",.5,0,.25\n.5,0,1,0\n0,1,0,1\n.25,0,1,0\n"]
+)
+def test_a_damaged_corner_does_not_turn_weights_into_labels(tmp_path, corner, rest):
+    (tmp_path / "matrix.csv").write_text(corner + rest)
+    scenario = write_scenario(tmp_path / "s.yaml", {"topology": {"file": "matrix.csv"}})
+    assert "matrix.csv:" in entrain("check", scenario, status=2).stderr

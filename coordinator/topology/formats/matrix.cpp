@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 #include <span>
 
 #include "coordinator/input/table.hpp"
@@ -46,6 +47,15 @@ bool same_set(Labels one, Labels other) {
   return one == other;
 }
 
+// The first row of any symmetric matrix equals its first column, but labels also differ and are no fractions.
+bool label_each_other(const Labels& one, const Labels& other) {
+  const auto is_fraction = [](const std::string& label) {
+    return is_entry(label) && label.find_first_of(".,/") != std::string::npos;
+  };
+  return same_set(one, other) && std::set(one.begin(), one.end()).size() == one.size() &&
+         std::ranges::none_of(one, is_fraction);
+}
+
 struct Layout {
   std::size_t first_row = 0;  // in Table::head()
   Labels rows;                // the first cell of each row, whether or not it is a label
@@ -62,7 +72,7 @@ bool is_numbered_heading(const Row& row, const Labels& firsts, std::size_t width
   const bool has_corner = row.cells.size() == width && firsts.size() == width;
   if (has_corner && is_entry(row.cells[0])) return false;
   const Labels labels = labels_of(std::span(row.cells).subspan(has_corner ? 1 : 0));
-  return counts_up(labels) || same_set(labels, {firsts.begin() + 1, firsts.end()});
+  return counts_up(labels) || label_each_other(labels, {firsts.begin() + 1, firsts.end()});
 }
 
 // The shape of the table taken as a matrix. A row that is mostly numbers counts, so that typos are reported.
@@ -96,8 +106,9 @@ Layout layout_of(const Table& table) {
       layout.columns = labels_of(std::span(above).last(std::min(size, above.size())));
     }
   }
-  layout.rows_labelled = text_labels || (size + 1 == table.width() &&
-                                         (counts_up(layout.rows) || same_set(layout.rows, layout.columns)));
+  layout.rows_labelled =
+      text_labels || (size + 1 == table.width() &&
+                      (counts_up(layout.rows) || label_each_other(layout.rows, layout.columns)));
   return layout;
 }
 
