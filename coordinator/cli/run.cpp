@@ -139,7 +139,7 @@ int run_command(const Options& options) {
   std::filesystem::create_directory(folder.path() / "twin");
   results::SeriesWriter writer(folder.path() / "twin", plan, false);
   const Outcome twin = simulate_into(console, writer, plan);
-  live::compare_with_twin(outcome, twin);
+  live::compare_with_twin(plan, outcome, twin);
   return conclude(console, folder.path(), plan, outcome, twin.complete ? &twin : nullptr);
 }
 

@@ -47,7 +47,7 @@ Outcome drive(const Options& options, const Plan& plan, const study::Stopped& st
   if (!options.real) return simulated();
   Outcome outcome = live::run(plan, {.speed = options.speed, .interrupted = stopped});
   if (!outcome.complete) return outcome;
-  if (const Outcome twin = simulated(); twin.complete) live::compare_with_twin(outcome, twin);
+  if (const Outcome twin = simulated(); twin.complete) live::compare_with_twin(plan, outcome, twin);
   return outcome;
 }
 

@@ -76,16 +76,17 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
   }
 }
 
-void compare_with_twin(Outcome& outcome, const Outcome& twin) {
+void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin) {
   const std::optional<double>& real = outcome.metrics.t_con;
   const std::optional<double>& simulated = twin.metrics.t_con;
   if (!outcome.complete || !simulated ||
       (real && std::abs(*real - *simulated) <= kTolerableStraying * *simulated))
     return;
-  outcome.warnings.push_back(
-      fmt::format("real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
-                  "than 3% apart",
-                  real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated));
+  outcome.warnings.push_back(fmt::format(
+      "real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
+      "than 3% apart{}",
+      real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated,
+      plan.has_random_links() ? "; that is common under random loss or jitter, so compare over seeds" : ""));
 }
 
 }  // namespace entrain::live

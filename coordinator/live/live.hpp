@@ -30,6 +30,6 @@ Outcome run(const Plan& plan, const Options& options);
 bool recover(const std::filesystem::path& folder);
 
 // Warns if a run strayed from the simulation of the same plan.
-void compare_with_twin(Outcome& outcome, const Outcome& twin);
+void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin);
 
 }  // namespace entrain::live

@@ -61,6 +61,12 @@ NodeConfig Plan::node_config(AgentIndex agent, std::uint32_t incarnation) const 
   return config;
 }
 
+bool Plan::has_random_links() const {
+  return std::ranges::any_of(link_profiles, [](const LinkProfile& phases) {
+    return std::ranges::any_of(phases, [](const LinkPhase& phase) { return phase.settings.is_random(); });
+  });
+}
+
 double Plan::longest_delay() const {
   double longest = 0;
   for (const LinkProfile& phases : link_profiles) {

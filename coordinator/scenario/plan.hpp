@@ -107,6 +107,7 @@ struct Plan {
   [[nodiscard]] LawSetup law_setup(AgentIndex agent) const;
   [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const;
 
+  [[nodiscard]] bool has_random_links() const;
   // The longest time a packet can be on its way: in any phase, or while beacons are sent.
   [[nodiscard]] double longest_delay() const;
   [[nodiscard]] double beacon_lead() const;

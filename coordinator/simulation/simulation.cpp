@@ -72,9 +72,7 @@ class Simulation {
   // Lists the links by sender, and plays the beacons over each.
   void wire_up() {
     const topology::Network& network = plan_.network;
-    const bool random = std::ranges::any_of(plan_.link_profiles, [](const LinkProfile& profile) {
-      return std::ranges::any_of(profile, [](const LinkPhase& phase) { return phase.settings.is_random(); });
-    });
+    const bool random = plan_.has_random_links();
     first_out_.assign(plan_.agents() + 1, 0);
     std::partial_sum(plan_.listeners.begin(), plan_.listeners.end(), first_out_.begin() + 1);
     std::vector<LinkIndex> next_out = first_out_;
