@@ -150,18 +150,13 @@ class Bench:
         # One row of states.csv a second, so that formatting them does not count as the cost of running.
         ours = self.entrain("run", torus(1024, 25, record="events", sample=1))
         summary, timing = ours.result, ours.result["timing"]
-        for manner, label in [("hear", "bare"), ("deaf", "bare that never reads")]:
+        for manner, label in [("hear", "bare that reads"), ("deaf", "bare that never reads")]:
             bare = self.bare(manner)
             late, floor = 1e3 * timing["lateness_p99"], 1e3 * bare.result["lateness_p99"]
             text = f"{late:.2f} ms against {floor:.2f} ms: {late / floor:.1f}x"
-            judged = manner == "hear"
-            self.show(
-                f"run: p99 lateness, against {label}", text, "<= 3x" * judged, not judged or late <= 3 * floor
-            )
+            self.show(f"run: p99 lateness, against {label}", text, "<= 3x", late <= 3 * floor)
             text = f"{ours.cpu:.1f} s against {bare.cpu:.1f} s: {ours.cpu / bare.cpu:.1f}x"
-            self.show(
-                f"run: CPU, against {label}", text, "<= 3x" * judged, not judged or ours.cpu <= 3 * bare.cpu
-            )
+            self.show(f"run: CPU, against {label}", text, "<= 3x", ours.cpu <= 3 * bare.cpu)
         error = abs(summary["t_con"] / summary["twin"]["t_con"] - 1)
         self.show("run: t_con against its twin", f"{100 * error:.2f}% apart", "<= 3%", error <= 0.03)
         counted = sum(int(row["broadcasts"]) for row in csv.DictReader((self.out / "agents.csv").open()))
@@ -194,8 +189,8 @@ class Bench:
 
     def largest(self) -> None:
         """Not part of the default set: it takes minutes, and loads the machine fully."""
-        for agents in [2048, 3072, 4096, 5184, 6400, 8100, 10_000, 12_100]:
-            summary = self.entrain("run", torus(agents, 10)).result
+        for agents in [2025, 3025, 4096, 6400, 10_000]:
+            summary = self.entrain("run", torus(agents, 15)).result
             error = abs((summary["t_con"] or float("inf")) / summary["twin"]["t_con"] - 1)
             warned = any("keep up" in warning or "real timing" in warning for warning in summary["warnings"])
             text = (
