@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 #include "agent/consensus/registry.hpp"
 
@@ -42,10 +43,9 @@ Machine::Machine(const AgentConfig& config)
       clock_rule_(entrain::clock_rule(config.problem, config.virtual_clock)),
       announce_(config.incarnation > 0),
       protocol_(config.protocol),
+      ledger_(config.initial),
       id_(config.id),
-      incarnation_(config.incarnation),
-      lowest_seen_(config.initial),
-      highest_seen_(config.initial) {
+      incarnation_(config.incarnation) {
   LawSetup setup = law_setup(config);
   degree_ = setup.degree;
   law_ = make_law(config.law, std::move(setup));
@@ -54,7 +54,11 @@ Machine::Machine(const AgentConfig& config)
   for (const NeighbourConfig& neighbour : config.neighbours) {
     neighbours_.push_back({.weight = neighbour.weight, .assumed_delay = neighbour.assumed_delay});
   }
-  if (config.problem == Problem::clock) estimators_.resize(neighbours_.size());
+  if (config.problem == Problem::clock) {
+    estimators_.resize(neighbours_.size());
+  } else if (protocol_.repair) {
+    paces_.resize(neighbours_.size());
+  }
 }
 
 Message Machine::beacon(LocalTime now) const {
@@ -76,6 +80,7 @@ void Machine::start(LocalTime now) {
     neighbours_[slot].ratio = estimator.ratio();
     neighbours_[slot].next_pair = estimator.next_wanted();
     neighbours_[slot].counted = estimator.ready();
+    neighbours_[slot].steady_value = neighbours_[slot].value;
   }
   for (Neighbour& neighbour : neighbours_) neighbour.heard_at = now;
   expiry_check_ = now + protocol_.timeout;
@@ -88,14 +93,23 @@ bool Machine::receive(std::size_t slot, const Message& message, LocalTime arriva
   Neighbour& neighbour = neighbours_[slot];
   if (message.incarnation != neighbour.incarnation) {
     if (message.incarnation < neighbour.incarnation) return false;
-    neighbour.heard = false;
+    neighbour.known = neighbour.heard = false;
     neighbour.next_pair = -kNever;
+    neighbour.left_out = NAN;
+    neighbour.slip = 0;
     if (!estimators_.empty()) estimators_[slot].resume_at(message.local_time, arrival);
+    if (!paces_.empty()) paces_[slot] = {};
+    note(Decision::Kind::restarted, slot, 0);
   } else if (message.sequence <= neighbour.sequence) {
-    if (neighbour.sequence > 0 || message.local_time <= neighbour.remote_time) return false;
+    if (neighbour.sequence > 0 || message.local_time <= neighbour.remote_time) {
+      note(Decision::Kind::refused, slot, static_cast<double>(message.sequence));
+      return false;
+    }
   }
 
   if (started_) advance(arrival);
+  if (!paces_.empty()) paces_[slot].add(message.local_time, arrival, protocol_.instant);
+  if (started_ && neighbour.known) account(slot, message, arrival);
   if (estimators_.empty()) {
     neighbour.counted = true;
   } else if (!started_) {
@@ -103,18 +117,21 @@ bool Machine::receive(std::size_t slot, const Message& message, LocalTime arriva
   } else if (message.local_time >= neighbour.next_pair || !neighbour.counted) {
     estimate_rate(slot, message, arrival);
   }
-  if (protocol_.repair) repair(neighbour, message);
+  ledger_.see(neighbour.ratio * message.value);
+  neighbour.arrival = arrival;
   neighbour.incarnation = message.incarnation;
   neighbour.sequence = message.sequence;
   neighbour.value = message.value;
   neighbour.remote_time = message.local_time;
   neighbour.integral = message.integral;
   neighbour.heard_at = state_.time;
-  neighbour.heard = true;
+  neighbour.known = neighbour.heard = true;
   if (!started_) return true;
 
+  if (!neighbour.counted && estimators_[slot].in_doubt()) neighbour.left_out = pull_integral(neighbour);
+  if (ledger_.owes()) pay();
   if (message.sequence > 0) {
-    if (clock_rule_ == ClockRule::steered) steer(neighbour, message, arrival);
+    if (clock_rule_ == ClockRule::steered) steer(slot, message, arrival);
     if (arrival - last_broadcast_ < window_ && rebroadcasts_ < protocol_.max_rebroadcasts) {
       apply_window_rule(message.wave, arrival);
     }
@@ -155,6 +172,30 @@ void Machine::step_clock(LocalTime now, double seconds) {
   state_.clock += seconds;
 }
 
+LocalTime Machine::runs_out_at() {
+  if (state_.slope == 0) return {kNever};
+  for (const Neighbour& neighbour : neighbours_) {
+    if (neighbour.counted) ledger_.see(neighbour.ratio * neighbour.value);
+  }
+  return state_.time + std::max((ledger_.edge(state_.slope) - state_.value) / state_.slope, 0.0);
+}
+
+void Machine::hold(LocalTime now) {
+  advance(now);
+  held_slope_ = std::exchange(state_.slope, 0);
+  held_at_ = state_.time;
+  note(Decision::Kind::held, 0, state_.value);
+}
+
+void Machine::release(LocalTime now) {
+  if (held_slope_ == 0) return;
+  advance(now);
+  state_.slope = std::exchange(held_slope_, 0);
+  if (protocol_.repair) ledger_.book_arrears(state_.slope * (state_.time - held_at_));
+  if (!(threshold_at_ < state_.time)) ask_law();
+  update_deadline();
+}
+
 LawView Machine::view() const {
   return {error_, state_.slope, square_sum_, state_.time - started_at_, state_.time - last_broadcast_};
 }
@@ -174,35 +215,105 @@ void Machine::advance(LocalTime now) {
 }
 
 void Machine::estimate_rate(std::size_t slot, const Message& message, LocalTime arrival) {
+  using Finding = RateEstimator::Finding;
   RateEstimator& estimator = estimators_[slot];
   Neighbour& neighbour = neighbours_[slot];
-  if (message.local_time >= neighbour.next_pair) estimator.add(message.local_time, arrival);
+  if (message.local_time >= neighbour.next_pair) {
+    const Finding finding = estimator.add(message.local_time, arrival);
+    if (finding == Finding::rate_changed) note(Decision::Kind::rate_changed, slot, estimator.ratio());
+    if (finding == Finding::delay_changed)
+      note(Decision::Kind::delay_changed, slot, estimator.delay_change());
+    if (estimator.in_doubt() && neighbour.counted) note(Decision::Kind::rate_doubted, slot, 0);
+    // Both ends of the link book their own slip, however long each took to notice, and the two cancel.
+    const bool changed = finding == Finding::rate_changed || finding == Finding::following;
+    if (changed && !std::isnan(neighbour.slip)) {
+      ledger_.book_instalments(neighbour.weight * neighbour.slip);
+      note(Decision::Kind::booked, slot, neighbour.weight * neighbour.slip);
+    }
+    if (changed) ledger_.see(estimator.ratio() * neighbour.steady_value);  // or there may be no room to pay
+    if (finding == Finding::steady) neighbour.steady_value = message.value;
+    if (finding != Finding::stray) neighbour.slip = 0;
+  }
   neighbour.ratio = estimator.ratio();
   neighbour.next_pair = estimator.next_wanted();
-  neighbour.counted = estimator.ready();
+  neighbour.counted = estimator.ready() && !estimator.in_doubt();
 }
 
-// Adds what lost packets would have contributed to a debt, and pays the debt into the state.
-void Machine::repair(const Neighbour& neighbour, const Message& message) {
-  const double seen = neighbour.ratio * message.value;
-  lowest_seen_ = std::min(lowest_seen_, seen);
-  highest_seen_ = std::max(highest_seen_, seen);
-  if (!started_) return;
-  if (neighbour.heard && message.sequence > neighbour.sequence + 1) {
-    const double assumed = neighbour.value * (message.local_time - neighbour.remote_time);
-    debt_ += neighbour.weight * (message.integral - neighbour.integral - assumed);
+double Machine::own_integral() const {
+  return integral_ + broadcast_value_ * (state_.time - last_broadcast_);
+}
+
+// An antiderivative of the gap to the neighbour, good until its next message.
+double Machine::pull_integral(const Neighbour& neighbour) const {
+  return neighbour.ratio * neighbour.value * (state_.time - started_at_) - own_integral();
+}
+
+// Compares how the neighbour should have pulled since its last message with how it did.
+void Machine::account(std::size_t slot, const Message& message, LocalTime arrival) {
+  Neighbour& neighbour = neighbours_[slot];
+  if (protocol_.repair) repair(slot, message);
+  neighbour.slip += neighbour.value * (message.local_time - neighbour.remote_time -
+                                       neighbour.ratio * (arrival - neighbour.arrival));
+  if (std::isnan(neighbour.left_out)) return;
+  const double skipped = pull_integral(neighbour) - std::exchange(neighbour.left_out, NAN);
+  if (neighbour.heard) {
+    neighbour.slip += skipped;
+    return;
   }
-  const double most = 0.25 * (highest_seen_ - lowest_seen_);
-  const double paid = std::clamp(debt_, -most, most);
-  debt_ -= paid;
-  error_ -= paid;
+  note(Decision::Kind::heard_again, slot, state_.time - neighbour.heard_at);
+  if (protocol_.repair) {
+    ledger_.book_arrears(neighbour.weight * skipped);
+    note(Decision::Kind::booked, slot, neighbour.weight * skipped);
+  } else {
+    neighbour.slip = NAN;  // what it held meanwhile is not known, so nothing can be made good
+  }
+}
+
+// Books what lost packets would have contributed, and the arrears that the neighbour has passed on.
+void Machine::repair(std::size_t slot, const Message& message) {
+  const Neighbour& neighbour = neighbours_[slot];
+  const double assumed = neighbour.value * (message.local_time - neighbour.remote_time);
+  const double unseen = message.integral - neighbour.integral - assumed;
+  const bool lost = message.sequence > neighbour.sequence + 1;
+  const double size = std::abs(message.integral) + std::abs(neighbour.integral) + std::abs(assumed);
+  if (!lost && std::abs(unseen) <= kRounding * size) return;
+  // S_j runs on the neighbour's seconds. In the clock problem r_ij cancels that.
+  const double amount =
+      neighbour.weight * unseen * (paces_.empty() ? 1 : paces_[slot].ratio(protocol_.instant));
+  lost&& neighbour.heard ? ledger_.book(amount) : ledger_.book_arrears(amount);
+  note(Decision::Kind::booked, slot, amount);
+}
+
+void Machine::pay() {
+  error_ -= ledger_.pay(state_.value);
   state_.value = broadcast_value_ - error_;
 }
 
-void Machine::steer(const Neighbour& neighbour, const Message& message, LocalTime arrival) {
+// Neighbours that are left out of the sums get their share when they are heard again, through
+// pull_integral().
+void Machine::pass_on_arrears() {
+  if (!protocol_.repair) {
+    if (const double dropped = ledger_.age(); dropped != 0) note(Decision::Kind::written_off, 0, dropped);
+    return;
+  }
+  double weight = 0;
+  for (const Neighbour& neighbour : neighbours_) weight += neighbour.counted ? neighbour.weight : 0;
+  const double amount = weight > 0 ? ledger_.pass_on() : 0;
+  if (amount == 0) return;
+  integral_ += amount / weight;
+  note(Decision::Kind::passed_on, 0, amount);
+}
+
+void Machine::steer(std::size_t slot, const Message& message, LocalTime arrival) {
+  const Neighbour& neighbour = neighbours_[slot];
   // A packet can be read after a timer that fired later than it came.
   const double own = state_.clock + state_.owed - state_.value * (state_.time - arrival);
-  state_.owed += 0.5 * neighbour.weight / degree_ * (message.clock + neighbour.assumed_delay - own);
+  const double behind = message.clock + neighbour.assumed_delay - own;
+  // A rate that changes and changes back looks like a changed delay, so take whichever fits the clocks
+  // better.
+  const double after_change = behind + state_.value * estimators_[slot].delay_change();
+  state_.owed +=
+      0.5 * neighbour.weight / degree_ * (std::abs(after_change) < std::abs(behind) ? after_change : behind);
 }
 
 void Machine::apply_window_rule(Wave wave, LocalTime arrival) {
@@ -248,14 +359,18 @@ void Machine::update_control() {
 void Machine::drop_silent_neighbours(LocalTime horizon) {
   bool dropped = false;
   expiry_check_ = state_.time + protocol_.timeout;
-  for (Neighbour& neighbour : neighbours_) {
+  for (std::size_t slot = 0; slot < neighbours_.size(); ++slot) {
+    Neighbour& neighbour = neighbours_[slot];
     if (!neighbour.heard) continue;
     const LocalTime expiry = neighbour.heard_at + protocol_.timeout;
     if (expiry > horizon) {
       expiry_check_ = std::min(expiry_check_, expiry);
     } else {
+      if (std::isnan(neighbour.left_out)) neighbour.left_out = pull_integral(neighbour);
       neighbour.heard = neighbour.counted = false;
       dropped = true;
+      ++timeouts_;
+      note(Decision::Kind::timed_out, slot, state_.time - neighbour.heard_at);
     }
   }
   if (!dropped) return;
@@ -279,8 +394,9 @@ void Machine::update_deadline() {
 }
 
 Broadcast Machine::broadcast(Cause cause) {
+  if (ledger_.in_arrears() && ledger_.owes()) pay();
   law_->on_broadcast(view());
-  integral_ += broadcast_value_ * (state_.time - last_broadcast_);
+  integral_ = own_integral();
   broadcast_value_ = state_.value;
   error_ = 0;
   last_broadcast_ = state_.time;
@@ -292,10 +408,15 @@ Broadcast Machine::broadcast(Cause cause) {
   answering_.reset();
   announce_ = false;
   recompute_sums();
+  if (ledger_.owes()) pass_on_arrears();
   ask_law();
   return {{id_, incarnation_, sequence_, wave, broadcast_value_, state_.time.seconds, integral_,
            state_.clock + state_.owed},
           cause};
+}
+
+void Machine::note(Decision::Kind kind, std::size_t slot, double amount) {
+  if (decisions_) decisions_->push_back({kind, static_cast<std::uint32_t>(slot), amount});
 }
 
 }  // namespace entrain

@@ -6,6 +6,9 @@
 #include <optional>
 #include <vector>
 
+#include "agent/consensus/decision.hpp"
+#include "agent/consensus/ledger.hpp"
+#include "agent/consensus/pace.hpp"
 #include "agent/consensus/prefetch.hpp"
 #include "agent/consensus/rate_estimator.hpp"
 #include "agent/consensus/trajectory.hpp"
@@ -35,10 +38,21 @@ class Machine {
   // Someone sets the clock's reading. Timers and timestamps use the counter under it, which cannot be set.
   void step_clock(LocalTime now, double seconds);
 
+  // For an agent that is paused, and so can neither speak nor hear. Its state keeps its slope until
+  // runs_out_at(), when it would leave the values that it has seen; hold() stops it there until release().
+  [[nodiscard]] LocalTime runs_out_at();
+  void hold(LocalTime now);
+  void release(LocalTime now);
+
+  // From now on, decisions() collects what was decided and why. The caller empties it.
+  void explain() { decisions_ = std::make_unique<std::vector<Decision>>(); }
+  [[nodiscard]] std::vector<Decision>* decisions() const { return decisions_.get(); }
+
   [[nodiscard]] LocalTime deadline() const { return deadline_; }
   [[nodiscard]] const Trajectory& trajectory() const { return state_; }
   [[nodiscard]] ClockRule clock_rule() const { return clock_rule_; }
   [[nodiscard]] std::size_t neighbours() const { return neighbours_.size(); }
+  [[nodiscard]] std::uint64_t timeouts() const { return timeouts_; }
 
   // What receive() will need beyond this object.
   void prefetch_neighbour(std::size_t slot) const {
@@ -46,7 +60,7 @@ class Machine {
     prefetch(law_.get(), 32);
     if (!estimators_.empty()) prefetch(&estimators_[slot], sizeof(RateEstimator));
   }
-  // What a broadcast will.
+  // What broadcast() will need.
   void prefetch_neighbours() const {
     if (!neighbours_.empty())
       prefetch(neighbours_.data(), std::min<std::size_t>(neighbours_.size(), 8) * sizeof(Neighbour));
@@ -60,12 +74,18 @@ class Machine {
     double gap = 0;    // g_ij, as it stands in the sums
     LocalTime heard_at;
     double next_pair = -kNever;  // the remote time from which the estimator wants a packet
+    // While it is left out of the sums: pull_integral() at the time up to which the pull is accounted for.
+    double left_out = NAN;
+    double slip = 0;          // what a wrong r_ij, and leaving it out, have cost since its last steady pair
+    double steady_value = 0;  // its value at that pair
     // From its last message:
+    LocalTime arrival;
     double value = 0;
     double remote_time = -kNever;
     double integral = 0;
     std::uint64_t sequence = 0;
     std::uint32_t incarnation = 0;
+    bool known = false;    // heard in this life of its
     bool heard = false;    // since the last timeout
     bool counted = false;  // heard, and its rate is known
   };
@@ -74,8 +94,13 @@ class Machine {
   [[nodiscard]] double gap_to(const Neighbour& neighbour) const;
   void advance(LocalTime now);
   void estimate_rate(std::size_t slot, const Message& message, LocalTime arrival);
-  void repair(const Neighbour& neighbour, const Message& message);
-  void steer(const Neighbour& neighbour, const Message& message, LocalTime arrival);
+  [[nodiscard]] double own_integral() const;
+  [[nodiscard]] double pull_integral(const Neighbour& neighbour) const;
+  void account(std::size_t slot, const Message& message, LocalTime arrival);
+  void repair(std::size_t slot, const Message& message);
+  void pay();
+  void pass_on_arrears();
+  void steer(std::size_t slot, const Message& message, LocalTime arrival);
   void apply_window_rule(Wave wave, LocalTime arrival);
   void update_gap(Neighbour& neighbour);
   void recompute_sums();
@@ -84,6 +109,7 @@ class Machine {
   void ask_law();
   void update_deadline();
   Broadcast broadcast(Cause cause);
+  void note(Decision::Kind kind, std::size_t slot, double amount);
 
   // What every message touches comes first.
   Trajectory state_;
@@ -109,14 +135,17 @@ class Machine {
   std::unique_ptr<TriggerLaw> law_;
   std::vector<Neighbour> neighbours_;
   std::vector<RateEstimator> estimators_;  // one for each neighbour, or none in `average`
+  Ledger ledger_;
+  std::unique_ptr<std::vector<Decision>> decisions_;
+  std::vector<Pace> paces_;  // one for each neighbour in `average` with repair, or none
 
   std::uint32_t id_;
   std::uint32_t incarnation_;
   std::uint64_t sequence_ = 0;
-  double integral_ = 0;  // S_i at the last broadcast
-  double debt_ = 0;
-  double lowest_seen_;
-  double highest_seen_;
+  double integral_ = 0;    // S_i at the last broadcast
+  double held_slope_ = 0;  // the control that a held state does not follow
+  LocalTime held_at_;
+  std::uint64_t timeouts_ = 0;
   WaveMemory waves_;
 };
 

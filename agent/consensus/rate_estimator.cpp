@@ -13,7 +13,11 @@ constexpr double kFirstSpacing = 0.5;  // the same for the first two, when there
 constexpr double kLeastNoise = 1e-7;   // seconds
 constexpr double kGate = 6;            // a miss of this many times the noise is a stray
 constexpr std::size_t kEnoughToJudge = 4;
-constexpr double kEvenness = 0.02;  // how alike strays must be to mean a change
+// Late packets often come three in a row, so three strays mean a change only if they are very even. More than
+// three need only be as even as the noise allows.
+constexpr int kManyStrays = 4;
+constexpr double kVeryEven = 0.02;
+constexpr double kFairlyEven = 0.3;
 
 double median(std::span<double> values) {
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -63,41 +67,74 @@ double RateEstimator::next_wanted() const {
   return newest().remote + (count_ == 1 ? kFirstSpacing : kSpacing);
 }
 
-void RateEstimator::add(double remote, LocalTime local) {
-  const Pair pair{remote, local.seconds - shift_};
-  push(ready() ? judge(pair) : pair);
+RateEstimator::Finding RateEstimator::add(double remote, LocalTime local) {
+  Pair pair{remote, local.seconds - shift_};
+  const Finding finding = ready() ? judge(pair) : Finding::steady;
+  push(pair);
   fit();
+  return finding;
 }
 
-RateEstimator::Pair RateEstimator::judge(Pair pair) {
+// Moves the pair onto the line, unless the fit is to believe it.
+RateEstimator::Finding RateEstimator::judge(Pair& pair) {
   const Pair last = newest();
   const double step = pair.remote - last.remote;
-  const Pair on_line{pair.remote, last.local + lift_ + slope_ * step};
-  const double miss = pair.local - on_line.local;
+  const double on_line = last.local + lift_ + slope_ * step;
+  const double miss = pair.local - on_line;
   // The further the line is carried past its own span, the less exact it is.
   const double reach = 1 + step / (last.remote - pairs_[0].remote);
-  const double gate = count_ < kEnoughToJudge ? kNever : kGate * reach * std::max(noise_, kLeastNoise);
-  noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
-  const auto [first, second] = std::exchange(strays_, {});
-  if (std::abs(miss) <= gate) return pair;
+  const auto gate_for = [&](double noise) { return kGate * reach * std::max(noise, kLeastNoise); };
 
-  if (first * miss > 0 && second * miss > 0) {
-    if (std::abs(miss - second) + std::abs(second - first) <= std::min(gate, kEvenness * std::abs(miss))) {
-      shift_ += miss;
-      return on_line;
-    }
-    const double drift = (miss - second) / step;
-    const double earlier_drift = (second - first) / (last.remote - pairs_[count_ - 2].remote);
-    const double first_drift = first / (pairs_[count_ - 2].remote - pairs_[count_ - 3].remote);
-    if (drift * miss > 0 && std::abs(drift - earlier_drift) <= kEvenness * std::abs(drift) &&
-        std::abs(first_drift) <= (1 + kEvenness) * std::abs(drift)) {
-      pairs_[0] = {last.remote, last.local + second};
-      count_ = 1;
-      return pair;
-    }
+  Strays strays = std::exchange(strays_, {});
+  if (strays.newer * miss <= 0) strays = {.calm_noise = static_cast<float>(noise_)};
+  // Strays raise the noise, in case it has grown. That must not hide a change before they can show it.
+  const bool fresh = strays.count > 0 && strays.count < kManyStrays;
+  const double gate = count_ < kEnoughToJudge ? kNever : gate_for(fresh ? strays.calm_noise : noise_);
+  noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
+  if (std::abs(miss) <= gate) {
+    if (following_ == 0) return Finding::steady;
+    --following_;
+    return Finding::following;
   }
-  strays_ = {second, static_cast<float>(miss)};
-  return on_line;
+
+  const double calm_gate = gate_for(strays.calm_noise);
+  ++strays.count;
+  if (strays.count >= 3 && drift_evenly(strays, miss, step, calm_gate)) {
+    pairs_[0] = {last.remote, last.local + strays.newer};
+    count_ = 1;
+    following_ = kWindow;
+    return Finding::rate_changed;
+  }
+  pair.local = on_line;
+  if (strays.count >= 3 && are_level(strays, miss, calm_gate)) {
+    shift_ += (static_cast<double>(strays.older) + strays.newer + miss) / 3;
+    following_ = 0;
+    return Finding::delay_changed;
+  }
+  strays.growing = strays.count >= 2 && std::abs(miss) - std::abs(strays.newer) > calm_gate / 2;
+  if (strays.growing) following_ = kWindow;
+  strays.older = std::exchange(strays.newer, static_cast<float>(miss));
+  strays_ = strays;
+  return Finding::stray;
+}
+
+bool RateEstimator::are_level(const Strays& strays, double miss, double gate) {
+  const double unevenness = std::abs(miss - strays.newer) + std::abs(strays.newer - strays.older);
+  return unevenness <=
+         std::min(gate, (strays.count < kManyStrays ? kVeryEven : kFairlyEven) * std::abs(miss));
+}
+
+bool RateEstimator::drift_evenly(const Strays& strays, double miss, double step, double gate) const {
+  const double drift = (miss - strays.newer) / step;
+  const double earlier_drift = (strays.newer - strays.older) / (newest().remote - pairs_[count_ - 2].remote);
+  const double unevenness = std::abs(drift - earlier_drift);
+  const bool very_even = unevenness <= kVeryEven * std::abs(drift);
+  if (drift * miss <= 0) return false;
+  if (strays.count >= kManyStrays)
+    return std::abs(miss - strays.older) > gate && (very_even || unevenness <= gate / kSpacing);
+  // The rate changed at some time after the last good pair, so the first stray cannot have drifted faster.
+  const double first_drift = strays.older / (pairs_[count_ - 2].remote - pairs_[count_ - 3].remote);
+  return very_even && std::abs(first_drift) <= (1 + kVeryEven) * std::abs(drift);
 }
 
 void RateEstimator::resume_at(double remote, LocalTime local) {
@@ -106,9 +143,8 @@ void RateEstimator::resume_at(double remote, LocalTime local) {
   const Pair last = newest();
   for (Pair& pair : std::span(pairs_.data(), count_)) {
     pair.remote += remote - kSpacing - last.remote;
-    pair.local += local.seconds - slope_ * kSpacing - last.local - lift_;
+    pair.local += local.seconds - shift_ - slope_ * kSpacing - last.local - lift_;
   }
-  shift_ = 0;
   strays_ = {};
   if (!ready()) count_ = 0;
 }

@@ -1,10 +1,13 @@
 // Estimates how fast a neighbour's clock runs against ours, from pairs of timestamps.
 //
 // The fit is least squares over a sliding window of well-spaced pairs. Each pair is judged once, as it
-// enters, and one far off the line is moved onto it. Three such strays in a row mean a changed delay if they
-// are level, and a changed rate if they drift away evenly. Nothing else leaves a lasting mark, and no pair is
-// weighed anew, so noise cancels as it slides through the window. Any bias here would add up in the network's
-// common rate.
+// enters, and one far off the line is moved onto it. Three or four such strays in a row mean a changed delay
+// if they are level, and a changed rate if they drift away evenly. Nothing else leaves a lasting mark, and no
+// pair is weighed anew, so noise cancels as it slides through the window. Any bias here would add up in the
+// network's common rate.
+//
+// The two ends of a link notice a changed rate at different moments. add() therefore says what it made of
+// each pair, so that the agent can keep account of the time for which it used a wrong ratio.
 #pragma once
 
 #include <array>
@@ -16,19 +19,31 @@ namespace entrain {
 
 class RateEstimator {
  public:
+  enum class Finding : std::uint8_t {
+    steady,
+    stray,
+    delay_changed,
+    rate_changed,  // the fit starts afresh
+    following,     // the pair is accepted, but the window still holds the time of a change
+  };
+
   // Takes a pair without judging it. Call calibrate() after the last one.
   void add_beacon(double remote, LocalTime local);
   void calibrate();
 
   // The remote time from which another pair is far enough from the last.
   [[nodiscard]] double next_wanted() const;
-  void add(double remote, LocalTime local);
+  Finding add(double remote, LocalTime local);
   // Keeps the estimate across a break in the neighbour's clock.
   void resume_at(double remote, LocalTime local);
 
   [[nodiscard]] bool ready() const { return count_ >= 2; }
   // r_ij
   [[nodiscard]] double ratio() const { return 1 / slope_; }
+  // Whether the newest pairs are strays that move away from the line, so that ratio() is likely out of date.
+  [[nodiscard]] bool in_doubt() const { return strays_.growing; }
+  // Local seconds by which packets take longer than they did at first.
+  [[nodiscard]] double delay_change() const { return shift_; }
 
  private:
   static constexpr std::size_t kWindow = 12;
@@ -36,18 +51,29 @@ class RateEstimator {
     double remote;
     double local;
   };
+  // The newest pairs, for as long as all have missed the line on the same side.
+  struct Strays {
+    float older = 0;       // the last but one's miss, in local seconds; positive if it came late
+    float newer = 0;       // the last one's
+    float calm_noise = 0;  // `noise_` before the first
+    std::uint16_t count = 0;
+    bool growing = false;
+  };
 
   [[nodiscard]] const Pair& newest() const { return pairs_[count_ - 1]; }
-  [[nodiscard]] Pair judge(Pair pair);
+  Finding judge(Pair& pair);
+  [[nodiscard]] static bool are_level(const Strays& strays, double miss, double gate);
+  [[nodiscard]] bool drift_evenly(const Strays& strays, double miss, double step, double gate) const;
   void push(Pair pair);
   void fit();
 
-  double slope_ = 1;               // local seconds for each remote second
-  double lift_ = 0;                // of the fitted line over the newest pair
-  double noise_ = 0;               // typical miss of a new pair, in local seconds
-  double shift_ = 0;               // the changes of delay taken out of the local times so far
-  std::array<float, 2> strays_{};  // the misses of the two newest pairs, or 0 for one that was on the line
+  double slope_ = 1;  // local seconds for each remote second
+  double lift_ = 0;   // of the fitted line over the newest pair
+  double noise_ = 0;  // typical miss of a new pair, in local seconds
+  double shift_ = 0;  // the changes of delay taken out of the local times so far
+  Strays strays_;
   std::uint8_t count_ = 0;
+  std::uint8_t following_ = 0;  // pairs to go until a change has left the window
   std::array<Pair, kWindow> pairs_{};
 };
 

@@ -18,6 +18,7 @@ Node::Node(const NodeConfig& config)
       machine_(config.agent),
       listeners_(config.listeners),
       datagram_bytes_(datagram_bytes(config.agent.protocol.repair, machine_.clock_rule())) {
+  if (config.explains) machine_.explain();
   faults_.reserve(config.faults.size() + 1);
   faults_.assign(config.faults.rbegin(), config.faults.rend());
   faults_.push_back({config.start, Fault::Kind::start});
@@ -34,6 +35,7 @@ void Node::hear(std::size_t slot, const Message& message, TrueTime arrival, Reco
     ++delivered_;
     if (arrival <= end_) record(arrival, recorder);
   }
+  if (machine_.decisions() != nullptr) report_decisions(arrival, recorder);
 }
 
 std::optional<Message> Node::act(TrueTime now, Recorder& recorder) {
@@ -43,6 +45,7 @@ std::optional<Message> Node::act(TrueTime now, Recorder& recorder) {
   const LocalTime horizon = std::max(oscillator_.read(now + kInstant), machine_.deadline());
   const std::optional<Broadcast> broadcast = machine_.decide(oscillator_.read(now), horizon);
   record(now, recorder);
+  if (machine_.decisions() != nullptr) report_decisions(now, recorder);
   if (!broadcast) return std::nullopt;
   ++broadcasts_;
   const Message& message = broadcast->message;
@@ -61,7 +64,8 @@ Tally Node::tally(const Radio& radio) const {
           .bytes_sent = broadcasts_ * datagram_bytes_,
           .bytes_received = delivered_ * datagram_bytes_,
           .energy = static_cast<double>(broadcasts_) * radio.send_energy(datagram_bytes_) +
-                    static_cast<double>(delivered_) * radio.receive_energy(datagram_bytes_)};
+                    static_cast<double>(delivered_) * radio.receive_energy(datagram_bytes_),
+          .timeouts = machine_.timeouts()};
 }
 
 void Node::catch_up(TrueTime now, Recorder& recorder) {
@@ -69,13 +73,18 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
     const TrueTime time = next_change_;
     if (oscillator_.next_change() <= time) {
       oscillator_.apply_next_change();
+    } else if (hold_at_ <= time) {
+      machine_.hold(oscillator_.read(time));
     } else {
       apply(faults_.back());
       faults_.pop_back();
     }
     record(time, recorder);
-    next_change_ =
-        std::min(oscillator_.next_change(), faults_.empty() ? TrueTime{kNever} : faults_.back().time);
+    if (machine_.decisions() != nullptr) report_decisions(time, recorder);
+    hold_at_ = status_ == Status::paused ? std::max(oscillator_.when(machine_.runs_out_at()), time)
+                                         : TrueTime{kNever};
+    next_change_ = std::min(
+        {oscillator_.next_change(), hold_at_, faults_.empty() ? TrueTime{kNever} : faults_.back().time});
     if (killed()) next_change_ = {kNever};
   }
 }
@@ -93,6 +102,7 @@ void Node::apply(const Fault& fault) {
       status_ = Status::paused;
       break;
     case Fault::Kind::resume:
+      machine_.release(oscillator_.read(fault.time));
       status_ = Status::running;
       break;
     case Fault::Kind::kill:
@@ -107,6 +117,11 @@ void Node::record(TrueTime time, Recorder& recorder) {
   const LocalTime now = oscillator_.read(recorded_);
   recorder.on_state(id_, {recorded_, killed() ? 0 : oscillator_.rate(),
                           now == trajectory.time ? trajectory : trajectory.at(now, machine_.clock_rule())});
+}
+
+void Node::report_decisions(TrueTime time, Recorder& recorder) {
+  for (const Decision& decision : *machine_.decisions()) recorder.on_decision(id_, time, decision);
+  machine_.decisions()->clear();
 }
 
 }  // namespace entrain

@@ -30,6 +30,7 @@ struct NodeConfig {
   TrueTime end;
   std::vector<Fault> faults;  // by time, from `start` on
   std::uint32_t listeners = 0;
+  bool explains = false;  // whether the recorder is told the machine's decisions
 };
 
 // Beacons go out at even steps over about a second, the last `lead` seconds before the start at the latest.
@@ -70,9 +71,10 @@ class Node {
 
   void apply(const Fault& fault);
   void record(TrueTime time, Recorder& recorder);
+  void report_decisions(TrueTime time, Recorder& recorder);
 
   Oscillator oscillator_;
-  TrueTime next_change_;  // of the oscillator or by a fault
+  TrueTime next_change_;  // of the oscillator, by a fault, or `hold_at_`
   TrueTime recorded_{-kNever};
   TrueTime end_;
   std::uint64_t delivered_ = 0;
@@ -81,6 +83,7 @@ class Node {
   Machine machine_;
 
   std::vector<Fault> faults_;  // those to come, the next one last
+  TrueTime hold_at_{kNever};   // when a paused agent's state stops
   std::uint32_t listeners_;
   std::uint32_t datagram_bytes_;
   std::uint64_t broadcasts_ = 0;

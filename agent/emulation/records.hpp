@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "agent/consensus/decision.hpp"
 #include "agent/consensus/trajectory.hpp"
 #include "agent/emulation/true_time.hpp"
 
@@ -28,6 +29,8 @@ class Recorder {
   virtual ~Recorder() = default;
   virtual void on_state(std::uint32_t agent, const StateRecord& record) = 0;
   virtual void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) = 0;
+  // Only from a node that explains itself.
+  virtual void on_decision(std::uint32_t /*agent*/, TrueTime /*time*/, const Decision& /*decision*/) {}
 };
 
 // For what happens after the end of a run.
@@ -53,7 +56,8 @@ struct Tally {
   std::uint64_t replayed = 0;
   std::uint64_t bytes_sent = 0;
   std::uint64_t bytes_received = 0;
-  double energy = 0;  // joules
+  double energy = 0;           // joules
+  std::uint64_t timeouts = 0;  // how often it gave a neighbour up
 
   [[nodiscard]] std::uint64_t rejected() const { return stale + malformed + foreign + forged + replayed; }
 
@@ -71,6 +75,7 @@ struct Tally {
     bytes_sent += other.bytes_sent;
     bytes_received += other.bytes_received;
     energy += other.energy;
+    timeouts += other.timeouts;
     return *this;
   }
 };

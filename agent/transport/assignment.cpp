@@ -181,12 +181,13 @@ void pack(const Tally& tally, control::Records::Tally& out) {
   out.set_bytes_sent(tally.bytes_sent);
   out.set_bytes_received(tally.bytes_received);
   out.set_energy(tally.energy);
+  out.set_timeouts(tally.timeouts);
 }
 
 Tally unpack(const control::Records::Tally& in) {
   return {in.broadcasts(), in.sent(),           in.duplicated(), in.delivered(), in.dropped(),
           in.stale(),      in.malformed(),      in.foreign(),    in.forged(),    in.replayed(),
-          in.bytes_sent(), in.bytes_received(), in.energy()};
+          in.bytes_sent(), in.bytes_received(), in.energy(),     in.timeouts()};
 }
 
 }  // namespace entrain::transport

@@ -49,7 +49,9 @@ NodeConfig Plan::node_config(AgentIndex agent, std::uint32_t incarnation) const 
                     .listeners = listeners[agent]};
   config.agent.neighbours.reserve(network.links_of(agent).size());
   for (const LinkIndex link : network.links_of(agent)) {
-    const LinkSettings& nominal = profile(link).front().settings;
+    // A restarted agent has not seen the delay change, and is calibrated afresh.
+    const LinkSettings& nominal =
+        incarnation == 0 ? profile(link).front().settings : settings_at(profile(link), life.start);
     config.agent.neighbours.push_back({network.weight[link], assumed_delay.value_or(nominal.delay)});
     double& instant = config.agent.protocol.instant;
     instant = std::max(instant, 2 * (nominal.delay + nominal.jitter) + kInstant);
