@@ -1,6 +1,7 @@
 #include "coordinator/deploy/deploy.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <bit>

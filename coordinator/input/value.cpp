@@ -1,6 +1,7 @@
 #include "coordinator/input/value.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,7 @@
 #include "coordinator/live/diagnosis.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace entrain::live {
 namespace {

@@ -1,6 +1,7 @@
 #include "coordinator/scenario/per_agent.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 // Writes a plan back as a scenario.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <fstream>

@@ -1,5 +1,6 @@
 // The `timeline:` section, turned into rate changes, link phases and agents' lives.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "coordinator/study/grid.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numeric>

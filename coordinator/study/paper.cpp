@@ -1,6 +1,7 @@
 #include "coordinator/study/paper.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "coordinator/study/portable.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cstring>
 #include <fstream>

@@ -1,6 +1,7 @@
 #include "coordinator/study/runner.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <atomic>
 #include <cmath>

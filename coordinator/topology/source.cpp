@@ -1,6 +1,7 @@
 #include "coordinator/topology/source.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

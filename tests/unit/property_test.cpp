@@ -1,5 +1,6 @@
 // What must hold on any weight-balanced digraph. RapidCheck is seeded through RC_PARAMS.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
