@@ -1,6 +1,7 @@
 #include "coordinator/results/run_writer.hpp"
 
 #include <fmt/compile.h>
+#include <fmt/ranges.h>
 
 #include <array>
 
