@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(entrain VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Network emulator for event-triggered consensus and clock synchronisation")
 

@@ -2,11 +2,14 @@
 set(entrain_find REQUIRED)
 include(${CMAKE_CURRENT_LIST_DIR}/LinkedDependencies.cmake)
 
-find_package(Boost 1.74 REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG)
 find_package(CLI11 REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(nlohmann_json REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(spectra REQUIRED)
 find_file(ENTRAIN_CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED DOC "Chart.js 3, for reports")
-find_library(ENTRAIN_STATIC_PROTOBUF libprotobuf-lite.a DOC "For a lean agent; optional")
+# A later Protobuf would bring Abseil's shared libraries into the agent all the same.
+if(Protobuf_VERSION VERSION_LESS 4)
+  find_library(ENTRAIN_STATIC_PROTOBUF libprotobuf-lite.a DOC "For a lean agent; optional")
+endif()

@@ -2,7 +2,8 @@ set(generated ${CMAKE_CURRENT_BINARY_DIR}/generated)
 file(MAKE_DIRECTORY ${generated})
 add_custom_command(
   OUTPUT ${generated}/wire.pb.cc ${generated}/wire.pb.h ${generated}/control.pb.cc ${generated}/control.pb.h
-  COMMAND protobuf::protoc --cpp_out=${generated} wire.proto control.proto
+  # Protobuf before 3.15 needs the flag, and later ones ignore it.
+  COMMAND protobuf::protoc --experimental_allow_proto3_optional --cpp_out=${generated} wire.proto control.proto
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
   DEPENDS wire.proto control.proto)
 

@@ -65,7 +65,7 @@ struct Timer::State : std::enable_shared_from_this<State> {
 
   void wait() {
     waiting = true;
-    descriptor.async_wait(asio::posix::descriptor::wait_read,
+    descriptor.async_wait(asio::posix::stream_descriptor::wait_read,
                           [weak = weak_from_this()](const ErrorCode& error) {
                             const std::shared_ptr<State> self = weak.lock();
                             if (error || !self) return;

@@ -1,5 +1,5 @@
 # cmake -DCHART_JS=FILE -DSCRIPTS=FILES -DOUTPUT=FILE -P embed.cmake: writes the page as a C++ string.
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 file(READ ${CHART_JS} chart_js)
 file(READ page/style.css style)
 foreach(file ${SCRIPTS})

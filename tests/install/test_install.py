@@ -104,7 +104,7 @@ def test_the_state_machine_needs_no_other_library(package, tmp_path, way):
     }[way]
     (tmp_path / "node.cpp").write_text(OWN_NODE)
     (tmp_path / "CMakeLists.txt").write_text(
-        f"cmake_minimum_required(VERSION 3.25)\nproject(node CXX)\n{obtain}\n"
+        f"cmake_minimum_required(VERSION 3.22)\nproject(node CXX)\n{obtain}\n"
         "add_executable(node node.cpp)\ntarget_link_libraries(node entrain::consensus)\n"
     )
     flags = [f"-DCMAKE_PREFIX_PATH={package[1]}", "-DCMAKE_DISABLE_FIND_PACKAGE_Protobuf=ON"]
