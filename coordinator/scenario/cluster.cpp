@@ -1,6 +1,10 @@
 // The `cluster:` section.
-#include <algorithm>
+#include <fmt/core.h>
 
+#include <set>
+
+#include "coordinator/input/error.hpp"
+#include "coordinator/scenario/host_list.hpp"
 #include "coordinator/scenario/sections.hpp"
 
 namespace entrain::scenario {
@@ -8,9 +12,9 @@ namespace {
 
 using Launcher = Cluster::Launcher;
 
-void read_launcher(const Value& value, Cluster& cluster) {
+void read_launcher(const Value& value, bool has_hosts, Cluster& cluster) {
   if (!value) {
-    cluster.launcher = cluster.hosts.empty() ? Launcher::local : Launcher::ssh;
+    cluster.launcher = has_hosts ? Launcher::ssh : Launcher::local;
   } else if (value.text().find("{command}") != std::string::npos ||
              value.text().find("{quoted_command}") != std::string::npos) {
     cluster.launcher = Launcher::command;
@@ -22,19 +26,39 @@ void read_launcher(const Value& value, Cluster& cluster) {
   }
 }
 
+// What a template calls a host can be any text, so it is taken as it is.
+std::vector<std::string> hosts_in(const Value& entry, Launcher launcher) {
+  const std::string& text = entry.text();
+  try {
+    return launcher == Launcher::command ? std::vector{text} : expand_host_list(text);
+  } catch (const InputError& error) {
+    entry.fail(error.what());
+  }
+}
+
+void read_hosts(const std::vector<Value>& entries, Cluster& cluster) {
+  std::set<std::string> seen;
+  for (const Value& entry : entries) {
+    for (const std::string& host : hosts_in(entry, cluster.launcher)) {
+      if (host.empty() || host.starts_with('-'))
+        entry.fail("a host name is not empty and does not start with '-'");
+      if (!seen.insert(host).second) entry.fail("this host is named twice: " + host);
+      if (seen.size() > kMostHosts)
+        entry.fail(fmt::format("this makes more than {} hosts, the limit", kMostHosts));
+      cluster.hosts.push_back(host);
+    }
+  }
+}
+
 }  // namespace
 
 void read_cluster(const Value& section, Plan& plan) {
   section.keys({"launcher", "hosts", "options", "listen", "address", "agent", "token_file", "timeout"});
   Cluster& cluster = plan.cluster;
-  for (const Value& host : section.at("hosts").items()) {
-    if (host.text().empty() || host.text().starts_with('-'))
-      host.fail("a host name is not empty and does not start with '-'");
-    if (std::ranges::find(cluster.hosts, host.text()) != cluster.hosts.end())
-      host.fail("this host is named twice");
-    cluster.hosts.push_back(host.text());
-  }
-  read_launcher(section.at("launcher"), cluster);
+  const Value hosts = section.at("hosts");
+  const std::vector<Value> entries = hosts.is_scalar() ? std::vector{hosts} : hosts.items();
+  read_launcher(section.at("launcher"), !entries.empty(), cluster);
+  read_hosts(entries, cluster);
   for (const Value& option : section.at("options").items()) cluster.options.push_back(option.text());
   if (const Value listen = section.at("listen")) cluster.listen = listen.text();
   if (const Value address = section.at("address")) cluster.address = address.text();
@@ -44,7 +68,9 @@ void read_cluster(const Value& section, Plan& plan) {
   cluster.timeout = section.at("timeout").quantity_or(cluster.timeout, Unit::time, {1, 86400});
 
   const bool starts_on_hosts = cluster.launcher != Launcher::local && cluster.launcher != Launcher::join;
-  if (starts_on_hosts && cluster.hosts.empty()) section.fail("this launcher needs hosts: [NAME, ...]");
+  // Slurm's nodes are known only once the run starts.
+  if (starts_on_hosts && cluster.launcher != Launcher::slurm && cluster.hosts.empty())
+    section.fail("this launcher needs hosts: [NAME, ...]");
   if (!starts_on_hosts && !cluster.hosts.empty()) {
     plan.warnings.push_back(section.at("hosts").where() + ": has no effect with this launcher");
   }
