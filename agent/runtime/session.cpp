@@ -153,8 +153,7 @@ class Session {
       if (station_) station_->stop();
       status_ = status_.value_or(0);
     } else if (station_ && order.has_probe()) {
-      const std::vector<std::uint32_t> unheard = station_->probe();
-      reply.mutable_unheard()->mutable_neighbours()->Add(unheard.begin(), unheard.end());
+      *reply.mutable_unheard() = station_->probe();
       send(reply);
     } else if (station_ && order.has_moved()) {
       station_->move_listener(order.moved());

@@ -27,10 +27,12 @@ Station::Station(transport::Loop& loop, transport::DatagramSocket& socket, const
   }
 }
 
-std::vector<std::uint32_t> Station::probe() {
-  socket_.send_to_listeners(codec_.probe(config_.id()));
+control::Unheard Station::probe() {
+  control::Unheard answer;
+  answer.set_send_error(socket_.send_to_listeners(codec_.probe(config_.id())).value_or(""));
   read_socket();
-  return inbox_.unheard();
+  for (const std::uint32_t neighbour : inbox_.unheard()) answer.add_neighbours(neighbour);
+  return answer;
 }
 
 void Station::start(Nanoseconds zero) {

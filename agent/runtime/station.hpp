@@ -19,7 +19,7 @@ class Station final : private Recorder {
           const control::Configure& config, Report report);
 
   // Sends probes, and says whose have not come.
-  std::vector<std::uint32_t> probe();
+  control::Unheard probe();
   void start(transport::Nanoseconds zero);
   void move_listener(const control::Listener& listener);
   void stop();

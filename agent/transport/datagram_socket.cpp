@@ -38,6 +38,12 @@ Nanoseconds kernel_stamp(msghdr& header, Nanoseconds otherwise) {
   return from_timespec(stamp);
 }
 
+std::string describe_refusal(const msghdr& header, int error) {
+  asio::ip::udp::endpoint listener;
+  std::memcpy(listener.data(), header.msg_name, header.msg_namelen);
+  return from_asio(listener).text() + ": " + std::generic_category().message(error);
+}
+
 }  // namespace
 
 struct DatagramSocket::State : std::enable_shared_from_this<State> {
@@ -84,7 +90,7 @@ void DatagramSocket::set_listener(std::size_t index, const Endpoint& address) {
   state_->listeners[index] = {host, error ? std::uint16_t{0} : address.port};
 }
 
-void DatagramSocket::send_to_listeners(std::string_view datagram) {
+std::optional<std::string> DatagramSocket::send_to_listeners(std::string_view datagram) {
   iovec data{const_cast<char*>(datagram.data()), datagram.size()};
   std::vector<mmsghdr>& outgoing = state_->outgoing;
   outgoing.clear();
@@ -96,11 +102,14 @@ void DatagramSocket::send_to_listeners(std::string_view datagram) {
     header.msg_iov = &data;
     header.msg_iovlen = 1;
   }
+  std::optional<std::string> refusal;
   for (std::size_t done = 0; done < outgoing.size();) {
     const int sent = ::sendmmsg(state_->socket.native_handle(), &outgoing[done],
                                 static_cast<unsigned>(outgoing.size() - done), MSG_DONTWAIT);
+    if (sent < 0 && !refusal) refusal = describe_refusal(outgoing[done].msg_hdr, errno);
     done += static_cast<std::size_t>(std::max(sent, 1));  // one that fails must not hold up the rest
   }
+  return refusal;
 }
 
 void DatagramSocket::drain(const std::function<void(std::string_view, Nanoseconds)>& on_datagram) {

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "agent/transport/endpoint.hpp"
@@ -20,8 +21,9 @@ class DatagramSocket {
 
   // Listeners are numbered from 0. One whose address this socket cannot reach gets nothing.
   void set_listener(std::size_t index, const Endpoint& address);
-  // Like a radio, it does not report what could not be sent.
-  void send_to_listeners(std::string_view datagram);
+  // Returns "ADDRESS:PORT: reason" for the first listener to which the kernel would not send, or else
+  // nothing.
+  std::optional<std::string> send_to_listeners(std::string_view datagram);
 
   // Passes on the waiting datagrams, each with the time at which it reached this host.
   void drain(const std::function<void(std::string_view, Nanoseconds)>& on_datagram);

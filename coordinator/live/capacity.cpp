@@ -79,9 +79,9 @@ void check_feasible(const Plan& plan) {
                     plan.network.names[agent], lives[1].start.seconds));
   }
   plan_access(plan.cluster);
+  const std::size_t hosts = find_hosts(plan.cluster).size();
   if (rlimit limit{}; ::getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-    require(plan, plan.agents() + plan.cluster.hosts.size() + kSpare, limit.rlim_max, "open files",
-            "raise `ulimit -Hn`");
+    require(plan, plan.agents() + hosts + kSpare, limit.rlim_max, "open files", "raise `ulimit -Hn`");
     limit.rlim_cur = limit.rlim_max;
     ::setrlimit(RLIMIT_NOFILE, &limit);
   }

@@ -8,7 +8,7 @@ namespace entrain::live {
 class Losses {
  public:
   // Before the member's stage changes. `now` is negative before the start.
-  void add(AgentIndex agent, Fleet::Stage stage, TrueTime now, const std::string& reason);
+  void add(AgentIndex agent, const Fleet::Member& member, TrueTime now, const std::string& reason);
   [[nodiscard]] bool empty() const { return losses_.empty(); }
 
   // Agents lost in the same way are named together. By now their processes' exit statuses are known.
@@ -19,6 +19,7 @@ class Losses {
     AgentIndex agent;
     std::string when;
     std::string reason;
+    std::optional<double> last_record;  // its time
   };
 
   std::vector<Loss> losses_;

@@ -3,6 +3,13 @@
 #include <fmt/core.h>
 
 namespace entrain::live {
+namespace {
+
+// Silence is counted in rounds, not in seconds, so that a coordinator that was itself held up blames nobody.
+constexpr int kRoundsInTimeout = 8;
+constexpr int kRoundsBeforePing = 2;  // so an idle agent wakes four times in each cluster.timeout
+
+}  // namespace
 
 Fleet::Fleet(const Plan& plan, transport::Loop& loop, const Access& access, Callbacks callbacks)
     : plan_(plan),
@@ -14,7 +21,7 @@ Fleet::Fleet(const Plan& plan, transport::Loop& loop, const Access& access, Call
                 if (peer.agent) drop(*peer.agent, reason);
               },
               callbacks_.note}),
-      launcher_(plan, lobby_.address(), access.token),
+      launcher_(plan, lobby_.address(), access.token, callbacks_.note),
       members_(plan.agents()) {
   counts_[static_cast<std::size_t>(Stage::gone)] = plan.agents();
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent)
@@ -43,12 +50,16 @@ void Fleet::seat_unnamed() {
 }
 
 void Fleet::check_launches() {
-  launcher_.keep_alive();
+  launcher_.tend();
   const transport::Nanoseconds overdue =
       transport::monotonic_now() - transport::nanoseconds(plan_.cluster.timeout);
   bool time_is_up = false;  // for one, and so for all: every missing agent is named
   for (AgentIndex agent = 0; agent < plan_.agents() && count(Stage::launched) > 0; ++agent) {
     if (members_[agent].stage != Stage::launched) continue;
+    if (launcher_.is_queued(agent)) {  // its time runs from its host's turn
+      members_[agent].launched_at = transport::monotonic_now();
+      continue;
+    }
     time_is_up = members_[agent].launched_at < overdue || (time_is_up && members_[agent].incarnation == 0);
     if (const std::optional<std::string> ending = launcher_.ending(agent)) {
       drop(agent, *ending);
@@ -57,6 +68,22 @@ void Fleet::check_launches() {
            fmt::format("missing after {:g} s (cluster.timeout), with {} of {} joined", plan_.cluster.timeout,
                        count(Stage::joined) + count(Stage::running) + unnamed_.size(), plan_.agents()));
     }
+  }
+}
+
+void Fleet::check_silence() {
+  const transport::Nanoseconds now = transport::monotonic_now();
+  if (now < next_silence_round_) return;
+  next_silence_round_ = now + transport::nanoseconds(plan_.cluster.timeout / kRoundsInTimeout);
+  control::ToAgent ping;
+  ping.set_ping(static_cast<std::uint64_t>(now));
+  for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+    Member& member = members_[agent];
+    if (member.stage == Stage::launched || member.stage == Stage::gone) continue;
+    ++member.silent_rounds;
+    if (member.silent_rounds == kRoundsBeforePing) send(agent, ping);
+    if (member.silent_rounds == kRoundsBeforePing + kRoundsInTimeout)
+      drop(agent, fmt::format("it stopped answering for {:g} s (cluster.timeout)", plan_.cluster.timeout));
   }
 }
 
@@ -113,6 +140,7 @@ void Fleet::seat(AgentIndex agent, const std::shared_ptr<Peer>& peer) {
   const std::string listed = launcher_.host_of(agent);
   const std::string& host = listed.empty() ? peer->join().host() : listed;
   Member& member = members_[agent];
+  launcher_.joined(agent);
   peer->agent = agent;
   member.peer = peer;
   member.clock = time_base_.add(peer, host);
@@ -126,6 +154,7 @@ void Fleet::seat(AgentIndex agent, const std::shared_ptr<Peer>& peer) {
 void Fleet::on_message(Peer& peer, control::ToCoordinator& message) {
   if (!peer.agent) return;
   Member& member = members_[*peer.agent];
+  member.silent_rounds = 0;
   if (message.has_records()) {
     on_records(*peer.agent, *message.mutable_records());
   } else if (message.has_pong()) {
@@ -133,6 +162,7 @@ void Fleet::on_message(Peer& peer, control::ToCoordinator& message) {
   } else if (message.has_unheard() && !member.unheard && probes_awaited_ > 0) {
     member.unheard.emplace(message.unheard().neighbours().begin(), message.unheard().neighbours().end());
     std::erase_if(*member.unheard, [&](AgentIndex other) { return other >= plan_.agents(); });
+    member.send_error = message.unheard().send_error();
     --probes_awaited_;
   } else if (message.has_failure()) {
     drop(*peer.agent, message.failure());

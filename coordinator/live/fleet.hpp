@@ -21,6 +21,8 @@ class Fleet {
     std::uint64_t last_sequence = 0;
     std::optional<double> last_record;               // its time
     std::optional<std::vector<AgentIndex>> unheard;  // its answer to the latest probe
+    std::string send_error;                          // and why it could not send its own, if so
+    int silent_rounds = 0;                           // of check_silence(), since its last message
   };
   struct Callbacks {
     std::function<void(const control::JournalEntry&)> on_entry;
@@ -35,6 +37,8 @@ class Fleet {
   void seat_unnamed();
   // Drops a member whose launched process has ended, or has had long enough, without joining.
   void check_launches();
+  // Pings a member that has said nothing for a while, and drops it if no answer comes in cluster.timeout.
+  void check_silence();
   void drop(AgentIndex agent, const std::string& reason);
   void send(AgentIndex agent, const control::ToAgent& message);
   void set_running(AgentIndex agent) { move_to(members_[agent], Stage::running); }
@@ -70,6 +74,7 @@ class Fleet {
   std::vector<std::shared_ptr<Peer>> unnamed_;
   std::array<std::size_t, 5> counts_{};
   std::size_t probes_awaited_ = 0;
+  transport::Nanoseconds next_silence_round_ = 0;
 };
 
 }  // namespace entrain::live

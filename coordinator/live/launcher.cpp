@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include <algorithm>
+#include <cstdlib>
 #include <filesystem>
 
 #include "agent/transport/keys.hpp"
 #include "agent/transport/loop.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/live/host_command.hpp"
+#include "coordinator/scenario/host_list.hpp"
 
 namespace entrain::live {
 namespace {
@@ -22,12 +24,6 @@ bool on_hosts(const Cluster& cluster) {
   return cluster.launcher != LauncherKind::local && cluster.launcher != LauncherKind::join;
 }
 
-std::string shell_word(std::string_view text) {
-  std::string quoted = "'";
-  for (const char letter : text) quoted += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
-  return quoted + "'";
-}
-
 // A program NAME with its own laws finds NAME-agent beside itself.
 std::string agent_program(const Cluster& cluster) {
   if (!cluster.agent.empty()) return cluster.agent;
@@ -38,18 +34,6 @@ std::string agent_program(const Cluster& cluster) {
     if (::access(program.c_str(), F_OK) == 0) return program;
   }
   return "entrain-agent";
-}
-
-// In one pass, so that a host's name is never searched for placeholders.
-std::string fill_template(std::string_view text, const std::map<std::string_view, std::string>& words) {
-  std::string filled;
-  while (!text.empty()) {
-    const auto word =
-        std::ranges::find_if(words, [&](const auto& entry) { return text.starts_with(entry.first); });
-    filled += word == words.end() ? std::string(1, text[0]) : word->second;
-    text.remove_prefix(word == words.end() ? 1 : word->first.size());
-  }
-  return filled;
 }
 
 }  // namespace
@@ -78,104 +62,82 @@ Access plan_access(const Cluster& cluster) {
   return access;
 }
 
-Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, std::string token)
+std::vector<std::string> find_hosts(const Cluster& cluster) {
+  if (!on_hosts(cluster)) return {};
+  if (!cluster.hosts.empty()) return cluster.hosts;
+  const char* nodes = std::getenv("SLURM_JOB_NODELIST");
+  if (nodes == nullptr || *nodes == '\0') {
+    throw InputError(
+        "cluster: outside a Slurm job this launcher needs hosts: [NAME, ...]; or start the run with sbatch "
+        "or salloc");
+  }
+  try {
+    return scenario::expand_host_list(nodes);
+  } catch (const InputError& error) {
+    throw InputError(std::string("SLURM_JOB_NODELIST: ") + error.what());
+  }
+}
+
+Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, std::string token,
+                   Supervisors::Note note)
     : plan_(plan),
       coordinator_(std::move(coordinator)),
       token_(std::move(token)),
-      program_(agent_program(plan.cluster)) {
+      program_(agent_program(plan.cluster)),
+      hosts_(find_hosts(plan.cluster)) {
   if (!plan.cluster.address.empty()) {
     const transport::Endpoint given = transport::Endpoint::parse(plan.cluster.address);
     coordinator_ = {given.host, given.port != 0 ? given.port : coordinator_.port};
   } else if (coordinator_.is_wildcard() && !on_hosts(plan.cluster)) {
     coordinator_.host = "127.0.0.1";
   }
+  if (!on_hosts(plan.cluster)) return;
+  supervisors_.emplace(
+      plan.cluster, token_,
+      [this](const std::string& host) { return host_command(plan_.cluster, host, program_, coordinator_); },
+      std::move(note));
 }
 
 Launcher::~Launcher() {
-  for (const auto& [index, process] : processes_) process->close_input();
   const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(kExitSeconds);
-  for (const auto& [index, process] : processes_) {
-    while (!process->ending() && transport::monotonic_now() < deadline) ::usleep(2000);
-  }
+  if (supervisors_) supervisors_->dismiss(deadline);
+  for (const auto& [agent, process] : processes_) process->wait_until(deadline);
 }
 
 // Neighbouring agents share a host, which keeps most links of a grid or ring off the network.
-std::size_t Launcher::process_index(AgentIndex agent) const {
-  return on_hosts(plan_.cluster) ? std::size_t{agent} * plan_.cluster.hosts.size() / plan_.agents() : agent;
-}
-
 std::string Launcher::host_of(AgentIndex agent) const {
-  return on_hosts(plan_.cluster) ? plan_.cluster.hosts[process_index(agent)] : "";
+  return hosts_.empty() ? "" : hosts_[std::size_t{agent} * hosts_.size() / plan_.agents()];
 }
 
 void Launcher::start(AgentIndex agent) {
-  if (plan_.cluster.launcher == LauncherKind::join) return;
   const std::string& name = plan_.network.names[agent];
-  const std::size_t index = process_index(agent);
-  if (!on_hosts(plan_.cluster)) {
-    processes_[index] =
+  if (supervisors_) {
+    supervisors_->start(host_of(agent), name);
+  } else if (plan_.cluster.launcher == LauncherKind::local) {
+    processes_[agent] =
         std::make_unique<Process>(std::vector<std::string>{program_, "--join", coordinator_.text(), "--name",
                                                            name, "--wait", "0", "--quiet"},
                                   token_);
-    return;
   }
-  if (!processes_.contains(index)) {
-    processes_[index] = std::make_unique<Process>(host_command(host_of(agent)), std::nullopt);
-    processes_[index]->feed(fmt::format("{}\n{}\n", token_, plan_.cluster.timeout));
-  }
-  processes_[index]->feed(name + "\n");
 }
 
-void Launcher::keep_alive() {
-  const transport::Nanoseconds now = transport::monotonic_now();
-  if (!on_hosts(plan_.cluster) || now < next_sign_of_life_) return;
-  next_sign_of_life_ = now + transport::nanoseconds(plan_.cluster.timeout / 8);
-  for (const auto& [index, process] : processes_) process->feed("\n");
+void Launcher::joined(AgentIndex agent) {
+  if (supervisors_) supervisors_->reached(host_of(agent));
+}
+
+void Launcher::tend() {
+  if (supervisors_) supervisors_->tend();
+}
+
+bool Launcher::is_queued(AgentIndex agent) const {
+  return supervisors_ && supervisors_->is_queued(host_of(agent));
 }
 
 std::optional<std::string> Launcher::ending(AgentIndex agent) {
-  const auto found = processes_.find(process_index(agent));
-  if (found == processes_.end()) return std::nullopt;
-  found->second->feed("");
-  const std::optional<std::string>& ending = found->second->ending();
-  if (!ending) return std::nullopt;
-  return on_hosts(plan_.cluster) ? fmt::format("the launcher for host {} {}", host_of(agent), *ending)
-                                 : "it " + *ending;
-}
-
-std::vector<std::string> Launcher::host_command(const std::string& host) const {
-  const Cluster& cluster = plan_.cluster;
-  std::string script;
-  std::string program = shell_word(program_);
-  if (const std::filesystem::path path = program_; cluster.agent.empty() && path.is_absolute()) {
-    // Where the agent is on this host, if the other has it there too; or else on its PATH.
-    script = "PATH=" + shell_word(path.parent_path().string()) + ":\"$PATH\"; ";
-    program = shell_word(path.filename().string());
-  }
-  std::string address = shell_word(coordinator_.text());
-  if (coordinator_.is_wildcard()) {
-    // sshd knows the address by which that host sees this one.
-    address = cluster.launcher == LauncherKind::ssh
-                  ? fmt::format("\"[${{SSH_CONNECTION%% *}}]:{}\"", coordinator_.port)
-                  : shell_word(transport::Endpoint{transport::host_name(), coordinator_.port}.text());
-  }
-  script += fmt::format("exec {} --supervise --quiet --wait 0 --join {}", program, address);
-  const std::string one_line = "sh -c " + shell_word(script);
-
-  if (cluster.launcher == LauncherKind::command) {
-    return {"sh", "-c",
-            fill_template(cluster.command, {{"{host}", shell_word(host)},
-                                            {"{command}", one_line},
-                                            {"{quoted_command}", shell_word(one_line)}})};
-  }
-  std::vector<std::string> command = {cluster.launcher == LauncherKind::ssh ? "ssh" : "srun"};
-  command.insert(command.end(), cluster.options.begin(), cluster.options.end());
-  if (cluster.launcher == LauncherKind::ssh) {
-    command.insert(command.end(), {"-T", "-o", "BatchMode=yes", "--", host, one_line});
-  } else {
-    command.insert(command.end(), {"--nodes=1", "--ntasks=1", "--nodelist=" + host, "sh", "-c", script});
-  }
-  return command;
+  if (supervisors_) return supervisors_->ending(host_of(agent));
+  const auto found = processes_.find(agent);
+  if (found == processes_.end() || !found->second->ending()) return std::nullopt;
+  return "it " + *found->second->ending();
 }
 
 }  // namespace entrain::live

@@ -5,8 +5,7 @@
 #include <memory>
 
 #include "agent/transport/endpoint.hpp"
-#include "agent/transport/loop.hpp"
-#include "coordinator/live/process.hpp"
+#include "coordinator/live/supervisors.hpp"
 #include "coordinator/scenario/plan.hpp"
 
 namespace entrain::live {
@@ -19,32 +18,36 @@ struct Access {
 
 // Makes a token where the launcher can pass one on. Throws InputError.
 Access plan_access(const Cluster& cluster);
+// `cluster.hosts`, or else the nodes of the Slurm job that this process is in. Empty under `local` and
+// `join`. Throws InputError.
+std::vector<std::string> find_hosts(const Cluster& cluster);
 
 class Launcher {
  public:
-  Launcher(const Plan& plan, transport::Endpoint coordinator, std::string token);
+  Launcher(const Plan& plan, transport::Endpoint coordinator, std::string token, Supervisors::Note note);
   // Gives the processes a moment to exit by themselves, then kills them.
   ~Launcher();
 
   // Does nothing under `join`. Throws std::system_error.
   void start(AgentIndex agent);
-  // Tells the supervisors, now and then, that the coordinator is still there.
-  void keep_alive();
+  void joined(AgentIndex agent);
+  // To be called many times a second.
+  void tend();
+  // Whether the agent's host still waits for its turn to be logged in to.
+  [[nodiscard]] bool is_queued(AgentIndex agent) const;
   // What became of the process that runs or supervises the agent; nothing while it runs.
   std::optional<std::string> ending(AgentIndex agent);
-  // The name in `cluster.hosts`, or empty.
+  // One of find_hosts(), or empty.
   [[nodiscard]] std::string host_of(AgentIndex agent) const;
 
  private:
-  [[nodiscard]] std::size_t process_index(AgentIndex agent) const;
-  [[nodiscard]] std::vector<std::string> host_command(const std::string& host) const;
-
   const Plan& plan_;
   transport::Endpoint coordinator_;
   std::string token_;
   std::string program_;
-  std::map<std::size_t, std::unique_ptr<Process>> processes_;  // by agent, or by host
-  transport::Nanoseconds next_sign_of_life_ = 0;
+  std::vector<std::string> hosts_;
+  std::optional<Supervisors> supervisors_;                    // if there are hosts
+  std::map<AgentIndex, std::unique_ptr<Process>> processes_;  // under `local`
 };
 
 }  // namespace entrain::live

@@ -87,12 +87,19 @@ void Process::close_input() {
 }
 
 const std::optional<std::string>& Process::ending() {
-  int status = 0;
-  if (ending_ || ::waitpid(pid_, &status, WNOHANG) == 0) return ending_;
-  ending_ = WIFSIGNALED(status)
-                ? fmt::format("was killed by signal {} ({})", WTERMSIG(status), ::strsignal(WTERMSIG(status)))
-                : fmt::format("exited with status {}", WEXITSTATUS(status));
+  if (ending_ || ::waitpid(pid_, &status_, WNOHANG) == 0) return ending_;
+  ending_ = WIFSIGNALED(status_) ? fmt::format("was killed by signal {} ({})", WTERMSIG(status_),
+                                               ::strsignal(WTERMSIG(status_)))
+                                 : fmt::format("exited with status {}", WEXITSTATUS(status_));
   return ending_;
+}
+
+bool Process::exited_with(int status) {
+  return ending() && WIFEXITED(status_) && WEXITSTATUS(status_) == status;
+}
+
+void Process::wait_until(transport::Nanoseconds deadline) {
+  while (!ending() && transport::monotonic_now() < deadline) ::usleep(2000);
 }
 
 }  // namespace entrain::live

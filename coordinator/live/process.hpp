@@ -7,6 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "agent/transport/loop.hpp"
+
 namespace entrain::live {
 
 class Process {
@@ -25,10 +27,14 @@ class Process {
 
   // How it ended, such as "exited with status 3"; nothing while it runs.
   const std::optional<std::string>& ending();
+  [[nodiscard]] bool exited_with(int status);
+  // Blocks until it has ended, or the deadline has come.
+  void wait_until(transport::Nanoseconds deadline);
 
  private:
   pid_t pid_ = 0;
   int input_ = -1;
+  int status_ = 0;  // from waitpid()
   std::string unfed_;
   std::optional<std::string> ending_;
 };

@@ -66,7 +66,7 @@ class Conductor {
   }
 
   void on_lost(AgentIndex agent, const std::string& reason) {
-    losses_.add(agent, (*fleet_)[agent].stage, std::min(now(), TrueTime{plan_.duration}), reason);
+    losses_.add(agent, (*fleet_)[agent], std::min(now(), TrueTime{plan_.duration}), reason);
   }
 
   // Handles events until `done`, which is false if the time runs out first, or the run is aborted.
@@ -87,6 +87,7 @@ class Conductor {
     interrupted_ = interrupted_ || (options_.interrupted && options_.interrupted());
     fleet_->lobby().sweep();
     if (!aborted()) fleet_->check_launches();
+    if (!aborted()) fleet_->check_silence();
     if (zero_) preview_.release(now() + -(briefing_.batch() + 2 * kTick) * options_.speed);
     if (writer_ && monotonic_now() >= next_save_) {
       next_save_ = monotonic_now() + nanoseconds(kSaveInterval);

@@ -1,5 +1,5 @@
-"""A LAN of network namespaces: a hub for the coordinator, and hosts that each have an sshd and a clock of
-their own. Nothing is added to the machine's own network, firewall or ssh configuration."""
+"""A LAN of network namespaces: a hub for the coordinator, and hosts that each have a clock of their own.
+Nothing is added to the machine's own network, firewall or ssh configuration."""
 
 import contextlib
 import os
@@ -23,11 +23,11 @@ def tool(name):
     return shutil.which(name, path=PATH)
 
 
-def obstacle():
+def obstacle(*programs):
     """Why no LAN can be made here, or None."""
     if os.geteuid() != 0:
         return "network namespaces need root"
-    if missing := [name for name in ["ip", "nft", "ssh", "sshd", "unshare"] if not tool(name)]:
+    if missing := [name for name in ["ip", "nft", "unshare", *programs] if not tool(name)]:
         return f"{', '.join(missing)} not found; run ./dev install-cluster"
     if subprocess.run(["unshare", "--net", "--mount", "--time", "--fork", "true"]).returncode != 0:
         return "this kernel or container allows no network and time namespaces"
@@ -44,18 +44,19 @@ class Lan:
         """`cleanup` is an ExitStack, which takes the LAN down again."""
         self.folder = folder
         self.prefix = f"entrain-{secrets.token_hex(4)}-"
-        self.servers = {}
         self.processes = cleanup.enter_context(Processes(folder))
         for name in ADDRESSES:
             call("ip", "netns", "add", self.prefix + name)
             cleanup.callback(self.remove, name)
         self.connect()
-        self.configure_ssh()
-        for host in HOSTS:
-            self.start_sshd(host)
 
     def inside(self, name):
         return [tool("ip"), "netns", "exec", self.prefix + name]
+
+    def booted(self, host, script):
+        """A prefix for the server of `host`. `script` runs first, and its mounts stay private."""
+        namespaces = ["unshare", "--uts", "--time", "--monotonic", OFFSETS[host], "--fork"]
+        return [*self.inside(host), *namespaces, "sh", "-c", f'{script} && exec "$@"', "sh"]
 
     def ip(self, name, *commands):
         call("ip", "-netns", self.prefix + name, "-batch", "-", input="\n".join(commands) + "\n")
@@ -70,35 +71,6 @@ class Lan:
             )
         for name, address in ADDRESSES.items():
             self.ip(name, f"address add {address}/24 dev lan", "link set dev lan up", "link set dev lo up")
-
-    def configure_ssh(self):
-        key = self.folder / "key"
-        call("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)
-        (self.folder / "known_hosts").write_text("* " + key.with_suffix(".pub").read_text())
-        common = f"IdentityFile {key}\nIdentitiesOnly yes\nUserKnownHostsFile {self.folder}/known_hosts\n"
-        common += "KexAlgorithms curve25519-sha256\n"
-        aliases = "".join(f"Host {host}\nHostName {ADDRESSES[host]}\n" for host in HOSTS)
-        (self.folder / "ssh_config").write_text(common + aliases)
-        (self.folder / "sshd_config").write_text(
-            f"HostKey {key}\nAuthorizedKeysFile {key}.pub\nAuthenticationMethods publickey\n"
-            f"StrictModes no\nPidFile none\nSetEnv HOME={self.folder}\n"
-        )
-
-    def start_sshd(self, host):
-        # sshd insists on /run/sshd. `ip netns exec` keeps this mount to itself.
-        script = 'mount -t tmpfs tmpfs /run && mkdir /run/sshd && exec "$@"'
-        self.servers[host] = self.processes.start(
-            *self.inside(host),
-            *["unshare", "--time", "--monotonic", OFFSETS[host], "--fork", "sh", "-c", script, "sh"],
-            *[tool("sshd"), "-D", "-e", "-f", self.folder / "sshd_config"],
-        )
-        self.servers[host].says("Server listening")
-
-    def cluster(self, **keys):
-        return {"hosts": HOSTS, "options": ["-F", str(self.folder / "ssh_config")], **keys}
-
-    def logins(self):
-        return [self.servers[host].output().count("Accepted publickey") for host in HOSTS]
 
     def drop(self, host, match):
         """Makes `host` drop, without a word, the incoming packets that `match` describes."""
@@ -129,6 +101,43 @@ class Lan:
     def remove(self, name):
         kill(self.command_lines(name))
         call("ip", "netns", "delete", self.prefix + name)
+
+
+class SshLan(Lan):
+    """Each host has an sshd with the default limits."""
+
+    def __init__(self, folder, cleanup):
+        super().__init__(folder, cleanup)
+        self.servers = {}
+        self.configure_ssh()
+        for host in HOSTS:
+            self.start_sshd(host)
+
+    def configure_ssh(self):
+        key = self.folder / "key"
+        call("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)
+        (self.folder / "known_hosts").write_text("* " + key.with_suffix(".pub").read_text())
+        common = f"IdentityFile {key}\nIdentitiesOnly yes\nUserKnownHostsFile {self.folder}/known_hosts\n"
+        common += "KexAlgorithms curve25519-sha256\n"
+        aliases = "".join(f"Host {host}\nHostName {ADDRESSES[host]}\n" for host in HOSTS)
+        (self.folder / "ssh_config").write_text(common + aliases)
+        (self.folder / "sshd_config").write_text(
+            f"HostKey {key}\nAuthorizedKeysFile {key}.pub\nAuthenticationMethods publickey\n"
+            f"StrictModes no\nPidFile none\nSetEnv HOME={self.folder}\n"
+        )
+
+    def start_sshd(self, host):
+        self.servers[host] = self.processes.start(
+            *self.booted(host, "mount -t tmpfs tmpfs /run && mkdir /run/sshd"),  # sshd insists on that folder
+            *[tool("sshd"), "-D", "-e", "-f", self.folder / "sshd_config"],
+        )
+        self.servers[host].says("Server listening")
+
+    def cluster(self, **keys):
+        return {"hosts": HOSTS, "options": ["-F", str(self.folder / "ssh_config")], **keys}
+
+    def logins(self):
+        return [self.servers[host].output().count("Accepted publickey") for host in HOSTS]
 
 
 def kill(pids):

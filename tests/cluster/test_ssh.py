@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from lan import ADDRESSES, HOSTS, HUB, OFFSETS, Lan, obstacle
+from lan import ADDRESSES, HOSTS, HUB, OFFSETS, SshLan, obstacle
 from processes import AWKWARD_NAMES, TOKEN, ring_of
 from support import AGENT, wait_until
 
@@ -19,10 +19,10 @@ SIX = {
 
 @pytest.fixture(scope="module")
 def whole_lan(tmp_path_factory):
-    if reason := obstacle():
+    if reason := obstacle("ssh", "sshd"):
         pytest.skip(reason)
     with contextlib.ExitStack() as cleanup:
-        yield Lan(tmp_path_factory.mktemp("lan"), cleanup)
+        yield SshLan(tmp_path_factory.mktemp("lan"), cleanup)
 
 
 @pytest.fixture
@@ -106,7 +106,49 @@ def test_a_host_that_cannot_start_agents_is_named(lan, start):
     output = start(SIX, options=options).finish(1)
     assert "agents '3' on host east, '4' on host east never started" in output
     assert "the launcher for host east exited with status 255" in output
+    assert output.count("ssh to east failed; trying again") == 3
     wait_until(lambda: not lan.agents())
+
+
+def with_ssh_config(lan, folder, text):
+    file = folder / "ssh_config"
+    file.write_text((lan.folder / "ssh_config").read_text() + text)
+    return ["-F", str(file)]
+
+
+def test_twenty_five_logins_do_not_crowd_a_jump_host(lan, start, tmp_path):
+    hosts = [f"far{number:02}" for number in range(1, 26)]
+    options = with_ssh_config(lan, tmp_path, f"Host far*\nHostName {ADDRESSES['east']}\nProxyJump north\n")
+    scenario = {"duration": 0.3, "topology": {"generate": {"kind": "ring", "agents": 25}}}
+    north, east, west = lan.logins()
+    run = start(scenario, hosts="far[01-25]", options=options, address=ADDRESSES[HUB])
+    assert [row["host"] for row in run.results().rows("agents.csv")] == hosts
+    assert lan.logins() == [north + 25, east + 25, west]
+    assert "MaxStartups" not in lan.servers["north"].output()
+
+
+def test_a_dropped_login_is_tried_again(lan, start, tmp_path):
+    # The first two connections close before a word is said, as when sshd drops one.
+    proxy = tmp_path / "proxy"
+    proxy.write_text(
+        f"cd {tmp_path}\nif mkdir first || mkdir second; then exit; fi\n"
+        f"exec ssh -F {lan.folder}/ssh_config -W {ADDRESSES['east']}:22 north\n"
+    )
+    options = with_ssh_config(lan, tmp_path, f"Host east\nProxyCommand sh {proxy}\n")
+    run = start(SIX | {"duration": 0.3}, options=options, address=ADDRESSES[HUB])
+    assert [row["host"] for row in run.results().rows("agents.csv")].count("east") == 2
+    assert run.output().count("ssh to east failed; trying again") == 2
+
+
+def test_hosts_of_two_ip_families_are_named_and_an_address_cures_it(lan, start):
+    for name, address in [(HUB, "2001:db8::1"), ("west", "2001:db8::4")]:
+        lan.ip(name, f"address add {address}/64 dev lan nodad")
+    hosts = ["north", "2001:db8::4"]
+    output = start(SIX, hosts=hosts).finish(1)
+    assert "'6' on host 2001:db8::4 has an IPv6 address and '1' on host north an IPv4 one" in output
+    assert f"cannot send to {ADDRESSES['north']}:" in output
+    assert "set cluster.address" in output and "firewall" not in output
+    assert start(SIX | {"duration": 0.3}, hosts=hosts, address=ADDRESSES[HUB]).results()["complete"]
 
 
 def test_a_firewalled_link_is_named_before_the_start(lan, start):

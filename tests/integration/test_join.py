@@ -155,6 +155,18 @@ def test_advertise_says_where_to_send_and_a_dead_end_is_named(processes):
     assert f"on 2 of 6 links: 'b' -> 'a' ({address}), 'c' -> 'a' ({address})" in output
 
 
+@pytest.mark.skipif(not has_ipv6(), reason="no IPv6 loopback")
+def test_a_send_error_is_named_and_no_firewall_is_blamed(processes):
+    lobby = Lobby(processes)
+    lobby.agent("--name", "a", "--bind", "::1")
+    lobby.agent("--name", "b")
+    lobby.agent("--name", "c")
+    output = lobby.run.finish(1)
+    assert "on 4 of 6 links" in output and "'b' cannot send to [::1]:" in output
+    assert "'b' has an IPv4 loopback address and 'a' an IPv6 loopback one" in output
+    assert "firewall" not in output
+
+
 def test_join_cannot_restart(tmp_path):
     timeline = [{"at": 0.1, "kill": "b"}, {"at": 0.2, "restart": "b"}]
     file = write_scenario(tmp_path / "s.yaml", scenario(launcher="join") | {"timeline": timeline})

@@ -1,10 +1,12 @@
 """Real processes on loopback: they match their twin, and nothing is left behind or lost."""
 
 import os
+import re
 import resource
 import signal
 import socket
 import subprocess
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -143,6 +145,35 @@ def test_an_agent_that_freezes_is_named_and_removed(tmp_path):
         assert process.wait(timeout=90) == 1
         assert "agent '2' lost" in process.stderr.read()
     assert not any(map(is_running, agents.values()))
+
+
+def test_a_freeze_in_a_long_run_is_named_after_the_timeout_with_the_last_record(tmp_path):
+    with under_way(tmp_path, {**ENDLESS, "cluster": {"timeout": 4}}) as (process, agents):
+        os.kill(agents["2"], signal.SIGSTOP)
+        assert process.wait(timeout=90) == 1
+    results = Results(tmp_path / "out")
+    [failure] = results["failures"]
+    told = re.fullmatch(
+        r"agent '2' lost at (\S+) s: it stopped answering for 4 s \(cluster.timeout\); "
+        r"its last record is from (\S+) s",
+        failure,
+    )
+    noticed, last_record = map(float, told.groups())
+    broadcasts = [float(row["time"]) for row in results.rows("events.csv") if row["agent"] == "2"]
+    assert last_record == pytest.approx(max(broadcasts), abs=0.11)  # one period
+    assert 4 < noticed - last_record < 8
+    assert not any(map(is_running, agents.values()))
+
+
+def test_neither_idle_agents_nor_a_coordinator_that_was_held_up_count_as_frozen(tmp_path):
+    idle = {"problem": "average", "initial": 1, "protocol": "paper", "topology": {"paper": "ring"}}
+    with started(tmp_path, {**idle, "duration": 8, "cluster": {"timeout": 2}}) as process:
+        assert any("agents ready" in line for line in process.stderr)
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(4)
+        process.send_signal(signal.SIGCONT)
+        assert process.wait(timeout=60) == 0
+    assert Results(tmp_path / "out")["broadcasts"] == 0
 
 
 @pytest.mark.parametrize("misbehaviour, cause", [("exit 3", "status 3"), ("exec sleep 600", "missing after")])
