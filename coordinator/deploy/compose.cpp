@@ -28,7 +28,7 @@ services:
     command: {command}
     user: "${{ENTRAIN_USER:-}}"
     working_dir: /work
-    volumes: [".:/scenario:ro", "./results:/work/results"]
+    volumes: [".:/scenario:ro,z", "./results:/work/results:z"]  # z lets SELinux allow them
 )";
 
 constexpr std::string_view kComposeAgent = R"(  agent-{number}:
@@ -61,12 +61,22 @@ ENTRAIN_TOKEN=$(random_hex 32)
 export ENTRAIN_TOKEN ENTRAIN_USER COMPOSE_PROJECT_NAME
 mkdir -p results
 
-# The coordinator stops first, and so keeps what it has.
-trap 'compose stop --timeout 60 {coordinator} 2>/dev/null; compose down 2>/dev/null; wait' EXIT
+# The coordinator stops first, and so keeps what it has. It names its results as its container sees them.
+finish() {{
+  set +e
+  compose stop --timeout 60 {coordinator} 2>/dev/null
+  [ -z "$coordinator" ] || docker logs "$coordinator" 2>/dev/null | here=$PWD awk '
+    match($0, /^(Partial results|Results) in /) {{ $0 = substr($0, 1, RLENGTH) ENVIRON["here"] "/" substr($0, RLENGTH + 1) }}
+    {{ print }}'
+  compose down 2>/dev/null
+  wait
+}}
+coordinator=
+trap finish EXIT
 trap 'exit 130' HUP INT TERM
 compose up --detach
 coordinator=$(compose ps --all --quiet {coordinator})
-docker logs --follow "$coordinator" &
+docker logs --follow "$coordinator" >/dev/null &  # its progress and warnings
 wait
 status=$(docker wait "$coordinator")
 [ "$status" = 0 ] || compose logs --no-color 2>&1 | grep -F '| entrain-agent:' | tail -n 20 >&2

@@ -19,9 +19,21 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr AgentIndex kMostContainers = 1000;  // a Linux bridge has 1023 ports
-constexpr double kPullSeconds = 300;          // for a node to fetch the image
-constexpr double kSecondsForEach = 2;         // to start one container after another
+constexpr AgentIndex kMostContainers = 1000;   // a Linux bridge has 1023 ports
+constexpr double kPullSeconds = 300;           // for a node to fetch the image
+constexpr double kSecondsForEach = 2;          // to start one container after another
+constexpr std::size_t kNeighbourTable = 1024;  // Linux's default gc_thresh3
+
+// Two containers that exchange packets each hold the other's hardware address, in one table of the host's
+// kernel.
+std::size_t neighbour_entries(const topology::Network& network) {
+  std::size_t entries = 2 * std::size_t{network.agents()};  // with the coordinator
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    for (const LinkIndex link : network.links_of(agent))
+      entries += network.find_link(network.sender[link], agent) ? 1 : 2;
+  }
+  return entries;
+}
 
 void check_deployable(const Plan& plan, const input::Value& scenario, const std::string& image) {
   if (plan.agents() > kMostContainers) {
@@ -121,6 +133,15 @@ Files make_files(const Plan& plan, const input::Value& scenario, const Settings&
   files.merge(settings.platform == Platform::compose ? compose_files(containers)
                                                      : kubernetes_files(containers, files));
   return files;
+}
+
+std::vector<std::string> warnings(const Plan& plan, Platform platform) {
+  const std::size_t entries = neighbour_entries(plan.network);
+  if (platform != Platform::compose || entries <= kNeighbourTable) return {};
+  return {fmt::format(
+      "these containers need {} entries in the kernel's neighbour table, which holds {} by default and drops "
+      "packets when full; on the Docker host, run: sysctl net.ipv4.neigh.default.gc_thresh3={}",
+      entries, kNeighbourTable, 2 * entries)};
 }
 
 void write_files(const Files& files, const fs::path& folder) {

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "coordinator/input/value.hpp"
 #include "coordinator/scenario/plan.hpp"
@@ -22,6 +23,9 @@ using Files = std::map<std::string, std::string>;  // contents by name
 
 // Throws InputError if containers cannot run the plan.
 Files make_files(const Plan& plan, const input::Value& scenario, const Settings& settings);
+
+// What the platform may not bear as it comes.
+std::vector<std::string> warnings(const Plan& plan, Platform platform);
 
 // A file that starts with "#!" becomes executable.
 void write_files(const Files& files, const std::filesystem::path& folder);

@@ -59,11 +59,18 @@ spec:
       image: {image}
       imagePullPolicy: IfNotPresent
       command: {command}
+      resources: {resources}
       securityContext:
         allowPrivilegeEscalation: false
         readOnlyRootFilesystem: true
         capabilities: {{drop: [ALL]}}
 )";
+
+// A namespace with a quota refuses a Pod without these.
+constexpr std::string_view kCoordinatorResources =
+    "{requests: {cpu: 250m, memory: 256Mi}, limits: {cpu: 1000m, memory: 1Gi}}";
+constexpr std::string_view kSmallResources =
+    "{requests: {cpu: 10m, memory: 16Mi}, limits: {cpu: 250m, memory: 64Mi}}";
 
 constexpr std::string_view kToken = R"(      env:
         - name: ENTRAIN_TOKEN
@@ -115,10 +122,11 @@ std::string config_map_entries(const Files& scenario) {
 
 Files kubernetes_files(const Containers& containers, const Files& scenario) {
   const auto pod = [&](std::string_view component, const std::string& suffix, std::string_view command) {
-    return fmt::format(kPod, fmt::arg("name", std::string(component) + suffix),
-                       fmt::arg("component", component),
-                       fmt::arg("grace", component == "coordinator" ? 60 : 1),
-                       fmt::arg("image", containers.image), fmt::arg("command", command));
+    return fmt::format(
+        kPod, fmt::arg("name", std::string(component) + suffix), fmt::arg("component", component),
+        fmt::arg("grace", component == "coordinator" ? 60 : 1),
+        fmt::arg("resources", component == "coordinator" ? kCoordinatorResources : kSmallResources),
+        fmt::arg("image", containers.image), fmt::arg("command", command));
   };
   std::string run = fmt::format(kRunHead, fmt::arg("coordinator", kCoordinator), fmt::arg("port", kPort)) +
                     config_map_entries(scenario);

@@ -108,6 +108,7 @@ def test_the_demo_converges_and_leaves_only_its_results(project):
     output = project.start(ROOT / "deploy" / "demo", "--set", "duration=15").finish()
     results = Results(project.results_folder())
     assert "t_con" in output
+    assert f"\nResults in {results.folder}; open" in output
     assert results["complete"]
     assert results["t_con"] == pytest.approx(results["twin"]["t_con"], rel=0.1)
     assert results["final_mean"] == pytest.approx(0.92294, abs=1e-2)
@@ -145,8 +146,9 @@ def test_a_kill_in_the_timeline_ends_nothing_and_an_interrupt_keeps_the_results(
     run.wait_for(project.under_way)
     run.wait_for(lambda: len(project.containers("--filter", "status=running")) == 3)
     os.killpg(run.popen.pid, signal.SIGINT)
-    run.finish(130)
+    output = run.finish(130)
     results = Results(project.results_folder())
+    assert output.count(f"\nPartial results in {results.folder}; open") == 1
     assert not results["complete"]
     assert results["failures"] == []
     assert (results.folder / "report.html").exists()

@@ -94,6 +94,30 @@ def test_the_manifests_refer_to_each_other(deploy, tmp_path):
     assert {pod["spec"]["containers"][0]["image"] for pod in pods} == {"registry.example:5000/lab/entrain:1"}
 
 
+def test_every_pod_states_what_a_quota_asks_for(deploy, tmp_path):
+    deploy("kubernetes", {"topology": {"paper": "ring"}})
+    reader = yaml.safe_load((tmp_path / "out" / "reader.yaml").read_text())
+    for pod in [*objects(tmp_path / "out", "Pod"), reader]:
+        resources = pod["spec"]["containers"][0]["resources"]
+        assert resources["requests"].keys() == resources["limits"].keys() == {"cpu", "memory"}
+
+
+def test_every_mount_is_labelled_for_selinux(deploy, tmp_path):
+    deploy("compose", {"topology": {"paper": "ring"}})
+    services = yaml.safe_load((tmp_path / "out" / "compose.yaml").read_text())["services"]
+    assert [mount.split(":")[2] for mount in services["entrain-coordinator"]["volumes"]] == ["ro,z", "z"]
+
+
+def test_more_neighbours_than_the_kernel_keeps_are_warned_of(deploy):
+    def ring(agents):
+        return {"topology": {"generate": {"kind": "ring", "agents": agents}}}
+
+    # Each agent knows two others and the coordinator, which knows it.
+    assert "neighbour table" not in deploy("compose", ring(256)).stderr
+    warning = deploy("compose", ring(257), "--force").stderr
+    assert "need 1028 entries in the kernel's neighbour table" in warning and "gc_thresh3" in warning
+
+
 def test_the_manifests_validate_against_the_kubernetes_schema(deploy, tmp_path):
     validator = shutil.which("kubernetes-validate", path=f"{ROOT}/.ci/venv/bin:{os.environ['PATH']}")
     if not validator:
