@@ -13,11 +13,11 @@ int deploy_command(const Options& options) {
   const input::Value scenario = read_scenario(options);
   const Plan plan = load_plan(scenario);
   const bool compose = options.platform == "compose";
-  const deploy::Files files = deploy::make_files(
-      plan, scenario,
-      {compose ? deploy::Platform::compose : deploy::Platform::kubernetes, options.image, options.speed});
+  const deploy::Platform platform = compose ? deploy::Platform::compose : deploy::Platform::kubernetes;
+  const deploy::Files files = deploy::make_files(plan, scenario, {platform, options.image, options.speed});
   Console console(options.quiet);
   for (const std::string& warning : plan.warnings) console.warning(warning);
+  for (const std::string& warning : deploy::warnings(plan, platform)) console.warning(warning);
   const results::Folder folder = results::Folder::create(options.out, options.platform, options.force);
   deploy::write_files(files, folder.path());
   print_result(fmt::format("Wrote the files for {} agents and a coordinator. {} {}\n", plan.agents(),
