@@ -1,4 +1,5 @@
 add_subdirectory(consensus)
 add_subdirectory(emulation)
+add_subdirectory(log)
 add_subdirectory(transport)
 add_subdirectory(runtime)

@@ -21,6 +21,7 @@ Runs one agent for the coordinator at HOST:PORT ([ADDRESS]:PORT for IPv6).
   --token-file FILE        the shared token (default: $ENTRAIN_TOKEN); needed for any address but loopback
   --wait SECONDS           how long to keep trying to reach the coordinator (default: 60)
   --supervise              for launchers: start the agents that the coordinator names on standard input
+  --log-level LEVEL        on standard error: debug, info (default), warning, error or off
   -q, --quiet              do not report waiting for, or losing, the coordinator
   -h, --help
   --version
@@ -35,6 +36,7 @@ constexpr auto kFlags = std::to_array<option>({{"join", required_argument, nullp
                                                {"token-file", required_argument, nullptr, 't'},
                                                {"wait", required_argument, nullptr, 'w'},
                                                {"supervise", no_argument, nullptr, 's'},
+                                               {"log-level", required_argument, nullptr, 'l'},
                                                {"quiet", no_argument, nullptr, 'q'},
                                                {"help", no_argument, nullptr, 'h'},
                                                {"version", no_argument, nullptr, 'v'},
@@ -46,6 +48,12 @@ double parse_wait(const char* text) {
   if (end == text || *end != '\0' || !(seconds >= 0))
     throw transport::SetupError("--wait takes a number of seconds");
   return seconds;
+}
+
+LogLevel parse_level_flag(const char* text) {
+  const std::optional<LogLevel> level = parse_log_level(text);
+  if (!level) throw transport::SetupError(std::string("--log-level takes ") + kLogLevels);
+  return *level;
 }
 
 int run_flags(int argc, char** argv) {
@@ -67,6 +75,7 @@ int run_flags(int argc, char** argv) {
     if (flag == 't') token_file = optarg;
     if (flag == 'w') settings.wait = parse_wait(optarg);
     if (flag == 's') supervise = true;
+    if (flag == 'l') settings.log_level = parse_level_flag(optarg);
     if (flag == 'q') settings.quiet = true;
   }
   if (optind < argc) throw SetupError(std::string("unexpected argument '") + argv[optind] + "'; see --help");

@@ -19,19 +19,20 @@ Inbox::Inbox(const control::Configure& config, const transport::DatagramCodec& c
 std::optional<Message> Inbox::take(std::string_view datagram, TrueTime stamp) {
   using Kind = transport::Decoded::Kind;
   const auto [kind, message] = codec_.decode(datagram);
-  const auto reject = [](std::uint64_t& count) {
+  const auto reject = [this](std::uint64_t& count, const char* kind_of_rejection) {
     ++count;
+    last_rejection_ = kind_of_rejection;
     return std::nullopt;
   };
-  if (kind == Kind::malformed) return reject(rejected_.malformed);
-  if (kind == Kind::forged) return reject(rejected_.forged);
+  if (kind == Kind::malformed) return reject(rejected_.malformed, "malformed");
+  if (kind == Kind::forged) return reject(rejected_.forged, "forged");
   const auto found = sources_.find(message.sender);
-  if (kind == Kind::foreign || found == sources_.end()) return reject(rejected_.foreign);
+  if (kind == Kind::foreign || found == sources_.end()) return reject(rejected_.foreign, "foreign");
   Source& source = found->second;
 
   if (message.sequence == 0) {
     if (stamp >= TrueTime{0} || (kind == Kind::message && source.beacons == kBeacons))
-      return reject(rejected_.replayed);
+      return reject(rejected_.replayed, "replayed");
     source.probed = true;
     if (kind == Kind::probe) return std::nullopt;
     const TrueTime arrival =
@@ -40,7 +41,7 @@ std::optional<Message> Inbox::take(std::string_view datagram, TrueTime stamp) {
     return std::nullopt;
   }
 
-  if (!source.window.admit(message)) return reject(rejected_.replayed);
+  if (!source.window.admit(message)) return reject(rejected_.replayed, "replayed");
   // Another host's idea of the start can be a little earlier than this one's.
   stamp = std::max(stamp, TrueTime{0});
   const Fate fate = packet_fate(settings_at(source.profile, stamp), source.key, message);

@@ -28,6 +28,8 @@ class Inbox {
   // The neighbours whose probes have not come.
   [[nodiscard]] std::vector<std::uint32_t> unheard() const;
   [[nodiscard]] const Tally& rejected() const { return rejected_; }
+  // Why the last of those was.
+  [[nodiscard]] const char* last_rejection() const { return last_rejection_; }
 
  private:
   struct Source {
@@ -49,6 +51,7 @@ class Inbox {
   std::multimap<TrueTime, Held> held_;
   double shortest_delay_ = kNever;
   Tally rejected_;
+  const char* last_rejection_ = "";
 };
 
 }  // namespace entrain::runtime

@@ -3,7 +3,6 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <cstdio>
 
 #include "agent/runtime/station.hpp"
 #include "agent/transport/channel.hpp"
@@ -16,6 +15,7 @@ using transport::Endpoint;
 
 constexpr double kConnectSeconds = 5;
 constexpr double kGreetingSeconds = 60;
+constexpr const char* kLogPrefix = "entrain-agent: ";
 
 void require_token(const Settings& settings, const Endpoint& address) {
   if (address.is_loopback() || !settings.token.empty()) return;
@@ -23,7 +23,7 @@ void require_token(const Settings& settings, const Endpoint& address) {
                               transport::kTokenVariable + " or give --token-file");
 }
 
-transport::Stream reach_coordinator(transport::Loop& loop, const Settings& settings) {
+transport::Stream reach_coordinator(transport::Loop& loop, const Settings& settings, const Log& log) {
   const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(settings.wait);
   for (bool first = true;; first = false) {
     std::string reason;
@@ -43,7 +43,7 @@ transport::Stream reach_coordinator(transport::Loop& loop, const Settings& setti
     }
     const std::string problem = "the coordinator at " + settings.coordinator.text() + " (" + reason + ")";
     if (transport::monotonic_now() >= deadline) throw std::runtime_error("cannot reach " + problem);
-    if (first && !settings.quiet) complain("waiting for " + problem);
+    if (first && !settings.quiet) log.write(LogLevel::info, "waiting for " + problem);
     ::usleep(200'000);
   }
 }
@@ -59,8 +59,9 @@ class Session {
  public:
   explicit Session(const Settings& settings)
       : settings_(settings),
+        log_(Log::to_stderr(settings.log_level, kLogPrefix)),
         key_(transport::Key::from_token(settings.token)),
-        channel_(reach_coordinator(loop_, settings), Channel::Side::agent,
+        channel_(reach_coordinator(loop_, settings, log_), Channel::Side::agent,
                  {[this](std::string_view payload, bool authentic) { on_frame(payload, authentic); },
                   [this](const std::string& reason) { give_up("lost the coordinator: " + reason); }}),
         socket_(loop_, bind_address(settings, channel_.stream().local())),
@@ -87,7 +88,7 @@ class Session {
 
   // A launched agent's coordinator reports its own end; a thousand agents need not repeat it.
   void give_up(const std::string& reason) {
-    if (!status_ && !settings_.quiet) complain(reason);
+    if (!status_ && !settings_.quiet) log_.write(LogLevel::error, reason);
     status_ = status_.value_or(1);
     channel_.close();
   }
@@ -141,6 +142,7 @@ class Session {
     control::ToCoordinator reply;
     if (order.has_welcome()) {
       welcomed_ = true;
+      log_.write(LogLevel::debug, "join: welcomed by the coordinator at " + settings_.coordinator.text());
       timeout_ = order.welcome();
       channel_.stream().watch_peer(timeout_);
     } else if (order.has_ping()) {
@@ -167,7 +169,7 @@ class Session {
 
   void configure(const control::Configure& config) {
     try {
-      station_.emplace(loop_, socket_, key_, config, [this](const control::ToCoordinator& records) {
+      station_.emplace(loop_, socket_, key_, config, log_, [this](const control::ToCoordinator& records) {
         send(records);
         if (records.records().last()) status_ = 0;
       });
@@ -180,6 +182,7 @@ class Session {
   }
 
   const Settings& settings_;
+  Log log_;
   transport::Key key_;
   transport::Loop loop_;
   Channel channel_;
@@ -196,7 +199,7 @@ class Session {
 }  // namespace
 
 void complain(const std::string& text) {
-  std::fprintf(stderr, "entrain-agent: %s\n", text.c_str());
+  Log::to_stderr(LogLevel::error, kLogPrefix).write(LogLevel::error, text);
 }
 
 int run_agent(const Settings& settings) {

@@ -1,5 +1,7 @@
 #include "agent/runtime/station.hpp"
 
+#include "agent/log/explain.hpp"
+
 namespace entrain::runtime {
 namespace {
 
@@ -9,15 +11,31 @@ using transport::nanoseconds;
 
 constexpr int kLargestBatch = 2000;  // records
 constexpr int kFewNeighbours = 32;   // whose beacons fit in a socket's buffer between two of our own
+constexpr std::uint64_t kMostRefusalsLogged = 1000;  // so that a flood cannot fill the coordinator's disk
+
+NodeConfig node_config(const control::Configure& config, const Log& terminal) {
+  NodeConfig node = transport::unpack_node(config);
+  node.explains = config.log_level() >= control::LEVEL_DEBUG || terminal.wants(LogLevel::debug);
+  return node;
+}
 
 }  // namespace
 
 Station::Station(transport::Loop& loop, transport::DatagramSocket& socket, const transport::Key& token_key,
-                 const control::Configure& config, Report report)
+                 const control::Configure& config, const Log& terminal, Report report)
     : config_(config),
       socket_(socket),
       report_(std::move(report)),
-      node_(transport::unpack_node(config)),
+      terminal_(terminal),
+      forwarded_(Log::to_function(
+          static_cast<LogLevel>(std::clamp(config.log_level(), control::LEVEL_OFF, control::LEVEL_DEBUG)),
+          [this](LogLevel level, std::string_view text) {
+            control::Records::Line& line = *batch().add_log();
+            line.set_time(logged_at_.seconds);
+            line.set_level(static_cast<control::LogLevel>(level));
+            line.set_text(std::string(text));
+          })),
+      node_(node_config(config, terminal)),
       codec_(token_key, config.run(), config.repair(), node_.machine().clock_rule()),
       inbox_(config, codec_, node_),
       timer_(loop, [this] { service(); }) {
@@ -37,6 +55,10 @@ control::Unheard Station::probe() {
 
 void Station::start(Nanoseconds zero) {
   zero_ = zero;
+  log(LogLevel::info, now(),
+      "ready at " + socket_.local().text() + " on " + transport::host_name() + ", hearing " +
+          std::to_string(config_.neighbours_size()) + " and heard by " +
+          std::to_string(config_.listeners_size()));
   service();
 }
 
@@ -67,6 +89,20 @@ void Station::on_state(std::uint32_t /*agent*/, const StateRecord& record) {
 
 void Station::on_broadcast(std::uint32_t /*agent*/, const BroadcastRecord& record) {
   transport::pack(record, *batch().add_broadcasts());
+}
+
+void Station::on_decision(std::uint32_t /*agent*/, TrueTime time, const Decision& decision) {
+  const auto name_of = [this](std::uint32_t slot) {
+    return config_.neighbours(static_cast<int>(slot)).name();
+  };
+  log(LogLevel::debug, time, explain(decision, name_of));
+}
+
+void Station::log(LogLevel level, TrueTime time, std::string_view text) {
+  logged_at_ = time;
+  forwarded_.write(level, text);
+  if (terminal_.wants(LogLevel::debug))
+    terminal_.write(level, "at " + std::to_string(time.seconds) + " s: " + std::string(text));
 }
 
 TrueTime Station::true_time(Nanoseconds time) const {
@@ -103,16 +139,21 @@ void Station::service() {
 }
 
 void Station::read_socket() {
-  const std::uint64_t rejected = inbox_.rejected().rejected();
   socket_.drain([this](std::string_view datagram, Nanoseconds stamp) {
+    const std::uint64_t rejected = inbox_.rejected().rejected();
     const std::optional<Message> message = inbox_.take(datagram, true_time(stamp));
+    if (inbox_.rejected().rejected() != rejected) {
+      batch();  // so that the tally is sent
+      if (rejected < kMostRefusalsLogged)
+        log(LogLevel::debug, true_time(stamp),
+            std::string("refused: a ") + inbox_.last_rejection() + " datagram");
+    }
     if (!message || !zero_) return;
     control::Records::Receipt& receipt = *batch().add_receipts();
     receipt.set_time(now().seconds);
     receipt.set_sender(message->sender);
     receipt.set_sequence(message->sequence);
   });
-  if (inbox_.rejected().rejected() != rejected) batch();
 }
 
 // An agent that is late for several beacons sends one: timestamps close together say nothing about a rate.
@@ -147,6 +188,11 @@ control::Records& Station::batch() {
 void Station::send_batch() {
   control::Records& records = batch();
   Tally tally = node_.tally(transport::unpack_radio(config_));
+  if (finished_) {
+    log(LogLevel::info, std::min(now(), TrueTime{config_.end()}),
+        std::string(node_.killed() ? "killed" : "stopped") + " after " + std::to_string(tally.broadcasts) +
+            " broadcasts");
+  }
   transport::pack(tally += inbox_.rejected(), *records.mutable_tally());
   records.set_ended(ended_);
   records.set_last(finished_);

@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 
+#include "agent/log/log.hpp"
 #include "agent/runtime/inbox.hpp"
 #include "agent/transport/datagram_socket.hpp"
 
@@ -14,9 +15,10 @@ class Station final : private Recorder {
   // Takes each batch of records. One marked `last` is followed by no other.
   using Report = std::function<void(const control::ToCoordinator&)>;
 
-  // Throws std::invalid_argument if this program does not have the law.
+  // At debug level, `terminal` gets the log lines too. Throws std::invalid_argument if this program does not
+  // have the law.
   Station(transport::Loop& loop, transport::DatagramSocket& socket, const transport::Key& token_key,
-          const control::Configure& config, Report report);
+          const control::Configure& config, const Log& terminal, Report report);
 
   // Sends probes, and says whose have not come.
   control::Unheard probe();
@@ -31,6 +33,8 @@ class Station final : private Recorder {
  private:
   void on_state(std::uint32_t agent, const StateRecord& record) override;
   void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) override;
+  void on_decision(std::uint32_t agent, TrueTime time, const Decision& decision) override;
+  void log(LogLevel level, TrueTime time, std::string_view text);
 
   [[nodiscard]] TrueTime true_time(transport::Nanoseconds time) const;
   [[nodiscard]] transport::Nanoseconds real_time(TrueTime time) const;
@@ -46,6 +50,9 @@ class Station final : private Recorder {
   control::Configure config_;
   transport::DatagramSocket& socket_;
   Report report_;
+  const Log& terminal_;
+  Log forwarded_;  // to the coordinator, with the records
+  TrueTime logged_at_;
   Node node_;
   transport::DatagramCodec codec_;
   Inbox inbox_;

@@ -1,1 +1,2 @@
-entrain_library(analysis HOT SOURCES analysis.cpp outcome.cpp population.cpp recovery.cpp USES entrain_scenario)
+entrain_library(analysis HOT SOURCES analysis.cpp clock_window.cpp outcome.cpp population.cpp recovery.cpp warnings.cpp
+                USES entrain_scenario)

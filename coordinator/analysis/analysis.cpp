@@ -1,21 +1,35 @@
 #include "coordinator/analysis/analysis.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace entrain {
 namespace {
 
 constexpr AgentIndex kMostAgentsForPaperEnergy = 200;  // it costs a pass over all agents for each broadcast
+constexpr double kLastingShare = 0.9;  // agreement that begins later in the run has not shown that it lasts
+
+double rounding_of_v1(const Plan& plan) {
+  double squares = 0;
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    const double y = plan.initial[agent] * (plan.problem == Problem::clock ? plan.rate[agent] : 1);
+    squares += y * y;
+  }
+  return 1e-24 * squares;
+}
 
 }  // namespace
 
-Analysis::Analysis(const Plan& plan, SeriesSink* sink)
+Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
     : plan_(plan),
       sink_(sink),
+      decisions_(std::move(decisions)),
+      rounding_(rounding_of_v1(plan)),
       population_(plan),
-      own_(plan.lambda.value_or(1)),
-      v1_(1),
+      own_(plan.lambda.value_or(1), rounding_),
+      v1_(1, rounding_),
       degree_(plan.agents()),
+      clock_window_(plan),
       recovery_(plan.timeline),
       clock_recovery_(plan.timeline) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree_[agent] = plan.network.degree(agent);
@@ -24,17 +38,12 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink)
 
 void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
   if (record.time > now_) advance(record.time);
-  const bool was_alive = population_.alive(agent);
+  const bool stays_alive = population_.alive(agent) && record.rate > 0;
+  if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
   const analysis::Line before = population_.line(agent, now_);
   population_.set(agent, record);
   const analysis::Line after = population_.line(agent, now_);
-  if (was_alive != population_.alive(agent)) {
-    moments_.invalidate();
-    own_.forget();
-    v1_.forget();
-  } else if (was_alive && moments_.valid()) {
-    moments_.replace(before, after);
-  }
+  if (stays_alive && moments_.valid()) moments_.replace(before, after);
   if (!converging_) return;
   weighted_slope_squares_ += degree_[agent] * (after.slope * after.slope - before.slope * before.slope);
   const double jump = std::abs(after.value - before.value);
@@ -42,9 +51,21 @@ void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
   v1_.jump(jump, degree_[agent]);
 }
 
+// A rate of 0 stands for an agent that is not alive.
+void Analysis::on_new_rate(AgentIndex agent, double rate) {
+  if (rate > 0) found_.inputs.widen(plan_.initial[agent] * (plan_.problem == Problem::clock ? rate : 1));
+  if (rate > 0 && population_.alive(agent)) return;
+  moments_.invalidate();
+  clock_window_.on_death(agent);
+  if (!started_) return;
+  own_.before_regrouping(population_, now_);
+  v1_.before_regrouping(population_, now_);
+}
+
 void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
   ++broadcasts_;
+  clock_window_.on_broadcast(population_, now_);
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
   if (sink_ != nullptr && plan_.record_events) sink_->on_event(agent, record);
   if (own_.time() || plan_.agents() > kMostAgentsForPaperEnergy) return;
@@ -60,27 +81,57 @@ void Analysis::advance(TrueTime time) {
     sample(next_sample_, next_sample_ == grid_time_);
     schedule_sample();
   }
+  clock_window_.advance(population_, time);
   integrate(time);
 }
 
 void Analysis::integrate(TrueTime time) {
   const double seconds = time - now_;
-  if (moments_.worn()) moments_.rebase(population_, now_);
-  if (converging_) {
-    if (own_.watch(population_, now_, seconds, moments_.slope_squares(), weighted_slope_squares_)) {
-      found_.t_con = own_.time();
-      found_.n_e = broadcasts_;
-      const double energy = *found_.t_con * paper_power_;
-      if (plan_.agents() <= kMostAgentsForPaperEnergy && std::isfinite(energy)) found_.energy_paper = energy;
-    }
-    if (v1_.watch(population_, now_, seconds, moments_.slope_squares(), 0)) {
-      found_.t_con_v1 = v1_.time();
-      found_.n_e_v1 = broadcasts_;
-    }
-    converging_ = !own_.time() || !v1_.time();
-  }
-  h2_ += moments_.advance(seconds);
+  if (moments_.needs_rebase()) moments_.rebase(population_, now_);
+  const analysis::Quadratic spread = moments_.spread();
+  if (settling_) settling_->watch(spread, {now_.seconds, broadcasts_}, seconds);
+  if (converging_) watch_crossings(seconds);
+  h2_ += std::max(spread.integral(seconds), 0.0);
+  moments_.advance(seconds);
   now_ = time;
+}
+
+void Analysis::watch_crossings(double seconds) {
+  if (!std::exchange(started_, true)) {
+    // Agents that are killed at time 0 never take part. Fewer than two have nobody to agree with.
+    converging_ = measure(now_, nullptr).live >= std::min<AgentIndex>(plan_.agents(), 2);
+    if (!converging_) return;
+    own_.start(population_, now_);
+    v1_.start(population_, now_);
+  }
+  if (own_.watch(population_, now_, seconds, moments_.slope_squares(), weighted_slope_squares_)) {
+    found_.t_con = own_.time();
+    found_.n_e = broadcasts_;
+    const double energy = *found_.t_con * paper_power_;
+    if (plan_.agents() <= kMostAgentsForPaperEnergy && std::isfinite(energy)) found_.energy_paper = energy;
+  }
+  if (v1_.watch(population_, now_, seconds, moments_.slope_squares(), 0)) {
+    found_.t_con_v1 = v1_.time();
+    found_.n_e_v1 = broadcasts_;
+    // It follows the moments' spread, which is twice V1.
+    settling_.emplace(analysis::Settling::Moment{*v1_.time(), broadcasts_}, 2 * v1_.goal(), 2 * rounding_);
+    const double rest = seconds - (*v1_.time() - now_.seconds);
+    if (const double last = moments_.spread().at(seconds); rest > kInstant)
+      settling_->watch({last}, {*v1_.time(), broadcasts_}, rest);
+  }
+  converging_ = !own_.time() || !v1_.time();
+}
+
+// As Plan::limit(), from the states as they are now.
+double Analysis::final_limit() const {
+  double conserved = 0;
+  double periods = 0;
+  for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+    if (!population_.alive(agent)) continue;
+    conserved += population_.line(agent, now_).value / population_.rate(agent);
+    periods += 1 / population_.rate(agent);
+  }
+  return conserved / periods;
 }
 
 NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
@@ -144,6 +195,12 @@ Metrics Analysis::metrics() const {
     metrics.final_mean = last.y_mean;
     metrics.final_spread = last.y_max - last.y_min;
     metrics.clock_spread = last.clock_max - last.clock_min;
+    metrics.final_limit = final_limit();
+    if (settling_) metrics.left_agreement = settling_->left_at();
+    if (settling_ && settling_->since() && settling_->since()->time <= kLastingShare * metrics.end) {
+      metrics.t_settle = settling_->since()->time;
+      metrics.n_settle = settling_->since()->broadcasts;
+    }
   }
   return metrics;
 }
@@ -152,6 +209,7 @@ Metrics Analysis::finish(TrueTime end) {
   if (measure(now_, nullptr).live == 0 && end <= TrueTime{0}) return metrics();
   advance(std::max(end, now_));
   sample(now_, true);
+  found_.clocks = clock_window_.finish(population_, now_);
   return metrics();
 }
 

@@ -2,13 +2,16 @@
 // history.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
+#include "coordinator/analysis/clock_window.hpp"
 #include "coordinator/analysis/crossing.hpp"
 #include "coordinator/analysis/outcome.hpp"
 #include "coordinator/analysis/population.hpp"
 #include "coordinator/analysis/recovery.hpp"
+#include "coordinator/analysis/settling.hpp"
 
 namespace entrain {
 
@@ -41,33 +44,45 @@ class SeriesSink {
   virtual void on_network_sample(TrueTime time, const NetworkSample& sample) = 0;
 };
 
+using DecisionSink = std::function<void(AgentIndex, TrueTime, const Decision&)>;
+
 class Analysis final : public Recorder {
  public:
-  // `sink` may be null.
-  Analysis(const Plan& plan, SeriesSink* sink);
+  // `sink` may be null, and so may `decisions` if no agent explains itself.
+  Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions = {});
 
   // A record from before the last one counts from the last one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override;
   void on_broadcast(AgentIndex agent, const BroadcastRecord& record) override;
+  void on_decision(AgentIndex agent, TrueTime time, const Decision& decision) override {
+    decisions_(agent, time, decision);
+  }
 
   void prefetch_agent(AgentIndex agent) const {
     population_.prefetch_record(agent);
     prefetch(&degree_[agent], sizeof(double));
   }
 
-  // The metrics as they stand at the last record, and at the end of the run.
+  // The metrics as they stand at the last record, and at the end of the run. Only the latter has the
+  // clock figures.
   [[nodiscard]] Metrics metrics() const;
   Metrics finish(TrueTime end);
 
  private:
   void advance(TrueTime time);
+  void on_new_rate(AgentIndex agent, double rate);
   void integrate(TrueTime time);
+  void watch_crossings(double seconds);
+  [[nodiscard]] double final_limit() const;
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
   void sample(TrueTime time, bool on_grid);
   void schedule_sample();
 
   const Plan& plan_;
   SeriesSink* sink_;
+  DecisionSink decisions_;
+  double rounding_;  // a V1 below this is rounding error
+  bool started_ = false;
   analysis::Population population_;
   analysis::Moments moments_;
   TrueTime now_;
@@ -82,6 +97,9 @@ class Analysis final : public Recorder {
   std::vector<double> degree_;
   double weighted_slope_squares_ = 0;
   double paper_power_ = 0;  // mW
+
+  std::optional<analysis::Settling> settling_;  // from V1's crossing on
+  analysis::ClockWindow clock_window_;
 
   Metrics found_;
   TrueTime grid_time_;

@@ -1,11 +1,7 @@
 #include "coordinator/analysis/outcome.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
-
-#include "coordinator/scenario/figures.hpp"
 
 namespace entrain {
 namespace {
@@ -22,6 +18,26 @@ double seconds_alive(const Plan& plan, AgentIndex agent, double end) {
 // Nothing settles during a partition or a pause, so a run recovers if it does so after its last entry.
 std::optional<double> after_last_entry(const std::vector<std::optional<double>>& times) {
   return times.empty() ? std::nullopt : times.back();
+}
+
+void set_clock_figures(const ClockFigures& clocks, Figures& result) {
+  result.set("clock_error.mean", clocks.error.mean);
+  result.set("clock_error.p99", clocks.error.p99);
+  result.set("clock_error.max", clocks.error.max);
+  result.set("neighbour_error.mean", clocks.neighbour_error.mean);
+  result.set("neighbour_error.p99", clocks.neighbour_error.p99);
+  result.set("neighbour_error.max", clocks.neighbour_error.max);
+  result.set("clock_drift", 1e6 * (clocks.rate - 1));
+}
+
+void set_timing_figures(const Timing& timing, Figures& result) {
+  result.set("timing.startup", timing.startup);
+  result.set("timing.lateness_p50", timing.lateness_p50);
+  result.set("timing.lateness_p99", timing.lateness_p99);
+  result.set("timing.lateness_max", timing.lateness_max);
+  result.set("timing.latency_p50", timing.latency_p50);
+  result.set("timing.latency_p99", timing.latency_p99);
+  result.set("timing.clock_uncertainty", timing.clock_uncertainty);
 }
 
 }  // namespace
@@ -45,7 +61,7 @@ std::optional<double> lifetime(const Plan& plan, const Outcome& outcome, AgentIn
   return stored / spent * seconds_alive(plan, agent, outcome.metrics.end);
 }
 
-std::vector<Figure> figures(const Plan& plan, const Outcome& outcome) {
+Figures figures(const Plan& plan, const Outcome& outcome) {
   const Metrics& metrics = outcome.metrics;
   const Tally total = outcome.total();
   const double limit = plan.limit();
@@ -57,77 +73,49 @@ std::vector<Figure> figures(const Plan& plan, const Outcome& outcome) {
     if (life && (!shortest_life || *life < *shortest_life)) shortest_life = life;
   }
 
-  std::vector<Figure> result;
-  const auto add = [&](std::optional<double> value, bool is_count = false) {
-    result.push_back(
-        {kFigureNames.at(result.size()), value && std::isfinite(*value) ? value : std::nullopt, is_count});
-  };
-  const auto add_count = [&](std::optional<std::uint64_t> count) {
-    add(count ? std::optional(static_cast<double>(*count)) : std::nullopt, true);
-  };
-  add(metrics.t_con);
-  add(metrics.t_con_v1);
-  add_count(metrics.n_e);
-  add_count(metrics.n_e_v1);
-  add(metrics.h2);
-  add(metrics.energy_paper);
-  add(total.energy);
-  add(idle);
-  add(shortest_life);
-  add(limit);
-  add_count(metrics.broadcasts);
-  add(metrics.final_mean);
-  add(metrics.final_mean ? std::optional(std::abs(*metrics.final_mean - limit)) : std::nullopt);
-  add(metrics.final_spread);
-  add(metrics.clock_spread);
-  add(after_last_entry(metrics.recovery));
-  add(after_last_entry(metrics.clock_recovery));
-  for (const std::uint64_t count :
-       {total.sent, total.duplicated, total.delivered, total.dropped, total.rejected()}) {
-    add_count(count);
-  }
-  if (const std::optional<Timing>& timing = outcome.timing) {
-    for (const auto& value :
-         {timing->startup, timing->lateness_p50, timing->lateness_p99, timing->latency_p50,
-          timing->latency_p99, std::optional(timing->clock_uncertainty)}) {
-      add(value);
-    }
-  }
+  Figures result;
+  result.set("t_con", metrics.t_con);
+  result.set("t_con_v1", metrics.t_con_v1);
+  result.set("t_settle", metrics.t_settle);
+  result.set("n_e", metrics.n_e);
+  result.set("n_e_v1", metrics.n_e_v1);
+  result.set("n_settle", metrics.n_settle);
+  result.set("h2", metrics.h2);
+  result.set("energy_paper", metrics.energy_paper);
+  result.set("energy_radio", total.energy);
+  result.set("energy_idle", idle);
+  result.set("lifetime", shortest_life);
+  result.set("limit", limit);
+  result.set("broadcasts", metrics.broadcasts);
+  result.set("messages_per_hour",
+             3600 * static_cast<double>(metrics.broadcasts) / plan.agents() / metrics.end);
+  result.set("timeouts", total.timeouts);
+  result.set("final_mean", metrics.final_mean);
+  if (metrics.final_mean) result.set("final_error", std::abs(*metrics.final_mean - limit));
+  result.set("final_spread", metrics.final_spread);
+  result.set("clock_spread", metrics.clock_spread);
+  result.set("recovery", after_last_entry(metrics.recovery));
+  result.set("clock_recovery", after_last_entry(metrics.clock_recovery));
+  result.set("packets.sent", total.sent);
+  result.set("packets.duplicated", total.duplicated);
+  result.set("packets.delivered", total.delivered);
+  result.set("packets.dropped", total.dropped);
+  result.set("packets.rejected", total.rejected());
+  if (metrics.clocks) set_clock_figures(*metrics.clocks, result);
+  if (outcome.timing) set_timing_figures(*outcome.timing, result);
   return result;
 }
 
 std::vector<Verdict> judge(const Plan& plan, const Outcome& outcome) {
   if (plan.expectations.empty()) return {};
-  const std::vector<Figure> all = figures(plan, outcome);
+  const Figures all = figures(plan, outcome);
   std::vector<Verdict> verdicts;
   for (const Expectation& expectation : plan.expectations) {
-    const auto figure = std::ranges::find(all, expectation.field, &Figure::name);
-    if (figure == all.end()) continue;
-    verdicts.push_back({expectation, figure->value, figure->value && *figure->value <= expectation.bound});
+    if (expectation.figure->is_timing() && !outcome.timing) continue;
+    const std::optional<double> value = all[expectation.figure];
+    verdicts.push_back({expectation, value, value && expectation.figure->size(*value) <= expectation.bound});
   }
   return verdicts;
-}
-
-std::vector<std::string> all_warnings(const Plan& plan, const Outcome& outcome) {
-  std::vector<std::string> warnings = plan.warnings;
-  warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
-  const Metrics& metrics = outcome.metrics;
-  double largest = 0;
-  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
-    largest = std::max(largest, std::abs(plan.initial[agent]) * std::max(plan.rate[agent], 1.0));
-  }
-  if (metrics.final_spread.value_or(0) > 1000 * largest) {
-    warnings.emplace_back("the agents diverged; lower the weights, the delay or the time between broadcasts");
-  } else if (outcome.complete && !metrics.t_con) {
-    warnings.push_back(fmt::format("the Lyapunov function did not fall to 1% within {:g} s", metrics.end));
-  }
-  if (metrics.rebroadcasts > 5 * (metrics.broadcasts - metrics.rebroadcasts)) {
-    warnings.push_back(
-        fmt::format("{} of {} broadcasts were rebroadcasts, which flood a large network; lower "
-                    "trigger.window or protocol.max_rebroadcasts",
-                    metrics.rebroadcasts, metrics.broadcasts));
-  }
-  return warnings;
 }
 
 }  // namespace entrain

@@ -1,10 +1,10 @@
 // What a run came to, from either driver.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "agent/emulation/records.hpp"
@@ -12,13 +12,42 @@
 
 namespace entrain {
 
-// docs/results.md defines each.
+struct Interval {
+  double low = kNever;
+  double high = -kNever;
+
+  void widen(double value) { *this = {std::min(low, value), std::max(high, value)}; }
+  [[nodiscard]] double width() const { return high - low; }
+  [[nodiscard]] double size() const { return std::max(-low, high); }  // of the largest number in it
+  [[nodiscard]] double distance(double value) const { return std::max({low - value, value - high, 0.0}); }
+};
+
+// In seconds.
+struct ErrorFigures {
+  double mean = 0;
+  double p99 = 0;
+  double max = 0;
+};
+
+// From `measure_from` on.
+struct ClockFigures {
+  ErrorFigures error;
+  ErrorFigures neighbour_error;
+  double rate = 1;  // of the mean virtual clock
+  double span = 0;  // seconds over which that was measured
+  bool error_grows = false;
+};
+
+// docs/results.md defines those without a comment.
 struct Metrics {
   double end = 0;  // seconds of the scenario that were run
   std::optional<double> t_con;
   std::optional<double> t_con_v1;
   std::optional<std::uint64_t> n_e;
   std::optional<std::uint64_t> n_e_v1;
+  std::optional<double> t_settle;
+  std::optional<std::uint64_t> n_settle;
+  std::optional<double> left_agreement;  // when V1 last rose above 1%
   double h2 = 0;
   std::optional<double> energy_paper;
   std::uint64_t broadcasts = 0;
@@ -26,6 +55,9 @@ struct Metrics {
   std::optional<double> final_mean;
   std::optional<double> final_spread;
   std::optional<double> clock_spread;
+  std::optional<double> final_limit;  // where ideal links would lead from the final states
+  Interval inputs;                    // of y: the initial values, times every rate that a clock has had
+  std::optional<ClockFigures> clocks;
   std::vector<std::optional<double>> recovery;  // for each timeline entry
   std::vector<std::optional<double>> clock_recovery;
 };
@@ -52,9 +84,12 @@ struct Timing {
   std::optional<double> startup;
   std::optional<double> lateness_p50;
   std::optional<double> lateness_p99;
+  std::optional<double> lateness_max;
   std::optional<double> latency_p50;
   std::optional<double> latency_p99;
   double clock_uncertainty = 0;
+  double longest_stall = 0;  // the most that any timer or packet waited for its agent
+  AgentIndex stalled_agent = 0;
   std::vector<HostClock> clocks;
   std::vector<TimingBin> histogram;
 };
@@ -72,7 +107,7 @@ struct Outcome {
   std::vector<Tally> tallies;         // for each agent
   std::uint64_t lost_in_transit = 0;  // datagrams that were sent and never read
   std::vector<std::string> failures;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   // Only from a live run:
   std::optional<Timing> timing;
   std::vector<Placement> placements;
@@ -81,14 +116,7 @@ struct Outcome {
   [[nodiscard]] Tally total() const;
 };
 
-struct Figure {
-  std::string_view name;
-  std::optional<double> value;
-  bool is_count = false;
-};
-
-// In the order of kFigureNames. Those under "timing." are there for a live run only.
-std::vector<Figure> figures(const Plan& plan, const Outcome& outcome);
+Figures figures(const Plan& plan, const Outcome& outcome);
 
 struct Verdict {
   Expectation expectation;
@@ -98,9 +126,6 @@ struct Verdict {
 
 // Bounds on timing do not apply to a simulation, and are left out there.
 std::vector<Verdict> judge(const Plan& plan, const Outcome& outcome);
-
-// The plan's warnings, the driver's, and those that the metrics call for.
-std::vector<std::string> all_warnings(const Plan& plan, const Outcome& outcome);
 
 double idle_energy(const Plan& plan, AgentIndex agent, double end);
 // Seconds until the agent's battery is empty at its mean power in this run.

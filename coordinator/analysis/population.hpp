@@ -1,12 +1,16 @@
 // Every agent's latest record, and the Lyapunov functions over the live ones.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "agent/emulation/records.hpp"
 #include "coordinator/scenario/plan.hpp"
 
 namespace entrain::analysis {
+
+// Agents agree when a Lyapunov function is at this share of its start.
+inline constexpr double kGoalShare = 0.01;
 
 // y_i and its rate of change, each true second.
 struct Line {
@@ -22,6 +26,15 @@ struct Quadratic {
 
   [[nodiscard]] double at(double s) const { return constant + s * (linear + s * square); }
   [[nodiscard]] double integral(double s) const { return s * (constant + s * (linear / 2 + s * square / 3)); }
+  // For one that opens upwards. kNever if it stays above `level`.
+  [[nodiscard]] double time_to_fall(double level) const {
+    const double excess = constant - level;
+    if (excess <= 0) return 0;
+    if (linear >= 0) return kNever;
+    const double tangent = -excess / linear;
+    const double bend = 1 + 4 * tangent * square / linear;
+    return bend < 0 ? kNever : 2 * tangent / (1 + std::sqrt(bend));
+  }
 };
 
 class Population {
@@ -43,6 +56,7 @@ class Population {
     const StateRecord& record = records_[agent];
     return record.trajectory.at(record.trajectory.time + record.rate * (time - record.time), rule_);
   }
+  [[nodiscard]] double rate(AgentIndex agent) const { return records_[agent].rate; }
   [[nodiscard]] ClockRule rule() const { return rule_; }
 
   // lambda V1 + (1 - lambda) V2 from `time` on, summed afresh.
@@ -60,7 +74,7 @@ class Population {
 class Moments {
  public:
   void rebase(const Population& population, TrueTime time);
-  [[nodiscard]] bool worn() const { return updates_left_ == 0 || slope_squares_ < 1e-6 * peak_; }
+  [[nodiscard]] bool needs_rebase() const { return updates_left_ == 0 || slope_squares_ < 1e-6 * peak_; }
 
   void replace(Line before, Line after) {
     add(before, -1);
@@ -70,14 +84,15 @@ class Moments {
   }
   void invalidate() { updates_left_ = 0; }
 
-  // Moves on, and returns the integral of 2 V1 over the step.
-  double advance(double seconds) {
-    const Quadratic spread{squares_ - sum_ * sum_ * per_agent_, 2 * (products_ - sum_ * slopes_ * per_agent_),
-                           slope_squares_ - slopes_ * slopes_ * per_agent_};
+  // 2 V1 from now on.
+  [[nodiscard]] Quadratic spread() const {
+    return {squares_ - sum_ * sum_ * per_agent_, 2 * (products_ - sum_ * slopes_ * per_agent_),
+            slope_squares_ - slopes_ * slopes_ * per_agent_};
+  }
+  void advance(double seconds) {
     squares_ += seconds * (2 * products_ + seconds * slope_squares_);
     products_ += seconds * slope_squares_;
     sum_ += seconds * slopes_;
-    return std::max(spread.integral(seconds), 0.0);
   }
 
   [[nodiscard]] double slope_squares() const { return slope_squares_; }

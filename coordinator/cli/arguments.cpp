@@ -79,6 +79,15 @@ class Parser {
     CLI::App& subcommand = *app_.add_subcommand(name, description);
     subcommand.callback([this, command] { command_ = command; });
     subcommand.add_flag("-q,--quiet", options_.quiet, "No progress or notes; warnings and errors still show");
+    const auto set_level = [this](const std::string& text) {
+      const std::optional<LogLevel> level = parse_log_level(text);
+      if (!level) throw CLI::ValidationError("--log-level", std::string("expected ") + kLogLevels);
+      options_.log_level = *level;
+    };
+    subcommand
+        .add_option_function<std::string>("--log-level", set_level,
+                                          std::string("What to log: ") + kLogLevels + " (default: info)")
+        ->type_name("LEVEL");
     subcommand.set_version_flag("--version", "entrain " ENTRAIN_VERSION);
     return subcommand;
   }
@@ -133,12 +142,12 @@ int coordinator_main(int argc, char** argv) {
   try {
     return Parser().run(argc, argv);
   } catch (const InputError& error) {
-    cli::Console(false).error(error.what());
+    cli::Console({}).error(error.what());
     return cli::kBadInput;
   } catch (const std::bad_alloc&) {
-    cli::Console(false).error("out of memory");
+    cli::Console({}).error("out of memory");
   } catch (const std::exception& error) {
-    cli::Console(false).error(error.what());
+    cli::Console({}).error(error.what());
   }
   return cli::kFailed;
 }

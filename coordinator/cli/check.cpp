@@ -41,23 +41,24 @@ results::Checked inspect(const Plan& plan) {
   }
   if (plan.agents() == 1) return checked;
   if (!checked.lambda2) {
-    checked.warnings.emplace_back("lambda2 was not found within the solver's budget");
+    checked.warnings.push_back({"lambda2_unknown", "lambda2 was not found within the solver's budget"});
     return checked;
   }
   // The slowest part of V1 decays as exp(-2 lambda2 t) in local time.
   const double needed = std::log(100.0) / (2 * *checked.lambda2 * mean_rate);
   if (needed > plan.duration) {
-    checked.warnings.push_back(fmt::format(
-        "duration {:g} s may be too short to converge: with lambda2 = {:.3g}, the slowest mode needs about "
-        "{:.3g} s to fall to 1%",
-        plan.duration, *checked.lambda2, needed));
+    checked.warnings.push_back(
+        {"duration_short", fmt::format("duration {:g} s may be too short to converge: with lambda2 = {:.3g}, "
+                                       "the slowest mode needs about "
+                                       "{:.3g} s to fall to 1%",
+                                       plan.duration, *checked.lambda2, needed)});
   }
   return checked;
 }
 
 // Checks every point, and gives the scenario's own plan with their warnings.
 Plan load_swept_plan(Console& console, const Options& options, const study::Grid& grid) {
-  std::vector<std::string> warnings = validate_grid(console, options, grid);
+  std::vector<Warning> warnings = validate_grid(console, options, grid);
   Plan plan;
   try {
     plan = load_plan(grid.base());
@@ -73,13 +74,13 @@ Plan load_swept_plan(Console& console, const Options& options, const study::Grid
 }  // namespace
 
 int check_command(const Options& options) {
-  Console console(options.quiet);
+  Console console(options);
   const input::Value scenario = read_scenario(options);
   std::optional<study::Grid> grid;
   if (scenario.is_map() && scenario.at("sweep")) grid = read_grid(scenario, options);
   const Plan plan = grid ? load_swept_plan(console, options, *grid) : load_plan(scenario);
   const results::Checked checked = inspect(plan);
-  for (const std::string& warning : checked.warnings) console.warning(warning);
+  console.warnings(checked.warnings);
   if (options.json) {
     print_result(results::check_json(plan, checked));
     return kDone;

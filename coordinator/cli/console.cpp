@@ -16,14 +16,6 @@ void to_stderr(const std::string& text) {
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
-// Names and remote messages are other people's text, and must not steer the terminal.
-std::string printable(std::string_view text) {
-  std::string result(text);
-  std::ranges::replace_if(
-      result, [](unsigned char code) { return (code < 0x20 && code != '\n') || code == 0x7f; }, '?');
-  return result;
-}
-
 std::size_t width_of(const std::string& text) {
   return static_cast<std::size_t>(
       std::ranges::count_if(text, [](unsigned char code) { return (code & 0xc0) != 0x80; }));
@@ -31,16 +23,17 @@ std::size_t width_of(const std::string& text) {
 
 }  // namespace
 
-Console::Console(bool quiet)
-    : quiet_(quiet),
+Console::Console(const Options& options)
+    : log_(
+          Log::to_stderr(options.quiet ? std::min(options.log_level, LogLevel::warning) : options.log_level)),
       terminal_(::isatty(STDERR_FILENO) != 0),
       last_progress_(std::chrono::steady_clock::now()) {}
 
 void Console::progress(std::string_view text) {
   const auto now = std::chrono::steady_clock::now();
-  if (quiet_ || now - last_progress_ < (terminal_ ? 100ms : 2000ms)) return;
+  if (!log_.wants(LogLevel::info) || now - last_progress_ < (terminal_ ? 100ms : 2000ms)) return;
   last_progress_ = now;
-  if (!terminal_) return line("", text);
+  if (!terminal_) return log_.write(LogLevel::info, text);
   winsize size{};
   if (::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 1)
     text = text.substr(0, size.ws_col - 1U);
@@ -48,16 +41,8 @@ void Console::progress(std::string_view text) {
   showing_progress_ = true;
 }
 
-void Console::note(std::string_view text) {
-  if (!quiet_) line("", text);
-}
-
-void Console::warning(std::string_view text) {
-  line("warning: ", text);
-}
-
-void Console::error(std::string_view text) {
-  line("error: ", text);
+void Console::warnings(const std::vector<Warning>& all) {
+  for (const auto& [code, text] : all) warning(text + " [" + code + "]");
 }
 
 void Console::table(const std::vector<std::vector<std::string>>& rows) {
@@ -85,9 +70,10 @@ void Console::clear_progress() {
   showing_progress_ = false;
 }
 
-void Console::line(std::string_view prefix, std::string_view text) {
-  clear_progress();
-  to_stderr(std::string(prefix) + printable(text) + "\n");
+void Console::line(LogLevel level, std::string_view text) {
+  if (log_.wants(level)) clear_progress();
+  log_.write(level, text);
+  if (copy_ != nullptr) copy_->add(level, text);
 }
 
 void print_result(std::string_view text) {

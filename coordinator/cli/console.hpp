@@ -6,30 +6,37 @@
 #include <string_view>
 #include <vector>
 
+#include "coordinator/cli/options.hpp"
+#include "coordinator/results/run_log.hpp"
+
 namespace entrain::cli {
 
 class Console {
  public:
-  // `quiet` leaves only warnings and errors.
-  explicit Console(bool quiet);
+  explicit Console(const Options& options);
   Console(const Console&) = delete;
   Console& operator=(const Console&) = delete;
   ~Console() { clear_progress(); }
 
   // One line that is rewritten on a terminal. Elsewhere it is printed every two seconds at most.
   void progress(std::string_view text);
-  void note(std::string_view text);
-  void warning(std::string_view text);
-  void error(std::string_view text);
+  void debug(std::string_view text) { line(LogLevel::debug, text); }
+  void note(std::string_view text) { line(LogLevel::info, text); }
+  void warning(std::string_view text) { line(LogLevel::warning, text); }
+  void warnings(const std::vector<Warning>& all);
+  void error(std::string_view text) { line(LogLevel::error, text); }
+  // Those lines now go into `log` too.
+  void copy_to(results::RunLog* log) { copy_ = log; }
 
   // Prints aligned columns on standard output.
   void table(const std::vector<std::vector<std::string>>& rows);
 
  private:
   void clear_progress();
-  void line(std::string_view prefix, std::string_view text);
+  void line(LogLevel level, std::string_view text);
 
-  bool quiet_;
+  Log log_;
+  results::RunLog* copy_ = nullptr;
   bool terminal_;
   bool showing_progress_ = false;
   std::chrono::steady_clock::time_point last_progress_;

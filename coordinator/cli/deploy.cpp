@@ -15,9 +15,9 @@ int deploy_command(const Options& options) {
   const bool compose = options.platform == "compose";
   const deploy::Platform platform = compose ? deploy::Platform::compose : deploy::Platform::kubernetes;
   const deploy::Files files = deploy::make_files(plan, scenario, {platform, options.image, options.speed});
-  Console console(options.quiet);
-  for (const std::string& warning : plan.warnings) console.warning(warning);
-  for (const std::string& warning : deploy::warnings(plan, platform)) console.warning(warning);
+  Console console(options);
+  console.warnings(plan.warnings);
+  console.warnings(deploy::warnings(plan, platform));
   const results::Folder folder = results::Folder::create(options.out, options.platform, options.force);
   deploy::write_files(files, folder.path());
   print_result(fmt::format("Wrote the files for {} agents and a coordinator. {} {}\n", plan.agents(),

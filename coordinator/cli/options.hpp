@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "agent/log/log.hpp"
 #include "coordinator/input/value.hpp"
 #include "coordinator/results/folder.hpp"
 
@@ -18,6 +19,7 @@ struct Options {
   std::vector<std::string> settings;  // KEY=VALUE
   std::string seed;
   bool quiet = false;
+  LogLevel log_level = LogLevel::info;
   double speed = 1;
   bool json = false;
   std::string jobs;

@@ -54,7 +54,7 @@ void print_findings(Console& console, const std::vector<study::Finding>& finding
 }  // namespace
 
 int paper_command(const Options& options) {
-  Console console(options.quiet);
+  Console console(options);
   input::Value scenario = with_settings(study::paper_scenario(), options);
   if (!options.repeat.empty())
     scenario = scenario.with("sweep.repeat", input::parse_yaml(options.repeat, "--repeat"));

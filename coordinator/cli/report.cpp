@@ -2,6 +2,7 @@
 #include "coordinator/report/report.hpp"
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <algorithm>
 
@@ -20,7 +21,9 @@ using Folders = std::vector<std::filesystem::path>;
 // A killed process leaves records, but not what is computed from them.
 void recover(Console& console, const std::filesystem::path& folder) {
   const study::Identity identity = study::read_identity(folder);
-  if (!identity.is_sweep()) {
+  if (::access(folder.c_str(), W_OK) != 0) {
+    console.debug(folder.string() + " is read-only, so it is taken as it is");
+  } else if (!identity.is_sweep()) {
     live::recover(folder);
   } else if (!study::is_complete(folder) || !std::filesystem::exists(folder / "means.csv")) {
     if (const auto held = results::Folder::reopen(folder))
@@ -41,7 +44,7 @@ results::Folder create_apart_from(const Folders& folders, const Options& options
 }
 
 void merge(Console& console, const Options& options, const Folders& folders) {
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
   study::Sweep sweep = study::merge_shards(folders, warnings);
   // So that the report says why it is partial.
   if (!sweep.counts().complete())
@@ -52,7 +55,7 @@ void merge(Console& console, const Options& options, const Folders& folders) {
   study::save_sweep(sweep, out.path());
   report::write_report(out.path());
   print_means(console, sweep);
-  for (const std::string& warning : warnings) console.warning(warning);
+  console.warnings(warnings);
   conclude_sweep(console, sweep, out.path());
 }
 
@@ -67,9 +70,9 @@ void rebuild(Console& console, const Options& options, const std::filesystem::pa
     out.emplace(create_folder(options));
   }
   recover(console, folder);
-  report::write_report(folder);
-  if (out) std::filesystem::copy_file(folder / "report.html", out->path() / "report.html");
-  print_report_path(out ? out->path() : folder);
+  const std::filesystem::path& target = out ? out->path() : folder;
+  report::write_report(folder, target);
+  print_report_path(target);
 }
 
 void compare(Console& console, const Options& options, const Folders& folders) {
@@ -82,7 +85,7 @@ void compare(Console& console, const Options& options, const Folders& folders) {
 }  // namespace
 
 int report_command(const Options& options) {
-  Console console(options.quiet);
+  Console console(options);
   const Folders folders(options.folders.begin(), options.folders.end());
   std::vector<study::Identity> identities(folders.size());
   std::ranges::transform(folders, identities.begin(), study::read_identity);
@@ -97,9 +100,9 @@ int report_command(const Options& options) {
     merge(console, options, folders);
   } else {
     if (has_shard) {
-      console.warning(
-          fmt::format("{} and {} are not shards of one sweep, so the folders are compared, not merged",
-                      folders.front().string(), folders[stranger - identities.begin()].string()));
+      console.warning(fmt::format(
+          "{} and {} are not shards of one sweep by one build, so the folders are compared, not merged",
+          folders.front().string(), folders[stranger - identities.begin()].string()));
     }
     compare(console, options, folders);
   }

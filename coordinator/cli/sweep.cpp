@@ -1,9 +1,11 @@
 // entrain sweep
 #include "coordinator/cli/sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/interrupt.hpp"
@@ -74,21 +76,36 @@ study::Runner make_runner(Console& console, const Options& options, const char* 
 std::string with_interval(const study::Estimate& estimate) {
   if (!estimate.mean) return "-";
   const auto shown = [](double value, int digits) {
-    return value >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
+    return std::abs(value) >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
   };
   return shown(*estimate.mean, 4) + (estimate.high ? " ± " + shown(*estimate.high - *estimate.mean, 3) : "");
 }
 
-std::vector<std::string> means_row(const study::Grid& grid, const study::Point& point) {
-  std::vector<std::string> row = grid.labels(point.index);
+std::string heading_of(FigureName figure) {
+  return figure->unit.empty() ? std::string(figure->name)
+                              : fmt::format("{} ({})", figure->name, figure->unit);
+}
+
+void log_run(Console& console, const study::Sweep& sweep, std::size_t run) {
+  const study::Grid& grid = sweep.grid;
+  const std::vector<Warning>& notes = sweep.runs[run].notes;
+  console.debug(fmt::format("ran {} with seed {}: {}",
+                            grid.axes().empty() ? "the scenario" : grid.describe(run / grid.repeat()),
+                            grid.seeds()[run % grid.repeat()],
+                            notes.empty() ? "ok" : fmt::to_string(fmt::join(texts_of(notes), "; "))));
+}
+
+std::vector<std::string> means_row(const study::Sweep& sweep, const study::Point& point) {
+  std::vector<std::string> row = sweep.grid.labels(point.index);
   for (std::string& label : row) label = fmt::format("{:.40}", label);
-  row.insert(row.end(),
-             {std::to_string(point.counts.runs), with_interval(point.messages), with_interval(point.time)});
+  row.insert(row.end(), {std::to_string(point.counts.runs), with_interval(point.costs[0]),
+                         with_interval(point.costs[1])});
   std::string remarks = point.on_front ? "on the front" : "";
   const auto remark = [&](std::size_t count, const char* what) {
     if (count > 0) remarks += fmt::format("{}{} {}", remarks.empty() ? "" : ", ", count, what);
   };
-  remark(point.counts.unconverged, "did not converge");
+  sweep.has("t_settle") ? remark(point.counts.unsettled, "did not settle")
+                        : remark(point.counts.unconverged, "did not converge");
   remark(point.counts.missed, "missed an expect");
   remark(point.counts.failed, "failed");
   if (!remarks.empty()) row.push_back(remarks);
@@ -107,12 +124,16 @@ study::Grid read_grid(const input::Value& scenario, const Options& options) {
   return study::Grid(scenario, held);
 }
 
-std::vector<std::string> validate_grid(Console& console, const Options& options, const study::Grid& grid) {
+std::vector<Warning> validate_grid(Console& console, const Options& options, const study::Grid& grid) {
   return make_runner(console, options, "points checked").validate(grid);
 }
 
 OpenSweep open_sweep(Console& console, const Options& options, const study::Grid& grid,
-                     const std::string& mode, std::vector<std::string> warnings) {
+                     const std::string& mode, std::vector<Warning> warnings) {
+  for (const FigureName figure : grid.front()) {
+    if (figure->is_timing() && !options.real)
+      throw InputError(fmt::format("sweep.front: only real processes have {}; add --real", figure->name));
+  }
   const study::Portable portable = study::make_portable(grid);
   study::Sweep sweep{
       {.mode = mode,
@@ -121,7 +142,7 @@ OpenSweep open_sweep(Console& console, const Options& options, const study::Grid
        .shard = read_shard(options.shard),
        .scenario_warnings = std::move(warnings)},
       grid};
-  for (const std::string& warning : sweep.identity.scenario_warnings) console.warning(warning);
+  console.warnings(sweep.identity.scenario_warnings);
   catch_interrupts();
   std::string label =
       options.scenario.empty() ? mode : std::filesystem::path(options.scenario).stem().string();
@@ -135,7 +156,9 @@ OpenSweep open_sweep(Console& console, const Options& options, const study::Grid
 }
 
 void finish_sweep(Console& console, const Options& options, OpenSweep& open) {
-  make_runner(console, options, "runs").complete(open.sweep, open.folder.path());
+  study::Runner runner = make_runner(console, options, "runs");
+  if (options.log_level == LogLevel::debug) runner.on_run = std::bind_front(log_run, std::ref(console));
+  runner.complete(open.sweep, open.folder.path());
   study::save_sweep(open.sweep, open.folder.path());
   report::write_report(open.folder.path());
 }
@@ -150,8 +173,9 @@ void print_means(Console& console, const study::Sweep& sweep) {
   points.resize(std::min(points.size(), kMostTableRows));
   std::vector<std::vector<std::string>> rows(1);
   for (const study::Axis& axis : sweep.grid.axes()) rows[0].push_back(axis.key);
-  rows[0].insert(rows[0].end(), {"runs", "n_e_v1", "t_con_v1 (s)", "means with 95% intervals"});
-  for (const study::Point& point : points) rows.push_back(means_row(sweep.grid, point));
+  rows[0].insert(rows[0].end(), {"runs", heading_of(sweep.front()[0]), heading_of(sweep.front()[1]),
+                                 "means with 95% intervals"});
+  for (const study::Point& point : points) rows.push_back(means_row(sweep, point));
   console.table(rows);
   if (points.size() < total)
     print_result(fmt::format("and {} more points in means.csv\n", total - points.size()));
@@ -161,7 +185,7 @@ int conclude_sweep(Console& console, const study::Sweep& sweep, const std::files
   const study::Counts counts = sweep.counts();
   print_result(fmt::format("\n{} of {} runs. {} in {}\n", counts.runs, counts.planned,
                            counts.complete() ? "Results" : "Partial results", folder.string()));
-  for (const std::string& warning : sweep.run_warnings()) console.warning(warning);
+  console.warnings(sweep.run_warnings());
   if (!counts.complete())
     console.note(fmt::format("to go on, run the sweep again with --out {}", folder.string()));
   if (counts.failed > 0) console.error(fmt::format("{} of {} runs failed", counts.failed, counts.runs));
@@ -172,11 +196,11 @@ int conclude_sweep(Console& console, const study::Sweep& sweep, const std::files
 }
 
 int sweep_command(const Options& options) {
-  Console console(options.quiet);
+  Console console(options);
   read_shard(options.shard);  // before the points are checked, which may take a while
   const input::Value scenario = read_scenario(options);
   const study::Grid grid = read_grid(scenario, options);
-  std::vector<std::string> warnings = validate_grid(console, options, grid);
+  std::vector<Warning> warnings = validate_grid(console, options, grid);
   if (!scenario.at("sweep")) {
     console.note("the scenario has no sweep section, so this is one run; try --set sweep.repeat=10");
   }

@@ -11,7 +11,7 @@ namespace entrain::cli {
 study::Grid read_grid(const input::Value& scenario, const Options& options);
 
 // Returns the warnings of the grid's points, or throws InputError.
-std::vector<std::string> validate_grid(Console& console, const Options& options, const study::Grid& grid);
+std::vector<Warning> validate_grid(Console& console, const Options& options, const study::Grid& grid);
 
 // A sweep that holds its folder.
 struct OpenSweep {
@@ -21,7 +21,7 @@ struct OpenSweep {
 
 // Makes or resumes options.out.
 OpenSweep open_sweep(Console& console, const Options& options, const study::Grid& grid,
-                     const std::string& mode, std::vector<std::string> warnings);
+                     const std::string& mode, std::vector<Warning> warnings);
 
 // Makes the missing runs, unless interrupted, and writes the results and the report.
 void finish_sweep(Console& console, const Options& options, OpenSweep& open);

@@ -25,7 +25,7 @@ using Files = std::map<std::string, std::string>;  // contents by name
 Files make_files(const Plan& plan, const input::Value& scenario, const Settings& settings);
 
 // What the platform may not bear as it comes.
-std::vector<std::string> warnings(const Plan& plan, Platform platform);
+std::vector<Warning> warnings(const Plan& plan, Platform platform);
 
 // A file that starts with "#!" becomes executable.
 void write_files(const Files& files, const std::filesystem::path& folder);

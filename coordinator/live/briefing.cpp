@@ -17,9 +17,10 @@ void address_of(AgentIndex agent, const Fleet& fleet, control::Listener& out) {
 
 }  // namespace
 
-Briefing::Briefing(const Plan& plan, double speed)
+Briefing::Briefing(const Plan& plan, double speed, LogLevel log_level)
     : plan_(plan),
       speed_(speed),
+      log_level_(log_level),
       // Beacons span half a real second at least, or real jitter would spoil the first rate estimates.
       stretch_(std::max(speed / 2, 1.0)),
       beacon_lead_(plan.beacon_lead()),
@@ -41,10 +42,12 @@ control::ToAgent Briefing::configure(AgentIndex agent, const Fleet& fleet) const
   config.set_run(run_);
   config.set_speed(speed_);
   config.set_batch(batch());
+  config.set_log_level(static_cast<control::LogLevel>(log_level_));
   for (const LinkIndex link : plan_.network.links_of(agent)) {
     const AgentIndex sender = plan_.network.sender[link];
     auto& neighbour = *config.mutable_neighbours(static_cast<int>(link - plan_.network.first_link[agent]));
     neighbour.set_id(sender);
+    neighbour.set_name(plan_.network.names[sender]);
     neighbour.set_link_key(plan_.link_key(agent, link));
     neighbour.set_incarnation(fleet[sender].incarnation);
     neighbour.set_sequence(fleet[sender].last_sequence);

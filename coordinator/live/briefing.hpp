@@ -1,13 +1,14 @@
 // What each agent process is told.
 #pragma once
 
+#include "agent/log/log.hpp"
 #include "coordinator/live/fleet.hpp"
 
 namespace entrain::live {
 
 class Briefing {
  public:
-  Briefing(const Plan& plan, double speed);
+  Briefing(const Plan& plan, double speed, LogLevel log_level);
 
   [[nodiscard]] control::ToAgent configure(AgentIndex agent, const Fleet& fleet) const;
   // Tells those that send to `agent` where it now is.
@@ -20,6 +21,7 @@ class Briefing {
  private:
   const Plan& plan_;
   double speed_;
+  LogLevel log_level_;
   double stretch_;  // of the beacons' times
   double beacon_lead_;
   std::uint64_t run_;

@@ -57,9 +57,12 @@ void Collector::add(const control::JournalEntry& entry) {
   }
   for (const auto& receipt : records.receipts()) {
     if (receipt.sender() >= plan_.agents() || !std::isfinite(receipt.time())) continue;
-    waiting_.push({correct(receipt.time()), added_++, receipt.sender(), Receipt{receipt.sequence()}});
+    waiting_.push({correct(receipt.time()), added_++, receipt.sender(), Receipt{receipt.sequence(), agent}});
   }
-  for (const float seconds : records.lateness()) lateness_.add(seconds);
+  for (const float seconds : records.lateness()) {
+    lateness_.add(seconds);
+    stall_.add(seconds, agent);
+  }
 }
 
 void Collector::add_state(AgentIndex agent, StateRecord record, const Correction& correct) {
@@ -87,9 +90,11 @@ void Collector::release(TrueTime time) {
     } else {
       // A later broadcast in the packet's place gives a lower bound; an earlier one means the clocks' error
       // hides it.
-      const std::uint64_t wanted = std::get<Receipt>(item.record).sequence;
+      const auto [wanted, listener] = std::get<Receipt>(item.record);
       const auto [sequence, sent] = sendings[wanted % sendings.size()];
-      latency_.add(sequence >= wanted ? (item.time - sent) / speed_ : 0);
+      const double latency = sequence >= wanted ? (item.time - sent) / speed_ : 0;
+      latency_.add(latency);
+      if (sequence == wanted) stall_.add(latency, listener);
     }
   }
 }
@@ -101,7 +106,7 @@ Outcome Collector::finish(TrueTime end) {
 
 Outcome Collector::outcome_with(const Metrics& metrics) const {
   Outcome outcome{
-      .metrics = metrics, .timing = summarise_timing(lateness_, latency_), .placements = placements_};
+      .metrics = metrics, .timing = summarise_timing(lateness_, latency_, stall_), .placements = placements_};
   outcome.timing->speed = speed_;
   outcome.tallies.resize(plan_.agents());
   for (const auto& [life, tally] : tallies_) outcome.tallies[life.first] += tally;

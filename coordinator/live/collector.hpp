@@ -27,6 +27,7 @@ class Collector {
  private:
   struct Receipt {
     std::uint64_t sequence;
+    AgentIndex listener;
   };
   struct Item {
     TrueTime time;
@@ -55,6 +56,7 @@ class Collector {
   std::vector<Placement> placements_;
   Histogram lateness_;
   Histogram latency_;
+  Stall stall_;
 };
 
 // Analyses a whole journal, with every record in its place, and writes the series into `folder` unless that

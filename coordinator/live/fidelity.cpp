@@ -14,6 +14,7 @@ constexpr double kFirstEdge = 1e-6;
 constexpr double kBinsInDecade = 20;
 constexpr double kTolerableDelay = 0.05;  // of the time between an agent's broadcasts
 constexpr double kTolerableStraying = 0.03;
+constexpr double kShortestStall = 0.5;  // real seconds; a busy machine has shorter ones all the time
 
 }  // namespace
 
@@ -25,6 +26,7 @@ void Histogram::add(double seconds) {
   const double bin = seconds >= kFirstEdge ? 1 + kBinsInDecade * std::log10(seconds / kFirstEdge) : 0;
   ++counts_[static_cast<std::size_t>(std::min(bin, kBins - 1.0))];
   ++total_;
+  largest_ = std::max(largest_, seconds);
 }
 
 std::optional<double> Histogram::quantile(double share) const {
@@ -37,11 +39,14 @@ std::optional<double> Histogram::quantile(double share) const {
   return std::nullopt;
 }
 
-Timing summarise_timing(const Histogram& lateness, const Histogram& latency) {
+Timing summarise_timing(const Histogram& lateness, const Histogram& latency, const Stall& stall) {
   Timing timing{.lateness_p50 = lateness.quantile(0.5),
                 .lateness_p99 = lateness.quantile(0.99),
+                .lateness_max = lateness.largest(),
                 .latency_p50 = latency.quantile(0.5),
-                .latency_p99 = latency.quantile(0.99)};
+                .latency_p99 = latency.quantile(0.99),
+                .longest_stall = stall.seconds,
+                .stalled_agent = stall.agent};
   for (std::size_t bin = 0; bin < Histogram::kBins; ++bin) {
     if (lateness.count(bin) + latency.count(bin) == 0) continue;
     timing.histogram.push_back({Histogram::lower_edge(bin), Histogram::lower_edge(bin + 1),
@@ -62,17 +67,25 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
   const double latency = timing.latency_p99.value_or(0);
   if (std::max(lateness, latency) * timing.speed > kTolerableDelay * interval) {
     outcome.warnings.push_back(
-        fmt::format("the machine could not keep up: at the 99th percentile, timer lateness was {:.3g} ms and "
-                    "packet latency {:.3g} ms, "
-                    "with {:.3g} ms of real time between an agent's broadcasts; lower --speed or use fewer "
-                    "agents on each host",
-                    1e3 * lateness, 1e3 * latency, 1e3 * interval / timing.speed));
+        {"machine_slow",
+         fmt::format(
+             "the machine could not keep up: at the 99th percentile, timer lateness was {:.3g} ms and "
+             "packet latency {:.3g} ms, "
+             "with {:.3g} ms of real time between an agent's broadcasts; lower --speed or use fewer "
+             "agents on each host",
+             1e3 * lateness, 1e3 * latency, 1e3 * interval / timing.speed)});
   }
-  const bool kills = std::ranges::any_of(plan.eventful_lives,
-                                         [](const auto& entry) { return entry.second[0].ends_in_kill(); });
-  if (outcome.complete && !kills && outcome.lost_in_transit > 0) {
-    outcome.warnings.push_back(fmt::format("the real network or a full socket buffer lost {} of {} packets",
-                                           outcome.lost_in_transit, outcome.total().sent));
+  if (timing.longest_stall > kShortestStall) {
+    outcome.warnings.push_back(
+        {"agent_stalled", fmt::format("agent '{}' stood still: its worst lateness was {:.3g} s of real time; "
+                                      "it was stopped, or its host "
+                                      "was overloaded",
+                                      plan.network.names[timing.stalled_agent], timing.longest_stall)});
+  }
+  if (outcome.complete && !plan.has_kills() && outcome.lost_in_transit > 0) {
+    outcome.warnings.push_back(
+        {"packets_lost", fmt::format("the real network or a full socket buffer lost {} of {} packets",
+                                     outcome.lost_in_transit, outcome.total().sent)});
   }
 }
 
@@ -82,11 +95,14 @@ void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin) 
   if (!outcome.complete || !simulated ||
       (real && std::abs(*real - *simulated) <= kTolerableStraying * *simulated))
     return;
-  outcome.warnings.push_back(fmt::format(
-      "real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
-      "than 3% apart{}",
-      real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated,
-      plan.has_random_links() ? "; that is common under random loss or jitter, so compare over seeds" : ""));
+  outcome.warnings.push_back(
+      {"twin_differs",
+       fmt::format(
+           "real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
+           "than 3% apart{}",
+           real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated,
+           plan.has_random_links() ? "; that is common under random loss or jitter, so compare over seeds"
+                                   : "")});
 }
 
 }  // namespace entrain::live

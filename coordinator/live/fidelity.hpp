@@ -17,14 +17,28 @@ class Histogram {
   void add(double seconds);
   [[nodiscard]] std::optional<double> quantile(double share) const;
   [[nodiscard]] std::uint64_t count(std::size_t bin) const { return counts_[bin]; }
+  [[nodiscard]] std::optional<double> largest() const {
+    return total_ > 0 ? std::optional(largest_) : std::nullopt;
+  }
   static double lower_edge(std::size_t bin);
 
  private:
   std::array<std::uint64_t, kBins> counts_{};
   std::uint64_t total_ = 0;
+  double largest_ = 0;
 };
 
-Timing summarise_timing(const Histogram& lateness, const Histogram& latency);
+// The longest that any agent left a timer or a packet waiting, in real seconds.
+struct Stall {
+  double seconds = 0;
+  AgentIndex agent = 0;
+
+  void add(double wait, AgentIndex by) {
+    if (wait > seconds) *this = {wait, by};
+  }
+};
+
+Timing summarise_timing(const Histogram& lateness, const Histogram& latency, const Stall& stall);
 
 // Adds the warnings that the timing and the packet counts call for.
 void judge_fidelity(const Plan& plan, Outcome& outcome);

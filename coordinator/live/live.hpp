@@ -7,6 +7,7 @@
 #include <string>
 
 #include "coordinator/analysis/outcome.hpp"
+#include "coordinator/results/run_log.hpp"
 
 namespace entrain::live {
 
@@ -15,8 +16,10 @@ struct Options {
   // Where the series go. They and summary.json are kept current during the run. Empty for none.
   std::filesystem::path folder;
   // Each may be null.
+  results::RunLog* log = nullptr;  // takes the agents' lines, and is told the time
   std::function<void(const std::string&)> progress;
   std::function<void(const std::string&)> note;
+  std::function<void(const std::string&)> debug;
   std::function<bool()> interrupted;
 };
 

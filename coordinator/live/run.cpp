@@ -28,7 +28,7 @@ class Conductor {
   Conductor(const Plan& plan, const Options& options)
       : plan_(plan),
         options_(options),
-        briefing_(plan, options.speed),
+        briefing_(plan, options.speed, options.log != nullptr ? options.log->level() : LogLevel::off),
         journal_(options.folder),
         writer_(options.folder.empty() ? nullptr
                                        : std::make_unique<results::SeriesWriter>(options.folder, plan)),
@@ -63,6 +63,24 @@ class Conductor {
   void keep(const control::JournalEntry& entry) {
     journal_.append(entry);
     preview_.add(entry);
+    if (entry.has_process() && options_.debug) {
+      options_.debug(fmt::format("join: agent '{}' is process {} on {}", plan_.network.names[entry.agent()],
+                                 entry.process().pid(), entry.process().host()));
+    }
+    for (const control::Records::Line& line : entry.records().log()) {
+      if (options_.log == nullptr || !control::LogLevel_IsValid(line.level())) continue;
+      options_.log->add(entry.agent(), {line.time()}, static_cast<LogLevel>(line.level()), line.text());
+    }
+  }
+
+  // Records and log lines come in batches, so they are in order only up to a moment ago.
+  void release_records() {
+    const TrueTime settled = now() + -(briefing_.batch() + 2 * kTick) * options_.speed;
+    if (zero_) preview_.release(settled);
+    if (options_.log == nullptr) return;
+    options_.log->set_time(std::min(now(), TrueTime{plan_.duration}));
+    options_.log->release(settled);
+    options_.log->flush();
   }
 
   void on_lost(AgentIndex agent, const std::string& reason) {
@@ -88,7 +106,7 @@ class Conductor {
     fleet_->lobby().sweep();
     if (!aborted()) fleet_->check_launches();
     if (!aborted()) fleet_->check_silence();
-    if (zero_) preview_.release(now() + -(briefing_.batch() + 2 * kTick) * options_.speed);
+    release_records();
     if (writer_ && monotonic_now() >= next_save_) {
       next_save_ = monotonic_now() + nanoseconds(kSaveInterval);
       writer_->flush();

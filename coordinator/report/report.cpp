@@ -38,10 +38,19 @@ JsonText run_data(const fs::path& folder, const Summary& summary) {
                       {"timing", sampled_table(folder / "timing.csv", kMostNetworkRows)}});
 }
 
-bool is_core_column(std::string_view name) {
-  const bool statistic =
-      name.ends_with("_mean") || name.ends_with("_low") || name.ends_with("_high") || name.ends_with("_n");
-  return !statistic || name.starts_with("t_con_") || name.starts_with("n_e_");
+// The columns of means.csv that are no figure's, or that belong to one of `figures`.
+Selection::Columns columns_for(std::vector<std::string> figures) {
+  return [figures = std::move(figures)](std::string_view name) {
+    const bool statistic =
+        name.ends_with("_mean") || name.ends_with("_low") || name.ends_with("_high") || name.ends_with("_n");
+    return !statistic || std::ranges::count(figures, name.substr(0, name.rfind('_'))) > 0;
+  };
+}
+
+Selection::Columns core_columns(const Summary& summary) {
+  std::vector<std::string> figures = {"t_con", "t_con_v1", "n_e", "n_e_v1", "t_settle", "n_settle"};
+  figures.insert(figures.end(), summary.front.begin(), summary.front.end());
+  return columns_for(std::move(figures));
 }
 
 // A large sweep gives up its lesser figures before it gives up points. The page has room for `shares` of
@@ -50,12 +59,13 @@ JsonText sweep_data(const fs::path& folder, const Summary& summary, std::size_t 
   const std::uintmax_t most_bytes = 3'000'000 / shares;
   const std::size_t most_points = std::max<std::size_t>(10'000 / shares, 100);
   const fs::path means = folder / "means.csv";
-  const Selection columns{fs::exists(means) && fs::file_size(means) > most_bytes ? is_core_column : nullptr};
+  const Selection columns{fs::exists(means) && fs::file_size(means) > most_bytes ? core_columns(summary)
+                                                                                 : nullptr};
   return json_object(
       {{"summary", summary.json},
        {"scenario", text_start(folder / "scenario.yaml")},
        {"means", sampled_table(means, most_points, columns)},
-       {"front", sampled_table(means, most_points / 5, {is_core_column, "pareto", {"1"}})},
+       {"front", sampled_table(means, most_points / 5, {core_columns(summary), "pareto", {"1"}})},
        {"troubles", sampled_table(folder / "runs.csv", 20, {nullptr, "status", {"failed", "missed"}})}});
 }
 
@@ -87,10 +97,10 @@ JsonText paper_data(const fs::path& folder, const Summary& summary) {
   std::vector<JsonText> runs;
   runs.reserve(folders.size());
   for (const fs::path& run : folders) runs.push_back(paper_run_data(run));
-  return json_object(
-      {{"sweep", sweep_data(folder, summary)},
-       {"periodic", sampled_table(folder / "periodic" / "means.csv", kMostNetworkRows, {is_core_column})},
-       {"runs", json_array(runs)}});
+  return json_object({{"sweep", sweep_data(folder, summary)},
+                      {"periodic", sampled_table(folder / "periodic" / "means.csv", kMostNetworkRows,
+                                                 {core_columns(summary)})},
+                      {"runs", json_array(runs)}});
 }
 
 JsonText compared_run_data(const fs::path& folder, const Summary& summary, std::size_t shares) {
@@ -127,14 +137,18 @@ void write_page(const fs::path& folder, std::string_view kind, const JsonText& c
 }  // namespace
 
 void write_report(const fs::path& folder) {
+  write_report(folder, folder);
+}
+
+void write_report(const fs::path& folder, const fs::path& out_folder) {
   const Summary summary = read_summary(folder);
   switch (summary.kind) {
     case Summary::Kind::run:
-      return write_page(folder, "run", run_data(folder, summary));
+      return write_page(out_folder, "run", run_data(folder, summary));
     case Summary::Kind::sweep:
-      return write_page(folder, "sweep", sweep_data(folder, summary));
+      return write_page(out_folder, "sweep", sweep_data(folder, summary));
     case Summary::Kind::paper:
-      return write_page(folder, "paper", paper_data(folder, summary));
+      return write_page(out_folder, "paper", paper_data(folder, summary));
   }
 }
 

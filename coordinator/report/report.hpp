@@ -1,6 +1,6 @@
 // report.html: one file that opens offline; docs/reports.md describes it.
 //
-// Both functions read nothing but the files in the folders, and give the same bytes for the same contents.
+// All read nothing but the files in the folders, and give the same bytes for the same contents.
 // They throw InputError for a folder that is not Entrain's or has a newer format.
 #pragma once
 
@@ -11,6 +11,8 @@ namespace entrain::report {
 
 // Writes folder/report.html for a run, a sweep or the paper.
 void write_report(const std::filesystem::path& folder);
+// The same into `out_folder`, which leaves `folder` as it is.
+void write_report(const std::filesystem::path& folder, const std::filesystem::path& out_folder);
 
 // Writes out_folder/report.html, with several runs or several sweeps side by side.
 void write_comparison(const std::vector<std::filesystem::path>& folders,

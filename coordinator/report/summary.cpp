@@ -31,6 +31,9 @@ Summary read_summary(const std::filesystem::path& folder) {
   if (mode == "sweep") summary.kind = Summary::Kind::sweep;
   if (mode == "paper") summary.kind = Summary::Kind::paper;
   if (json["agents"].is_number_unsigned()) summary.agents = json["agents"].get<std::size_t>();
+  for (const nlohmann::json& figure : json["front"]) {
+    if (figure.is_string()) summary.front.push_back(figure);
+  }
   // In valid JSON a '<' can only be inside a string.
   for (const char letter : text) letter == '<' ? summary.json += "\\u003c" : summary.json += letter;
   return summary;

@@ -11,7 +11,8 @@ struct Summary {
   enum class Kind { run, sweep, paper };
   Kind kind = Kind::run;
   std::size_t agents = 0;
-  JsonText json;  // all of it
+  std::vector<std::string> front;  // a sweep's two figures
+  JsonText json;                   // all of it
 };
 
 // Throws InputError if the folder is not Entrain's or has a newer format.

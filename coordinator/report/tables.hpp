@@ -4,6 +4,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "coordinator/report/csv_reader.hpp"
 #include "coordinator/report/json_text.hpp"
@@ -29,7 +30,8 @@ class EvenSample {
 };
 
 struct Selection {
-  bool (*column)(std::string_view name) = nullptr;  // all columns if null
+  using Columns = std::function<bool(std::string_view name)>;
+  Columns column;  // all columns if null
   // Only rows whose cell in the column `where` is one of `is`; all rows if `where` is empty.
   std::string_view where;
   std::vector<std::string_view> is;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "coordinator/analysis/warnings.hpp"
 #include "coordinator/results/folder.hpp"
 
 namespace entrain::results {
@@ -29,16 +30,24 @@ void add_plan(Json& json, const Plan& plan) {
   json["agents"] = plan.agents();
   json["links"] = plan.network.links();
   json["duration"] = plan.duration;
+  json["measure_from"] = plan.measure_from;
 }
 
 void add_figures(Json& json, const Plan& plan, const Outcome& outcome) {
-  for (const Figure& figure : figures(plan, outcome)) {
-    std::string pointer = "/" + std::string(figure.name);
+  const Figures values = figures(plan, outcome);
+  for (const FigureName figure : figures_of_run(outcome.timing.has_value())) {
+    std::string pointer = "/" + std::string(figure->name);
     std::ranges::replace(pointer, '.', '/');
-    json[Json::json_pointer(pointer)] = figure.value && figure.is_count
-                                            ? Json(static_cast<std::uint64_t>(*figure.value))
-                                            : or_null(figure.value);
+    const std::optional<double> value = values[figure];
+    json[Json::json_pointer(pointer)] = value && figure->form == FigureKind::Form::count
+                                            ? Json(static_cast<std::uint64_t>(*value))
+                                            : or_null(value);
   }
+}
+
+void add_warnings(Json& json, const std::vector<Warning>& warnings) {
+  json["warnings"] = texts_of(warnings);
+  json["warning_codes"] = codes_of(warnings);
 }
 
 }  // namespace
@@ -76,13 +85,13 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
   }
   json["expectations"] = Json::array();
   for (const Verdict& verdict : judge(plan, outcome)) {
-    json["expectations"].push_back({{"field", verdict.expectation.field},
+    json["expectations"].push_back({{"field", verdict.expectation.figure->name},
                                     {"bound", verdict.expectation.bound},
                                     {"value", or_null(verdict.value)},
                                     {"met", verdict.met}});
   }
   json["failures"] = outcome.failures;
-  json["warnings"] = all_warnings(plan, outcome);
+  add_warnings(json, all_warnings(plan, outcome));
   return dump(json);
 }
 
@@ -95,7 +104,7 @@ std::string check_json(const Plan& plan, const Checked& checked) {
   json["delta"] = or_null(checked.delta);
   json["tau"] = or_null(checked.tau);
   json["limit"] = plan.limit();
-  json["warnings"] = checked.warnings;
+  add_warnings(json, checked.warnings);
   return dump(json);
 }
 

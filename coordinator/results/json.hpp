@@ -17,7 +17,7 @@ struct Checked {
   std::optional<double> lambda2;
   std::optional<std::pair<double, double>> delta;  // least and greatest
   std::optional<std::pair<double, double>> tau;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
 };
 std::string check_json(const Plan& plan, const Checked& checked);
 

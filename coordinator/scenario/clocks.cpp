@@ -69,8 +69,8 @@ Series read_series(const Value& spec, Kind kind, Plan& plan) {
   // The last value is taken to last as long as the one before it.
   const double last = series.back().time.seconds;
   if (!listed && series.size() > 1 && 2 * last - series[series.size() - 2].time.seconds < plan.duration) {
-    plan.warnings.push_back(
-        fmt::format("{}: the trace ends at {:g} s; its last value holds from there", spec.where(), last));
+    plan.warn("trace_ends", fmt::format("{}: the trace ends at {:g} s; its last value holds from there",
+                                        spec.where(), last));
   }
   return std::make_shared<const RateSeries>(std::move(series));
 }
@@ -121,8 +121,8 @@ void read_clocks(const Value& section, const Roster& roster, Plan& plan) {
     plan.virtual_clock = static_cast<VirtualClock>(kind.choice({"steered", "paper"}));
     const bool offsets = std::ranges::any_of(plan.offset.values, [](double offset) { return offset != 0; });
     if (plan.problem == Problem::clock && plan.virtual_clock == VirtualClock::paper && offsets) {
-      plan.warnings.push_back(kind.where() +
-                              ": the paper's virtual clock does not correct offsets; steered does");
+      plan.warn("offsets_uncorrected",
+                kind.where() + ": the paper's virtual clock does not correct offsets; steered does");
     }
   }
 

@@ -72,7 +72,7 @@ void read_cluster(const Value& section, Plan& plan) {
   if (starts_on_hosts && cluster.launcher != Launcher::slurm && cluster.hosts.empty())
     section.fail("this launcher needs hosts: [NAME, ...]");
   if (!starts_on_hosts && !cluster.hosts.empty()) {
-    plan.warnings.push_back(section.at("hosts").where() + ": has no effect with this launcher");
+    plan.warn("hosts_unused", section.at("hosts").where() + ": has no effect with this launcher");
   }
 }
 

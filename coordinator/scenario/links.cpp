@@ -123,10 +123,10 @@ void apply_file_hints(const Value& section, Plan& plan) {
     edit_links({hint.link}, kFromTheBeacons, edit, plan);
   }
   if (!overruled) return;
-  plan.warnings.push_back(
-      section.where() +
-      ": the topology file's own figures stand over these defaults; to replace them, put yours "
-      "under links.overrides");
+  plan.warn("links_overruled",
+            section.where() +
+                ": the topology file's own figures stand over these defaults; to replace them, put yours "
+                "under links.overrides");
 }
 
 }  // namespace

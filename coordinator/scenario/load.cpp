@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "coordinator/scenario/figures.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 #include "coordinator/topology/source.hpp"
@@ -62,8 +61,11 @@ void read_protocol(const Value& section, Plan& plan) {
       {"min_interval", "heartbeat", "timeout", "tolerance", "repair", "assumed_delay", "max_rebroadcasts"});
   protocol.min_interval =
       section.at("min_interval").quantity_or(protocol.min_interval, Unit::time, kNotNegative);
-  protocol.heartbeat = time_or_off(section.at("heartbeat"), protocol.heartbeat);
-  protocol.timeout = time_or_off(section.at("timeout"), 10 * protocol.heartbeat);
+  // A law with a period of its own needs no heartbeat to be heard, and must not be hurried by one.
+  const double period = std::ranges::max(plan.law_period.values);
+  const bool slow_law = period < kNever && period > protocol.heartbeat && !section.at("heartbeat");
+  protocol.heartbeat = slow_law ? kNever : time_or_off(section.at("heartbeat"), protocol.heartbeat);
+  protocol.timeout = time_or_off(section.at("timeout"), 10 * (slow_law ? period : protocol.heartbeat));
   protocol.tolerance = section.at("tolerance").quantity_or(0, Unit::fraction, kNotNegative);
   protocol.repair = section.at("repair").flag_or(plan.problem == Problem::average);
   if (const Value most = section.at("max_rebroadcasts")) {
@@ -73,9 +75,11 @@ void read_protocol(const Value& section, Plan& plan) {
   if (const Value delay = section.at("assumed_delay"); delay && delay.text() != "nominal") {
     plan.assumed_delay = delay.quantity(Unit::time, kNotNegative);
   }
-  if (protocol.timeout < kNever && protocol.timeout <= protocol.heartbeat) {
-    plan.warnings.push_back(section.at("timeout").where() +
-                            ": is no longer than the heartbeat, so quiet neighbours will be taken for dead");
+  if (protocol.timeout < kNever && protocol.timeout <= std::min(protocol.heartbeat, period)) {
+    plan.warn(
+        "timeout_too_short",
+        fmt::format("{}: is no longer than the {}, so quiet neighbours will be taken for dead",
+                    section.at("timeout").where(), period < protocol.heartbeat ? "period" : "heartbeat"));
   }
 }
 
@@ -94,9 +98,14 @@ void read_radio(const Value& section, Plan& plan) {
 }
 
 void read_expectations(const Value& section, Plan& plan) {
-  for (const auto& [field, bound] : section.keys({kFigureNames.begin(), kFigureNames.end()}).entries()) {
+  const std::vector<std::string_view> names = figure_names();
+  for (const auto& [field, bound] : section.keys(names).entries()) {
+    const FigureName figure(static_cast<std::size_t>(std::ranges::find(names, field) - names.begin()));
     const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
-    plan.expectations.push_back({field, bound.quantity(is_time ? Unit::time : Unit::fraction)});
+    // clock_drift is in ppm, whether or not the bound says so.
+    const bool in_ppm = figure == "clock_drift" && !input::parse_quantity(bound.text(), Unit::number);
+    plan.expectations.push_back(
+        {figure, (in_ppm ? 1e6 : 1) * bound.quantity(is_time && !in_ppm ? Unit::time : Unit::fraction)});
   }
 }
 
@@ -118,22 +127,8 @@ void warn_of_clipped_jitter(const Value& links, Plan& plan) {
         profile, [](const LinkPhase& phase) { return phase.settings.jitter > phase.settings.delay; });
   };
   if (std::ranges::none_of(plan.link_profiles, clipped)) return;
-  plan.warnings.push_back(links.where() +
-                          ": jitter exceeds delay on some link; delays below zero count as zero");
-}
-
-// An agent pulls at the rate of its degree, and overshoots if its news are about that old.
-void warn_of_overshoot(Plan& plan) {
-  const double delay = plan.longest_delay();
-  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
-    const double lag = std::max(delay * plan.rate[agent], plan.protocol.min_interval);
-    if (plan.network.degree(agent) * lag <= 0.75) continue;
-    plan.warnings.push_back(fmt::format(
-        "the run may diverge: the weights of agent '{}' add up to {:.3g} a second, but link delay or "
-        "protocol.min_interval can hold a value back for {:.3g} s; lower the weights",
-        plan.network.names[agent], plan.network.degree(agent), lag));
-    return;
-  }
+  plan.warn("jitter_clipped",
+            links.where() + ": jitter exceeds delay on some link; delays below zero count as zero");
 }
 
 }  // namespace
@@ -144,7 +139,8 @@ Plan load_plan(const Value& scenario) {
   if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
   check_version(scenario.at("version"));
   scenario.keys({"version", "problem", "duration", "seed", "topology", "initial", "clocks", "trigger",
-                 "protocol", "links", "radio", "timeline", "expect", "record", "sample", "sweep", "cluster"});
+                 "protocol", "links", "radio", "timeline", "expect", "measure_from", "record", "sample",
+                 "sweep", "cluster"});
   Plan plan;
   if (const Value problem = scenario.at("problem"))
     plan.problem = static_cast<Problem>(problem.choice({"clock", "average"}));
@@ -154,7 +150,7 @@ Plan load_plan(const Value& scenario) {
   if (!scenario.at("topology"))
     scenario.at("topology").fail("this key is required, such as topology: {paper: ring}");
   plan.network = topology::build_network(scenario.at("topology"), plan.seed);
-  plan.warnings = plan.network.warnings;
+  for (const std::string& doubt : plan.network.warnings) plan.warn("topology", doubt);
   plan.listeners.assign(plan.agents(), 0);
   for (const AgentIndex sender : plan.network.sender) ++plan.listeners[sender];
 
@@ -166,9 +162,12 @@ Plan load_plan(const Value& scenario) {
   scenario::read_links(scenario.at("links"), roster, plan);
   scenario::read_timeline(scenario.at("timeline"), roster, plan);
   warn_of_clipped_jitter(scenario.at("links"), plan);
-  warn_of_overshoot(plan);
+  scenario::check_stability(scenario.at("trigger"), plan);
   read_radio(scenario.at("radio"), plan);
   read_expectations(scenario.at("expect"), plan);
+  plan.measure_from =
+      scenario.at("measure_from")
+          .quantity_or(plan.duration / 2, Unit::time, {.low = 0, .high = plan.duration, .high_open = true});
   if (const Value record = scenario.at("record"))
     plan.record_events = record.choice({"events", "summary"}) == 0;
   plan.sample = scenario.at("sample").quantity_or(default_sample(plan), Unit::time,

@@ -69,6 +69,16 @@ bool Plan::has_random_links() const {
   });
 }
 
+bool Plan::has_kills() const {
+  return std::ranges::any_of(eventful_lives,
+                             [](const auto& entry) { return entry.second[0].ends_in_kill(); });
+}
+
+bool Plan::has_changing_rates() const {
+  return !rate_changes.empty() || std::ranges::max(wander.values) > 0 ||
+         std::ranges::any_of(trace.values, [](const auto& series) { return series != nullptr; });
+}
+
 double Plan::longest_delay() const {
   double longest = 0;
   for (const LinkProfile& phases : link_profiles) {

@@ -9,6 +9,8 @@
 #include <vector>
 
 #include "agent/emulation/node.hpp"
+#include "coordinator/scenario/figures.hpp"
+#include "coordinator/scenario/warning.hpp"
 #include "coordinator/topology/network.hpp"
 
 namespace entrain {
@@ -41,7 +43,7 @@ struct TimelineEntry {
 };
 
 struct Expectation {
-  std::string field;
+  FigureName figure;
   double bound = 0;
 };
 
@@ -74,7 +76,8 @@ struct Plan {
 
   std::string law;
   std::map<std::string, PerAgent<double>> parameters;
-  std::optional<double> lambda;  // only the paper's laws have one
+  std::optional<double> lambda;           // only the paper's laws have one
+  PerAgent<double> law_period{{kNever}};  // the silence after which the law speaks with nothing to say
 
   Protocol protocol;
   std::optional<double> assumed_delay;  // by default each link's own delay
@@ -93,10 +96,13 @@ struct Plan {
   std::map<AgentIndex, std::vector<Life>> eventful_lives;
 
   std::vector<Expectation> expectations;
+  double measure_from = 0;  // when the clock figures' window begins
   bool record_events = true;
   double sample = 0;  // seconds between rows of states.csv and network.csv
   Cluster cluster;
-  std::vector<std::string> warnings;
+  std::vector<Warning> warnings;
+
+  void warn(std::string code, std::string text) { warnings.push_back({std::move(code), std::move(text)}); }
 
   [[nodiscard]] AgentIndex agents() const { return network.agents(); }
   [[nodiscard]] const std::vector<Life>& lives(AgentIndex agent) const;
@@ -108,6 +114,8 @@ struct Plan {
   [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const;
 
   [[nodiscard]] bool has_random_links() const;
+  [[nodiscard]] bool has_kills() const;
+  [[nodiscard]] bool has_changing_rates() const;
   // The longest time a packet can be on its way: in any phase, or while beacons are sent.
   [[nodiscard]] double longest_delay() const;
   [[nodiscard]] double beacon_lead() const;

@@ -166,6 +166,8 @@ std::string resolved_scenario(const Plan& plan, const Value& scenario, const std
   text += links(plan, scenario.at("links")) + radio(plan);
   text += list_under("timeline", "", as_given(scenario.at("timeline")));
   if (const Value expect = scenario.at("expect")) text += fmt::format("expect: {}\n", to_yaml(expect));
+  // The default is left out, so that it follows a changed duration.
+  if (scenario.at("measure_from")) text += fmt::format("measure_from: {}\n", number(plan.measure_from));
   text +=
       fmt::format("record: {}\nsample: {}\n", plan.record_events ? "events" : "summary", number(plan.sample));
   if (Value cluster = scenario.at("cluster")) {

@@ -16,6 +16,9 @@ void read_links(const Value& section, const Roster& roster, Plan& plan);
 void read_timeline(const Value& section, const Roster& roster, Plan& plan);
 void read_cluster(const Value& section, Plan& plan);
 
+// Once the trigger, the protocol and the links are read.
+void check_stability(const Value& trigger, Plan& plan);
+
 // Applies a map of link settings, with or without `from`, `to` or `between`, from `time` on.
 void change_links(const Value& change, TrueTime time, const Roster& roster, Plan& plan);
 // Cuts the links between groups from `time` on, and mends all others.

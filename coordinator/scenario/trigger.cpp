@@ -35,7 +35,7 @@ void check_keys(const Value& section, const LawDefinition& law, const Roster& ro
     const Value value = section.at(parameter->name);
     if (!value) continue;
     static_cast<void>(roster.read(value, quantity_of(*parameter), all(0)));
-    plan.warnings.push_back(fmt::format("{}: has no effect on law {}", value.where(), law.name));
+    plan.warn("other_law", fmt::format("{}: has no effect on law {}", value.where(), law.name));
   }
 }
 
@@ -88,13 +88,25 @@ void check_paper_conditions(const Value& section, Plan& plan) {
                         (lambda / 4 + (1 - lambda) * constants.gain * setup.degree * setup.degree);
     if (certify && load >= 0.25) {
       certify = false;
-      plan.warnings.push_back(
+      plan.warn(
+          "no_guarantee",
           fmt::format("convergence is not guaranteed on this directed graph: at agent '{}', sigma (lambda/4 "
                       "+ (1 - lambda) k d^2) "
                       "is {:.3g}, not below 0.25; lower sigma or raise lambda",
                       plan.network.names[agent], load));
     }
   }
+}
+
+// Any law may have one, a user's too: it is the wait of an agent that has no error and no gap.
+void find_law_period(Plan& plan) {
+  const auto period_of = [&](AgentIndex agent) {
+    const double wait = make_law(plan.law, plan.law_setup(agent))->wait({});
+    return wait > 0 ? wait : kNever;
+  };
+  if (period_of(0) == kNever) return;
+  plan.law_period.values.resize(plan.agents());
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) plan.law_period.values[agent] = period_of(agent);
 }
 
 }  // namespace
@@ -122,7 +134,7 @@ void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
     if (value || fallback)
       plan.parameters[parameter.name] = roster.read(value, quantity_of(parameter), fallback);
   }
-  if (!plan.lambda) return;
+  if (!plan.lambda) return find_law_period(plan);
   sum_neighbours_c(plan);
   check_paper_conditions(section, plan);
 }

@@ -31,12 +31,14 @@ struct Restart {
 
 class Simulation {
  public:
-  Simulation(const Plan& plan, SeriesSink* sink)
-      : plan_(plan), analysis_(plan, sink), timers_(plan.agents()) {
+  Simulation(const Plan& plan, SeriesSink* sink, const DecisionSink& decisions)
+      : plan_(plan),
+        explains_(decisions != nullptr),
+        analysis_(plan, sink, decisions),
+        timers_(plan.agents()) {
     outcome_.tallies.resize(plan.agents());
     nodes_.reserve(plan.agents());
-    for (AgentIndex agent = 0; agent < plan.agents(); ++agent)
-      nodes_.emplace_back(plan.node_config(agent, 0));
+    for (AgentIndex agent = 0; agent < plan.agents(); ++agent) nodes_.emplace_back(node_config(agent, 0));
     for (const auto& [agent, lives] : plan.eventful_lives) {
       for (std::uint32_t life = 1; life < lives.size(); ++life)
         restarts_.push_back({lives[life].start, agent, life});
@@ -69,6 +71,12 @@ class Simulation {
   }
 
  private:
+  [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const {
+    NodeConfig config = plan_.node_config(agent, incarnation);
+    config.explains = explains_;
+    return config;
+  }
+
   // Lists the links by sender, and plays the beacons over each.
   void wire_up() {
     const topology::Network& network = plan_.network;
@@ -177,7 +185,7 @@ class Simulation {
     Node& node = nodes_[restart.agent];
     node.act(restart.time, analysis_);  // it may be killed in this same instant
     outcome_.tallies[restart.agent] += node.tally(plan_.radio);
-    node = Node(plan_.node_config(restart.agent, restart.incarnation));
+    node = Node(node_config(restart.agent, restart.incarnation));
     timers_.set(restart.agent, node.wake_time());
   }
 
@@ -204,6 +212,7 @@ class Simulation {
   }
 
   const Plan& plan_;
+  bool explains_;
   Analysis analysis_;
   Outcome outcome_;
   std::vector<Node> nodes_;
@@ -221,8 +230,9 @@ class Simulation {
 
 }  // namespace
 
-Outcome simulate(const Plan& plan, SeriesSink* sink, const SimulationProgress& progress) {
-  return Simulation(plan, sink).run(progress);
+Outcome simulate(const Plan& plan, SeriesSink* sink, const SimulationProgress& progress,
+                 const DecisionSink& decisions) {
+  return Simulation(plan, sink, decisions).run(progress);
 }
 
 }  // namespace entrain

@@ -1,5 +1,5 @@
 entrain_library(study
-  SOURCES findings.cpp grid.cpp means.cpp paper.cpp parallel.cpp portable.cpp runner.cpp runs.cpp statistics.cpp
+  SOURCES build.cpp findings.cpp grid.cpp means.cpp paper.cpp parallel.cpp portable.cpp runner.cpp runs.cpp statistics.cpp
           summary.cpp sweep.cpp
   USES entrain_results)
 target_link_libraries(entrain_study PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> Threads::Threads)

@@ -1,4 +1,4 @@
-// Messages from many runs, with those that differ only in their numbers told once.
+// Warnings from many runs, with those of one code that differ only in their numbers told once.
 #pragma once
 
 #include <algorithm>
@@ -7,50 +7,54 @@
 #include <string>
 #include <vector>
 
+#include "coordinator/scenario/warning.hpp"
+
 namespace entrain::study {
 
 class Digest {
  public:
   // The result does not depend on the order in which different indices are added.
-  void add(const std::string& text, std::size_t index) {
-    std::string kind = text;
-    std::erase_if(kind, [](char letter) { return (letter >= '0' && letter <= '9') || letter == '.'; });
-    Entry& entry = entries_[kind];
+  void add(const Warning& warning, std::size_t index) {
+    std::string words = warning.text;
+    std::erase_if(words, [](char letter) {
+      return std::string_view("0123456789.+-e").find(letter) != std::string_view::npos;
+    });
+    Entry& entry = entries_[{warning.code, words}];
     ++entry.count;
     if (index >= entry.first) return;
     entry.first = index;
-    entry.text = text;
+    entry.warning = warning;
   }
 
-  void forget(std::string_view phrase) {
-    std::erase_if(entries_,
-                  [&](const auto& entry) { return entry.second.text.find(phrase) != std::string::npos; });
+  void forget(std::string_view code) {
+    std::erase_if(entries_, [&](const auto& entry) { return entry.second.warning.code == code; });
   }
 
-  // Each kind's first message, followed in brackets by what `where` says of it, if anything.
-  [[nodiscard]] std::vector<std::string> lines(
+  // Each kind's first warning, followed in brackets by what `where` says of it, if anything. A long list is
+  // cut, but keeps one of every code.
+  [[nodiscard]] std::vector<Warning> lines(
       const std::function<std::string(std::size_t count, std::size_t first)>& where) const {
     constexpr std::size_t kMostKinds = 20;
-    std::vector<std::string> result;
+    std::vector<Warning> result;
     for (const auto& [kind, entry] : entries_) {
-      if (result.size() == kMostKinds) {
-        result.push_back("and " + std::to_string(entries_.size() - kMostKinds) + " more kinds of warning");
-        break;
-      }
+      if (result.size() >= kMostKinds && result.back().code == entry.warning.code) continue;
+      result.push_back(entry.warning);
       const std::string place = where(entry.count, entry.first);
-      result.push_back(place.empty() ? entry.text : entry.text + " (" + place + ")");
+      if (!place.empty()) result.back().text += " (" + place + ")";
     }
+    if (const std::size_t more = entries_.size() - result.size(); more > 0)
+      result.push_back({"more", "and " + std::to_string(more) + " more kinds of warning"});
     return result;
   }
 
  private:
   struct Entry {
-    std::string text;
+    Warning warning;
     std::size_t count = 0;
     std::size_t first = SIZE_MAX;
   };
 
-  std::map<std::string, Entry> entries_;
+  std::map<std::pair<std::string, std::string>, Entry> entries_;
 };
 
 }  // namespace entrain::study

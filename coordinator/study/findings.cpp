@@ -21,11 +21,12 @@ struct Side {
   const Sweep* sweep;
   std::vector<std::size_t> points;
 
-  [[nodiscard]] std::optional<double> value(std::size_t draw, std::size_t column) const {
+  [[nodiscard]] std::optional<double> value(std::size_t draw, FigureName metric) const {
     if (points.empty()) return std::nullopt;
     double sum = 0;
     for (const std::size_t point : points) {
-      const std::optional<double> figure = sweep->runs.at(point * sweep->grid.repeat() + draw).figure(column);
+      const std::optional<double> figure =
+          sweep->runs.at(point * sweep->grid.repeat() + draw).figures[metric];
       if (!figure) return std::nullopt;
       sum += *figure;
     }
@@ -60,33 +61,28 @@ Standing similar(const Evidence& evidence) {
   return between(evidence, -margin, margin);
 }
 
-Evidence compare(std::string_view network, const char* metric, const Side& subject, const Side& baseline,
+Evidence compare(std::string_view network, FigureName metric, const Side& subject, const Side& baseline,
                  Rule rule) {
   std::vector<double> subjects;
   std::vector<double> baselines;
   std::vector<double> differences;
   const std::size_t draws = subject.sweep->grid.repeat();
   for (std::size_t draw = 0; draw < draws; ++draw) {
-    const std::optional<double> first = subject.value(draw, column_of(metric));
-    const std::optional<double> second = baseline.value(draw, column_of(metric));
+    const std::optional<double> first = subject.value(draw, metric);
+    const std::optional<double> second = baseline.value(draw, metric);
     if (!first || !second) continue;
     subjects.push_back(*first);
     baselines.push_back(*second);
     differences.push_back(*first - *second);
   }
-  Evidence evidence{std::string(network),
-                    metric,
-                    subject.name,
-                    baseline.name,
-                    estimate(subjects).mean,
-                    estimate(baselines).mean,
-                    estimate(differences),
-                    differences.size() == draws};
+  Evidence evidence{std::string(network),  std::string(metric->name),  subject.name,
+                    baseline.name,         estimate(subjects).mean,    estimate(baselines).mean,
+                    estimate(differences), differences.size() == draws};
   evidence.verdict = rule(evidence);
   return evidence;
 }
 
-std::vector<Evidence> compare_laws(const Sweep& sweep, const Networks& networks, const char* metric,
+std::vector<Evidence> compare_laws(const Sweep& sweep, const Networks& networks, FigureName metric,
                                    std::string_view subject, Rule rule, std::string_view baseline) {
   std::vector<Evidence> result;
   for (const std::string_view network : networks) {
@@ -153,7 +149,7 @@ std::vector<Evidence> combined_between(const Sweep& sweep) {
 std::optional<Point> cheapest(const Sweep& sweep, std::string_view network, double time) {
   std::optional<Point> best;
   const auto rank = [&](const Point& point) {
-    return std::pair(std::max(*point.time.mean, time), *point.messages.mean);
+    return std::pair(std::max(*point.costs[1].mean, time), *point.costs[0].mean);
   };
   for (const Point& point : points_of(sweep)) {
     if (!point.on_front || sweep.grid.labels(point.index).at(0) != network) continue;
@@ -169,7 +165,7 @@ std::vector<Evidence> against_periodic(const Sweep& sweep, const Sweep& periodic
     Side baseline{"periodic", &periodic};
     const std::optional<Point> triggered = cheapest(sweep, network, input::kAny.high);
     const std::optional<Point> rival =
-        triggered ? cheapest(periodic, network, *triggered->time.mean) : std::nullopt;
+        triggered ? cheapest(periodic, network, *triggered->costs[1].mean) : std::nullopt;
     if (rival) {
       const std::vector<std::string> labels = sweep.grid.labels(triggered->index);
       subject = {fmt::format("{}, sigma {}", labels.at(1), labels.at(2)), &sweep, {triggered->index}};
@@ -190,7 +186,7 @@ std::vector<Finding> findings_of(const Sweep& sweep, const std::filesystem::path
   if (sweep.identity.mode != "paper" || !sweep.counts().complete()) return {};
   const Networks all(kPaperNetworks.begin(), kPaperNetworks.end());
   const Networks sparse = {"random", "ring", "star"};
-  const auto second_is = [&](Rule rule, const char* metric, const Networks& networks) {
+  const auto second_is = [&](Rule rule, FigureName metric, const Networks& networks) {
     return compare_laws(sweep, networks, metric, "algorithm2", rule, "algorithm1");
   };
   std::vector<Finding> findings = {

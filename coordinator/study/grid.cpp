@@ -61,6 +61,17 @@ bool is_choice(const Axis& axis) {
   return is_within(axis.key, "trigger") || is_within(axis.key, "protocol");
 }
 
+std::optional<Front> read_front(const Value& pair) {
+  if (!pair) return std::nullopt;
+  if (!pair.is_list() || pair.items().size() != 2)
+    pair.fail("expected two figures, such as [n_settle, t_settle]");
+  const std::vector<Value> names = pair.items();
+  const Front front = {FigureName(names[0].choice(figure_names())),
+                       FigureName(names[1].choice(figure_names()))};
+  if (front[0] == front[1]) pair.fail("these are the same figure; name two that pull against each other");
+  return front;
+}
+
 Value seed_value(std::uint64_t seed, const Value& scenario) {
   return {std::make_shared<input::YamlNode>(input::YamlNode{.kind = input::YamlNode::Kind::scalar,
                                                             .origin = scenario.node().origin,
@@ -72,7 +83,8 @@ Value seed_value(std::uint64_t seed, const Value& scenario) {
 
 Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without("sweep")) {
   if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
-  const Value section = scenario.at("sweep").keys({"repeat", "vary", "labels"});
+  const Value section = scenario.at("sweep").keys({"repeat", "vary", "labels", "front"});
+  front_ = read_front(section.at("front"));
   collect_axes(section.at("vary"), "", axes_);
   for (Axis& axis : axes_) hold(axis, held);
   read_seeds(section.at("repeat"));
@@ -105,6 +117,17 @@ void Grid::read_seeds(const Value& repeat) {
     if (!seen.insert(seeds_.back()).second) seed.fail("this seed is in the list twice; keep one");
   }
   axes_.erase(listed);
+}
+
+Front Grid::front() const {
+  if (front_) return *front_;
+  const auto averages = [](const Value& problem) {
+    return problem.is_scalar() && problem.text() == "average";
+  };
+  const auto varied = std::ranges::find(axes_, "problem", &Axis::key);
+  if (varied == axes_.end() ? averages(base_.at("problem")) : std::ranges::any_of(varied->values, averages))
+    return {"n_settle", "t_settle"};
+  return {"messages_per_hour", "clock_error.mean"};
 }
 
 std::vector<std::size_t> Grid::position(std::size_t point) const {

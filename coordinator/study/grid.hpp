@@ -4,12 +4,14 @@
 // seeds()[draw].
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "coordinator/input/value.hpp"
+#include "coordinator/scenario/figures.hpp"
 
 namespace entrain::study {
 
@@ -24,6 +26,11 @@ struct Axis {
 // Dotted keys with the values that the command line gave them.
 using Settings = std::vector<std::pair<std::string, input::Value>>;
 
+// The two figures that a Pareto front weighs against each other.
+using Front = std::array<FigureName, 2>;
+// That of the paper, and of sweeps stored before runs had a settling time.
+inline constexpr Front kFirstCrossing = {"n_e_v1", "t_con_v1"};
+
 class Grid {
  public:
   // A varied key that is also among `held` keeps that one value. Throws InputError.
@@ -37,6 +44,9 @@ class Grid {
   [[nodiscard]] std::size_t points() const { return points_; }
   [[nodiscard]] std::size_t repeat() const { return seeds_.size(); }
   [[nodiscard]] std::size_t runs() const { return points_ * repeat(); }
+  [[nodiscard]] const std::optional<Front>& chosen_front() const { return front_; }
+  // The chosen one, or else the one that suits the problem.
+  [[nodiscard]] Front front() const;
 
   // Which value each axis has at `point`.
   [[nodiscard]] std::vector<std::size_t> position(std::size_t point) const;
@@ -53,6 +63,7 @@ class Grid {
   input::Value base_;
   std::vector<Axis> axes_;
   std::vector<std::uint64_t> seeds_;
+  std::optional<Front> front_;
   bool lists_seeds_ = false;
   std::size_t points_ = 1;
 };

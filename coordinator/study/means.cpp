@@ -5,16 +5,15 @@
 #include <algorithm>
 
 #include "coordinator/results/csv.hpp"
-#include "coordinator/scenario/figures.hpp"
 #include "coordinator/study/runs.hpp"
 
 namespace entrain::study {
 namespace {
 
-Estimate estimate_at(const Sweep& sweep, std::size_t point, std::size_t column) {
+Estimate estimate_at(const Sweep& sweep, std::size_t point, FigureName figure) {
   std::vector<double> samples;
   for (std::size_t draw = 0; draw < sweep.grid.repeat(); ++draw) {
-    if (const auto value = sweep.runs[point * sweep.grid.repeat() + draw].figure(column))
+    if (const auto value = sweep.runs[point * sweep.grid.repeat() + draw].figures[figure])
       samples.push_back(*value);
   }
   return estimate(samples);
@@ -29,59 +28,81 @@ std::size_t group_of(const Grid& grid, std::size_t point) {
   return group + 1;
 }
 
-// A mean that leaves out the runs that failed or never converged flatters its point, so such points do not
-// compete.
-void mark_fronts(std::vector<Point>& points) {
+// Every run must have settled, and have both figures: a mean that leaves out the worst runs flatters its
+// point.
+bool competes(const Sweep& sweep, const Point& point) {
+  const auto is_whole = [&](const Estimate& cost) { return cost.samples == point.counts.runs; };
+  return std::ranges::all_of(point.costs, is_whole) &&
+         (point.counts.unsettled == 0 || !sweep.has("t_settle"));
+}
+
+void mark_fronts(const Sweep& sweep, std::vector<Point>& points) {
   std::vector<Point*> rivals;
   for (Point& point : points) {
-    if (point.time.samples == point.counts.runs && point.messages.mean) rivals.push_back(&point);
+    if (competes(sweep, point)) rivals.push_back(&point);
   }
-  const auto rank = [](const Point* point) {
-    return std::tuple(point->group, *point->messages.mean, *point->time.mean);
+  const Front front = sweep.front();
+  const auto cost = [&](const Point* point, std::size_t axis) {
+    return front[axis]->cost(*point->costs[axis].mean);
+  };
+  const auto rank = [&](const Point* point) {
+    return std::tuple(point->group, cost(point, 0), cost(point, 1));
   };
   std::ranges::sort(rivals, {}, rank);
-  const Point* fastest = nullptr;
+  const Point* best = nullptr;  // in the second figure
   for (Point* point : rivals) {
-    point->on_front = fastest == nullptr || fastest->group != point->group ||
-                      *point->time.mean < *fastest->time.mean || rank(point) == rank(fastest);
-    if (point->on_front) fastest = point;
+    point->on_front = best == nullptr || best->group != point->group || cost(point, 1) < cost(best, 1) ||
+                      rank(point) == rank(best);
+    if (point->on_front) best = point;
   }
+}
+
+// The cells of a row after `pareto`.
+template <class CellsOf>
+std::string mean_cells(const Sweep& sweep, const CellsOf& cells_of, std::string_view unsettled) {
+  std::string cells;
+  for (const FigureName figure : early_figures(sweep)) cells += cells_of(figure);
+  if (sweep.has("t_settle")) cells += fmt::format(",{}", unsettled);
+  for (const FigureName figure : later_figures(sweep)) cells += cells_of(figure);
+  return cells + '\n';
 }
 
 }  // namespace
 
 std::vector<Point> points_of(const Sweep& sweep) {
   const Grid& grid = sweep.grid;
+  const Front front = sweep.front();
   std::vector<Point> points;
   for (std::size_t index = 0; index < grid.points(); ++index) {
     Counts counts;
     for (std::size_t draw = 0; draw < grid.repeat(); ++draw)
       counts.add(sweep.runs[index * grid.repeat() + draw]);
     if (counts.runs == 0) continue;
-    points.push_back({index, counts, estimate_at(sweep, index, column_of("n_e_v1")),
-                      estimate_at(sweep, index, column_of("t_con_v1")), group_of(grid, index)});
+    points.push_back({index,
+                      counts,
+                      {estimate_at(sweep, index, front[0]), estimate_at(sweep, index, front[1])},
+                      group_of(grid, index)});
   }
-  mark_fronts(points);
+  mark_fronts(sweep, points);
   return points;
 }
 
 std::string means_csv(const Sweep& sweep) {
   using results::csv_number;
-  const std::size_t columns = sweep.figure_count();
-  std::string text = key_cells(sweep.grid) + "runs,failed,missed,unconverged,group,pareto";
-  for (std::size_t column = 0; column < columns; ++column) {
-    text += fmt::format(",{0}_mean,{0}_low,{0}_high,{0}_n", kFigureNames.at(column));
-  }
-  text += '\n';
+  const auto headings = [](FigureName figure) {
+    return fmt::format(",{0}_mean,{0}_low,{0}_high,{0}_n", figure->name);
+  };
+  std::string text = key_cells(sweep.grid) + "runs,failed,missed,unconverged,group,pareto" +
+                     mean_cells(sweep, headings, "unsettled");
   for (const Point& point : points_of(sweep)) {
     const Counts& counts = point.counts;
     text += fmt::format("{}{},{},{},{},{},{:d}", leading_cells(sweep.grid.labels(point.index)), counts.runs,
                         counts.failed, counts.missed, counts.unconverged, point.group, point.on_front);
-    for (std::size_t column = 0; column < columns; ++column) {
-      const auto [samples, mean, low, high] = estimate_at(sweep, point.index, column);
-      text += fmt::format(",{},{},{},{}", csv_number(mean), csv_number(low), csv_number(high), samples);
-    }
-    text += '\n';
+    const auto numbers = [&](FigureName figure) {
+      const auto [samples, mean, low, high] = estimate_at(sweep, point.index, figure);
+      return fmt::format(",{},{},{},{}", csv_number(mean), csv_number(low), csv_number(high), samples);
+    };
+    text += mean_cells(sweep, numbers, std::to_string(counts.unsettled));
   }
   return text;
 }

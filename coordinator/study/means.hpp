@@ -9,9 +9,8 @@ namespace entrain::study {
 struct Point {
   std::size_t index = 0;
   Counts counts;
-  Estimate messages;      // n_e_v1
-  Estimate time;          // t_con_v1
-  std::size_t group = 0;  // from 1; the same for points under the same conditions
+  std::array<Estimate, 2> costs;  // the figures of the sweep's front
+  std::size_t group = 0;          // from 1; the same for points under the same conditions
   bool on_front = false;
 };
 

@@ -24,6 +24,7 @@ protocol: paper
 clocks: {{virtual: paper}}
 sweep:
   repeat: 10
+  front: [n_e_v1, t_con_v1]
   vary:
     topology.paper: [{}]
     trigger.law: [{}]
@@ -36,7 +37,7 @@ void check_paper_grid(const Grid& grid) {
   const std::vector<Axis>& axes = grid.axes();
   if (axes.size() == 3 && std::ranges::equal(axes[0].labels, kPaperNetworks) &&
       std::ranges::equal(axes[1].labels, kPaperLaws) && axes[2].key == "trigger.sigma" &&
-      !grid.lists_seeds()) {
+      !grid.lists_seeds() && grid.front() == kFirstCrossing) {
     return;
   }
   throw InputError(
@@ -48,9 +49,9 @@ void check_paper_grid(const Grid& grid) {
 input::Value periodic_scenario(const Grid& paper) {
   std::vector<std::string> periods;
   for (int tenths = 1; tenths <= 20; ++tenths) periods.push_back(fmt::format("{:.1f}", tenths / 10.0));
-  const std::string sweep =
-      fmt::format("{{repeat: {}, vary: {{topology.paper: [{}], trigger.period: [{}]}}}}", paper.repeat(),
-                  fmt::join(kPaperNetworks, ", "), fmt::join(periods, ", "));
+  const std::string sweep = fmt::format(
+      "{{repeat: {}, front: [n_e_v1, t_con_v1], vary: {{topology.paper: [{}], trigger.period: [{}]}}}}",
+      paper.repeat(), fmt::join(kPaperNetworks, ", "), fmt::join(periods, ", "));
   return paper.base().with("trigger", built_in("{law: periodic}")).with("sweep", built_in(sweep));
 }
 

@@ -10,6 +10,7 @@
 #include "agent/emulation/random.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/results/output_file.hpp"
+#include "coordinator/study/build.hpp"
 
 namespace entrain::study {
 namespace {
@@ -87,15 +88,18 @@ std::string sweep_section(const Grid& grid, Relocator& relocator) {
     }
     vary += fmt::format("    {}: [{}]\n", quote_yaml(axis.key), fmt::join(values, ", "));
   }
+  std::string front;
+  if (const auto& pair = grid.chosen_front())
+    front = fmt::format("  front: [{}, {}]\n", (*pair)[0]->name, (*pair)[1]->name);
   if (grid.lists_seeds()) vary += fmt::format("    seed: [{}]\n", fmt::join(grid.seeds(), ", "));
-  return fmt::format("sweep:\n  repeat: {}\n{}{}{}", grid.lists_seeds() ? 1 : grid.repeat(),
+  return fmt::format("sweep:\n  repeat: {}\n{}{}{}{}", grid.lists_seeds() ? 1 : grid.repeat(), front,
                      vary.empty() ? "" : "  vary:\n", vary, labels_section(labels));
 }
 
 }  // namespace
 
 std::string Portable::fingerprint(std::string_view context) const {
-  Random hash = Random(0, ENTRAIN_VERSION).of(context).of(scenario);
+  Random hash = Random(build_id()).of(context).of(scenario);
   for (const auto& [name, contents] : inputs) hash = hash.of(contents);
   return fmt::format("{:016x}", hash.key());
 }

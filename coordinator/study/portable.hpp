@@ -11,7 +11,7 @@ struct Portable {
   std::string scenario;
   std::map<std::string, std::string> inputs;  // contents, by path within the folder
 
-  // Changes with the scenario, any input, this release, or `context`.
+  // Changes with the scenario, any input, this program's build, or `context`.
   [[nodiscard]] std::string fingerprint(std::string_view context) const;
   void write(const std::filesystem::path& folder) const;
 };

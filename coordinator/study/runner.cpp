@@ -4,10 +4,10 @@
 #include <fmt/ranges.h>
 
 #include <atomic>
-#include <cmath>
 #include <mutex>
 #include <set>
 
+#include "coordinator/analysis/warnings.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/results/output_file.hpp"
 #include "coordinator/scenario/scenario.hpp"
@@ -27,27 +27,29 @@ Plan load_point(const Grid& grid, std::size_t point) {
   }
 }
 
-std::string one_line(const std::vector<std::string>& notes) {
-  std::string text = fmt::to_string(fmt::join(notes, "; "));
+// A row of runs.csv is one line, with bars between its notes.
+Warning note_of(const char* code, std::string text) {
   std::ranges::replace_if(
-      text, [](unsigned char code) { return code < 0x20; }, ' ');
-  return text;
+      text, [](unsigned char letter) { return letter < 0x20 || letter == '|'; }, ' ');
+  return {code, std::move(text)};
+}
+
+Run failed_run(const std::vector<std::string>& failures) {
+  return {.status = Run::Status::failed,
+          .notes = {note_of(kFailedCode, fmt::to_string(fmt::join(failures, "; ")))}};
 }
 
 Run assess(const Plan& plan, const Outcome& outcome) {
-  if (!outcome.failures.empty()) return {.status = Run::Status::failed, .note = one_line(outcome.failures)};
-  Run run{.status = Run::Status::ok};
-  for (const Figure& figure : figures(plan, outcome)) run.figures.push_back(figure.value.value_or(NAN));
-  std::vector<std::string> notes;
-  for (const Verdict& verdict : judge(plan, outcome)) {
-    if (verdict.met) continue;
+  if (!outcome.failures.empty()) return failed_run(outcome.failures);
+  Run run{.status = Run::Status::ok, .figures = figures(plan, outcome)};
+  for (const auto& [expectation, value, met] : judge(plan, outcome)) {
+    if (met) continue;
     run.status = Run::Status::missed;
-    notes.push_back(
-        fmt::format("missed expect {} <= {:g}", verdict.expectation.field, verdict.expectation.bound));
+    run.notes.push_back(
+        {kMissedCode, fmt::format("missed expect {} <= {:g}", expectation.figure->name, expectation.bound)});
   }
-  const std::vector<std::string> warnings = all_warnings(plan, outcome);
-  notes.insert(notes.end(), warnings.begin() + std::ssize(plan.warnings), warnings.end());
-  run.note = one_line(notes);
+  for (const Warning& warning : run_warnings(plan, outcome))
+    run.notes.push_back(note_of(warning.code.c_str(), warning.text));
   return run;
 }
 
@@ -58,13 +60,13 @@ Run attempt(const Runner& runner, const Grid& grid, std::size_t run, const Stopp
     const Outcome outcome = runner.drive(plan, stopped);
     return outcome.complete || !stopped() ? assess(plan, outcome) : Run{};
   } catch (const std::exception& error) {
-    return stopped() ? Run{} : Run{.status = Run::Status::failed, .note = one_line({error.what()})};
+    return stopped() ? Run{} : failed_run({error.what()});
   }
 }
 
 }  // namespace
 
-std::vector<std::string> Runner::validate(const Grid& grid) const {
+std::vector<Warning> Runner::validate(const Grid& grid) const {
   std::mutex mutex;
   Digest warnings;
   std::set<std::string> laws;
@@ -74,7 +76,7 @@ std::vector<std::string> Runner::validate(const Grid& grid) const {
     const std::lock_guard lock(mutex);
     if (check_feasible) check_feasible(plan);
     laws.insert(plan.law);
-    for (const std::string& warning : plan.warnings) warnings.add(warning, point);
+    for (const Warning& warning : plan.warnings) warnings.add(warning, point);
     ++done;
   };
   in_parallel(
@@ -83,7 +85,7 @@ std::vector<std::string> Runner::validate(const Grid& grid) const {
         progress(done, grid.points());
         return true;
       });
-  if (laws.size() > 1) warnings.forget("has no effect on law");
+  if (laws.size() > 1) warnings.forget("other_law");
   return warnings.lines([&](std::size_t count, std::size_t first) {
     return count >= grid.points()
                ? std::string()
@@ -99,6 +101,7 @@ void Runner::complete(Sweep& sweep, const std::filesystem::path& folder) const {
   results::OutputFile file(folder / "runs.csv", results::OutputFile::Mode::append);
   std::mutex mutex;
   std::string unwritten;
+  std::vector<std::size_t> untold;
   std::atomic<std::size_t> done = 0;
   std::atomic<bool> cannot_write = false;
   const Stopped stopped = [&] { return cannot_write || interrupted(); };
@@ -115,13 +118,16 @@ void Runner::complete(Sweep& sweep, const std::filesystem::path& folder) const {
       const std::string row = run_row(sweep, run);
       const std::lock_guard lock(mutex);
       unwritten += row;
+      if (on_run) untold.push_back(run);
       ++done;
     };
   };
   const auto write_rows = [&] {
     std::unique_lock lock(mutex);
     const std::string rows = std::exchange(unwritten, {});
+    const std::vector<std::size_t> finished = std::exchange(untold, {});
     lock.unlock();
+    for (const std::size_t run : finished) on_run(sweep, run);
     try {
       file.write(rows);
       file.flush();

@@ -19,10 +19,12 @@ struct Runner {
   Stopped interrupted;
   // Called on the caller's thread, with the tasks done and those that there were to do.
   std::function<void(std::size_t done, std::size_t total)> progress;
+  // Called there too, for each run that has finished. May be null.
+  std::function<void(const Sweep&, std::size_t run)> on_run;
 
   // Loads every point with the first seed, and returns each kind of warning once. Throws InputError for the
   // first bad point.
-  [[nodiscard]] std::vector<std::string> validate(const Grid& grid) const;
+  [[nodiscard]] std::vector<Warning> validate(const Grid& grid) const;
 
   // Makes the runs that `sweep` plans and lacks, from the folder's own scenario and inputs, and appends each
   // to its runs.csv.

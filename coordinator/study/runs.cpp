@@ -13,16 +13,45 @@
 #include "coordinator/input/text.hpp"
 #include "coordinator/results/csv.hpp"
 #include "coordinator/results/output_file.hpp"
-#include "coordinator/scenario/figures.hpp"
 
 namespace entrain::study {
 namespace {
 
 constexpr std::array<std::string_view, 4> kStatuses = {"", "ok", "missed", "failed"};
+constexpr std::string_view kBetweenNotes = " | ";
+constexpr FigureName kFirstLater = "t_settle";
+
+std::vector<FigureName> figures_between(const Sweep& sweep, std::size_t first, std::size_t end) {
+  std::vector<FigureName> names;
+  for (std::size_t index = first; index < end; ++index) {
+    if (sweep.has(FigureName(index))) names.emplace_back(index);
+  }
+  return names;
+}
+
+// The cells of a row after its seed.
+template <class CellOf>
+std::string result_cells(const Sweep& sweep, const CellOf& cell_of, std::string_view status,
+                         std::string_view note, std::string_view codes) {
+  std::string cells;
+  for (const FigureName figure : early_figures(sweep)) cells += fmt::format(",{}", cell_of(figure));
+  cells += fmt::format(",{},{}", status, note);
+  if (sweep.has(kFirstLater)) cells += fmt::format(",{}", codes);
+  for (const FigureName figure : later_figures(sweep)) cells += fmt::format(",{}", cell_of(figure));
+  return cells;
+}
 
 std::string runs_heading(const Sweep& sweep) {
-  return fmt::format("{}seed,{},status,note", key_cells(sweep.grid),
-                     fmt::join(std::span(kFigureNames).first(sweep.figure_count()), ","));
+  const auto name_of = [](FigureName figure) { return figure->name; };
+  return key_cells(sweep.grid) + "seed" + result_cells(sweep, name_of, "status", "note", "warning_codes");
+}
+
+// Finds how many figures the release that wrote `heading` had.
+bool adopt_heading(Sweep& sweep, std::string_view heading) {
+  for (sweep.figures = kFigures.size(); sweep.figures >= kFirstLater.index; --sweep.figures) {
+    if (runs_heading(sweep) == heading) return true;
+  }
+  return false;
 }
 
 // Unlike input::RowReader, this changes nothing: a value may well start with a space or a comment mark.
@@ -69,16 +98,44 @@ class RunIndex {
   std::vector<std::map<std::string, std::size_t>> columns_;
 };
 
-// From the figures, the status and the note. Absent if they are malformed.
-Run parse_run(std::span<const std::string> cells) {
-  const auto* status = std::ranges::find(kStatuses, cells[cells.size() - 2]);
-  if (status == kStatuses.end()) return {};
-  Run run{.status = static_cast<Run::Status>(status - kStatuses.begin()), .note = cells.back()};
-  for (const std::string& cell : cells.first(cells.size() - 2)) {
-    const char* end = cell.data() + cell.size();
-    if (std::from_chars(cell.data(), end, run.figures.emplace_back(NAN)).ptr != end) return {};
+// Takes the text up to `separator` from the front of `rest`.
+std::string take_part(std::string_view& rest, std::string_view separator) {
+  const std::string_view part = rest.substr(0, rest.find(separator));
+  rest.remove_prefix(std::min(part.size() + separator.size(), rest.size()));
+  return std::string(part);
+}
+
+std::vector<Warning> parse_notes(std::string_view texts, std::string_view codes) {
+  std::vector<Warning> notes;
+  while (!texts.empty())
+    notes.push_back({codes.empty() ? kUnknownCode : take_part(codes, " "), take_part(texts, kBetweenNotes)});
+  return notes;
+}
+
+bool parse_figures(const std::vector<FigureName>& names, std::span<const std::string> cells,
+                   Figures& figures) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const char* end = cells[i].data() + cells[i].size();
+    double value = NAN;
+    if (std::from_chars(cells[i].data(), end, value).ptr != end) return false;
+    figures.set(names[i], value);
   }
-  return run;
+  return true;
+}
+
+// From the cells after the seed. Absent if they are malformed.
+Run parse_run(const Sweep& sweep, std::span<const std::string> cells) {
+  const std::vector<FigureName> early = early_figures(sweep);
+  const std::vector<FigureName> later = later_figures(sweep);
+  const std::size_t texts = sweep.has(kFirstLater) ? 3 : 2;
+  if (cells.size() != early.size() + texts + later.size()) return {};
+  const auto* status = std::ranges::find(kStatuses, cells[early.size()]);
+  if (status == kStatuses.end()) return {};
+  Run run{.status = static_cast<Run::Status>(status - kStatuses.begin()),
+          .notes = parse_notes(cells[early.size() + 1], texts == 3 ? cells[early.size() + 2] : "")};
+  const bool whole =
+      parse_figures(early, cells, run.figures) && parse_figures(later, cells.last(later.size()), run.figures);
+  return whole ? run : Run{};
 }
 
 }  // namespace
@@ -95,16 +152,23 @@ std::string key_cells(const Grid& grid) {
   return cells;
 }
 
+std::vector<FigureName> early_figures(const Sweep& sweep) {
+  return figures_between(sweep, 0, kFirstLater.index);
+}
+
+std::vector<FigureName> later_figures(const Sweep& sweep) {
+  return figures_between(sweep, kFirstLater.index, kFigures.size());
+}
+
 std::string run_row(const Sweep& sweep, std::size_t run) {
   const Grid& grid = sweep.grid;
   const Run& result = sweep.runs[run];
-  std::string row =
-      leading_cells(grid.labels(run / grid.repeat())) + std::to_string(grid.seeds()[run % grid.repeat()]);
-  for (std::size_t column = 0, count = sweep.figure_count(); column < count; ++column) {
-    row += ',' + results::csv_number(result.figure(column));
-  }
-  return fmt::format("{},{},{}\n", row, kStatuses.at(static_cast<std::size_t>(result.status)),
-                     results::csv_text(result.note));
+  const auto value_of = [&](FigureName figure) { return results::csv_number(result.figures[figure]); };
+  return leading_cells(grid.labels(run / grid.repeat())) + std::to_string(grid.seeds()[run % grid.repeat()]) +
+         result_cells(sweep, value_of, kStatuses.at(static_cast<std::size_t>(result.status)),
+                      results::csv_text(fmt::to_string(fmt::join(texts_of(result.notes), kBetweenNotes))),
+                      results::csv_text(fmt::to_string(fmt::join(codes_of(result.notes), " ")))) +
+         '\n';
 }
 
 void write_runs(const Sweep& sweep, const std::filesystem::path& file) {
@@ -126,16 +190,16 @@ void read_runs(Sweep& sweep, const std::filesystem::path& file) {
         "this line is not as the sweep wrote it; restore the file, or run the sweep again with --force");
   };
   std::string_view rest = text;
-  if (!rest.empty() && input::take_line(rest) != runs_heading(sweep)) refuse(1);
+  if (!rest.empty() && !adopt_heading(sweep, input::take_line(rest))) refuse(1);
   const RunIndex index(sweep.grid);
   const std::size_t leading = sweep.grid.axes().size() + 1;
   for (std::size_t line = 2; !rest.empty(); ++line) {
     const std::string_view row = input::take_line(rest);
     if (row.empty()) continue;
     const std::vector<std::string> cells = split_exactly(row);
-    if (cells.size() != leading + sweep.figure_count() + 2) refuse(line);
+    if (cells.size() < leading) refuse(line);
     const std::optional<std::size_t> number = index.find(cells);
-    Run run = parse_run(std::span(cells).subspan(leading));
+    Run run = parse_run(sweep, std::span(cells).subspan(leading));
     if (!number || !run.present()) refuse(line);
     Run& known = sweep.runs[*number];
     if (!known.present() || known.status == Run::Status::failed) known = std::move(run);

@@ -79,9 +79,13 @@ std::string summary_json(const Sweep& sweep, const std::vector<Finding>& finding
   json["counts"] = {{"points", grid.points()}, {"planned", counts.planned},
                     {"runs", counts.runs},     {"failed", counts.failed},
                     {"missed", counts.missed}, {"unconverged", counts.unconverged}};
-  json["scenario_warnings"] = identity.scenario_warnings;
-  json["warnings"] = identity.scenario_warnings;
-  for (const std::string& warning : sweep.run_warnings()) json["warnings"].push_back(warning);
+  if (sweep.has("t_settle")) json["counts"]["unsettled"] = counts.unsettled;
+  json["front"] = Json::array({sweep.front()[0]->name, sweep.front()[1]->name});
+  json["scenario_warnings"] = texts_of(identity.scenario_warnings);
+  std::vector<Warning> warnings = identity.scenario_warnings;
+  std::ranges::move(sweep.run_warnings(), std::back_inserter(warnings));
+  json["warnings"] = texts_of(warnings);
+  json["warning_codes"] = codes_of(warnings);
   json["findings"] = Json::array();
   for (const Finding& finding : findings) json["findings"].push_back(json_of(finding));
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
@@ -93,7 +97,11 @@ Identity read_identity(const std::filesystem::path& folder) {
     if (!identity.is_sweep()) return identity;
     identity.fingerprint = json.at("fingerprint");
     identity.real = json.at("real");
-    identity.scenario_warnings = json.value("scenario_warnings", std::vector<std::string>());
+    const auto codes = json.value("warning_codes", std::vector<std::string>());
+    for (const std::string& text : json.value("scenario_warnings", std::vector<std::string>())) {
+      const std::size_t place = identity.scenario_warnings.size();
+      identity.scenario_warnings.push_back({place < codes.size() ? codes[place] : kUnknownCode, text});
+    }
     if (const Json& shard = json.at("shard"); !shard.is_null()) {
       const auto [index, count] = identity.shard.emplace(Shard{shard.at("index"), shard.at("count")});
       if (index == 0 || index > count || count > kMostRuns) {

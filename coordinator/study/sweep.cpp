@@ -4,12 +4,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cassert>
-#include <cmath>
 
 #include "coordinator/input/error.hpp"
 #include "coordinator/results/output_file.hpp"
-#include "coordinator/scenario/figures.hpp"
 #include "coordinator/study/digest.hpp"
 #include "coordinator/study/means.hpp"
 #include "coordinator/study/runs.hpp"
@@ -34,7 +31,7 @@ bool holds_same_sweep(const fs::path& out, const Identity& wanted) {
           "add --force to start afresh",
           found.fingerprint == wanted.fingerprint
               ? "it was run with another --shard"
-              : "the scenario, a file that it reads, --real, --speed or Entrain's version has changed"));
+              : "the scenario, a file that it reads, --real, --speed or the program's build has changed"));
 }
 
 // "2, 5 to 9"
@@ -53,35 +50,21 @@ std::string missing_indices(const std::map<std::size_t, fs::path>& found, std::s
 
 }  // namespace
 
-std::optional<double> Run::figure(std::size_t column) const {
-  return column < figures.size() && !std::isnan(figures[column]) ? std::optional(figures[column])
-                                                                 : std::nullopt;
-}
-
-std::size_t column_of(std::string_view figure) {
-  const auto* found = std::ranges::find(kFigureNames, figure);
-  assert(found != kFigureNames.end());
-  return static_cast<std::size_t>(found - kFigureNames.begin());
-}
-
 void Counts::add(const Run& run) {
   if (!run.present()) return;
   ++runs;
   if (run.status == Run::Status::missed) ++missed;
   if (run.status == Run::Status::failed) {
     ++failed;
-  } else if (!run.figure(column_of("t_con")) || !run.figure(column_of("t_con_v1"))) {
-    ++unconverged;
+    return;
   }
+  if (!run.figures["t_con"] || !run.figures["t_con_v1"]) ++unconverged;
+  if (!run.figures["t_settle"]) ++unsettled;
 }
 
 // Dealt out in turn, so that each shard gets its share of the slow points.
 bool Sweep::plans(std::size_t run) const {
   return !identity.shard || run % identity.shard->count + 1 == identity.shard->index;
-}
-
-std::size_t Sweep::figure_count() const {
-  return identity.real ? kFigureNames.size() : column_of("timing.startup");
 }
 
 Counts Sweep::counts() const {
@@ -94,22 +77,29 @@ Counts Sweep::counts() const {
   return result;
 }
 
-std::vector<std::string> Sweep::run_warnings() const {
+std::vector<Warning> Sweep::run_warnings() const {
   Digest notes;
   for (std::size_t run = 0; run < runs.size(); ++run) {
-    if (!runs[run].note.empty()) notes.add(runs[run].note, run);
+    for (const Warning& note : runs[run].notes) notes.add(note, run);
   }
   const Counts total = counts();
-  std::vector<std::string> warnings = notes.lines([&](std::size_t count, std::size_t first) {
+  std::vector<Warning> warnings = notes.lines([&](std::size_t count, std::size_t first) {
     return fmt::format("{} of {} runs, first at {}{}seed={}", count, total.runs,
                        grid.describe(first / grid.repeat()), grid.axes().empty() ? "" : ", ",
                        grid.seeds()[first % grid.repeat()]);
   });
   if (total.unconverged > 0) {
     warnings.push_back(
-        fmt::format("{} of {} runs did not converge, and the means of t_con and n_e leave them out; a longer "
-                    "duration may help",
-                    total.unconverged, total.runs));
+        {"runs_unconverged",
+         fmt::format(
+             "{} of {} runs did not converge, and the means of t_con and n_e leave them out; a longer "
+             "duration may help",
+             total.unconverged, total.runs)});
+  }
+  if (has("t_settle") && total.unsettled > 0) {
+    warnings.push_back(
+        {"runs_unsettled", fmt::format("{} of {} runs did not settle, so their points are on no front",
+                                       total.unsettled, total.runs)});
   }
   return warnings;
 }
@@ -144,7 +134,8 @@ results::Folder open_sweep(Sweep& sweep, const Portable& portable, const fs::pat
   return std::move(*folder);
 }
 
-Sweep merge_shards(const std::vector<fs::path>& folders, std::vector<std::string>& warnings) {
+Sweep merge_shards(const std::vector<fs::path>& folders, std::vector<Warning>& warnings) {
+  const auto warn = [&](const std::string& text) { warnings.push_back({"shards", text}); };
   Sweep whole = load_sweep(folders.front());
   std::map<std::size_t, std::map<std::size_t, fs::path>> seen;  // by count, then by index
   for (const fs::path& folder : folders) {
@@ -153,15 +144,15 @@ Sweep merge_shards(const std::vector<fs::path>& folders, std::vector<std::string
     if (!whole.identity.shard) continue;
     const auto [index, count] = *whole.identity.shard;
     if (const auto [first, fresh] = seen[count].emplace(index, folder); !fresh) {
-      warnings.push_back(fmt::format("shard {}/{} is repeated, in {} and {}; its runs count once", index,
-                                     count, first->second.string(), folder.string()));
+      warn(fmt::format("shard {}/{} is repeated, in {} and {}; its runs count once", index, count,
+                       first->second.string(), folder.string()));
     }
   }
   for (const auto& [count, found] : seen) {
     for (const auto& [index, folder] : found) {
       for (std::size_t run = index - 1; run < whole.runs.size(); run += count) {
         if (whole.runs[run].present()) continue;
-        warnings.push_back(fmt::format("shard {}/{} in {} is unfinished", index, count, folder.string()));
+        warn(fmt::format("shard {}/{} in {} is unfinished", index, count, folder.string()));
         break;
       }
     }
@@ -169,7 +160,7 @@ Sweep merge_shards(const std::vector<fs::path>& folders, std::vector<std::string
   whole.identity.shard.reset();
   if (whole.counts().complete()) return whole;
   for (const auto& [count, found] : seen) {
-    if (found.size() < count) warnings.push_back("missing shards: " + missing_indices(found, count));
+    if (found.size() < count) warn("missing shards: " + missing_indices(found, count));
   }
   return whole;
 }

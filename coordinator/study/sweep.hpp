@@ -2,9 +2,9 @@
 #pragma once
 
 #include <optional>
-#include <string_view>
 
 #include "coordinator/results/folder.hpp"
+#include "coordinator/scenario/warning.hpp"
 #include "coordinator/study/grid.hpp"
 #include "coordinator/study/portable.hpp"
 
@@ -23,7 +23,7 @@ struct Identity {
   std::string fingerprint;
   bool real = false;
   std::optional<Shard> shard;
-  std::vector<std::string> scenario_warnings;
+  std::vector<Warning> scenario_warnings;
 
   [[nodiscard]] bool is_sweep() const { return mode == "sweep" || mode == "paper"; }
 };
@@ -31,15 +31,16 @@ struct Identity {
 struct Run {
   enum class Status { absent, ok, missed, failed };
   Status status = Status::absent;
-  std::vector<double> figures;  // in the order of kFigureNames; NaN for none
-  std::string note;
+  Figures figures;
+  std::vector<Warning> notes;  // why it failed or missed, and its own warnings
 
   [[nodiscard]] bool present() const { return status != Status::absent; }
-  [[nodiscard]] std::optional<double> figure(std::size_t column) const;
 };
 
-// The position of a figure in kFigureNames.
-std::size_t column_of(std::string_view figure);
+// The codes of notes that are no warnings. The last is that of a warning from before there were codes.
+inline constexpr const char* kFailedCode = "failed";
+inline constexpr const char* kMissedCode = "missed";
+inline constexpr const char* kUnknownCode = "unknown";
 
 struct Counts {
   std::size_t planned = 0;
@@ -47,6 +48,7 @@ struct Counts {
   std::size_t failed = 0;
   std::size_t missed = 0;
   std::size_t unconverged = 0;
+  std::size_t unsettled = 0;
 
   void add(const Run& run);
   [[nodiscard]] bool complete() const { return runs >= planned; }
@@ -56,14 +58,18 @@ struct Sweep {
   Identity identity;
   Grid grid;
   std::vector<Run> runs = std::vector<Run>(grid.runs());
+  // Its runs have the first so many of kFigures. A sweep that an earlier release stored has fewer.
+  std::size_t figures = kFigures.size();
 
   // Whether the run falls to this folder's shard.
   [[nodiscard]] bool plans(std::size_t run) const;
-  // How many of kFigureNames its runs have.
-  [[nodiscard]] std::size_t figure_count() const;
+  [[nodiscard]] bool has(FigureName figure) const {
+    return figure.index < figures && (identity.real || !figure->is_timing());
+  }
+  [[nodiscard]] Front front() const { return has("t_settle") ? grid.front() : kFirstCrossing; }
   [[nodiscard]] Counts counts() const;
   // What the user should know of the runs before trusting the means.
-  [[nodiscard]] std::vector<std::string> run_warnings() const;
+  [[nodiscard]] std::vector<Warning> run_warnings() const;
 };
 
 // Reads a sweep's folder, in whatever state a run left it. Throws InputError.
@@ -78,6 +84,6 @@ results::Folder open_sweep(Sweep& sweep, const Portable& portable, const std::fi
                            const std::string& label, bool force);
 
 // The runs of several shards as one sweep. What is wrong with the set is added to `warnings`.
-Sweep merge_shards(const std::vector<std::filesystem::path>& folders, std::vector<std::string>& warnings);
+Sweep merge_shards(const std::vector<std::filesystem::path>& folders, std::vector<Warning>& warnings);
 
 }  // namespace entrain::study

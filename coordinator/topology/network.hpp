@@ -62,5 +62,9 @@ struct Network {
 
 // The second smallest eigenvalue of (L + L^T)/2, or nothing if the solver does not reach it in its budget.
 std::optional<double> algebraic_connectivity(const Network& network);
+// The period at which agents that all broadcast together stop converging: 2/λmax on an undirected graph. For
+// a graph too large to solve, a period that is sure to be stable and at least half of that. There must be a
+// link.
+double longest_stable_period(const Network& network);
 
 }  // namespace entrain::topology

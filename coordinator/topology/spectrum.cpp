@@ -1,9 +1,12 @@
-// λ2 by Lanczos iteration. On the Laplacian itself that is quick for well-knit graphs and hopeless for long
-// thin ones; those are the graphs whose Cholesky factor is sparse, so for them it runs on the inverse.
+// The Laplacian's extreme eigenvalues.
+//
+// λ2 comes by Lanczos iteration. On the Laplacian itself that is quick for well-knit graphs and hopeless for
+// long thin ones; those are the graphs whose Cholesky factor is sparse, so for them it runs on the inverse.
 #define EIGEN_DONT_VECTORIZE  // halves the time to compile, and gives the same bits on every processor
 
 #include <Spectra/SymEigsSolver.h>
 
+#include <Eigen/Eigenvalues>
 #include <Eigen/SparseCholesky>
 #include <algorithm>
 #include <bit>
@@ -25,6 +28,8 @@ constexpr double kProductOperations = 4e9;
 constexpr double kFactorOperations = 6e9;
 constexpr double kFactorEntries = 3e7;
 constexpr double kOrderingEntries = 2.1e6;
+constexpr AgentIndex kMostAgentsForDense = 200;
+constexpr LinkIndex kMostLinksForLargest = 200'000;
 
 // A symmetric operator in the form that Spectra takes.
 struct Operator {
@@ -157,7 +162,48 @@ bool is_well_knit(const Network& network) {
   return reached.size() == network.agents();
 }
 
+double largest_pull(const Network& network) {
+  double largest = 0;
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    largest = std::max(largest, network.degree(agent) - network.self_weight[agent]);
+  }
+  return largest;
+}
+
+// |1 - h λ| < 1 for each eigenvalue λ but the one at 0.
+std::optional<double> stable_period_of_digraph(const Network& network, double scale) {
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(network.agents(), network.agents());
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    for (const LinkIndex link : network.links_of(agent)) {
+      matrix(agent, network.sender[link]) -= network.weight[link] / scale;
+      matrix(agent, agent) += network.weight[link] / scale;
+    }
+  }
+  const Eigen::EigenSolver<Eigen::MatrixXd> solver(matrix, false);
+  if (solver.info() != Eigen::Success) return std::nullopt;
+  double longest = std::numeric_limits<double>::infinity();
+  for (const std::complex<double>& value : solver.eigenvalues()) {
+    if (std::abs(value) > kTolerance) longest = std::min(longest, 2 * value.real() / std::norm(value));
+  }
+  return longest / scale;
+}
+
 }  // namespace
+
+double longest_stable_period(const Network& network) {
+  const double scale = largest_pull(network);
+  std::optional<double> exact;
+  if (network.symmetric() && network.links() <= kMostLinksForLargest) {
+    const Matrix lower = laplacian(network, scale);
+    const auto product = [&](Vector& vector) {
+      vector = Vector(lower.selfadjointView<Eigen::Lower>() * vector);
+    };
+    if (const auto value = largest_eigenvalue({lower.rows(), product}, 30)) exact = 2 / (*value * scale);
+  } else if (network.agents() <= kMostAgentsForDense) {
+    exact = stable_period_of_digraph(network, scale);
+  }
+  return exact.value_or(1 / scale);  // by Gershgorin's discs
+}
 
 std::optional<double> algebraic_connectivity(const Network& network) {
   if (network.links() == 0) return 0.0;
@@ -172,10 +218,7 @@ std::optional<double> algebraic_connectivity(const Network& network) {
       entries <= kOrderingEntries && (!knit || agents <= 30'000 || entries < 2.1 * agents);
   if (!try_products && !try_inverse) return std::nullopt;
 
-  double scale = 0;
-  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
-    scale = std::max(scale, network.degree(agent) - network.self_weight[agent]);
-  }
+  const double scale = largest_pull(network);
   const Matrix lower = laplacian(network, scale);
   std::optional<double> value;
   if (try_products && knit) value = by_products(lower, restarts);

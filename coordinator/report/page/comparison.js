@@ -18,8 +18,11 @@ function comparedRuns(runs) {
     id, title, x, y, note, legend: true, timeline: timelines.length === 1 ? JSON.parse(timelines[0]) : [],
     series: shown.map((run) => ({ label: run.label, ...style(runs.indexOf(run)), points: overTime(run.network, value) })),
   });
+  const every = (test) => runs.every(({ summary }) => test(summary));
+  const pair = every(({ clock_error: error }) => error?.mean != null) ? CLOCK_COSTS
+    : every((summary) => "t_settle" in summary) ? SETTLING : FIRST_CROSSING;
   const cost = runs.map(({ label, summary }, i) =>
-    ({ label, kind: "points", ...style(i), radius: 6, points: [{ x: summary.n_e_v1, y: summary.t_con_v1 }] }));
+    ({ label, kind: "points", ...style(i), radius: 6, points: [{ x: metricValue(summary, pair[0]), y: metricValue(summary, pair[1]) }] }));
   const measured = runs.filter(hasFigures);
   return [
     section("What differs", differencesSheet(runs)),
@@ -28,7 +31,7 @@ function comparedRuns(runs) {
       together("broadcasts", "Broadcasts so far", { label: "Broadcasts", zero: true, whole: true }, "broadcasts"),
       together("spread", "Spread", { label: "Highest minus lowest", log: true }, spreadOf),
       together("clock-spread", "Clock spread", { label: "Clock spread (s)", log: true }, "clock_spread", runs.filter(({ summary }) => summary.problem === "clock")))),
-    section("Figures", figures(costFigure(cost, { id: "cost", title: "Broadcasts against time", caption: "Runs that converged. Lower left is better.", legend: true })),
+    section("Figures", figures(costFigure(pair, cost, { id: "cost", title: pairTitle(pair), caption: "Runs that have both figures. Lower left is better.", legend: true })),
       measured.length > 0 && metricsSheet(measured.map(({ label }) => label), measured.map(({ summary }) => summary))),
   ];
 }
@@ -38,24 +41,33 @@ function comparedCurves(sweeps) {
   const note = ({ means }) => thinningNote(means, "points");
   if (distinct(sweeps.map(({ summary }) => String(summary.vary.map(({ key }) => key)))).length > 1) {
     return sweeps.map((sweep, i) =>
-      section(`Curves of ${sweep.label}`, curveExplorer(sweep.summary.vary, records(sweep.means), note(sweep), `sweep-${i + 1}-`)));
+      section(`Curves of ${sweep.label}`, curveExplorer(frontOf(sweep.summary), sweep.summary.vary, records(sweep.means), note(sweep), `sweep-${i + 1}-`)));
   }
   const keys = sweeps[0].summary.vary.map(({ key }, i) => ({ key, values: distinct(sweeps.flatMap(({ summary }) => summary.vary[i].values)) }));
   const rows = sweeps.flatMap(({ label, means }) => records(means).map((row) => ({ ...row, folder: label })));
   const folder = { key: "folder", values: distinct(sweeps.map(({ label }) => label)) };
-  return [section("Curves", curveExplorer([...keys, folder], rows, distinct(sweeps.map(note)).join(" ").trim()))];
+  return [section("Curves", curveExplorer(frontOf(sweeps[0].summary), [...keys, folder], rows, distinct(sweeps.map(note)).join(" ").trim()))];
+}
+
+// One chart for each pair of figures that some of the fronts are in.
+function comparedFronts(sweeps) {
+  return [...groupBy(sweeps, ({ summary }) => String(frontOf(summary))).values()].map((alike, chart) => {
+    const pair = frontOf(alike[0].summary);
+    const fronts = alike.map((sweep) => {
+      const rows = records(sweep.front);
+      const kind = distinct(rows.map(({ group }) => group)).length === 1 ? "curve" : "points";
+      const points = rows.map((row) => costPoint(pair, sweep.summary.vary, row)).sort((a, b) => a.x - b.x);
+      return { label: sweep.label, kind, ...style(sweeps.indexOf(sweep)), points };
+    });
+    const note = distinct(alike.map(({ front }) => thinningNote(front, "points"))).join(" ").trim();
+    return costFigure(pair, fronts, { id: chart === 0 ? "fronts" : `fronts-${chart + 1}`, title: "Pareto fronts", caption: "Means over the seeds.", legend: true, note });
+  });
 }
 
 function comparedSweeps(sweeps) {
-  const fronts = sweeps.map(({ label, summary, front }, i) => {
-    const rows = records(front);
-    const kind = distinct(rows.map(({ group }) => group)).length === 1 ? "curve" : "points";
-    return { label, kind, ...style(i), points: rows.map((row) => costPoint(summary.vary, row)).sort((a, b) => a.x - b.x) };
-  });
-  const note = distinct(sweeps.map(({ front }) => thinningNote(front, "points"))).join(" ").trim();
   return [
     section("What differs between the sweeps", differencesSheet(sweeps)),
-    section("The trade-off", figures(costFigure(fronts, { id: "fronts", title: "Pareto fronts", caption: "Means over the seeds; lower left is better.", legend: true, note }))),
+    section("The trade-off", figures(comparedFronts(sweeps))),
     ...comparedCurves(sweeps),
   ];
 }
@@ -72,7 +84,7 @@ function comparisonPage({ labels, entries }) {
   const what = [runs.length > 0 && formatCount(runs.length, "run"), sweeps.length > 0 && formatCount(sweeps.length, "sweep")].filter(Boolean);
   return [
     heading("Comparison", `${what.join(" and ")} side by side`, []),
-    verdict(troubled > 0 ? ["doubt", `Check ${troubled} of ${formatCount(all.length, "folder")} before you compare`] : ["good", "All are complete and converged"], remarks),
+    verdict(troubled > 0 ? ["doubt", `Check ${troubled} of ${formatCount(all.length, "folder")} before you compare`] : ["good", "All are complete and settled"], remarks),
     ...(runs.length > 0 ? comparedRuns(runs) : []),
     ...(sweeps.length > 0 ? comparedSweeps(sweeps) : []),
   ];

@@ -1,8 +1,18 @@
 // What the numbers in a summary are called, their units, and what they mean.
 
 const METRICS = new Map([
-  ["t_con", "Convergence time", "s", "until the law's own Lyapunov function is at 1%"],
-  ["t_con_v1", "Convergence time by V₁", "s", "until V₁ is at 1%: the fair way to compare laws"],
+  ["clock_error.mean", "Clock error", "s", "highest minus lowest virtual clock, on average from measure_from on"],
+  ["clock_error.p99", "Clock error, 99th percentile", "s"],
+  ["clock_error.max", "Clock error, largest", "s"],
+  ["neighbour_error.mean", "Neighbour error", "s", "the same for the worst linked pair"],
+  ["neighbour_error.p99", "Neighbour error, 99th percentile", "s"],
+  ["neighbour_error.max", "Neighbour error, largest", "s"],
+  ["clock_drift", "Clock drift", "ppm", "of the mean virtual clock against true time"],
+  ["messages_per_hour", "Messages an hour", "", "for each agent, over the whole run"],
+  ["t_settle", "Settling time", "s", "until V₁ is at 1% and stays there"],
+  ["n_settle", "Broadcasts to settle", "", "up to t_settle"],
+  ["t_con", "Convergence time", "s", "until the law's own Lyapunov function first reaches 1%"],
+  ["t_con_v1", "Convergence time by V₁", "s", "until V₁ first reaches 1%"],
   ["n_e", "Broadcasts to converge", "", "up to t_con"],
   ["n_e_v1", "Broadcasts to converge by V₁", "", "up to t_con_v1"],
   ["broadcasts", "Broadcasts in all", "", "in the whole run"],
@@ -18,6 +28,7 @@ const METRICS = new Map([
   ["clock_spread", "Clock spread", "s", "between virtual clocks at the end"],
   ["recovery", "Recovery time", "s", "after the last timeline entry"],
   ["clock_recovery", "Clock recovery time", "s", "the same for the virtual clocks"],
+  ["timeouts", "Timeouts", "", "times that a neighbour was given up"],
   ["packets.sent", "Packets sent", ""],
   ["packets.duplicated", "Packets duplicated", ""],
   ["packets.delivered", "Packets delivered", ""],
@@ -26,10 +37,16 @@ const METRICS = new Map([
   ["timing.startup", "Start-up", "s", "in real time"],
   ["timing.lateness_p50", "Timer lateness, median", "s", "in real time"],
   ["timing.lateness_p99", "Timer lateness, 99th percentile", "s", "in real time"],
+  ["timing.lateness_max", "Timer lateness, largest", "s", "in real time"],
   ["timing.latency_p50", "Packet latency, median", "s", "in real time"],
   ["timing.latency_p99", "Packet latency, 99th percentile", "s", "in real time"],
   ["timing.clock_uncertainty", "Clock uncertainty", "s", "between hosts"],
 ].map(([key, name, unit, meaning]) => [key, { name, unit, meaning }]));
+
+// Results from before runs had a settling time are judged by the first crossing.
+const FIRST_CROSSING = ["n_e_v1", "t_con_v1"];
+const SETTLING = ["n_settle", "t_settle"];
+const CLOCK_COSTS = ["messages_per_hour", "clock_error.mean"];
 
 const LAW_NAMES = new Map([["algorithm1", "Algorithm 1"], ["algorithm2", "Algorithm 2"], ["combined", "Combined"]]);
 

@@ -100,8 +100,8 @@ function paperPage({ sweep, periodic, runs }) {
     return node && element("section", element("h3", `${metric(name).name}, `, element("code", name)), node);
   };
   const tradeOff = (network) => {
-    const curve = (keys, own) => ({ kind: "curve", points: own.map((row) => costPoint(keys, row)) });
-    return costFigure([...seriesBy(laws, on(network, rows), (own) => curve([sigmas], own)),
+    const curve = (keys, own) => ({ kind: "curve", points: own.map((row) => costPoint(FIRST_CROSSING, keys, row)) });
+    return costFigure(FIRST_CROSSING, [...seriesBy(laws, on(network, rows), (own) => curve([sigmas], own)),
       { label: "periodic", ...style(laws.values.length), ...curve([{ key: "trigger.period" }], on(network, records(periodic))) }],
     { x: { label: metricLabel("n_e_v1"), log: true } });
   };

@@ -3,6 +3,25 @@
 // A run that was killed leaves the summary that it started with, whose figures mean nothing.
 const hasFigures = ({ summary }) => summary.complete || summary.end > 0;
 
+// What these warnings say belongs in the headline.
+const FAULTS = new Map([
+  ["out_of_range", "the result lies outside the inputs"], ["average_moved", "the average has moved"],
+  ["clocks_drift_apart", "the clocks are drifting apart"], ["clocks_drift_away", "the clocks drift away from every oscillator"],
+]);
+
+// Whether the agents agreed for good, and the words for it.
+function settling(summary) {
+  const within = `within ${formatQuantity(summary.end, "s")}`;
+  const when = (time, count) => `${metricText(summary, time)} with ${formatCount(summary[count], "broadcast")}`;
+  if (summary.t_settle === undefined) {
+    return [false, summary.t_con == null ? `Did not converge ${within}` : `First agreed at ${when("t_con", "n_e")}; settling was not measured`];
+  }
+  const settled = summary.t_settle !== null;
+  if (summary.clock_error?.mean == null) return [settled, settled ? `Settled in ${when("t_settle", "n_settle")}` : `Did not settle ${within}`];
+  return [settled, `Clocks ${metricText(summary, "clock_error.mean")} apart at ${metricText(summary, "messages_per_hour")} messages an hour; ` +
+    `rates ${settled ? `settled in ${metricText(summary, "t_settle")}` : "did not settle"}`];
+}
+
 function runHeadline(run) {
   const { summary } = run;
   const missed = (summary.expectations ?? []).filter(({ met }) => !met);
@@ -10,10 +29,13 @@ function runHeadline(run) {
   if (summary.failures?.length) return ["bad", summary.complete ? "The run failed" : `The run failed; partial results, ${reach}`];
   if (!summary.complete) return ["doubt", `Partial results: the records cover ${reach}`];
   if (missed.length > 0) return ["bad", `Missed ${missed.length} of ${formatCount(summary.expectations.length, "expectation")}`];
-  if (summary.t_con == null) return ["doubt", `Did not converge within ${formatQuantity(summary.end, "s")}`];
-  const converged = `Converged in ${metricText(summary, "t_con")} with ${formatCount(summary.n_e, "broadcast")}`;
-  if (summary.timeline?.length && summary.recovery == null) return ["doubt", `${converged}, but did not settle after the last timeline entry`];
-  return summary.warnings?.length ? ["doubt", `${converged}, with ${formatCount(summary.warnings.length, "warning")}`] : ["good", converged];
+  const codes = summary.warning_codes ?? [];
+  if (codes.includes("diverged")) return ["bad", "The agents diverged"];
+  const [settled, words] = settling(summary);
+  const fault = codes.find((code) => FAULTS.has(code));
+  if (fault) return ["bad", `${words}, ${settled ? "but" : "and"} ${FAULTS.get(fault)}`];
+  if (!settled) return ["doubt", words];
+  return summary.warnings?.length ? ["doubt", `${words}, with ${formatCount(summary.warnings.length, "warning")}`] : ["good", words];
 }
 
 function runRemarks(run) {
@@ -34,12 +56,18 @@ function runRemarks(run) {
 }
 
 function keyFigures({ summary }) {
+  const clocks = summary.problem === "clock";
+  const lasting = summary.t_settle !== undefined;
   const details = {
-    t_con: `by V₁: ${metricText(summary, "t_con_v1")}`,
-    n_e: `${metricText(summary, "broadcasts")} in the whole run`,
+    ...(clocks && lasting && {
+      "clock_error.mean": `mean from ${formatQuantity(summary.measure_from, "s")} on`, messages_per_hour: "for each agent",
+    }),
+    ...(clocks && { clock_spread: "at the end" }),
+    ...(lasting ? { t_settle: `first agreed at ${metricText(summary, "t_con_v1")}` } : { t_con: `by V₁: ${metricText(summary, "t_con_v1")}` }),
+    ...(!(clocks && lasting) && {
+      [lasting ? "n_settle" : "n_e"]: `${metricText(summary, "broadcasts")} in the whole run`, final_spread: "highest minus lowest",
+    }),
     final_mean: `predicted: ${metricText(summary, "limit")}`,
-    final_spread: "highest minus lowest",
-    ...(summary.problem === "clock" && { clock_spread: "at the end" }),
     energy_radio: "all agents",
   };
   return tiles(Object.entries(details).map(([key, detail]) =>

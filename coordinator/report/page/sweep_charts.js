@@ -76,27 +76,34 @@ function meanText(row, name) {
   return formatNumber(mean) + (high === null ? "" : ` ± ${formatNumber(high - mean, 2)}`);
 }
 
+// The two figures of a sweep's front. Below, such a `pair` gives a chart's horizontal and vertical axes.
+const frontOf = (summary) => summary.front ?? FIRST_CROSSING;
+const meanWithUnit = (row, name) => `${meanText(row, name)} ${metric(name).unit}`.trim();
+
 // Intervals in both directions would bury the points, so they are left to the tooltip.
-function costPoint(keys, row) {
-  const { x, y, hollow, tip } = meanPoint(row, "t_con_v1", meanOf(row, "n_e_v1"));
-  const intervals = `${meanText(row, "n_e_v1")} broadcasts, ${meanText(row, "t_con_v1")} s`;
-  return { x, y, hollow, name: pointName(keys, row), tip: [...keys.map(({ key }) => valueName(key, row[key])), intervals, ...tip] };
+function costPoint(pair, keys, row) {
+  const { x, y, hollow, tip } = meanPoint(row, pair[1], meanOf(row, pair[0]));
+  const intervals = pair.map((name) => `${metric(name).name}: ${meanWithUnit(row, name)}`);
+  return {
+    x, y, hollow: hollow || row.unsettled > 0, name: pointName(keys, row),
+    tip: [...keys.map(({ key }) => valueName(key, row[key])), ...intervals, ...tip],
+  };
 }
 
-function costFigure(series, spec) {
+function costFigure(pair, series, spec) {
   return {
-    x: valueAxis(metricLabel("n_e_v1"), series, "x"), y: valueAxis(metricLabel("t_con_v1"), series), series,
-    note: series.some((one) => one?.points.some(({ y, hollow }) => y !== null && hollow)) && "Hollow marks leave out runs that did not converge.",
+    x: valueAxis(metricLabel(pair[0]), series, "x"), y: valueAxis(metricLabel(pair[1]), series), series,
+    note: series.some((one) => one?.points.some(({ y, hollow }) => y !== null && hollow)) && "Hollow marks have runs that did not settle.",
     ...spec,
   };
 }
 
-function frontSeries(keys, front) {
-  const points = front.map((row) => costPoint(keys, row)).sort((a, b) => a.x - b.x);
+function frontSeries(pair, keys, front) {
+  const points = front.map((row) => costPoint(pair, keys, row)).sort((a, b) => a.x - b.x);
   return { label: "Pareto front", kind: "curve", colour: INK, width: 1, shape: "circle", radius: 7, hollow: true, behind: true, points };
 }
 
-function frontFigure(keys, lines, rows, front, spec) {
-  const series = seriesBy(lines, rows, (own) => ({ kind: "points", points: own.map((row) => costPoint(keys, row)) }));
-  return costFigure([...series, frontSeries(keys, front)], spec);
+function frontFigure(pair, keys, lines, rows, front, spec) {
+  const series = seriesBy(lines, rows, (own) => ({ kind: "points", points: own.map((row) => costPoint(pair, keys, row)) }));
+  return costFigure(pair, [...series, frontSeries(pair, keys, front)], spec);
 }

@@ -1,0 +1,110 @@
+#include "agent/log/log.hpp"
+
+#include <spdlog/logger.h>
+#include <spdlog/pattern_formatter.h>
+#include <spdlog/sinks/basic_file_sink.h>
+#include <spdlog/sinks/stdout_sinks.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace entrain {
+namespace {
+
+using spdlog::details::log_msg;
+
+// In the order of LogLevel.
+constexpr std::array kSpdlogLevels = {spdlog::level::off, spdlog::level::err, spdlog::level::warn,
+                                      spdlog::level::info, spdlog::level::debug};
+
+spdlog::level::level_enum to_spdlog(LogLevel level) {
+  return kSpdlogLevels.at(static_cast<std::size_t>(level));
+}
+
+LogLevel from_spdlog(spdlog::level::level_enum level) {
+  const auto nearest =
+      level == spdlog::level::off ? level : std::clamp(level, spdlog::level::debug, spdlog::level::err);
+  return static_cast<LogLevel>(std::ranges::find(kSpdlogLevels, nearest) - kSpdlogLevels.begin());
+}
+
+class LevelUnlessInfo final : public spdlog::custom_flag_formatter {
+ public:
+  void format(const log_msg& message, const std::tm& /*time*/, spdlog::memory_buf_t& line) override {
+    if (message.level == spdlog::level::info) return;
+    line.append(spdlog::level::to_string_view(message.level));
+    line.append(std::string_view(": "));
+  }
+  [[nodiscard]] std::unique_ptr<custom_flag_formatter> clone() const override {
+    return std::make_unique<LevelUnlessInfo>();
+  }
+};
+
+class FunctionSink final : public spdlog::sinks::base_sink<spdlog::details::null_mutex> {
+ public:
+  explicit FunctionSink(std::function<void(LogLevel, std::string_view)> take) : take_(std::move(take)) {}
+
+ private:
+  void sink_it_(const log_msg& message) override {
+    take_(from_spdlog(message.level), {message.payload.data(), message.payload.size()});
+  }
+  void flush_() override {}
+
+  std::function<void(LogLevel, std::string_view)> take_;
+};
+
+std::shared_ptr<spdlog::logger> make_logger(LogLevel level, const std::string& name, spdlog::sink_ptr sink) {
+  auto logger = std::make_shared<spdlog::logger>(name, std::move(sink));
+  logger->set_level(to_spdlog(level));
+  return logger;
+}
+
+}  // namespace
+
+std::optional<LogLevel> parse_log_level(const std::string& name) {
+  const spdlog::level::level_enum level = spdlog::level::from_str(name);  // off for any name it does not know
+  return level != spdlog::level::off || name == "off" ? std::optional(from_spdlog(level)) : std::nullopt;
+}
+
+std::string printable(std::string_view text) {
+  std::string result(text);
+  std::ranges::replace_if(
+      result, [](unsigned char code) { return (code < 0x20 && code != '\n') || code == 0x7f; }, '?');
+  return result;
+}
+
+Log Log::to_stderr(LogLevel level, const std::string& prefix) {
+  auto formatter = std::make_unique<spdlog::pattern_formatter>();
+  formatter->add_flag<LevelUnlessInfo>('*').set_pattern("%n%*%v");
+  auto logger = make_logger(level, prefix, std::make_shared<spdlog::sinks::stderr_sink_st>());
+  logger->set_formatter(std::move(formatter));
+  return Log(logger);
+}
+
+Log Log::to_file(LogLevel level, const std::filesystem::path& file) {
+  auto logger = make_logger(level, "", std::make_shared<spdlog::sinks::basic_file_sink_st>(file, true));
+  logger->set_pattern("%-7l %v");
+  // The results matter more than their log, so the run goes on.
+  logger->set_error_handler([told = false](const std::string& reason) mutable {
+    if (!std::exchange(told, true)) to_stderr(LogLevel::warning).write(LogLevel::warning, reason);
+  });
+  return Log(logger);
+}
+
+Log Log::to_function(LogLevel level, std::function<void(LogLevel, std::string_view)> take) {
+  return Log(make_logger(level, "", std::make_shared<FunctionSink>(std::move(take))));
+}
+
+bool Log::wants(LogLevel level) const {
+  return level != LogLevel::off && logger_->should_log(to_spdlog(level));
+}
+
+void Log::write(LogLevel level, std::string_view text) const {
+  if (wants(level)) logger_->log(to_spdlog(level), spdlog::string_view_t(printable(text)));
+}
+
+void Log::flush() const {
+  logger_->flush();
+}
+
+}  // namespace entrain

@@ -1,0 +1,126 @@
+#include "coordinator/analysis/clock_window.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+
+#include "agent/emulation/random.hpp"
+
+namespace entrain::analysis {
+namespace {
+
+// A reading visits every agent and link, so a large network gets fewer.
+constexpr double kVisits = 5e6;
+constexpr double kFewestReadings = 100;
+constexpr double kMostReadings = 2000;
+constexpr AgentIndex kMostAgentsForPeaks = 64;
+
+double mean_of(std::span<const double> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+}  // namespace
+
+ClockWindow::ClockWindow(const Plan& plan) : network_(plan.network) {
+  if (plan.problem != Problem::clock) return;
+  const TrueTime from{plan.measure_from};
+  const double size = static_cast<double>(plan.agents()) + network_.links();
+  const auto parts = static_cast<int>(std::clamp(kVisits / size, kFewestReadings, kMostReadings));
+  const double part = (plan.duration - plan.measure_from) / parts;
+  Random random(0, "measure");
+  schedule_.emplace_back(from, Purpose::edge);
+  for (int i = 0; i < parts; ++i)
+    schedule_.emplace_back(from + part * (i + random.uniform()), Purpose::sample);
+  for (const TimelineEntry& entry : plan.timeline) {
+    if (entry.time > from && schedule_.back().first != entry.time)
+      schedule_.emplace_back(entry.time, Purpose::peak);
+  }
+  std::inplace_merge(schedule_.begin(), schedule_.begin() + 1 + parts, schedule_.end());
+  std::ranges::reverse(schedule_);
+  next_ = from;
+  if (plan.agents() <= kMostAgentsForPeaks) peaks_from_ = from;
+}
+
+void ClockWindow::read_next(const Population& population) {
+  read(population, next_, schedule_.back().second);
+  schedule_.pop_back();
+  next_ = schedule_.empty() ? TrueTime{kNever} : schedule_.back().first;
+}
+
+// A comparison with the NaN of a dead agent is false, which leaves it out.
+void ClockWindow::read(const Population& population, TrueTime time, Purpose purpose) {
+  clocks_.resize(population.size());
+  double earliest = kNever;
+  double latest = -kNever;
+  for (AgentIndex agent = 0; agent < population.size(); ++agent) {
+    clocks_[agent] =
+        population.alive(agent) ? population.trajectory(agent, time).virtual_time(population.rule()) : NAN;
+    earliest = std::min(earliest, clocks_[agent]);
+    latest = std::max(latest, clocks_[agent]);
+  }
+  if (purpose != Purpose::peak) follow_mean_clock(time);
+  if (earliest > latest) return;
+  spread_.peak = std::max(spread_.peak, latest - earliest);
+  if (purpose != Purpose::sample && latest - earliest <= neighbours_.peak) return;
+
+  double worst = 0;
+  for (AgentIndex agent = 0; agent < population.size(); ++agent) {
+    for (const LinkIndex link : network_.links_of(agent))
+      worst = std::max(worst, std::abs(clocks_[agent] - clocks_[network_.sender[link]]));
+  }
+  neighbours_.peak = std::max(neighbours_.peak, worst);
+  if (purpose != Purpose::sample) return;
+  spread_.samples.push_back(latest - earliest);
+  neighbours_.samples.push_back(worst);
+}
+
+// Over the agents that lived from the last reading to this one, so that a death does not move the mean.
+void ClockWindow::follow_mean_clock(TrueTime time) {
+  double gained = 0;
+  double agents = 0;
+  for (std::size_t agent = 0; agent < last_clocks_.size(); ++agent) {
+    const double gain = clocks_[agent] - last_clocks_[agent] - (time - last_time_);
+    if (std::isnan(gain)) continue;
+    gained += gain;
+    ++agents;
+  }
+  if (agents > 0) {
+    gained_ += gained / agents;
+    span_ += time - last_time_;
+  }
+  last_clocks_ = clocks_;
+  last_time_ = time;
+}
+
+ErrorFigures ClockWindow::Series::figures() const {
+  std::vector<double> sorted = samples;
+  const auto rank = sorted.begin() + (99 * std::ssize(sorted) - 1) / 100;
+  std::ranges::nth_element(sorted, rank);
+  return {.mean = mean_of(samples), .p99 = *rank, .max = peak};
+}
+
+// The window's last quarter is worse than all of its first, and still no better than its third.
+bool ClockWindow::is_growing() const {
+  constexpr double kLeastError = 1e-6;  // seconds
+  constexpr double kLeastGrowth = 1.25;
+  const std::span<const double> all = spread_.samples;
+  const std::size_t quarter = all.size() / 4;
+  if (quarter == 0) return false;
+  const std::span first = all.first(quarter);
+  return mean_of(all.last(quarter)) >
+         std::max({kLeastError, std::ranges::max(first), kLeastGrowth * mean_of(first),
+                   mean_of(all.last(2 * quarter).first(quarter))});
+}
+
+std::optional<ClockFigures> ClockWindow::finish(const Population& population, TrueTime end) {
+  if (spread_.samples.empty()) return std::nullopt;
+  read(population, end, Purpose::edge);
+  return ClockFigures{.error = spread_.figures(),
+                      .neighbour_error = neighbours_.figures(),
+                      .rate = 1 + gained_ / span_,
+                      .span = span_,
+                      .error_grows = is_growing()};
+}
+
+}  // namespace entrain::analysis

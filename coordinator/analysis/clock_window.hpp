@@ -1,0 +1,62 @@
+// How far apart the virtual clocks are, and how fast they run, from `measure_from` to the end.
+//
+// The window is cut into equal parts, and the clocks are read at one random moment in each. So the figures
+// depend neither on `sample` nor on the phase of any period. The maximum also takes in the moments at which
+// peaks are likely: the window's ends, timeline entries and, in a small network, every broadcast.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "coordinator/analysis/outcome.hpp"
+#include "coordinator/analysis/population.hpp"
+
+namespace entrain::analysis {
+
+class ClockWindow {
+ public:
+  explicit ClockWindow(const Plan& plan);
+
+  // Takes the readings that are due before `time`. No agent's record may be later than those.
+  void advance(const Population& population, TrueTime time) {
+    while (next_ < time) read_next(population);
+  }
+  void on_broadcast(const Population& population, TrueTime time) {
+    if (time >= peaks_from_) read(population, time, Purpose::peak);
+  }
+  void on_death(AgentIndex agent) {
+    if (!last_clocks_.empty()) last_clocks_[agent] = NAN;
+  }
+
+  // Nothing if the run ends before the window begins, or has no clocks to synchronise.
+  std::optional<ClockFigures> finish(const Population& population, TrueTime end);
+
+ private:
+  enum class Purpose { peak, edge, sample };
+  struct Series {
+    std::vector<double> samples;
+    double peak = 0;
+
+    [[nodiscard]] ErrorFigures figures() const;
+  };
+
+  void read_next(const Population& population);
+  void read(const Population& population, TrueTime time, Purpose purpose);
+  void follow_mean_clock(TrueTime time);
+  [[nodiscard]] bool is_growing() const;
+
+  const topology::Network& network_;
+  std::vector<std::pair<TrueTime, Purpose>> schedule_;  // the next one last
+  TrueTime next_{kNever};
+  TrueTime peaks_from_{kNever};
+  std::vector<double> clocks_;  // at the latest reading; NaN for the dead
+  Series spread_;
+  Series neighbours_;
+
+  std::vector<double> last_clocks_;  // at `last_time_`; NaN for those that have died since
+  TrueTime last_time_;
+  double gained_ = 0;  // seconds, by the mean clock on true time
+  double span_ = 0;    // over which that was measured
+};
+
+}  // namespace entrain::analysis

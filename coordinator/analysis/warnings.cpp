@@ -1,0 +1,139 @@
+#include "coordinator/analysis/warnings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace entrain {
+namespace {
+
+using Found = std::optional<Warning>;
+
+constexpr double kMovedShare = 5e-4;  // of the inputs' range; a delay of 2 ms moves the average by less
+// Rates are learnt from noisy timestamps, so oscillators that are closer than this are taken to span it.
+constexpr double kNarrowestRates = 20e-6;
+constexpr double kRoundingShare = 1e-12;
+
+// Where a common value may lie: among the inputs.
+Interval allowed(const Plan& plan, const Metrics& metrics) {
+  const Interval& inputs = metrics.inputs;
+  const double narrowest = plan.problem == Problem::clock ? kNarrowestRates * inputs.high : 0;
+  const double margin = std::max((narrowest - inputs.width()) / 2, kRoundingShare * inputs.size());
+  return {inputs.low - margin, inputs.high + margin};
+}
+
+Found diverged(const Plan& plan, const Metrics& metrics) {
+  // Noise alone can take rates far outside a range of some ppm, but not that far.
+  const double scale = std::max(allowed(plan, metrics).width(),
+                                plan.problem == Problem::clock ? metrics.inputs.high / 100 : 0);
+  if (metrics.final_spread.value_or(0) <= 10 * scale) return std::nullopt;
+  return Warning{"diverged",
+                 "the agents diverged; lower the weights, the delay or the time between broadcasts"};
+}
+
+// A timeline entry may well disturb the agents, and so may lost packets early on.
+Found not_settled(const Plan& plan, const Metrics& metrics) {
+  if (!metrics.final_mean) return Warning{"unsettled", "no agent is alive at the end"};
+  if (!metrics.t_con || !metrics.t_con_v1) {
+    return Warning{"unsettled",
+                   fmt::format("the Lyapunov function did not fall to 1% within {:g} s", metrics.end)};
+  }
+  if (!metrics.left_agreement) {
+    if (metrics.t_settle) return std::nullopt;
+    return Warning{"unsettled",
+                   fmt::format("the agents agreed only at {:.4g} s of {:g}, too late to tell whether "
+                               "that lasts; raise duration",
+                               *metrics.t_con_v1, metrics.end)};
+  }
+  const double left = *metrics.left_agreement;
+  const bool provoked = !plan.timeline.empty() && plan.timeline.front().time.seconds <= left + kInstant;
+  if (metrics.t_settle && (provoked || left < metrics.end / 2)) return std::nullopt;
+  return Warning{
+      "left_agreement",
+      fmt::format(
+          "the agents agreed at {:.4g} s but left agreement again, last at {:.4g} s, and {}",
+          *metrics.t_con_v1, left,
+          metrics.t_settle ? fmt::format("settled only at {:.4g} s", *metrics.t_settle) : "never settled")};
+}
+
+Found out_of_range(const Plan& plan, const Metrics& metrics) {
+  if (!metrics.final_mean || allowed(plan, metrics).distance(*metrics.final_mean) == 0) return std::nullopt;
+  const bool clocks = plan.problem == Problem::clock;
+  return Warning{
+      "out_of_range",
+      fmt::format("the common {} {:.9g} lies outside the {}, which span {:.9g} to {:.9g}",
+                  clocks ? "rate" : "value", *metrics.final_mean,
+                  clocks ? "oscillators' rates" : "initial values", metrics.inputs.low, metrics.inputs.high)};
+}
+
+std::string_view why_moved(const Plan& plan) {
+  if (plan.has_kills()) return "a killed agent takes its share with it";
+  if (plan.has_changing_rates()) return "each value counts by its clock's rate, and those changed";
+  if (!plan.protocol.repair) return "protocol.repair undoes what lost packets do to it";
+  return "repair had not finished, or the delay is long for the weights";
+}
+
+Found average_moved(const Plan& plan, const Metrics& metrics) {
+  if (plan.problem != Problem::average || !metrics.final_limit) return std::nullopt;
+  const double limit = plan.limit();
+  const double bound = std::max(kMovedShare * metrics.inputs.width(), kRoundingShare * metrics.inputs.size());
+  if (std::abs(*metrics.final_limit - limit) <= bound) return std::nullopt;
+  return Warning{"average_moved", fmt::format("the average has moved from {:.6g} to {:.6g}; {}", limit,
+                                              *metrics.final_limit, why_moved(plan))};
+}
+
+Found clocks_drift_apart(const Plan& plan, const Metrics& metrics) {
+  if (!metrics.clocks || !metrics.clocks->error_grows) return std::nullopt;
+  return Warning{
+      "clocks_drift_apart",
+      fmt::format("the clocks are drifting apart: their error grows from {:g} s on, and ends at {:.3g} s",
+                  plan.measure_from, metrics.clock_spread.value_or(0))};
+}
+
+// While clocks close a gap their mean can move by as much, and that is no drift.
+Found clocks_drift_away(const Plan& plan, const Metrics& metrics) {
+  const std::optional<ClockFigures>& clocks = metrics.clocks;
+  if (!clocks || allowed(plan, metrics).distance(clocks->rate) * clocks->span <= clocks->error.max)
+    return std::nullopt;
+  const auto ppm = [](double rate) { return 1e6 * (rate - 1); };
+  return Warning{
+      "clocks_drift_away",
+      fmt::format("the virtual clocks run at {:+.6g} ppm, away from every oscillator ({:+.6g} to {:+.6g} "
+                  "ppm); look for jitter, or a delay other than protocol.assumed_delay",
+                  ppm(clocks->rate), ppm(metrics.inputs.low), ppm(metrics.inputs.high))};
+}
+
+Found flood(const Metrics& metrics) {
+  if (metrics.rebroadcasts <= 5 * (metrics.broadcasts - metrics.rebroadcasts)) return std::nullopt;
+  return Warning{"rebroadcast_flood",
+                 fmt::format("{} of {} broadcasts were rebroadcasts, which flood a large network; lower "
+                             "trigger.window or protocol.max_rebroadcasts",
+                             metrics.rebroadcasts, metrics.broadcasts)};
+}
+
+}  // namespace
+
+std::vector<Warning> run_warnings(const Plan& plan, const Outcome& outcome) {
+  const Metrics& metrics = outcome.metrics;
+  std::vector<Warning> warnings = outcome.warnings;
+  const auto add = [&](const Found& found) {
+    if (found) warnings.push_back(*found);
+    return found.has_value();
+  };
+  // After divergence all else follows, and a partial run says that it is one.
+  if (!add(diverged(plan, metrics)) && outcome.complete) {
+    for (const auto check : {not_settled, out_of_range, average_moved, clocks_drift_apart, clocks_drift_away})
+      add(check(plan, metrics));
+  }
+  add(flood(metrics));
+  return warnings;
+}
+
+std::vector<Warning> all_warnings(const Plan& plan, const Outcome& outcome) {
+  std::vector<Warning> warnings = plan.warnings;
+  std::ranges::move(run_warnings(plan, outcome), std::back_inserter(warnings));
+  return warnings;
+}
+
+}  // namespace entrain

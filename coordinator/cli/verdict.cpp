@@ -1,0 +1,101 @@
+#include "coordinator/cli/verdict.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+
+namespace entrain::cli {
+namespace {
+
+struct Row {
+  enum class When { always, clocks, nonzero };
+  FigureName figure;
+  int digits;
+  const char* meaning;
+  When when = When::always;
+};
+
+constexpr auto kRows = [] {
+  using enum Row::When;
+  return std::to_array<Row>({
+      {"clock_error.mean", 3, "highest minus lowest virtual clock, from measure_from on", clocks},
+      {"clock_error.max", 3, "", clocks},
+      {"clock_spread", 3, "the same at the end", clocks},
+      {"messages_per_hour", 5, "for each agent", clocks},
+      {"clock_drift", 6, "of the mean virtual clock against true time", clocks},
+      {"t_settle", 4, "V1 is at 1%, and stays there"},
+      {"n_settle", 0, "broadcasts up to t_settle"},
+      {"t_con", 4, "the law's Lyapunov function first reaches 1%"},
+      {"t_con_v1", 4, "the same for V1"},
+      {"n_e", 0, "broadcasts up to t_con"},
+      {"broadcasts", 0, "in the whole run"},
+      {"final_mean", 7, "the common value"},
+      {"limit", 7, "as predicted for ideal links"},
+      {"final_spread", 3, "highest minus lowest"},
+      {"recovery", 4, "after the last timeline entry", nonzero},
+      {"timeouts", 0, "times that a neighbour was given up", nonzero},
+      {"energy_radio", 3, "all agents"},
+      {"energy_idle", 3, "all agents", nonzero},
+      {"lifetime", 3, "until the first battery is empty", nonzero},
+      {"packets.dropped", 0, "", nonzero},
+      {"packets.rejected", 0, "", nonzero},
+      {"timing.lateness_p99", 2, "of timers, in real time", nonzero},
+      {"timing.lateness_max", 2, "", nonzero},
+      {"timing.latency_p99", 2, "of packets, in real time", nonzero},
+  });
+}();
+
+std::string cell_of(const Row& row, const std::optional<double>& value) {
+  if (!value) return "-";
+  if (row.figure->form == FigureKind::Form::count) return fmt::format("{:.0f}", *value);
+  return fmt::format("{:.{}g}{}{}", *value, row.digits, row.figure->unit.empty() ? "" : " ",
+                     row.figure->unit);
+}
+
+bool is_ideal(const Plan& plan) {
+  return plan.timeline.empty() && plan.link_profiles.size() == 1 &&
+         plan.link_profiles[0][0].settings == LinkSettings{};
+}
+
+std::string with_prefix(double seconds) {
+  if (seconds >= 1 || seconds == 0) return fmt::format("{:.3g} s", seconds);
+  return seconds >= 1e-3 ? fmt::format("{:.3g} ms", 1e3 * seconds) : fmt::format("{:.3g} µs", 1e6 * seconds);
+}
+
+}  // namespace
+
+void print_figures(Console& console, const Plan& plan, const Outcome& outcome, const Outcome* twin) {
+  std::vector<Figures> columns = {figures(plan, outcome)};
+  std::vector<std::vector<std::string>> rows;
+  if (twin != nullptr) {
+    columns.push_back(figures(plan, *twin));
+    rows.push_back({"", "real", is_ideal(plan) ? "ideal" : "simulated", ""});
+  }
+  for (const Row& row : kRows) {
+    if (row.when == Row::When::nonzero && columns[0][row.figure].value_or(0) == 0) continue;
+    if (row.when == Row::When::clocks && plan.problem != Problem::clock) continue;
+    std::vector<std::string>& cells = rows.emplace_back(1, std::string(row.figure->name));
+    for (const Figures& column : columns) cells.push_back(cell_of(row, column[row.figure]));
+    cells.emplace_back(row.meaning);
+  }
+  console.table(rows);
+}
+
+std::string verdict_of(const Plan& plan, const Outcome& outcome) {
+  const Metrics& metrics = outcome.metrics;
+  if (!outcome.complete)
+    return fmt::format("The run ended early, at {:.4g} of {:g} s.", metrics.end, plan.duration);
+  const char* what = plan.problem == Problem::clock ? "rates" : "values";
+  const std::string settling = metrics.t_settle
+                                   ? fmt::format("The {} settled in {:.4g} s, with {} broadcasts.", what,
+                                                 *metrics.t_settle, *metrics.n_settle)
+                                   : fmt::format("The {} did not settle within {:g} s.", what, metrics.end);
+  if (!metrics.clocks || !metrics.clock_spread) return settling;
+  return fmt::format(
+      "The clocks are {} apart on average from {:g} s on, and {} at the end, for {:.0f} messages an hour "
+      "each.\n{}",
+      with_prefix(metrics.clocks->error.mean), plan.measure_from, with_prefix(*metrics.clock_spread),
+      figures(plan, outcome)["messages_per_hour"].value_or(0), settling);
+}
+
+}  // namespace entrain::cli

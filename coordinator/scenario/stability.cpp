@@ -1,0 +1,56 @@
+// Warnings of a plan whose agents act on news too old for their weights.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "coordinator/scenario/sections.hpp"
+
+namespace entrain::scenario {
+namespace {
+
+// An agent pulls at the rate of its degree, and overshoots if its news are about that old.
+void warn_of_overshoot(Plan& plan) {
+  const double delay = plan.longest_delay();
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    const double lag = std::max(delay * plan.rate[agent], plan.protocol.min_interval);
+    if (plan.network.degree(agent) * lag <= 0.75) continue;
+    plan.warn(
+        "weights_too_heavy",
+        fmt::format(
+            "the run may diverge: the weights of agent '{}' add up to {:.3g} a second, but link delay or "
+            "protocol.min_interval can hold a value back for {:.3g} s; lower the weights",
+            plan.network.names[agent], plan.network.degree(agent), lag));
+    return;
+  }
+}
+
+// An agent that moves no further than its neighbours' mean in a period can never overshoot, so the
+// eigenvalues are needed only if some agent does.
+void warn_of_long_period(const Value& trigger, Plan& plan) {
+  constexpr double kJustBelow = 1 - 1e-6;  // at the limit itself, the agents swing for ever
+  if (plan.law_period[0] == kNever) return;
+  double longest = 0;
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    const double period = std::min(plan.law_period[agent], plan.protocol.heartbeat);
+    const double pull = plan.network.degree(agent) - plan.network.self_weight[agent];
+    if (period < kNever && period * pull >= kJustBelow) longest = std::max(longest, period);
+  }
+  if (longest == 0) return;
+  const double limit = topology::longest_stable_period(plan.network);
+  if (longest < kJustBelow * limit) return;
+  plan.warn(
+      "period_too_long",
+      fmt::format(
+          "{}: the run may diverge: a period of {:g} s is too long for these weights. The longest stable "
+          "period is just under {:.4g} s; shorten it, or lower the weights",
+          trigger.at("period").where(), longest, limit));
+}
+
+}  // namespace
+
+void check_stability(const Value& trigger, Plan& plan) {
+  warn_of_overshoot(plan);
+  warn_of_long_period(trigger, plan);
+}
+
+}  // namespace entrain::scenario
