@@ -4,6 +4,7 @@ topology: {paper: ring}
 links: {delay: 2ms}
 sweep:
   repeat: 10
+  front: [n_settle, t_settle]
   vary:
     links.loss: [0%, 10%]
     trigger.law: [algorithm1, algorithm2, dynamic]

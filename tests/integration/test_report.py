@@ -1,6 +1,7 @@
 """report.html, as a browser shows it."""
 
 import json
+import re
 import shutil
 import struct
 from collections import defaultdict
@@ -23,7 +24,7 @@ FAULTS = {
 }
 SWEEP = {
     "topology": {"paper": "ring"},
-    "duration": 3,
+    "duration": 3.3,
     "sweep": {
         "repeat": 4,
         "vary": {
@@ -87,7 +88,7 @@ def test_a_run_shows_its_verdict_and_the_numbers_of_its_files(show, faults):
     page = show(faults.folder)
     assert page.text(".verdict strong") == "Missed 1 of 2 expectations"
     assert "Missed t_con ≤ 0.001" in page.text(".verdict")
-    assert f"{faults['t_con']:.4g} s" in page.text(".tiles")
+    assert f"{faults['t_con_v1']:.4g} s" in page.text(".tiles")
     assert f"restart 2{faults['timeline'][1]['recovery']:.3g} s" in page.text()
 
     network, states, events = (faults.rows(name) for name in ["network.csv", "states.csv", "events.csv"])
@@ -226,8 +227,23 @@ def test_a_summary_run_shows_what_it_recorded(show, execute):
     page = show(results.folder)
     assert set(page.charts) == {"values", "lyapunov", "spread", "energy", "broadcasts"}
     assert page.points("values", "all agents") == column(results.rows("network.csv"), "y_max")
-    assert page.text(".verdict strong").startswith("Converged in")
+    assert page.text(".verdict strong").startswith(f"Settled in {results['t_settle']:.4g} s")
     assert "record: events" in page.text("footer")
+
+
+@pytest.mark.parametrize(
+    ("case", "flags", "tone", "words"),
+    [
+        ("clocks-apart", ["--set", "duration=3h"], "good", r"Clocks 6\.\d+ ms apart at 12\d\.?\d* messages an hour; rates settled"),
+        ("dips-once", [], "bad", "rates did not settle, and the result lies outside the inputs$"),
+        ("period-unstable", [], "bad", "^The agents diverged$"),
+        ("long-pause", ["--set", "protocol.repair=false"], "bad", "^Settled in .*, but the average has moved$"),
+        ("long-pause", ["--set", "duration=1s", "--set", "timeline=[]"], "doubt", "^Did not settle within 1 s$"),
+    ],
+)
+def test_the_headline_tells_what_lasted(show, execute, case, flags, tone, words):
+    page = show(execute("simulate", FIXTURES.parent / "verdicts" / f"{case}.yaml", *flags).folder)
+    assert re.search(words, page.text(f".verdict strong.{tone}"))
 
 
 def test_a_partial_folder_shows_what_there_is(show, faults, tmp_path):
@@ -284,18 +300,18 @@ def test_a_newer_or_foreign_folder_is_refused(faults, tmp_path, name, contents, 
 def test_a_sweep_shows_its_means_intervals_and_fronts(show, sweep):
     page = show(sweep.folder)
     means = sweep.rows("means.csv")
-    assert f"{sweep['counts']['unconverged']} did not converge" in page.text(".verdict strong")
-    assert "Hollow marks" in page.text("#t_con_v1")
+    assert f"{sweep['counts']['unsettled']} did not settle" in page.text(".verdict strong")
+    assert "Hollow marks" in page.text("#t_settle")
     saved = page.saved_rows("n_e")
     for law in ["algorithm1", "algorithm2"]:
         where = {"trigger.law": law, "links.delay": "500us"}
-        assert page.points("t_con_v1", LAWS[law]) == column(means, "t_con_v1_mean", "trigger.sigma", **where)
+        assert page.points("t_settle", LAWS[law]) == column(means, "t_settle_mean", "trigger.sigma", **where)
         for edge in ["low", "high"]:
             assert column(saved, edge, "σ", series=LAWS[law]) == column(
                 means, f"n_e_{edge}", "trigger.sigma", **where
             )
     for group in "12":
-        front = column(means, "t_con_v1_mean", "n_e_v1_mean", group=group, pareto="1")
+        front = column(means, "clock_error.mean_mean", "messages_per_hour_mean", group=group, pareto="1")
         assert page.points(f"front-{group}", "Pareto front") == sorted(front)
 
     page.choose("Against", "links.delay")
@@ -365,7 +381,7 @@ def test_runs_are_compared(show, faults, execute, tmp_path):
         assert page.points("lyapunov", results.folder.name) == positive(
             column(results.rows("network.csv"), "v1")
         )
-        assert page.points("cost", results.folder.name) == [(results["n_e_v1"], results["t_con_v1"])]
+        assert page.points("cost", results.folder.name) == [(results["messages_per_hour"], results["clock_error"]["mean"])]
 
 
 def test_sweeps_are_compared(show, sweep, execute, tmp_path):
@@ -376,7 +392,7 @@ def test_sweeps_are_compared(show, sweep, execute, tmp_path):
     for results in [sweep, alike]:
         means, label = results.rows("means.csv"), results.folder.name
         assert sorted(page.points("fronts", label)) == sorted(
-            column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1")
+            column(means, "clock_error.mean_mean", "messages_per_hour_mean", pareto="1")
         )
         assert page.points("n_e", label) == column(means, "n_e_mean", "trigger.sigma", **where)
 
@@ -407,4 +423,6 @@ def test_a_format_1_sweep_opens(show, tmp_path):
     entrain("report", folder)
     means = Results(FIXTURES / "sweep").rows("means.csv")
     expected = column(means, "n_e_mean", "trigger.sigma", **{"trigger.law": "algorithm2"})
-    assert show(folder).points("n_e", "Algorithm 2") == expected
+    page = show(folder)
+    assert page.points("n_e", "Algorithm 2") == expected
+    assert page.points("front-1", "Pareto front") == sorted(column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1"))

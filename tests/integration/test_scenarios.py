@@ -229,6 +229,7 @@ def test_check_describes_the_network_and_warns_of_a_short_run(tmp_path):
 
 
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.stem)
-def test_examples_meet_their_expectations(execute, example):
+def test_examples_meet_their_expectations_without_a_warning(execute, example):
     results = execute("simulate", example)
     assert results["complete"] and results["broadcasts"] > 0
+    assert results["warnings"] == [] and entrain("check", example).stderr == ""

@@ -1,6 +1,7 @@
 """entrain sweep, and entrain report on its folders."""
 
 import json
+import os
 import shutil
 import signal
 import statistics
@@ -26,6 +27,7 @@ topology: {generate: {kind: torus, agents: 100}}
 sweep: {repeat: 3, vary: {duration: [0.1s, 1e7]}}
 """
 TABLES = ["runs.csv", "means.csv", "summary.json"]
+STORED = ROOT / "tests" / "fixtures" / "format-1" / "sweep"
 
 
 def swept(vary, repeat=1, **keys):
@@ -73,6 +75,7 @@ def test_every_point_gets_the_same_seeds(whole):
         "failed": 0,
         "missed": 0,
         "unconverged": 0,
+        "unsettled": 0,
     }
     assert (whole.folder / "report.html").exists()
 
@@ -82,6 +85,9 @@ def test_a_row_is_what_simulate_gives(execute, grid, whole):
     row = whole.rows("runs.csv")[-1]
     for name in ["t_con", "t_con_v1", "n_e", "h2", "energy_radio", "final_spread", "clock_spread"]:
         assert float(row[name]) == single[name]
+    for name in ["t_settle", "n_settle", "clock_drift", "messages_per_hour", "timeouts"]:
+        assert float(row[name]) == single[name]
+    assert float(row["clock_error.max"]) == single["clock_error"]["max"]
 
 
 @pytest.mark.parametrize(
@@ -98,29 +104,40 @@ def test_intervals_are_students(execute, repeat, quantile):
     )
 
 
-def test_each_condition_has_a_front_of_the_points_that_always_converged(execute):
+@pytest.mark.parametrize(
+    ("keys", "chosen", "front"),
+    [
+        ({}, None, ["messages_per_hour", "clock_error.mean"]),
+        ({"problem": "average", "initial": {"uniform": [0, 9]}}, None, ["n_settle", "t_settle"]),
+        ({"radio": {"battery": "1Ah"}}, ["lifetime", "t_settle"], ["lifetime", "t_settle"]),
+    ],
+)
+def test_each_condition_has_a_front_of_the_points_that_always_settled(execute, keys, chosen, front):
     vary = {
         "trigger.law": ["algorithm1", "dynamic"],
         "topology.paper": ["ring", "star"],
         "trigger.sigma": [0.1, 0.5, 0.7, 0.9],
     }
-    results = execute("sweep", swept(vary, 6))
+    scenario = swept(vary, 6, **keys)
+    scenario["sweep"]["front"] = chosen
+    results = execute("sweep", scenario)
     points = results.rows("means.csv")
+    assert results["front"] == front and all(name in results.process.stdout for name in front)
     assert {(point["topology.paper"], point["group"]) for point in points} == {("ring", "1"), ("star", "2")}
-    assert any(0 < int(point["unconverged"]) < 6 for point in points)
+    assert any(0 < int(point["unsettled"]) < 6 for point in points)
     assert sum(int(point["unconverged"]) for point in points) == column(results, "t_con").count("")
+    assert sum(int(point["unsettled"]) for point in points) == column(results, "t_settle").count("")
     assert f"{results['counts']['unconverged']} of 96 runs did not converge" in results.process.stderr
+    assert f"{results['counts']['unsettled']} of 96 runs did not settle" in results.process.stderr
 
     def cost(point):
-        return float(point["n_e_v1_mean"]), float(point["t_con_v1_mean"])
+        return [float(point[f"{name}_mean"]) * (-1 if name == "lifetime" else 1) for name in front]
 
     for point in points:
         rivals = [
-            cost(other)
-            for other in points
-            if other["group"] == point["group"] and other["unconverged"] == "0"
+            cost(other) for other in points if other["group"] == point["group"] and other["unsettled"] == "0"
         ]
-        on_front = point["unconverged"] == "0" and not any(
+        on_front = point["unsettled"] == "0" and not any(
             rival != cost(point) and rival[0] <= cost(point)[0] and rival[1] <= cost(point)[1]
             for rival in rivals
         )
@@ -185,6 +202,9 @@ def test_flags_change_the_grid(execute, grid, flags, name, cells):
         ("vary: {clocks.trace: [absent.csv]}", "absent.csv"),
         ("{repeat: 2, vary: {seed: [1, 2]}}", "lists the seeds"),
         ("{repeat: 600000, vary: {duration: [1, 2]}}", "at most 1000000"),
+        ("front: [t_settle]", "expected two figures"),
+        ("front: [t_setle, n_e]", "t_settle"),
+        ("front: [n_e, n_e]", "the same figure"),
         ("repeat: 0", "from 1 to"),
         ("repeats: 2", "did you mean 'repeat'"),
     ],
@@ -268,7 +288,7 @@ def test_resuming_gives_the_same_bytes(tmp_path, grid, whole):
 
 def test_resuming_keeps_rows_and_force_does_not(tmp_path, grid, whole):
     out = shutil.copytree(whole.folder, tmp_path / "out")
-    (out / "runs.csv").write_text((out / "runs.csv").read_text().replace("ok,\n", "ok,kept\n", 1))
+    (out / "runs.csv").write_text((out / "runs.csv").read_text().replace(",ok,,", ",ok,kept,", 1))
     assert column(sweep(grid, out), "note")[0] == "kept"
     assert tables(sweep(grid, out, "--force").folder) == tables(whole.folder)
 
@@ -282,6 +302,32 @@ def test_another_sweep_or_a_damaged_table_is_not_resumed(tmp_path, grid, whole):
         (out / "runs.csv").read_text().replace("algorithm1,0.1,2,", "algorithm1,0.1,2,x")
     )
     assert "runs.csv:3:" in sweep(grid, out, status=2).process.stderr
+
+
+def test_another_build_does_not_resume(tmp_path, grid, whole):
+    out = shutil.copytree(whole.folder, tmp_path / "out")
+    program = shutil.copy(ENTRAIN, tmp_path)
+    command = [program, "sweep", grid, "--out", out]
+    assert subprocess.run(command, capture_output=True).returncode == 0, "the same build, in another place"
+    with open(program, "ab") as file:
+        file.write(b"an edited law")
+    refused = subprocess.run(command, capture_output=True, text=True)
+    assert refused.returncode == 2 and "build has changed" in refused.stderr
+    assert tables(out) == tables(whole.folder)
+
+
+def test_new_columns_follow_those_of_format_1(whole):
+    for name in ["runs.csv", "means.csv"]:
+        old = list(read_csv(STORED / name)[0])
+        assert list(whole.rows(name)[0])[: len(old)] == old
+
+
+def test_an_unfinished_sweep_of_format_1_is_rebuilt_as_it_was(tmp_path):
+    out = shutil.copytree(STORED, tmp_path / "out")
+    (out / "means.csv").unlink()
+    entrain("report", out)
+    assert tables(out)[:2] == tables(STORED)[:2]
+    assert Results(out).summary.items() >= Results(STORED).summary.items()
 
 
 def test_the_folder_carries_its_input_files(tmp_path):
@@ -343,6 +389,21 @@ def test_shards_of_different_sweeps_are_compared(execute, tmp_path, grid, shards
     out = tmp_path / "compared"
     assert "not shards of one sweep" in entrain("report", shards[0], other.folder, "--out", out).stderr
     assert [file.name for file in out.iterdir()] == ["report.html"]
+
+
+def test_a_report_of_a_read_only_folder_goes_elsewhere(tmp_path):
+    source, out = tmp_path / "source", tmp_path / "out"
+    entrain("sweep", write_scenario(tmp_path / "s.yaml", {"topology": {"paper": "ring"}}), "--out", source)
+    (source / "means.csv").unlink()  # which a writable folder would get back
+    (source / "report.html").unlink()
+    source.chmod(0o555)
+    # Root may write anywhere, unless it gives that right up.
+    as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    if as_user and not shutil.which("setpriv"):
+        pytest.skip("needs setpriv when run as root")
+    before = sorted(source.iterdir())
+    subprocess.run([*as_user, ENTRAIN, "report", source, "--out", out], check=True)
+    assert sorted(source.iterdir()) == before and (out / "report.html").stat().st_size > 10_000
 
 
 def test_report_refuses_a_newer_format_and_other_folders(tmp_path, whole):

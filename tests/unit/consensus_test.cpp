@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "agent/consensus/ledger.hpp"
 #include "agent/consensus/rate_estimator.hpp"
 #include "agent/consensus/registry.hpp"
 #include "agent/emulation/random.hpp"
@@ -118,6 +119,26 @@ TEST(Agent, RepairPaysWhatALostPacketOwedAQuarterOfTheRangeAtATime) {
   EXPECT_DOUBLE_EQ(agent.value({1}), 1.5);
 }
 
+TEST(Agent, RepairCountsInItsOwnSeconds) {
+  Agent agent = started({0}, {.heartbeat = kNever, .timeout = kNever, .repair = true});
+  // The neighbour's clock has run twice as fast since its beacon. It held 4 for 0.375 of its seconds.
+  agent.receive(0, {.sequence = 2, .value = -4, .local_time = 3, .integral = 1.5}, {1});
+  EXPECT_DOUBLE_EQ(agent.value({1}), 0.75);
+}
+
+TEST(Ledger, ArrearsStayAmongTheValuesSeenAndHalfOfTheRestIsPassedOn) {
+  Ledger ledger(0);
+  ledger.see(8);
+  ledger.book(3);
+  EXPECT_EQ(ledger.pass_on(), 0);
+  EXPECT_EQ(ledger.pay(7), 2) << "a small debt may overshoot";
+  ledger.book_arrears(100);
+  EXPECT_EQ(ledger.pay(7), 1);
+  EXPECT_EQ(ledger.pay(9), 0);
+  EXPECT_EQ(ledger.pass_on(), 50);
+  EXPECT_EQ(ledger.pass_on(), 25);
+}
+
 TEST(Agent, HubKeepsItsSumsExactAsGapsVanish) {
   std::vector<double> values(3000, 1e6);
   Agent hub = started(values);
@@ -180,6 +201,25 @@ TEST_F(Estimator, LatePacketOrChangedDelayDoesLittleHarm) {
   EXPECT_NEAR(after(1, 1.25, 0.05), 1.25, 2e-6);
   EXPECT_NEAR(after(3), 1.25, 2e-6);
   EXPECT_NEAR(after(6, 1.25, 0.2), 1.25, 2e-6);
+}
+
+TEST_F(Estimator, MeasuresAChangedDelayThatIsNotFarAboveTheNoise) {
+  calibrate();
+  after(24);
+  EXPECT_NEAR(after(6, 1.25, 300e-6), 1.25, 2e-6);
+  EXPECT_NEAR(estimator_.delay_change(), 300e-6, 20e-6);
+}
+
+TEST_F(Estimator, DoubtsItsRatioBeforeItRelocks) {
+  calibrate();
+  after(12);
+  after(1, 1.1);
+  EXPECT_FALSE(estimator_.in_doubt()) << "one stray may be a late packet";
+  EXPECT_NEAR(after(1, 1.1), 1.25, 2e-6);
+  EXPECT_TRUE(estimator_.in_doubt());
+  after(1, 1.1);
+  EXPECT_FALSE(estimator_.in_doubt());
+  EXPECT_EQ(estimator_.delay_change(), 0);
 }
 
 TEST_F(Estimator, FollowsASuddenAndASmallChange) {
