@@ -51,9 +51,10 @@ def test_a_template_takes_its_hosts_as_they_are(run):
     ("variables", "options", "flags"),
     [
         ({}, ["--export=NONE"], "--export=ALL --export=NONE"),
-        ({"SLURM_JOB_ID": "7"}, [], "--export=ALL --overlap"),
+        ({"SLURM_JOB_ID": "7"}, [], "--export=ALL --overlap --mem=0"),
+        ({"SLURM_JOB_ID": "7"}, ["--mem-per-cpu=9"], "--export=ALL --overlap --mem-per-cpu=9"),
         ({"SLURM_JOB_ID": "7"}, ["--exclusive"], "--export=ALL --exclusive"),
-        ({"SLURM_JOB_ID": "7", "SLURM_CPU_BIND_LIST": "0x4"}, [], "--export=ALL --overlap --cpu-bind=none"),
+        ({"SLURM_CPU_BIND_LIST": "0x4"}, [], "--export=ALL --cpu-bind=none"),
     ],
 )
 def test_the_users_options_come_last_and_clash_with_none(run, tmp_path, variables, options, flags):
