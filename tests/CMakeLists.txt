@@ -4,11 +4,20 @@ add_subdirectory(unit)
 find_program(ENTRAIN_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
 find_program(ENTRAIN_PYTHON python3 REQUIRED)
 
+# These wait for real time for over a minute, so each spreads its cases over two processes, and starts first.
+set(long_tests cluster.ssh integration.faults integration.run)
+
 # Each tests/FOLDER/test_NAME.py is the test FOLDER.NAME. One that skips all its cases shows as skipped.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 foreach(script ${scripts})
   string(REGEX REPLACE "/test_(.*)\\.py" ".\\1" name ${script})
-  add_test(NAME ${name} COMMAND ${ENTRAIN_PYTHON} -B -m pytest tests/${script} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set(workers 0)
+  if(name IN_LIST long_tests)
+    set(workers 2)
+  endif()
+  add_test(NAME ${name} COMMAND ${ENTRAIN_PYTHON} -B -m pytest --numprocesses=${workers} tests/${script}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in"
                        ENVIRONMENT ENTRAIN_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+set_tests_properties(${long_tests} PROPERTIES COST 1000)
