@@ -1,6 +1,6 @@
 #include "coordinator/analysis/outcome.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

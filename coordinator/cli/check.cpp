@@ -1,5 +1,5 @@
 // entrain check
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 // entrain deploy
 #include "coordinator/deploy/deploy.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"

@@ -1,7 +1,7 @@
 // entrain paper
 #include "coordinator/study/paper.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/interrupt.hpp"

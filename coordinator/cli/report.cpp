@@ -1,7 +1,7 @@
 // entrain report
 #include "coordinator/report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

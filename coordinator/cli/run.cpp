@@ -1,5 +1,5 @@
 // entrain simulate, and entrain run
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

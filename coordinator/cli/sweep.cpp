@@ -1,7 +1,7 @@
 // entrain sweep
 #include "coordinator/cli/sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // Files for both `docker compose` and `docker-compose` 1.29.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "coordinator/deploy/containers.hpp"
 

@@ -1,5 +1,5 @@
 // Three manifests, so that a run can be deleted while its results stay.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sodium.h>
 
 #include "coordinator/deploy/containers.hpp"

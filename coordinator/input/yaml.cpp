@@ -1,5 +1,5 @@
 // YAML text to a Value and back. yaml-cpp parses; the tree is built here so that it can be bounded.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>

@@ -1,5 +1,5 @@
 // Whether a plan can run here, found out before any process starts.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <unistd.h>
 

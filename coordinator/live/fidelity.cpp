@@ -1,6 +1,6 @@
 #include "coordinator/live/fidelity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "coordinator/live/fleet.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace entrain::live {
 namespace {

@@ -1,6 +1,6 @@
 #include "coordinator/live/host_command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

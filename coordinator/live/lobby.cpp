@@ -1,6 +1,6 @@
 #include "coordinator/live/lobby.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

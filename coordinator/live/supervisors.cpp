@@ -1,6 +1,6 @@
 #include "coordinator/live/supervisors.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <system_error>
 

@@ -1,6 +1,6 @@
 #include "coordinator/report/json_text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,5 +1,5 @@
 // The `clocks:` section.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The `cluster:` section.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

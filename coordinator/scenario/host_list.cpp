@@ -1,6 +1,6 @@
 #include "coordinator/scenario/host_list.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "coordinator/input/error.hpp"
 

@@ -1,5 +1,5 @@
 // The `links:` section, and changes to links over time. Links that are treated alike share one profile.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

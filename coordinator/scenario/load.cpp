@@ -1,5 +1,5 @@
 // The top level of a scenario, and its small sections.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

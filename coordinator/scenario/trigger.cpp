@@ -1,5 +1,5 @@
 // The `trigger:` section. Each law declares its own keys.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

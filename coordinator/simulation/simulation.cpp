@@ -1,6 +1,6 @@
 #include "coordinator/simulation/simulation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numeric>

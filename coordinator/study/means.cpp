@@ -1,6 +1,6 @@
 #include "coordinator/study/means.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
