@@ -39,7 +39,7 @@ def draw_topology(draw: random.Random, agents: int) -> Scenario:
 
 
 def draw_timeline(draw: random.Random, agents: int) -> list[Scenario]:
-    """One to four outages of up to 80 s. A pause and a partition may overlap, and half begin before agreement."""
+    """One to four outages of up to 80 s. A pause and a partition may overlap, and many begin early."""
     timeline = []
     free_from = {"pause": 0.0, "partition": 0.0}
     for _ in range(draw.randint(1, 4)):
@@ -119,7 +119,8 @@ def main() -> int:
     print(f"{len(verdicts)} schedules: {len(wrong)} wrong, {len(silent)} of them without a warning")
     print(f"{len(warned)} were right and had a warning")
     excursions = sorted(verdict.excursion for verdict in verdicts)
-    print(f"furthest outside the inputs, in ranges: {excursions[-1 - len(excursions) // 100]:.2f} (99%), {excursions[-1]:.2f}")
+    usual = excursions[-1 - len(excursions) // 100]
+    print(f"ranges outside the inputs: {usual:.2f} in 99% of runs, {excursions[-1]:.2f} in all")
     return int(bool(silent) or len(wrong) > MOST_WRONG * len(verdicts))
 
 

@@ -52,6 +52,12 @@ class Results:
         return read_csv(self.folder / name)
 
 
+def extremes(results, since=0):
+    """The lowest and the highest value of any agent in any sample."""
+    rows = [row for row in results.rows("network.csv") if float(row["time"]) >= since]
+    return min(float(row["y_min"]) for row in rows), max(float(row["y_max"]) for row in rows)
+
+
 def read_csv(path):
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))

@@ -1,6 +1,6 @@
 #include "coordinator/cli/verdict.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

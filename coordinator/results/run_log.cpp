@@ -1,6 +1,6 @@
 #include "coordinator/results/run_log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Warnings of a plan whose agents act on news too old for their weights.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,15 +1,12 @@
 """--log-level, and run.log."""
 
-import os
 import re
-import shutil
-import signal
 import subprocess
 
 import pytest
 
 from processes import TOKEN
-from support import AGENT, ENTRAIN, ROOT, VALUES, entrain, free_port, write_scenario
+from support import AGENT, ROOT, VALUES, entrain, free_port
 
 LINE = re.compile(r"(\w+) +(-|-?\d+\.\d{6}) (coordinator|timeline|agent .+?): (.+)")
 PAUSED = {
@@ -38,7 +35,13 @@ def test_debug_explains_decisions_in_order_of_time(execute, command, flags):
     assert len(timeouts) == results["timeouts"] >= 4
     time, _, text = next(entry for entry in timeouts if entry[1] == "agent 2")
     assert time == pytest.approx(2, abs=1) and "'3'" in text
-    for start in ["timeout: heard '3' again", "repair: booked", "repair: passed", "refused: packet", "pause:"]:
+    for start in [
+        "timeout: heard '3' again",
+        "repair: booked",
+        "repair: passed",
+        "refused: packet",
+        "pause:",
+    ]:
         assert any(text.startswith(start) for *_, text in log), start
     assert ("info", 5, "timeline", "resume 3") in log
     if command == "simulate":
@@ -52,7 +55,11 @@ def test_debug_explains_decisions_in_order_of_time(execute, command, flags):
 def test_debug_tells_of_relocks(execute):
     cases = ROOT / "tests" / "fixtures" / "verdicts"
     log = read_log(execute("simulate", cases / "rate-step.yaml", "--log-level", "debug"))
-    ratios = {source: float(found[1]) for _, _, source, text in log if (found := re.search(r"runs (\S+) times", text))}
+    ratios = {
+        source: float(found[1])
+        for _, _, source, text in log
+        if (found := re.search(r"runs (\S+) times", text))
+    }
     assert ratios == pytest.approx({"agent 2": 1.1, "agent 4": 1.1, "agent 3": 1 / 1.1}, abs=1e-4)
     log = read_log(execute("simulate", cases / "delay-change.yaml", "--log-level", "debug"))
     changes = [float(found[1]) for *_, text in log if (found := re.search(r"differs by (\S+) s", text))]
@@ -61,7 +68,11 @@ def test_debug_tells_of_relocks(execute):
 
 def test_levels_choose_what_is_shown_and_kept(execute):
     scenario = {"topology": {"paper": "ring"}, "duration": 0.5, "expect": {"broadcasts": 0, "timeouts": 0}}
-    for level, kept in [("info", {"info", "warning", "error"}), ("warning", {"warning", "error"}), ("off", set())]:
+    for level, kept in [
+        ("info", {"info", "warning", "error"}),
+        ("warning", {"warning", "error"}),
+        ("off", set()),
+    ]:
         results = execute("simulate", scenario, "--log-level", level, status=1)
         assert {line[0] for line in read_log(results)} == kept
         assert ("met expect" in results.process.stderr) == (level == "info")
@@ -83,13 +94,23 @@ def test_the_agent_has_it_too():
 
 
 def test_a_sweep_logs_each_run_at_debug(execute):
-    results = execute("sweep", {"topology": {"paper": "ring"}, "sweep": {"repeat": 3}}, "--log-level", "debug")
-    assert sorted(re.findall(r"debug: ran the scenario with seed (\d): ok", results.process.stderr)) == ["1", "2", "3"]
+    results = execute(
+        "sweep", {"topology": {"paper": "ring"}, "sweep": {"repeat": 3}}, "--log-level", "debug"
+    )
+    assert sorted(re.findall(r"debug: ran the scenario with seed (\d): ok", results.process.stderr)) == [
+        "1",
+        "2",
+        "3",
+    ]
 
 
 def test_lines_of_joined_agents_are_merged_and_hold_no_token(processes):
     address = f"127.0.0.1:{free_port()}"
-    scenario = {"topology": {"edges": [["a", "b"]]}, "duration": 1, "cluster": {"launcher": "join", "listen": address}}
+    scenario = {
+        "topology": {"edges": [["a", "b"]]},
+        "duration": 1,
+        "cluster": {"launcher": "join", "listen": address},
+    }
     coordinator = processes.coordinator(scenario, "--log-level", "debug", token=TOKEN)
     wrong = "a-wrong-token-that-is-long-enough"
     stranger = processes.agent(address, "--log-level", "debug", token=wrong).finish(1)

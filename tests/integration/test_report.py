@@ -234,11 +234,26 @@ def test_a_summary_run_shows_what_it_recorded(show, execute):
 @pytest.mark.parametrize(
     ("case", "flags", "tone", "words"),
     [
-        ("clocks-apart", ["--set", "duration=3h"], "good", r"Clocks 6\.\d+ ms apart at 12\d\.?\d* messages an hour; rates settled"),
+        (
+            "clocks-apart",
+            ["--set", "duration=3h"],
+            "good",
+            r"Clocks 6\.\d+ ms apart at 12\d\.?\d* messages an hour; rates settled",
+        ),
         ("dips-once", [], "bad", "rates did not settle, and the result lies outside the inputs$"),
         ("period-unstable", [], "bad", "^The agents diverged$"),
-        ("long-pause", ["--set", "protocol.repair=false"], "bad", "^Settled in .*, but the average has moved$"),
-        ("long-pause", ["--set", "duration=1s", "--set", "timeline=[]"], "doubt", "^Did not settle within 1 s$"),
+        (
+            "long-pause",
+            ["--set", "protocol.repair=false"],
+            "bad",
+            "^Settled in .*, but the average has moved$",
+        ),
+        (
+            "long-pause",
+            ["--set", "duration=1s", "--set", "timeline=[]"],
+            "doubt",
+            "^Did not settle within 1 s$",
+        ),
     ],
 )
 def test_the_headline_tells_what_lasted(show, execute, case, flags, tone, words):
@@ -381,7 +396,9 @@ def test_runs_are_compared(show, faults, execute, tmp_path):
         assert page.points("lyapunov", results.folder.name) == positive(
             column(results.rows("network.csv"), "v1")
         )
-        assert page.points("cost", results.folder.name) == [(results["messages_per_hour"], results["clock_error"]["mean"])]
+        assert page.points("cost", results.folder.name) == [
+            (results["messages_per_hour"], results["clock_error"]["mean"])
+        ]
 
 
 def test_sweeps_are_compared(show, sweep, execute, tmp_path):
@@ -425,4 +442,6 @@ def test_a_format_1_sweep_opens(show, tmp_path):
     expected = column(means, "n_e_mean", "trigger.sigma", **{"trigger.law": "algorithm2"})
     page = show(folder)
     assert page.points("n_e", "Algorithm 2") == expected
-    assert page.points("front-1", "Pareto front") == sorted(column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1"))
+    assert page.points("front-1", "Pareto front") == sorted(
+        column(means, "t_con_v1_mean", "n_e_v1_mean", pareto="1")
+    )

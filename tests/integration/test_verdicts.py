@@ -1,4 +1,4 @@
-"""Runs that could be wrong in silence: each is now right, or has a warning. The cases are in fixtures/verdicts."""
+"""Runs that could be wrong in silence: each is right, or has a warning."""
 
 import json
 import math
@@ -7,7 +7,7 @@ import statistics
 
 import pytest
 
-from support import DRIFTS, ROOT, VALUES, entrain, write_scenario
+from support import DRIFTS, ROOT, VALUES, entrain, extremes, write_scenario
 
 CASES = ROOT / "tests" / "fixtures" / "verdicts"
 RING = {"topology": {"paper": "ring"}}
@@ -26,10 +26,6 @@ def settings(**values):
 
 def numbers(results, name, file="runs.csv"):
     return [float(row[name]) for row in results.rows(file)]
-
-
-def extremes(results):
-    return min(numbers(results, "y_min", "network.csv")), max(numbers(results, "y_max", "network.csv"))
 
 
 def checked(scenario, *flags):
@@ -69,7 +65,9 @@ def test_the_verdict_speaks_of_the_clocks(execute):
 
 @pytest.mark.parametrize("delay", ["10ms", "2.5ms", "1ms", "200ms"])
 def test_a_changed_delay_leaves_the_clocks_alone(execute, delay):
-    changed = execute("sweep", case("delay-change"), *settings(timeline__0__links__delay=delay, sweep__repeat=10))
+    changed = execute(
+        "sweep", case("delay-change"), *settings(timeline__0__links__delay=delay, sweep__repeat=10)
+    )
     steady = execute("sweep", case("delay-change"), *settings(timeline="[]", sweep__repeat=10))
     assert numbers(changed, "clock_drift") == pytest.approx(numbers(steady, "clock_drift"), abs=10)
     assert numbers(changed, "final_mean") == pytest.approx(numbers(steady, "final_mean"), abs=10e-6)
@@ -87,7 +85,10 @@ def test_a_delay_that_is_not_allowed_for_shows_as_drift(execute):
 
 def test_a_rate_that_changes_and_changes_back_is_not_taken_for_a_delay(execute):
     timeline = [{"at": 50, "agent": 3, "rate": 1.1}, {"at": 50.5, "agent": 3, "rate": 1}]
-    results = execute("sweep", {**CRYSTALS, "duration": 400, "links": FINE_LINKS, "timeline": timeline, "sweep": {"repeat": 10}})
+    results = execute(
+        "sweep",
+        {**CRYSTALS, "duration": 400, "links": FINE_LINKS, "timeline": timeline, "sweep": {"repeat": 10}},
+    )
     assert max(numbers(results, "clock_error.max")) < 50e-6
 
 
@@ -127,9 +128,19 @@ def test_a_long_pause_keeps_the_average_with_processes(execute):
 @pytest.mark.parametrize("fault", [{"partition": [[1, 2]]}, {"pause": [2, 3]}, {"links": {"loss": 1}}])
 def test_repair_holds_across_any_outage_under_drift(execute, network, outage, fault):
     ((action, value),) = fault.items()
-    ending = {"partition": {"heal": True}, "pause": {"resume": value}, "links": {"links": {"loss": 0.2}}}[action]
-    scenario = {**AVERAGE, "topology": {"paper": network}, "duration": outage + 600, "clocks": {"rate": DRIFTS}}
-    scenario |= {"links": {"delay": "2ms", "jitter": "1ms", "loss": 0.2}, "trigger": {"sigma": 0.9, "lambda": 1}}
+    ending = {"partition": {"heal": True}, "pause": {"resume": value}, "links": {"links": {"loss": 0.2}}}[
+        action
+    ]
+    scenario = {
+        **AVERAGE,
+        "topology": {"paper": network},
+        "duration": outage + 600,
+        "clocks": {"rate": DRIFTS},
+    }
+    scenario |= {
+        "links": {"delay": "2ms", "jitter": "1ms", "loss": 0.2},
+        "trigger": {"sigma": 0.9, "lambda": 1},
+    }
     results = execute("simulate", {**scenario, "timeline": [{"at": 0.3, **fault}, {"at": outage, **ending}]})
     average = sum(x / rate for x, rate in zip(VALUES, DRIFTS, strict=True)) / sum(1 / rate for rate in DRIFTS)
     assert results["final_mean"] == pytest.approx(average, abs=0.01) and results["final_spread"] < 1e-3
@@ -152,7 +163,10 @@ def test_default_heartbeats_and_timeouts_follow_a_long_period(execute):
     again = execute("simulate", results.folder / "scenario.yaml")
     assert again.rows("events.csv") == results.rows("events.csv") and again["warnings"] == []
     assert execute("simulate", case("period-ignored"), *settings(protocol__heartbeat=5))["broadcasts"] == 240
-    assert "timeout_too_short" in checked(case("period-ignored"), *settings(protocol__timeout=30))["warning_codes"]
+    assert (
+        "timeout_too_short"
+        in checked(case("period-ignored"), *settings(protocol__timeout=30))["warning_codes"]
+    )
 
 
 def test_check_names_the_longest_stable_period(execute):
@@ -166,7 +180,9 @@ def test_that_period_is_where_divergence_begins(execute, tmp_path, network):
     scenario = {**AVERAGE, "topology": {"paper": network}, "duration": 2000, "protocol": "paper"}
     file = write_scenario(tmp_path / "s.yaml", {**scenario, "trigger": {"law": "periodic", "period": 100}})
     limit = float(re.search(r"just under (\S+) s", checked(file)["warnings"][0])[1])
-    below, above = (execute("simulate", file, *settings(trigger__period=share * limit)) for share in [0.98, 1.02])
+    below, above = (
+        execute("simulate", file, *settings(trigger__period=share * limit)) for share in [0.98, 1.02]
+    )
     assert below["warnings"] == [] and above["warning_codes"] == ["period_too_long", "diverged"]
 
 
@@ -180,7 +196,9 @@ def test_after_a_rate_step_the_clocks_meet_at_the_harmonic_mean(execute, rate, e
 
 def test_no_rate_strays_far_on_the_way_there(execute):
     for seed in range(5):
-        results = execute("simulate", case("rate-step"), "--seed", seed, *settings(sample=0.1, measure_from=0))
+        results = execute(
+            "simulate", case("rate-step"), "--seed", seed, *settings(sample=0.1, measure_from=0)
+        )
         assert extremes(results) == pytest.approx((1, 1.1), abs=0.01)
         assert results["clock_error"]["max"] < 0.5 and results["t_settle"] < 130 and results["warnings"] == []
 
@@ -193,28 +211,47 @@ def test_repair_holds_under_drifting_clocks(execute):
 def test_a_moved_average_is_told_even_while_the_values_still_differ(execute):
     scenario = {**AVERAGE, "clocks": {"rate": DRIFTS}, "duration": 4}
     assert execute("simulate", scenario)["warnings"] == []
-    lossy = execute("simulate", {**scenario, "duration": 60, "links": {"loss": 0.3}, "protocol": {"repair": False}})
-    assert lossy["warning_codes"] == ["average_moved"] and f"{lossy['final_mean']:.6g}" in lossy["warnings"][0]
+    lossy = execute(
+        "simulate", {**scenario, "duration": 60, "links": {"loss": 0.3}, "protocol": {"repair": False}}
+    )
+    assert (
+        lossy["warning_codes"] == ["average_moved"] and f"{lossy['final_mean']:.6g}" in lossy["warnings"][0]
+    )
 
 
 def test_clocks_that_drift_apart_are_told(execute):
     # The tolerance stops the rates 10 ppm apart, and the paper's clock does not steer.
-    scenario = {**RING, "duration": 600, "clocks": {"rate": DRIFTS, "virtual": "paper"}, "protocol": {"tolerance": 1e-5}}
+    scenario = {
+        **RING,
+        "duration": 600,
+        "clocks": {"rate": DRIFTS, "virtual": "paper"},
+        "protocol": {"tolerance": 1e-5},
+    }
     results = execute("simulate", scenario)
     assert results["t_settle"] < 5 and results["warning_codes"] == ["clocks_drift_apart"]
 
 
 def test_settling_is_the_last_crossing(execute):
     timeline = [{"at": 20, "kill": 3}, {"at": 20.5, "restart": 3}]
-    scenario = {**RING, "clocks": {"rate": DRIFTS}, "initial": [1, 1, 2, 1, 1], "duration": 60, "sample": 0.005}
+    scenario = {
+        **RING,
+        "clocks": {"rate": DRIFTS},
+        "initial": [1, 1, 2, 1, 1],
+        "duration": 60,
+        "sample": 0.005,
+    }
     results = execute("simulate", {**scenario, "timeline": timeline})
     rows = results.rows("network.csv")
     last = [row for row in rows if float(row["v1"]) > 0.01 * float(rows[0]["v1"])][-1]
     assert results["t_con_v1"] < 20 and 0 <= results["t_settle"] - float(last["time"]) <= 0.005
-    assert results["n_settle"] == sum(time < results["t_settle"] for time in numbers(results, "time", "events.csv"))
+    assert results["n_settle"] == sum(
+        time < results["t_settle"] for time in numbers(results, "time", "events.csv")
+    )
     assert results["warnings"] == []
 
-    too_short = execute("simulate", {**scenario, "timeline": timeline, "duration": results["t_settle"] / 0.91})
+    too_short = execute(
+        "simulate", {**scenario, "timeline": timeline, "duration": results["t_settle"] / 0.91}
+    )
     assert too_short["t_settle"] is None and "left_agreement" in too_short["warning_codes"]
 
 
@@ -224,7 +261,9 @@ def test_clock_figures_of_clocks_that_run_free(execute):
     scenario |= {"clocks": {"rate": [1, 1.1, 1.3], "virtual": "paper"}, "protocol": {"tolerance": 10}}
     results = execute("simulate", scenario)
     for name, slope in [("clock_error", 0.3), ("neighbour_error", 0.2)]:
-        assert results[name] == pytest.approx({"mean": 60 * slope, "p99": 99.2 * slope, "max": 100 * slope}, rel=1e-3)
+        assert results[name] == pytest.approx(
+            {"mean": 60 * slope, "p99": 99.2 * slope, "max": 100 * slope}, rel=1e-3
+        )
     assert results["clock_drift"] == pytest.approx(4e5 / 3)
     assert results["messages_per_hour"] == pytest.approx(results["broadcasts"] / 3 * 36)
 
@@ -236,10 +275,15 @@ def test_clock_figures_of_clocks_that_run_free(execute):
 
 def test_clock_figures_do_not_depend_on_the_samples(execute):
     # The error is a sawtooth with the period, and samples a period apart always see the same point of it.
-    scenario = {"topology": {"matrix": [[0, 0.01], [0.01, 0]]}, "duration": 2000, "protocol": {"tolerance": 1e-3}}
+    scenario = {
+        "topology": {"matrix": [[0, 0.01], [0.01, 0]]},
+        "duration": 2000,
+        "protocol": {"tolerance": 1e-3},
+    }
     scenario |= {"clocks": {"rate": [1, "10ppm"]}, "trigger": {"law": "periodic", "period": 10}}
     fine, in_step, summary = (
-        execute("simulate", {**scenario, **keys}) for keys in [{"sample": 0.1}, {"sample": 10}, {"record": "summary"}]
+        execute("simulate", {**scenario, **keys})
+        for keys in [{"sample": 0.1}, {"sample": 10}, {"record": "summary"}]
     )
     for name in ["clock_error", "neighbour_error", "clock_drift", "t_settle"]:
         assert fine[name] == in_step[name] == summary[name]
@@ -251,7 +295,11 @@ def test_clock_figures_do_not_depend_on_the_samples(execute):
 
 
 def test_expectations_bound_the_new_figures(execute):
-    scenario = {**CRYSTALS, "clocks": {"rate": ["-50ppm", "-40ppm", "-30ppm", "-20ppm", "-10ppm"]}, "duration": 100}
+    scenario = {
+        **CRYSTALS,
+        "clocks": {"rate": ["-50ppm", "-40ppm", "-30ppm", "-20ppm", "-10ppm"]},
+        "duration": 100,
+    }
     bounds = {"clock_drift": "35ppm", "clock_error.p99": "1us", "t_settle": "10s", "timeouts": 0}
     assert all(check["met"] for check in execute("simulate", {**scenario, "expect": bounds})["expectations"])
     missed = execute("simulate", {**scenario, "expect": {"clock_drift": 25}}, status=1)

@@ -43,7 +43,8 @@ def reference(problem: str, network: str, law: str) -> str:
         "  " + json.dumps([round(time, 10), agent, cause, round(value, 10)])
         for time, agent, value, cause in result.events[: result.n_e]
     )
-    return f'{{"scenario": {json.dumps(scenario)},\n "summary": {json.dumps(summary)},\n "events": [\n{events}]}}\n'
+    head = f'"scenario": {json.dumps(scenario)},\n "summary": {json.dumps(summary)}'
+    return f'{{{head},\n "events": [\n{events}]}}\n'
 
 
 def main() -> None:
