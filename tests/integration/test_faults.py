@@ -5,64 +5,10 @@ from collections import defaultdict
 
 import pytest
 
-from support import DRIFTS, NETWORKS, SANITIZED, VALUES, entrain, read_csv, write_scenario
+from fault_cases import CRYSTALS, DAY, KILLS, QUIET, RATE_CHANGE, averaging, over_seeds, rate_change, table
+from support import DRIFTS, NETWORKS, ROOT, SANITIZED, VALUES, extremes
 
-PARTITION = [{"at": 1, "partition": [[1, 2], [3, 4, 5]]}, {"at": 9, "heal": True}]
-RATE_CHANGE = {
-    "duration": 120,
-    "topology": {"paper": "ring"},
-    "clocks": {"rate": DRIFTS},
-    "protocol": {"heartbeat": "2s"},
-    "timeline": [{"at": 60, "agent": 3, "rate": 1.0}],
-}
-CRYSTALS = {
-    "duration": 600,
-    "topology": {"paper": "ring"},
-    "clocks": {"rate": {"uniform": ["-50ppm", "50ppm"]}, "offset": {"uniform": [0, 5]}},
-    "links": {"delay": "2ms", "jitter": "10us", "loss": "10%"},
-}
-KILLS = {
-    "duration": 60,
-    "topology": {"paper": "complete"},
-    "protocol": {"heartbeat": "1s"},
-    "links": {"delay": "2ms", "jitter": "10us"},
-    "timeline": [{"at": 1, "kill": [2, 4]}, {"at": 30, "restart": 2}],
-}
-QUIET = {
-    "duration": 600,
-    "topology": {"paper": "ring"},
-    "clocks": {"rate": {"uniform": ["-50ppm", "50ppm"]}},
-    "protocol": {"tolerance": 1e-6},
-    "links": {"delay": "2ms"},
-}
 ROUGH = {"delay": "20ms", "jitter": "15ms", "loss": "20%", "burst": 3, "duplicate": "10%"}
-
-
-def averaging(network, fault, repair=True):
-    return {
-        "problem": "average",
-        "duration": 120,
-        "topology": {"paper": network},
-        "initial": VALUES,
-        "protocol": {"heartbeat": "1s", "repair": repair},
-        "links": {"delay": "2ms", "jitter": "1ms", "loss": "30%" if fault == "loss" else 0},
-        "timeline": PARTITION if fault == "partition" else [],
-    }
-
-
-@pytest.fixture
-def over_seeds(tmp_path_factory):
-    """The values of a figure in 20 simulations."""
-
-    def run(scenario, figure):
-        folder = tmp_path_factory.mktemp("seeds")
-        scenario = write_scenario(folder / "scenario.yaml", {**scenario, "sweep": {"repeat": 20}})
-        entrain("sweep", scenario, "--out", folder / "out")
-        values = [float(row[figure]) for row in read_csv(folder / "out" / "runs.csv")]
-        assert len(values) == 20
-        return values
-
-    return run
 
 
 def assert_clocks_run_forwards(results):
@@ -96,10 +42,14 @@ def spread_at(results, time):
 
 @pytest.mark.parametrize("network", NETWORKS)
 @pytest.mark.parametrize("fault", ["loss", "partition"])
-def test_repair_keeps_the_average(over_seeds, network, fault):
-    means = over_seeds(averaging(network, fault), "final_mean")
-    assert means == pytest.approx([3.56] * 20, abs=0.01)
-    assert statistics.median(over_seeds(averaging(network, fault, repair=False), "final_error")) > 0.02
+def test_repair_keeps_the_average(execute, network, fault):
+    runs = over_seeds(averaging(network, fault))
+    assert runs["final_mean"] == pytest.approx([3.56] * 20, abs=0.01)
+    assert max(runs["t_settle"]) < 30 and max(runs["final_spread"]) < 1e-6
+    assert statistics.median(over_seeds(averaging(network, fault, repair=False))["final_error"]) > 0.02
+    # Paying a debt may overshoot the values, but by less than their range.
+    low, high = extremes(execute("simulate", averaging(network, fault), "--set", "sample=0.02"))
+    assert min(VALUES) - 15.8 < low and high < max(VALUES) + 15.8
 
 
 @pytest.mark.parametrize("network", NETWORKS)
@@ -111,23 +61,30 @@ def test_repair_keeps_the_average_with_processes(execute, network, fault):
     assert_counts_add_up(results)
 
 
-def test_a_changed_rate_is_followed(over_seeds, execute):
-    assert execute("simulate", RATE_CHANGE)["final_spread"] <= 1e-4
-    jittery = {**RATE_CHANGE, "links": {"delay": "2ms", "jitter": "100us"}}
-    assert max(over_seeds(jittery, "final_spread")) <= 1e-4
-    assert all(1 < time < 30 for time in over_seeds(jittery, "recovery"))
+def test_a_changed_rate_is_followed(execute):
+    harmonic = statistics.harmonic_mean([0.65, 0.79, 1, 1.25, 1.4])
+    ideal = execute("simulate", RATE_CHANGE, "--set", "measure_from=60")
+    assert ideal["final_spread"] <= 1e-4 and ideal["final_mean"] == pytest.approx(harmonic, abs=1e-4)
+    assert extremes(ideal, since=30) == pytest.approx((0.92294, 0.92294 / 0.91), abs=0.05)
+    assert ideal["clock_error"]["max"] < 0.4
+    runs = over_seeds(rate_change(0))
+    assert max(runs["final_spread"]) <= 1e-4
+    assert runs["final_mean"] == pytest.approx([harmonic] * 20, abs=5e-4)
+    assert all(1 < time < 30 for time in runs["recovery"])
 
 
 def test_a_changed_rate_is_followed_with_processes(execute):
     results = execute("run", RATE_CHANGE, "--speed", 15)
     assert spread_at(results, 60.4)[1] > 0.05
     assert results["final_spread"] <= 2e-3
+    assert 0.65 <= results["final_mean"] <= 1.4
 
 
 def test_steered_clocks_meet_and_never_run_backwards(execute):
     for seed in range(20):
         results = execute("simulate", CRYSTALS, "--seed", seed)
-        assert results["clock_spread"] <= 50e-6
+        assert results["clock_spread"] <= results["clock_error"]["max"] <= 50e-6
+        assert results["clock_drift"] == pytest.approx(1e6 * (results["limit"] - 1), abs=15)
         # Finely, through the first seconds, where the offsets are slewed away.
         assert_clocks_run_forwards(
             execute("simulate", {**CRYSTALS, "duration": 15, "sample": "20ms"}, "--seed", seed)
@@ -141,10 +98,13 @@ def test_steered_clocks_meet_with_processes(execute):
     assert_clocks_run_forwards(results)
 
 
-def test_survivors_agree_and_a_restarted_agent_rejoins(over_seeds):
+def test_survivors_agree_and_a_restarted_agent_rejoins():
     survivors = {**KILLS, "duration": 29, "timeline": KILLS["timeline"][:1]}
-    assert max(over_seeds(survivors, "final_spread")) <= 1e-4
-    assert max(over_seeds(KILLS, "final_spread")) <= 1e-4
+    for scenario in [survivors, KILLS]:
+        runs = over_seeds(scenario)
+        assert max(runs["final_spread"]) <= 1e-4
+        assert all(0.7 < rate < 1.3 for rate in runs["final_mean"])
+        assert max(runs["t_settle"]) < scenario["timeline"][-1]["at"] + 15
 
 
 @pytest.mark.parametrize("command, flags", [("simulate", []), ("run", ["--speed", 8])])
@@ -154,6 +114,8 @@ def test_kill_and_restart(execute, command, flags):
     assert spread_at(results, 29) == (3, pytest.approx(0, abs=2e-3))
     assert spread_at(results, 60) == (4, pytest.approx(0, abs=2e-3))
     times = [float(row["time"]) for row in results.rows("events.csv") if row["agent"] == "2"]
+    rates = [float(row["rate"]) for row in results.rows("agents.csv")]
+    assert extremes(results) == pytest.approx((min(rates), max(rates)), abs=0.01)
     assert not [time for time in times if 1 < time < 30] and max(times) > 30
     assert_counts_add_up(results)
 
@@ -188,12 +150,12 @@ def test_pause_step_and_link_changes(execute, command, flags):
     assert results["packets"]["dropped"] > 20
 
 
-def test_a_tolerance_leaves_little_but_heartbeats(over_seeds):
+def test_a_tolerance_leaves_little_but_heartbeats():
     heartbeats = 5 * 600 / 5
     for rate in [QUIET["clocks"]["rate"], DRIFTS]:
         scenario = {**QUIET, "clocks": {"rate": rate}}
-        first = over_seeds(scenario, "broadcasts")
-        both = over_seeds({**scenario, "duration": 1200}, "broadcasts")
+        first = over_seeds(scenario)["broadcasts"]
+        both = over_seeds({**scenario, "duration": 1200})["broadcasts"]
         assert max(late - early for early, late in zip(first, both, strict=True)) <= 1.1 * heartbeats
 
 
@@ -206,9 +168,16 @@ def test_a_tolerance_leaves_little_but_heartbeats_with_processes(execute):
 
 
 @pytest.mark.skipif(SANITIZED, reason="twenty days take too long unoptimised")
-def test_the_common_rate_holds_for_a_day(over_seeds):
-    day = {**QUIET, "duration": "24h", "clocks": {"rate": DRIFTS}, "links": {"delay": "2ms", "jitter": "1ms"}}
-    assert over_seeds(day, "final_mean") == pytest.approx([0.92294] * 20, rel=0.005)
+def test_the_common_rate_holds_for_a_day():
+    runs = over_seeds(DAY)
+    assert runs["final_mean"] == pytest.approx([0.92294] * 20, rel=0.005)
+    assert [1 + drift / 1e6 for drift in runs["clock_drift"]] == pytest.approx([0.92294] * 20, rel=0.005)
+    assert max(runs["clock_error.max"]) < 5e-3
+
+
+@pytest.mark.skipif(SANITIZED, reason="it takes too long unoptimised")
+def test_the_manual_has_the_figures_of_these_cases():
+    assert table() in (ROOT / "docs" / "faults.md").read_text(), "paste in what tests/fault_cases.py prints"
 
 
 def test_both_drivers_lose_the_same_packets(execute):

@@ -262,3 +262,18 @@ def test_the_descriptor_limit_is_raised_or_the_run_refused(tmp_path):
     assert not (tmp_path / "no").exists()
     entrain(*command, tmp_path / "yes", preexec_fn=limit(200))
     assert Results(tmp_path / "yes")["complete"]
+
+
+def test_an_agent_that_froze_and_came_back_is_named(processes):
+    scenario = {"topology": {"generate": {"kind": "ring", "agents": 20}}, "duration": 8}
+    coordinator = processes.coordinator(scenario, "--log-level", "debug")
+    coordinator.reaches(0.5)
+    pid = int(re.search(r"agent '7' is process (\d+)", coordinator.output())[1])
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        coordinator.reaches(5)
+    finally:
+        os.kill(pid, signal.SIGCONT)
+    results = coordinator.results()
+    assert results["timing"]["lateness_max"] > 1
+    assert "agent '7' stood still" in results["warnings"][results["warning_codes"].index("agent_stalled")]
