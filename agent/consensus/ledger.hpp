@@ -30,10 +30,7 @@ class Ledger {
   [[nodiscard]] bool owes() const { return debt_ != 0; }
   [[nodiscard]] bool in_arrears() const { return in_arrears_; }
 
-  void book(double amount) {
-    debt_ += amount;
-    in_arrears_ = in_arrears_ || std::abs(debt_) > kMostRanges * range();
-  }
+  void book(double amount) { debt_ += amount; }
   void book_arrears(double amount) {
     debt_ += amount;
     in_arrears_ = true;
@@ -47,6 +44,7 @@ class Ledger {
 
   // Takes the next payment off the debt, for the caller to add to `value`.
   double pay(double value) {
+    in_arrears_ = in_arrears_ || std::abs(debt_) > kMostRanges * range();
     const double most = instalment_ > 0 ? std::min(instalment_, range() / 4) : range() / 4;
     double paid = std::clamp(debt_, -most, most);
     if (in_arrears_) paid = std::clamp(paid, std::min(lowest_ - value, 0.0), std::max(highest_ - value, 0.0));

@@ -27,6 +27,10 @@ double median(std::span<double> values) {
 
 }  // namespace
 
+bool RateEstimator::Strays::are_many() const {
+  return noise_known && count >= kManyStrays;
+}
+
 void RateEstimator::add_beacon(double remote, LocalTime local) {
   push({remote, local.seconds});
 }
@@ -86,9 +90,12 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
   const auto gate_for = [&](double noise) { return kGate * reach * std::max(noise, kLeastNoise); };
 
   Strays strays = std::exchange(strays_, {});
-  if (strays.newer * miss <= 0) strays = {.calm_noise = static_cast<float>(noise_)};
+  if (strays.newer * miss <= 0) {
+    strays = {.calm_noise = static_cast<float>(noise_),
+              .noise_known = last.remote - pairs_[0].remote >= kSpacing * (kWindow - 1)};
+  }
   // Strays raise the noise, in case it has grown. That must not hide a change before they can show it.
-  const bool fresh = strays.count > 0 && strays.count < kManyStrays;
+  const bool fresh = strays.noise_known && strays.count > 0 && strays.count < kManyStrays;
   const double gate = count_ < kEnoughToJudge ? kNever : gate_for(fresh ? strays.calm_noise : noise_);
   noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
   if (std::abs(miss) <= gate) {
@@ -97,7 +104,7 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
     return Finding::following;
   }
 
-  const double calm_gate = gate_for(strays.calm_noise);
+  const double calm_gate = strays.noise_known ? gate_for(strays.calm_noise) : gate;
   ++strays.count;
   if (strays.count >= 3 && drift_evenly(strays, miss, step, calm_gate)) {
     pairs_[0] = {last.remote, last.local + strays.newer};
@@ -111,7 +118,8 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
     following_ = 0;
     return Finding::delay_changed;
   }
-  strays.growing = strays.count >= 2 && std::abs(miss) - std::abs(strays.newer) > calm_gate / 2;
+  strays.growing =
+      strays.noise_known && strays.count >= 2 && std::abs(miss) - std::abs(strays.newer) > calm_gate / 2;
   if (strays.growing) following_ = kWindow;
   strays.older = std::exchange(strays.newer, static_cast<float>(miss));
   strays_ = strays;
@@ -120,8 +128,7 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
 
 bool RateEstimator::are_level(const Strays& strays, double miss, double gate) {
   const double unevenness = std::abs(miss - strays.newer) + std::abs(strays.newer - strays.older);
-  return unevenness <=
-         std::min(gate, (strays.count < kManyStrays ? kVeryEven : kFairlyEven) * std::abs(miss));
+  return unevenness <= std::min(gate, (strays.are_many() ? kFairlyEven : kVeryEven) * std::abs(miss));
 }
 
 bool RateEstimator::drift_evenly(const Strays& strays, double miss, double step, double gate) const {
@@ -130,7 +137,7 @@ bool RateEstimator::drift_evenly(const Strays& strays, double miss, double step,
   const double unevenness = std::abs(drift - earlier_drift);
   const bool very_even = unevenness <= kVeryEven * std::abs(drift);
   if (drift * miss <= 0) return false;
-  if (strays.count >= kManyStrays)
+  if (strays.are_many())
     return std::abs(miss - strays.older) > gate && (very_even || unevenness <= gate / kSpacing);
   // The rate changed at some time after the last good pair, so the first stray cannot have drifted faster.
   const double first_drift = strays.older / (pairs_[count_ - 2].remote - pairs_[count_ - 3].remote);

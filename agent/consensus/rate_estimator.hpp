@@ -57,7 +57,10 @@ class RateEstimator {
     float newer = 0;       // the last one's
     float calm_noise = 0;  // `noise_` before the first
     std::uint16_t count = 0;
+    bool noise_known = false;  // a window that is not yet full can underrate it badly
     bool growing = false;
+
+    [[nodiscard]] bool are_many() const;
   };
 
   [[nodiscard]] const Pair& newest() const { return pairs_[count_ - 1]; }

@@ -99,7 +99,9 @@ void Analysis::integrate(TrueTime time) {
 void Analysis::watch_crossings(double seconds) {
   if (!std::exchange(started_, true)) {
     // Agents that are killed at time 0 never take part. Fewer than two have nobody to agree with.
-    converging_ = measure(now_, nullptr).live >= std::min<AgentIndex>(plan_.agents(), 2);
+    const NetworkSample first = measure(now_, nullptr);
+    found_.initial_spread = first.y_max - first.y_min;
+    converging_ = first.live >= std::min<AgentIndex>(plan_.agents(), 2);
     if (!converging_) return;
     own_.start(population_, now_);
     v1_.start(population_, now_);

@@ -100,7 +100,7 @@ ErrorFigures ClockWindow::Series::figures() const {
   return {.mean = mean_of(samples), .p99 = *rank, .max = peak};
 }
 
-// The window's last quarter, and its last reading, are worse than all of its first and no better than its third.
+// The window's last quarter is its worst. It and the last reading are both above all of the first.
 bool ClockWindow::is_growing() const {
   constexpr double kLeastError = 1e-6;  // seconds
   constexpr double kLeastGrowth = 1.25;
@@ -110,7 +110,9 @@ bool ClockWindow::is_growing() const {
   const std::span first = all.first(quarter);
   const double before = std::max({kLeastError, std::ranges::max(first), kLeastGrowth * mean_of(first)});
   const double last = mean_of(all.last(quarter));
-  return std::min(last, all.back()) > before && last > mean_of(all.last(2 * quarter).first(quarter));
+  const double middle =
+      std::max(mean_of(all.subspan(quarter, quarter)), mean_of(all.subspan(2 * quarter, quarter)));
+  return std::min(last, all.back()) > before && last > middle;
 }
 
 std::optional<ClockFigures> ClockWindow::finish(const Population& population, TrueTime end) {

@@ -52,6 +52,7 @@ struct Metrics {
   std::optional<double> energy_paper;
   std::uint64_t broadcasts = 0;
   std::uint64_t rebroadcasts = 0;
+  double initial_spread = 0;
   std::optional<double> final_mean;
   std::optional<double> final_spread;
   std::optional<double> clock_spread;

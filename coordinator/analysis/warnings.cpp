@@ -35,8 +35,8 @@ Found diverged(const Plan& plan, const Metrics& metrics) {
 // A timeline entry may well disturb the agents, and so may lost packets early on.
 Found not_settled(const Plan& plan, const Metrics& metrics) {
   if (!metrics.final_mean) return Warning{"unsettled", "no agent is alive at the end"};
-  // Oscillators that are all but equal leave less to agree on than the noise in their timestamps.
-  const bool alike = plan.problem == Problem::clock && metrics.inputs.width() < kNarrowestRates;
+  // Oscillators that start all but equal leave less to agree on than the noise in their timestamps.
+  const bool alike = plan.problem == Problem::clock && metrics.initial_spread < kNarrowestRates;
   if (alike && *metrics.final_spread < kNarrowestRates / 10) return std::nullopt;
   if (!metrics.t_con || !metrics.t_con_v1) {
     return Warning{"unsettled",

@@ -138,12 +138,12 @@ Files make_files(const Plan& plan, const input::Value& scenario, const Settings&
 std::vector<Warning> warnings(const Plan& plan, Platform platform) {
   const std::size_t entries = neighbour_entries(plan.network);
   if (platform != Platform::compose || entries <= kNeighbourTable) return {};
-  return {
-      {"neighbour_table",
-       fmt::format("these containers need {} entries in the kernel's neighbour table, which holds {} by "
-                   "default and drops "
-                   "packets when full; on the Docker host, run: sysctl net.ipv4.neigh.default.gc_thresh3={}",
-                   entries, kNeighbourTable, 2 * entries)}};
+  return {Warning{
+      "neighbour_table",
+      fmt::format("these containers need {} entries in the kernel's neighbour table, which holds {} by "
+                  "default and drops "
+                  "packets when full; on the Docker host, run: sysctl net.ipv4.neigh.default.gc_thresh3={}",
+                  entries, kNeighbourTable, 2 * entries)}};
 }
 
 void write_files(const Files& files, const fs::path& folder) {

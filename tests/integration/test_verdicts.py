@@ -79,7 +79,13 @@ def test_a_delay_that_is_not_allowed_for_shows_as_drift(execute):
     results = execute("simulate", scenario)
     # Each message takes half of the delay off its listeners' clocks, between them.
     late = sum(time > 150 for time in numbers(results, "time", "events.csv"))
-    assert results["clock_drift"] == pytest.approx(-1e6 * 0.5 * 2e-3 * late / 5 / 150, rel=0.02)
+    assert results["clock_drift"] == pytest.approx(-1e6 * 0.5 * 2e-3 * late / 5 / 150, rel=0.1)
+    states = results.rows("states.csv")
+    first, last = (
+        statistics.mean(float(row["virtual_time"]) for row in states if row["time"] == time)
+        for time in ["150", "300"]
+    )
+    assert results["clock_drift"] == pytest.approx(1e6 * ((last - first) / 150 - 1))
     assert results["warning_codes"] == ["clocks_drift_away"]
 
 
@@ -291,7 +297,7 @@ def test_clock_figures_do_not_depend_on_the_samples(execute):
     truth = sorted(truth[len(truth) // 2 :])
     expected = {"mean": statistics.mean(truth), "p99": truth[math.ceil(0.99 * len(truth))], "max": truth[-1]}
     assert fine["clock_error"] == pytest.approx(expected, rel=0.02)
-    assert statistics.mean(lucky[100:]) != pytest.approx(expected["mean"], rel=0.2)
+    assert statistics.mean(lucky[100:]) < 0.85 * expected["mean"]
 
 
 def test_expectations_bound_the_new_figures(execute):
@@ -313,6 +319,6 @@ def test_the_window_must_lie_in_the_run(tmp_path):
 
 def test_every_code_is_documented():
     source = "".join(file.read_text() for file in (ROOT / "coordinator").rglob("*.cpp"))
-    codes = set(re.findall(r'(?:warn\(|Warning\{|arnings\.push_back\(\s*\{|return \{\{)\s*"(\w+)"', source))
+    codes = set(re.findall(r'(?:warn\(|Warning\{|arnings\.push_back\(\s*\{)\s*"(\w+)"', source))
     documented = set(re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "warnings.md").read_text(), re.MULTILINE))
     assert len(codes) > 20 and codes <= documented

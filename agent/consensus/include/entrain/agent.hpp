@@ -45,7 +45,8 @@ struct Broadcast {
   Cause cause = Cause::threshold;
 };
 
-// Times are local seconds; kNever turns a heartbeat or timeout off.
+// Times are local seconds; kNever turns a heartbeat or timeout off. Raise both for a law with a longer
+// period.
 struct Protocol {
   double min_interval = 1e-3;
   double heartbeat = 5;
