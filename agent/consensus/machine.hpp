@@ -19,6 +19,8 @@ namespace entrain {
 
 // Seconds within which two things happen together.
 inline constexpr double kInstant = 1e-9;
+// The relative error that a few operations on doubles can leave.
+inline constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
 // An agent whose state passes this has diverged, and holds still so that every figure stays finite.
 inline constexpr double kLargestValue = 1e100;
 

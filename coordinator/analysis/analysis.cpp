@@ -117,6 +117,7 @@ void Analysis::watch_crossings(double seconds) {
     found_.n_e_v1 = broadcasts_;
     // It follows the moments' spread, which is twice V1.
     settling_.emplace(analysis::Settling::Moment{*v1_.time(), broadcasts_}, 2 * v1_.goal(), 2 * rounding_);
+    // V1 may have risen again by the end of this very step.
     const double rest = seconds - (*v1_.time() - now_.seconds);
     if (const double last = moments_.spread().at(seconds); rest > kInstant)
       settling_->watch({last}, {*v1_.time(), broadcasts_}, rest);

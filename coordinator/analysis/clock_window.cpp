@@ -11,9 +11,9 @@ namespace entrain::analysis {
 namespace {
 
 // A reading visits every agent and link, so a large network gets fewer.
-constexpr double kVisits = 5e6;
+constexpr double kVisits = 2e6;
 constexpr double kFewestReadings = 100;
-constexpr double kMostReadings = 2000;
+constexpr double kMostReadings = 1000;
 constexpr AgentIndex kMostAgentsForPeaks = 64;
 
 double mean_of(std::span<const double> values) {

@@ -238,7 +238,7 @@ def test_a_summary_run_shows_what_it_recorded(show, execute):
             "clocks-apart",
             ["--set", "duration=3h"],
             "good",
-            r"Clocks 6\.\d+ ms apart at 12\d\.?\d* messages an hour; rates settled",
+            r"Clocks 6\.\d+ ms apart on average, at 12\d\.?\d* messages an hour",
         ),
         ("dips-once", [], "bad", "rates did not settle, and the result lies outside the inputs$"),
         ("period-unstable", [], "bad", "^The agents diverged$"),

@@ -18,7 +18,7 @@ function settling(summary) {
   }
   const settled = summary.t_settle !== null;
   if (summary.clock_error?.mean == null) return [settled, settled ? `Settled in ${when("t_settle", "n_settle")}` : `Did not settle ${within}`];
-  return [settled, `Clocks ${metricText(summary, "clock_error.mean")} apart at ${metricText(summary, "messages_per_hour")} messages an hour; ` +
+  return [settled, `Clocks ${metricText(summary, "clock_error.mean")} apart on average, at ${metricText(summary, "messages_per_hour")} messages an hour; ` +
     `rates ${settled ? `settled in ${metricText(summary, "t_settle")}` : "did not settle"}`];
 }
 
