@@ -1,5 +1,6 @@
 #include "coordinator/cli/console.hpp"
 
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -42,7 +43,7 @@ void Console::progress(std::string_view text) {
 }
 
 void Console::warnings(const std::vector<Warning>& all) {
-  for (const auto& [code, text] : all) warning(text + " [" + code + "]");
+  for (const auto& [code, text] : all) warning(fmt::format("{} [{}]", text, code));
 }
 
 void Console::table(const std::vector<std::vector<std::string>>& rows) {

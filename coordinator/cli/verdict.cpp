@@ -86,10 +86,10 @@ std::string verdict_of(const Plan& plan, const Outcome& outcome) {
   if (!outcome.complete)
     return fmt::format("The run ended early, at {:.4g} of {:g} s.", metrics.end, plan.duration);
   const char* what = plan.problem == Problem::clock ? "rates" : "values";
-  const std::string settling = metrics.t_settle
-                                   ? fmt::format("The {} settled in {:.4g} s, with {} broadcasts.", what,
-                                                 *metrics.t_settle, *metrics.n_settle)
-                                   : fmt::format("The {} did not settle within {:g} s.", what, metrics.end);
+  std::string settling = metrics.t_settle
+                             ? fmt::format("The {} settled in {:.4g} s, with {} broadcasts.", what,
+                                           *metrics.t_settle, *metrics.n_settle)
+                             : fmt::format("The {} did not settle within {:g} s.", what, metrics.end);
   if (!metrics.clocks || !metrics.clock_spread) return settling;
   return fmt::format(
       "The clocks are {} apart on average from {:g} s on, and {} at the end, for {:.0f} messages an hour "

@@ -53,7 +53,7 @@ void Losses::add(AgentIndex agent, const Fleet::Member& member, TrueTime now, co
   std::string when = "lost before the start";
   if (member.stage == Fleet::Stage::launched) when = "never started";
   if (member.stage >= Fleet::Stage::running && now >= TrueTime{0})
-    when = fmt::format("lost at {:.3g} s", now.seconds);
+    when = fmt::format("lost at {:.2f} s", now.seconds);
   losses_.push_back({agent, when, reason, member.last_record});
 }
 

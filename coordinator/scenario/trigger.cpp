@@ -102,7 +102,8 @@ void check_paper_conditions(const Value& section, Plan& plan) {
 void find_law_period(Plan& plan) {
   const auto period_of = [&](AgentIndex agent) {
     const double wait = make_law(plan.law, plan.law_setup(agent))->wait({});
-    return wait > 0 ? wait : kNever;
+    if (wait > 0) return wait;
+    return kNever;
   };
   if (period_of(0) == kNever) return;
   plan.law_period.values.resize(plan.agents());

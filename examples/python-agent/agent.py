@@ -21,9 +21,8 @@ from typing import Any
 
 with tempfile.TemporaryDirectory() as generated:
     protos = Path(__file__).resolve().parents[2] / "proto"
-    subprocess.run(
-        ["protoc", f"--python_out={generated}", "wire.proto", "control.proto"], cwd=protos, check=True
-    )
+    flags = ["--experimental_allow_proto3_optional", f"--python_out={generated}"]  # the first for protoc 3.12
+    subprocess.run(["protoc", *flags, "wire.proto", "control.proto"], cwd=protos, check=True)
     sys.path.insert(0, generated)
     wire, control = (importlib.import_module(f"{name}_pb2") for name in ["wire", "control"])
 
