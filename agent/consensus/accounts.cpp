@@ -15,6 +15,11 @@
 #include "agent/consensus/machine.hpp"
 
 namespace entrain {
+namespace {
+
+constexpr double kLongOutage = 15;  // local seconds, about the span of a rate estimate
+
+}  // namespace
 
 void Machine::estimate_rate(std::size_t slot, const Message& message, LocalTime arrival) {
   using Finding = RateEstimator::Finding;
@@ -28,7 +33,11 @@ void Machine::estimate_rate(std::size_t slot, const Message& message, LocalTime 
     if (estimator.in_doubt() && neighbour.counted) note(Decision::Kind::rate_doubted, slot, 0);
     // Both ends of the link book their own slip, however long each took to notice, and the two cancel.
     const bool changed = finding == Finding::rate_changed || finding == Finding::following;
-    if (changed && !std::isnan(neighbour.slip)) {
+    // Repair makes up a long outage at the old r_ij, and so would keep even the noise in that for good.
+    const bool repaired = protocol_.repair && finding == Finding::steady && neighbour.known &&
+                          message.sequence > neighbour.sequence + 1 &&
+                          arrival - neighbour.arrival > kLongOutage;
+    if ((changed || repaired) && !std::isnan(neighbour.slip)) {
       ledger_.book_instalments(neighbour.weight * neighbour.slip);
       note(Decision::Kind::booked, slot, neighbour.weight * neighbour.slip);
     }

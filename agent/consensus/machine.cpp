@@ -193,12 +193,16 @@ void Machine::steer(std::size_t slot, const Message& message, LocalTime arrival)
   const Neighbour& neighbour = neighbours_[slot];
   // A packet can be read after a timer that fired later than it came.
   const double own = state_.clock + state_.owed - state_.value * (state_.time - arrival);
-  const double behind = message.clock + neighbour.assumed_delay - own;
-  // A rate that changes and changes back looks like a changed delay, so take whichever fits the clocks
-  // better.
-  const double after_change = behind + state_.value * estimators_[slot].delay_change();
-  state_.owed +=
-      0.5 * neighbour.weight / degree_ * (std::abs(after_change) < std::abs(behind) ? after_change : behind);
+  double behind = message.clock + neighbour.assumed_delay - own;
+  // A rate that changes and changes back looks like a changed delay: a longer one at one end of the link, and
+  // a shorter one at the other. So a change gets a trial if it leaves a delay at all, and after that it
+  // counts only while it fits the clocks better.
+  const RateEstimator& estimator = estimators_[slot];
+  const double change = state_.value * estimator.delay_change();
+  const bool possible = neighbour.assumed_delay + change / 2 >= 0;  // half, to allow for its error
+  if (possible && (estimator.delay_just_changed() || std::abs(behind + change) < std::abs(behind)))
+    behind += change;
+  state_.owed += 0.5 * neighbour.weight / degree_ * behind;
 }
 
 void Machine::apply_window_rule(Wave wave, LocalTime arrival) {

@@ -73,6 +73,7 @@ double RateEstimator::next_wanted() const {
 
 RateEstimator::Finding RateEstimator::add(double remote, LocalTime local) {
   Pair pair{remote, local.seconds - shift_};
+  if (new_delay_ > 0) --new_delay_;
   const Finding finding = ready() ? judge(pair) : Finding::steady;
   push(pair);
   fit();
@@ -92,6 +93,7 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
   Strays strays = std::exchange(strays_, {});
   if (strays.newer * miss <= 0) {
     strays = {.calm_noise = static_cast<float>(noise_),
+              .after_silence = reach > 2,
               .noise_known = last.remote - pairs_[0].remote >= kSpacing * (kWindow - 1)};
   }
   // Strays raise the noise, in case it has grown. That must not hide a change before they can show it.
@@ -105,7 +107,7 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
   }
 
   const double calm_gate = strays.noise_known ? gate_for(strays.calm_noise) : gate;
-  ++strays.count;
+  if (strays.count < kManyStrays) ++strays.count;
   if (strays.count >= 3 && drift_evenly(strays, miss, step, calm_gate)) {
     pairs_[0] = {last.remote, last.local + strays.newer};
     count_ = 1;
@@ -116,6 +118,7 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
   if (strays.count >= 3 && are_level(strays, miss, calm_gate)) {
     shift_ += (static_cast<double>(strays.older) + strays.newer + miss) / 3;
     following_ = 0;
+    new_delay_ = strays.after_silence ? 0 : kWindow;
     return Finding::delay_changed;
   }
   strays.growing =

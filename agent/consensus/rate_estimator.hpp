@@ -44,6 +44,8 @@ class RateEstimator {
   [[nodiscard]] bool in_doubt() const { return strays_.growing; }
   // Local seconds by which packets take longer than they did at first.
   [[nodiscard]] double delay_change() const { return shift_; }
+  // Whether that changed within the last window, and not during a long silence, which can hide anything.
+  [[nodiscard]] bool delay_just_changed() const { return new_delay_ > 0; }
 
  private:
   static constexpr std::size_t kWindow = 12;
@@ -56,8 +58,9 @@ class RateEstimator {
     float older = 0;       // the last but one's miss, in local seconds; positive if it came late
     float newer = 0;       // the last one's
     float calm_noise = 0;  // `noise_` before the first
-    std::uint16_t count = 0;
-    bool noise_known = false;  // a window that is not yet full can underrate it badly
+    std::uint8_t count = 0;
+    bool after_silence = false;  // longer than the window
+    bool noise_known = false;    // a window that is not yet full can underrate it badly
     bool growing = false;
 
     [[nodiscard]] bool are_many() const;
@@ -77,6 +80,7 @@ class RateEstimator {
   Strays strays_;
   std::uint8_t count_ = 0;
   std::uint8_t following_ = 0;  // pairs to go until a change has left the window
+  std::uint8_t new_delay_ = 0;  // the same for a change of delay
   std::array<Pair, kWindow> pairs_{};
 };
 

@@ -74,6 +74,23 @@ def test_a_changed_delay_leaves_the_clocks_alone(execute, delay):
     assert max(numbers(changed, "clock_error.max")) < 50e-6
 
 
+@pytest.mark.parametrize("kind", ["star", "line", "complete"])
+def test_a_changed_delay_leaves_the_clocks_of_any_network_alone(execute, kind):
+    topology = f"{{generate: {{kind: {kind}, agents: 9}}}}"
+    flags = settings(topology=topology, links__loss=0.1, duration=600, sweep__repeat=10)
+    results = execute("sweep", case("delay-change"), *flags)
+    limits = [1e6 * (limit - 1) for limit in numbers(results, "limit")]
+    assert numbers(results, "clock_drift") == pytest.approx(limits, abs=15)
+    assert max(numbers(results, "clock_error.max")) < 200e-6
+
+
+def test_with_repair_clocks_keep_their_harmonic_mean_across_a_timeout(execute):
+    timeline = [{"at": 0.2, "partition": [[1, 2]]}, {"at": 500, "heal": True}]
+    scenario = {**CRYSTALS, "duration": 900, "links": FINE_LINKS, "protocol": {"repair": True}}
+    results = execute("sweep", {**scenario, "timeline": timeline, "sweep": {"repeat": 10}})
+    assert max(numbers(results, "final_error")) < 15e-6 and min(numbers(results, "timeouts")) == 4
+
+
 def test_a_delay_that_is_not_allowed_for_shows_as_drift(execute):
     scenario = {**CRYSTALS, "duration": 300, "links": FINE_LINKS, "protocol": {"assumed_delay": 0}}
     results = execute("simulate", scenario)
