@@ -13,6 +13,7 @@ constexpr double kFirstSpacing = 0.5;  // the same for the first two, when there
 constexpr double kLeastNoise = 1e-7;   // seconds
 constexpr double kGate = 6;            // a miss of this many times the noise is a stray
 constexpr std::size_t kEnoughToJudge = 4;
+constexpr double kFarOut = 30;  // gates; no error in the noise explains such a miss
 // Late packets often come three in a row, so three strays mean a change only if they are very even. More than
 // three need only be as even as the noise allows.
 constexpr int kManyStrays = 4;
@@ -28,7 +29,7 @@ double median(std::span<double> values) {
 }  // namespace
 
 bool RateEstimator::Strays::are_many() const {
-  return noise_known && count >= kManyStrays;
+  return clear && count >= kManyStrays;
 }
 
 void RateEstimator::add_beacon(double remote, LocalTime local) {
@@ -94,10 +95,10 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
   if (strays.newer * miss <= 0) {
     strays = {.calm_noise = static_cast<float>(noise_),
               .after_silence = reach > 2,
-              .noise_known = last.remote - pairs_[0].remote >= kSpacing * (kWindow - 1)};
+              .clear = last.remote - pairs_[0].remote >= kSpacing * (kWindow - 1)};
   }
   // Strays raise the noise, in case it has grown. That must not hide a change before they can show it.
-  const bool fresh = strays.noise_known && strays.count > 0 && strays.count < kManyStrays;
+  const bool fresh = strays.clear && strays.count > 0 && strays.count < kManyStrays;
   const double gate = count_ < kEnoughToJudge ? kNever : gate_for(fresh ? strays.calm_noise : noise_);
   noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
   if (std::abs(miss) <= gate) {
@@ -106,7 +107,8 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
     return Finding::following;
   }
 
-  const double calm_gate = strays.noise_known ? gate_for(strays.calm_noise) : gate;
+  strays.clear = strays.clear || std::abs(miss) > kFarOut * gate;
+  const double calm_gate = strays.clear ? gate_for(strays.calm_noise) : gate;
   if (strays.count < kManyStrays) ++strays.count;
   if (strays.count >= 3 && drift_evenly(strays, miss, step, calm_gate)) {
     pairs_[0] = {last.remote, last.local + strays.newer};
@@ -122,7 +124,7 @@ RateEstimator::Finding RateEstimator::judge(Pair& pair) {
     return Finding::delay_changed;
   }
   strays.growing =
-      strays.noise_known && strays.count >= 2 && std::abs(miss) - std::abs(strays.newer) > calm_gate / 2;
+      strays.clear && strays.count >= 2 && std::abs(miss) - std::abs(strays.newer) > calm_gate / 2;
   if (strays.growing) following_ = kWindow;
   strays.older = std::exchange(strays.newer, static_cast<float>(miss));
   strays_ = strays;

@@ -60,7 +60,8 @@ class RateEstimator {
     float calm_noise = 0;  // `noise_` before the first
     std::uint8_t count = 0;
     bool after_silence = false;  // longer than the window
-    bool noise_known = false;    // a window that is not yet full can underrate it badly
+    // Whether they surely stand out from the noise, which a window that is not yet full can underrate badly.
+    bool clear = false;
     bool growing = false;
 
     [[nodiscard]] bool are_many() const;

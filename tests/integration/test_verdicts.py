@@ -217,6 +217,11 @@ def test_after_a_rate_step_the_clocks_meet_at_the_harmonic_mean(execute, rate, e
     assert numbers(results, "clock_drift") == pytest.approx([1e6 * (mean - 1)] * 20, abs=2e6 * error)
 
 
+def test_so_they_do_after_an_early_step_under_jitter(execute):
+    results = execute("sweep", case("rate-step"), *settings(timeline__0__at=3, links__jitter="500us"))
+    assert numbers(results, "final_mean") == pytest.approx([1.0185] * 20, abs=0.005)
+
+
 def test_no_rate_strays_far_on_the_way_there(execute):
     for seed in range(5):
         results = execute(
