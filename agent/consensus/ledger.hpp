@@ -65,7 +65,7 @@ class Ledger {
  private:
   [[nodiscard]] double range() const { return highest_ - lowest_; }
 
-  static constexpr double kMostRanges = 8;  // a larger debt is in arrears, whatever its cause
+  static constexpr double kMostRanges = 4;  // a larger debt is in arrears, whatever its cause
   static constexpr double kInstalments = 16;
   static constexpr int kLongestAge = 200;
 
