@@ -35,7 +35,7 @@ void Node::hear(std::size_t slot, const Message& message, TrueTime arrival, Reco
     ++delivered_;
     if (arrival <= end_) record(arrival, recorder);
   }
-  if (machine_.decisions() != nullptr) report_decisions(arrival, recorder);
+  report_decisions(arrival, recorder);
 }
 
 std::optional<Message> Node::act(TrueTime now, Recorder& recorder) {
@@ -45,7 +45,7 @@ std::optional<Message> Node::act(TrueTime now, Recorder& recorder) {
   const LocalTime horizon = std::max(oscillator_.read(now + kInstant), machine_.deadline());
   const std::optional<Broadcast> broadcast = machine_.decide(oscillator_.read(now), horizon);
   record(now, recorder);
-  if (machine_.decisions() != nullptr) report_decisions(now, recorder);
+  report_decisions(now, recorder);
   if (!broadcast) return std::nullopt;
   ++broadcasts_;
   const Message& message = broadcast->message;
@@ -80,7 +80,7 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
       faults_.pop_back();
     }
     record(time, recorder);
-    if (machine_.decisions() != nullptr) report_decisions(time, recorder);
+    report_decisions(time, recorder);
     hold_at_ = status_ == Status::paused ? std::max(oscillator_.when(machine_.runs_out_at()), time)
                                          : TrueTime{kNever};
     next_change_ = std::min(
@@ -120,6 +120,7 @@ void Node::record(TrueTime time, Recorder& recorder) {
 }
 
 void Node::report_decisions(TrueTime time, Recorder& recorder) {
+  if (machine_.decisions() == nullptr) return;
   for (const Decision& decision : *machine_.decisions()) recorder.on_decision(id_, time, decision);
   machine_.decisions()->clear();
 }

@@ -9,10 +9,14 @@ namespace {
 constexpr AgentIndex kMostAgentsForPaperEnergy = 200;  // it costs a pass over all agents for each broadcast
 constexpr double kLastingShare = 0.9;  // agreement that begins later in the run has not shown that it lasts
 
+double initial_y(const Plan& plan, AgentIndex agent, double rate) {
+  return plan.initial[agent] * (plan.problem == Problem::clock ? rate : 1);
+}
+
 double rounding_of_v1(const Plan& plan) {
   double squares = 0;
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
-    const double y = plan.initial[agent] * (plan.problem == Problem::clock ? plan.rate[agent] : 1);
+    const double y = initial_y(plan, agent, plan.rate[agent]);
     squares += y * y;
   }
   return 1e-24 * squares;
@@ -53,7 +57,7 @@ void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
 
 // A rate of 0 stands for an agent that is not alive.
 void Analysis::on_new_rate(AgentIndex agent, double rate) {
-  if (rate > 0) found_.inputs.widen(plan_.initial[agent] * (plan_.problem == Problem::clock ? rate : 1));
+  if (rate > 0) found_.inputs.widen(initial_y(plan_, agent, rate));
   if (rate > 0 && population_.alive(agent)) return;
   moments_.invalidate();
   clock_window_.on_death(agent);

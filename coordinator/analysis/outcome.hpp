@@ -17,6 +17,7 @@ struct Interval {
   double high = -kNever;
 
   void widen(double value) { *this = {std::min(low, value), std::max(high, value)}; }
+  [[nodiscard]] bool empty() const { return low > high; }
   [[nodiscard]] double width() const { return high - low; }
   [[nodiscard]] double size() const { return std::max(-low, high); }  // of the largest number in it
   [[nodiscard]] double distance(double value) const { return std::max({low - value, value - high, 0.0}); }
@@ -79,6 +80,16 @@ struct HostClock {
   double uncertainty = 0;
 };
 
+// The longest that any agent left a timer or a packet waiting, in real seconds.
+struct Stall {
+  double seconds = 0;
+  AgentIndex agent = 0;
+
+  void add(double wait, AgentIndex by) {
+    if (wait > seconds) *this = {wait, by};
+  }
+};
+
 // In real seconds.
 struct Timing {
   double speed = 1;
@@ -89,8 +100,7 @@ struct Timing {
   std::optional<double> latency_p50;
   std::optional<double> latency_p99;
   double clock_uncertainty = 0;
-  double longest_stall = 0;  // the most that any timer or packet waited for its agent
-  AgentIndex stalled_agent = 0;
+  Stall stall;
   std::vector<HostClock> clocks;
   std::vector<TimingBin> histogram;
 };

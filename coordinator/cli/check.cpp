@@ -14,16 +14,9 @@
 namespace entrain::cli {
 namespace {
 
-using Span = std::optional<std::pair<double, double>>;
-
-void widen(Span& span, double value) {
-  span =
-      span ? std::pair(std::min(span->first, value), std::max(span->second, value)) : std::pair(value, value);
-}
-
-std::string shown(const std::pair<double, double>& span) {
-  const std::string least = fmt::format("{:.4g}", span.first);
-  const std::string greatest = fmt::format("{:.4g}", span.second);
+std::string shown(const Interval& span) {
+  const std::string least = fmt::format("{:.4g}", span.low);
+  const std::string greatest = fmt::format("{:.4g}", span.high);
   return least == greatest ? least : least + " to " + greatest;
 }
 
@@ -36,8 +29,8 @@ results::Checked inspect(const Plan& plan) {
     mean_rate += plan.rate[agent] / plan.agents();
     if (!plan.lambda) continue;
     const PaperConstants constants = paper_constants(plan.law_setup(agent), *plan.lambda);
-    widen(checked.delta, constants.margin);
-    widen(checked.tau, constants.bound);
+    checked.delta.widen(constants.margin);
+    checked.tau.widen(constants.bound);
   }
   if (plan.agents() == 1) return checked;
   if (!checked.lambda2) {
@@ -92,8 +85,8 @@ int check_command(const Options& options) {
        fmt::format("{}, strongly connected, weight-balanced", checked.directed ? "directed" : "undirected")},
       {"lambda2", checked.lambda2 ? fmt::format("{:.6g}", *checked.lambda2) : "-"},
       {"law", plan.law}};
-  if (checked.delta) rows.push_back({"delta", shown(*checked.delta)});
-  if (checked.tau) rows.push_back({"tau", shown(*checked.tau) + " s"});
+  if (!checked.delta.empty()) rows.push_back({"delta", shown(checked.delta)});
+  if (!checked.tau.empty()) rows.push_back({"tau", shown(checked.tau) + " s"});
   rows.push_back({"limit", fmt::format("{:.9g}", plan.limit())});
   if (grid) rows.push_back({"sweep", fmt::format("{} points, {} runs", grid->points(), grid->runs())});
   console.table(rows);

@@ -104,8 +104,11 @@ std::vector<std::string> means_row(const study::Sweep& sweep, const study::Point
   const auto remark = [&](std::size_t count, const char* what) {
     if (count > 0) remarks += fmt::format("{}{} {}", remarks.empty() ? "" : ", ", count, what);
   };
-  sweep.has("t_settle") ? remark(point.counts.unsettled, "did not settle")
-                        : remark(point.counts.unconverged, "did not converge");
+  if (sweep.has_settling()) {
+    remark(point.counts.unsettled, "did not settle");
+  } else {
+    remark(point.counts.unconverged, "did not converge");
+  }
   remark(point.counts.missed, "missed an expect");
   remark(point.counts.failed, "failed");
   if (!remarks.empty()) row.push_back(remarks);

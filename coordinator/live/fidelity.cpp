@@ -45,8 +45,7 @@ Timing summarise_timing(const Histogram& lateness, const Histogram& latency, con
                 .lateness_max = lateness.largest(),
                 .latency_p50 = latency.quantile(0.5),
                 .latency_p99 = latency.quantile(0.99),
-                .longest_stall = stall.seconds,
-                .stalled_agent = stall.agent};
+                .stall = stall};
   for (std::size_t bin = 0; bin < Histogram::kBins; ++bin) {
     if (lateness.count(bin) + latency.count(bin) == 0) continue;
     timing.histogram.push_back({Histogram::lower_edge(bin), Histogram::lower_edge(bin + 1),
@@ -75,12 +74,11 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
              "agents on each host",
              1e3 * lateness, 1e3 * latency, 1e3 * interval / timing.speed)});
   }
-  if (timing.longest_stall > kShortestStall) {
+  if (timing.stall.seconds > kShortestStall) {
     outcome.warnings.push_back(
         {"agent_stalled", fmt::format("agent '{}' stood still: its worst lateness was {:.3g} s of real time; "
-                                      "it was stopped, or its host "
-                                      "was overloaded",
-                                      plan.network.names[timing.stalled_agent], timing.longest_stall)});
+                                      "it was stopped, or its host was overloaded",
+                                      plan.network.names[timing.stall.agent], timing.stall.seconds)});
   }
   if (outcome.complete && !plan.has_kills() && outcome.lost_in_transit > 0) {
     outcome.warnings.push_back(

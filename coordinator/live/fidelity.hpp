@@ -28,16 +28,6 @@ class Histogram {
   double largest_ = 0;
 };
 
-// The longest that any agent left a timer or a packet waiting, in real seconds.
-struct Stall {
-  double seconds = 0;
-  AgentIndex agent = 0;
-
-  void add(double wait, AgentIndex by) {
-    if (wait > seconds) *this = {wait, by};
-  }
-};
-
 Timing summarise_timing(const Histogram& lateness, const Histogram& latency, const Stall& stall);
 
 // Adds the warnings that the timing and the packet counts call for.

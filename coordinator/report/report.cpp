@@ -38,19 +38,15 @@ JsonText run_data(const fs::path& folder, const Summary& summary) {
                       {"timing", sampled_table(folder / "timing.csv", kMostNetworkRows)}});
 }
 
-// The columns of means.csv that are no figure's, or that belong to one of `figures`.
-Selection::Columns columns_for(std::vector<std::string> figures) {
+// The columns of means.csv that are no figure's, or that belong to the front, to settling or to a crossing.
+Selection::Columns core_columns(const Summary& summary) {
+  std::vector<std::string> figures = {"t_con", "t_con_v1", "n_e", "n_e_v1", "t_settle", "n_settle"};
+  figures.insert(figures.end(), summary.front.begin(), summary.front.end());
   return [figures = std::move(figures)](std::string_view name) {
     const bool statistic =
         name.ends_with("_mean") || name.ends_with("_low") || name.ends_with("_high") || name.ends_with("_n");
     return !statistic || std::ranges::count(figures, name.substr(0, name.rfind('_'))) > 0;
   };
-}
-
-Selection::Columns core_columns(const Summary& summary) {
-  std::vector<std::string> figures = {"t_con", "t_con_v1", "n_e", "n_e_v1", "t_settle", "n_settle"};
-  figures.insert(figures.end(), summary.front.begin(), summary.front.end());
-  return columns_for(std::move(figures));
 }
 
 // A large sweep gives up its lesser figures before it gives up points. The page has room for `shares` of

@@ -15,8 +15,8 @@ Json or_null(const std::optional<double>& value) {
   return value ? Json(*value) : Json();
 }
 
-Json or_null(const std::optional<std::pair<double, double>>& range) {
-  return range ? Json{{"min", range->first}, {"max", range->second}} : Json();
+Json or_null(const Interval& range) {
+  return range.empty() ? Json() : Json{{"min", range.low}, {"max", range.high}};
 }
 
 std::string dump(const Json& json) {

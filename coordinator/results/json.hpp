@@ -15,8 +15,8 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
 struct Checked {
   bool directed = false;
   std::optional<double> lambda2;
-  std::optional<std::pair<double, double>> delta;  // least and greatest
-  std::optional<std::pair<double, double>> tau;
+  Interval delta;  // both are empty for a law other than the paper's
+  Interval tau;
   std::vector<Warning> warnings;
 };
 std::string check_json(const Plan& plan, const Checked& checked);

@@ -32,8 +32,7 @@ std::size_t group_of(const Grid& grid, std::size_t point) {
 // point.
 bool competes(const Sweep& sweep, const Point& point) {
   const auto is_whole = [&](const Estimate& cost) { return cost.samples == point.counts.runs; };
-  return std::ranges::all_of(point.costs, is_whole) &&
-         (point.counts.unsettled == 0 || !sweep.has("t_settle"));
+  return std::ranges::all_of(point.costs, is_whole) && (point.counts.unsettled == 0 || !sweep.has_settling());
 }
 
 void mark_fronts(const Sweep& sweep, std::vector<Point>& points) {
@@ -62,7 +61,7 @@ template <class CellsOf>
 std::string mean_cells(const Sweep& sweep, const CellsOf& cells_of, std::string_view unsettled) {
   std::string cells;
   for (const FigureName figure : early_figures(sweep)) cells += cells_of(figure);
-  if (sweep.has("t_settle")) cells += fmt::format(",{}", unsettled);
+  if (sweep.has_settling()) cells += fmt::format(",{}", unsettled);
   for (const FigureName figure : later_figures(sweep)) cells += cells_of(figure);
   return cells + '\n';
 }

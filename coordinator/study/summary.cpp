@@ -79,7 +79,7 @@ std::string summary_json(const Sweep& sweep, const std::vector<Finding>& finding
   json["counts"] = {{"points", grid.points()}, {"planned", counts.planned},
                     {"runs", counts.runs},     {"failed", counts.failed},
                     {"missed", counts.missed}, {"unconverged", counts.unconverged}};
-  if (sweep.has("t_settle")) json["counts"]["unsettled"] = counts.unsettled;
+  if (sweep.has_settling()) json["counts"]["unsettled"] = counts.unsettled;
   json["front"] = Json::array({sweep.front()[0]->name, sweep.front()[1]->name});
   json["scenario_warnings"] = texts_of(identity.scenario_warnings);
   std::vector<Warning> warnings = identity.scenario_warnings;

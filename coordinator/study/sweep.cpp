@@ -96,7 +96,7 @@ std::vector<Warning> Sweep::run_warnings() const {
              "duration may help",
              total.unconverged, total.runs)});
   }
-  if (has("t_settle") && total.unsettled > 0) {
+  if (has_settling() && total.unsettled > 0) {
     warnings.push_back(
         {"runs_unsettled", fmt::format("{} of {} runs did not settle, so their points are on no front",
                                        total.unsettled, total.runs)});

@@ -66,7 +66,8 @@ struct Sweep {
   [[nodiscard]] bool has(FigureName figure) const {
     return figure.index < figures && (identity.real || !figure->is_timing());
   }
-  [[nodiscard]] Front front() const { return has("t_settle") ? grid.front() : kFirstCrossing; }
+  [[nodiscard]] bool has_settling() const { return has("t_settle"); }
+  [[nodiscard]] Front front() const { return has_settling() ? grid.front() : kFirstCrossing; }
   [[nodiscard]] Counts counts() const;
   // What the user should know of the runs before trusting the means.
   [[nodiscard]] std::vector<Warning> run_warnings() const;
