@@ -34,5 +34,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libmatio${entrain_matio_abi})  # loaded and not linked, so not found by itself
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION "Runs each agent as a process with a drifting clock over UDP, beside an exact twin in virtual time.")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-    "openssh-client, libfmt-dev, libprotobuf-dev, libpugixml-dev, libsodium-dev, libutf8proc-dev, libyaml-cpp-dev, pkg-config, zlib1g-dev")
+    "openssh-client, libfmt-dev, libmuparser-dev, libnlopt-dev, libprotobuf-dev, libpugixml-dev, libsodium-dev, libutf8proc-dev, libyaml-cpp-dev, pkg-config, zlib1g-dev")
 include(CPack)

@@ -1,5 +1,5 @@
 entrain_library(algorithms HOT
-  SOURCES catalogue.cpp host.cpp
+  SOURCES catalogue.cpp guard.cpp host.cpp
           protocols/follower_clock.cpp protocols/ftsp.cpp protocols/pisync.cpp protocols/pulsesync.cpp protocols/time_fit.cpp
           protocols/triggered_pulse.cpp
   USES entrain_consensus entrain_random)

@@ -19,36 +19,22 @@ bool is_bounded(double number) {
 
 Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role)
     : Firmware(config),
-      definition_(&definition),
+      guard_{config.id, "algorithm", &definition.name},
       newest_(config.neighbours.size()),
       header_{.sender = config.id, .incarnation = config.incarnation} {
   AlgorithmSetup setup{
       config.id,        config.incarnation, role.leader, config.neighbours, role.hears_listeners,
       role.rate_spread, config.parameters,  role.seed,   role.channel_delay};
   complete_parameters(setup.parameters, definition.parameters, definition.name);
-  guard([&] {
+  guard_([&] {
     algorithm_ = definition.make(setup);
     if (!algorithm_) throw std::invalid_argument("its maker returned nothing");
   });
 }
 
 template <class Call>
-void Host::guard(const Call& into_algorithm) const {
-  const auto failure = [this](const char* reason) {
-    return AlgorithmError(header_.sender, "algorithm '" + definition_->name + "' failed: " + reason);
-  };
-  try {
-    into_algorithm();
-  } catch (const std::exception& error) {
-    throw failure(error.what());
-  } catch (...) {
-    throw failure("it threw something that is no std::exception");
-  }
-}
-
-template <class Call>
 void Host::call(LocalTime now, const Call& into_algorithm) {
-  guard([&] {
+  guard_([&] {
     into_algorithm();
     read_answers(now);
   });

@@ -3,8 +3,7 @@
 // reason.
 #pragma once
 
-#include <stdexcept>
-
+#include "agent/algorithms/guard.hpp"
 #include "agent/consensus/firmware.hpp"
 #include "entrain/algorithm.hpp"
 
@@ -19,16 +18,10 @@ struct Role {
   double channel_delay = 0;
 };
 
-// An algorithm threw, or broke its contract.
-struct AlgorithmError : std::runtime_error {
-  AlgorithmError(std::uint32_t id, const std::string& text) : std::runtime_error(text), agent(id) {}
-  std::uint32_t agent;
-};
-
 class Host final : public Firmware {
  public:
   // Throws std::invalid_argument for parameters that the algorithm does not declare. All members throw
-  // AlgorithmError.
+  // AgentError.
   Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role);
 
   void start(LocalTime now) override;
@@ -39,13 +32,11 @@ class Host final : public Firmware {
 
  private:
   template <class Call>
-  void guard(const Call& into_algorithm) const;
-  template <class Call>
   void call(LocalTime now, const Call& into_algorithm);
   void read_answers(LocalTime now);
   void count_wake(LocalTime now);
 
-  const AlgorithmDefinition* definition_;
+  Guard guard_;
   std::unique_ptr<Algorithm> algorithm_;
   std::vector<std::pair<std::uint32_t, std::uint64_t>> newest_;  // each neighbour's incarnation and sequence
   Message header_;                                               // of the last broadcast

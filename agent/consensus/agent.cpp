@@ -3,10 +3,12 @@
 #include <stdexcept>
 
 #include "agent/consensus/machine.hpp"
+#include "agent/consensus/registry.hpp"
 
 namespace entrain {
 
-Agent::Agent(const AgentConfig& config) : machine_(std::make_unique<Machine>(config)) {}
+Agent::Agent(const AgentConfig& config)
+    : machine_(std::make_unique<Machine>(config, std::bind_front(make_law, config.law))) {}
 Agent::Agent(Agent&&) noexcept = default;
 Agent& Agent::operator=(Agent&&) noexcept = default;
 Agent::~Agent() = default;

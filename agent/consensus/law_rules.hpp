@@ -45,6 +45,9 @@ struct Objection {
   std::string code;               // or else of the warning
 };
 
+// For messages: with so many significant digits.
+std::string rounded(double value, int digits);
+
 // The figures of a proof, at one agent.
 struct LawBounds {
   double margin = 0;    // delta_i
@@ -74,6 +77,10 @@ class LawRules {
     return std::nullopt;
   }
   [[nodiscard]] virtual std::optional<LawBounds> bounds(const LawSetup& /*setup*/) const {
+    return std::nullopt;
+  }
+  // The broadcasts in an hour to which an agent means to keep.
+  [[nodiscard]] virtual std::optional<double> budget(const LawParameters& /*parameters*/) const {
     return std::nullopt;
   }
   // The silence after which the law speaks with nothing to say, or kNever. By default, the wait of an agent

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "agent/consensus/registry.hpp"
+#include "agent/consensus/sampling.hpp"
 #include "agent/consensus/steering.hpp"
 
 namespace entrain {
@@ -16,10 +17,11 @@ bool is_sane(const Message& message) {
          std::abs(message.integral) < kLargest && std::abs(message.clock) < kLargest;
 }
 
-Machine::Machine(const AgentConfig& config, const FastStart& fast_start, bool leader, double peak_degree)
+Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineOptions& options, bool leader)
     : Firmware(config),
       announce_(config.incarnation > 0),
       broadcast_value_(config.initial),
+      every_(options.every),
       protocol_(config.protocol),
       accounts_(config),
       id_(config.id),
@@ -36,16 +38,16 @@ Machine::Machine(const AgentConfig& config, const FastStart& fast_start, bool le
   }
   if (config.problem == Problem::clock) estimators_.resize(neighbours_.size());
   LawSetup setup = law_setup(config.self_weight, neighbours_, config.parameters, &Neighbour::weight);
-  if (peak_degree > 0) setup.degree = peak_degree;
+  if (options.peak_degree > 0) setup.degree = options.peak_degree;
   control_ = {setup.degree, protocol_.tolerance};
-  law_ = make_law(config.law, std::move(setup));
-  if (fast_start.seconds > 0) {
+  law_ = make(std::move(setup));
+  if (const FastStart& fast_start = options.fast_start; fast_start.seconds > 0) {
     auto fast = std::make_unique<FastStartLaw>(std::move(law_), fast_start);
     fast_ = fast.get();
     law_ = std::move(fast);
     change_speed(fast_start.speed);
   }
-  waves_.set_window(law_->window());
+  set_window();
 }
 
 std::optional<Message> Machine::beacon(LocalTime now) const {
@@ -119,8 +121,7 @@ bool Machine::receive(std::size_t slot, const Frame& frame, LocalTime arrival) {
   }
   control_.update(neighbour, neighbours_, broadcast_value_);
   follow_control();
-  // A broadcast that fell due before this message, and waits for a late timer or min_interval, stays due.
-  if (!(threshold_at_ < state_.time)) {
+  if (!is_overdue()) {
     ask_law();
     if (threshold_at_ <= state_.time + kInstant && message.sequence > 0)
       waves_.set_threshold_wave(message.wave);
@@ -144,6 +145,8 @@ std::optional<Transmission> Machine::decide(LocalTime now, LocalTime horizon) {
   const bool may_speak =
       announce_ || (state_.time > last_broadcast_ && last_broadcast_ + protocol_.min_interval <= horizon);
   if (may_speak) {
+    if (every_ > 0 && threshold_at_ <= horizon && !(law_->wait(view()) <= kInstant + (horizon - state_.time)))
+      ask_law();
     if (threshold_at_ <= horizon) {
       result = broadcast(Cause::threshold);
     } else if (waves_.wants_rebroadcast()) {
@@ -183,7 +186,7 @@ void Machine::release(LocalTime now) {
   advance(now);
   state_.slope = std::exchange(held_slope_, 0);
   accounts_.on_release(state_.slope * (state_.time - held_at_));
-  if (!(threshold_at_ < state_.time)) ask_law();
+  if (!is_overdue()) ask_law();
   update_deadline();
 }
 
@@ -206,7 +209,7 @@ void Machine::part(std::size_t slot, LocalTime now) {
   Accounts::close(neighbour);
   control_.update(neighbour, neighbours_, broadcast_value_);
   follow_control();
-  if (!(threshold_at_ < state_.time)) ask_law();
+  if (!is_overdue()) ask_law();
   update_deadline();
 }
 
@@ -309,7 +312,7 @@ void Machine::end_fast_start() {
   change_speed(1 / fast_->settings().speed);
   fast_ = nullptr;
   fast_until_ = {kNever};
-  waves_.set_window(law_->window());
+  set_window();
   follow_control();
   ask_law();
 }
@@ -317,7 +320,22 @@ void Machine::end_fast_start() {
 inline void Machine::ask_law() {
   const double wait = law_->wait(view());
   threshold_at_ = state_.time + (std::isnan(wait) ? kNever : std::max(wait, 0.0));
+  if (every_ > 0) {
+    threshold_at_ = next_sample(started_at_, every_, state_.time,
+                                std::max(threshold_at_, last_broadcast_ + protocol_.min_interval));
+  }
   waves_.set_threshold_wave(std::nullopt);
+}
+
+// A broadcast that fell due before some news, and waits for a late timer or min_interval, stays due. So does
+// a sample that is yet to be checked.
+inline bool Machine::is_overdue() const {
+  return threshold_at_ < state_.time + (every_ > 0 ? kInstant : 0);
+}
+
+// A rebroadcast would fall between the samples.
+void Machine::set_window() {
+  waves_.set_window(every_ > 0 ? 0 : law_->window());
 }
 
 inline void Machine::update_deadline() {

@@ -13,6 +13,7 @@
 #include "agent/consensus/control.hpp"
 #include "agent/consensus/fast_start.hpp"
 #include "agent/consensus/firmware.hpp"
+#include "agent/consensus/formula/formula.hpp"
 #include "agent/consensus/liveness.hpp"
 #include "agent/consensus/rate_estimator.hpp"
 #include "agent/consensus/waves.hpp"
@@ -22,12 +23,22 @@ namespace entrain {
 // Whether a message's numbers are finite, and small enough to square.
 bool is_sane(const Message& message);
 
+// What a scenario can ask of the paper's agent beyond its AgentConfig.
+struct MachineOptions {
+  FastStart fast_start;
+  double every = 0;  // local seconds between the checks of a sampled law; 0 for always
+  // Where neighbours come and go, this is d_i: the most that those in range ever weigh together.
+  double peak_degree = 0;
+  std::shared_ptr<const Formula> formula;  // if that is the law
+};
+
 class Machine final : public Firmware {
  public:
+  using LawMaker = std::function<std::unique_ptr<TriggerLaw>(LawSetup)>;
+
   // A leader is an agent without neighbours. `leader` only marks it as the root.
-  // Where neighbours come and go, d_i is `peak_degree`: the most that those in range ever weigh together.
-  explicit Machine(const AgentConfig& config, const FastStart& fast_start = {}, bool leader = false,
-                   double peak_degree = 0);
+  Machine(const AgentConfig& config, const LawMaker& make, const MachineOptions& options = {},
+          bool leader = false);
 
   [[nodiscard]] std::optional<Message> beacon(LocalTime now) const override;
   void start(LocalTime now) override;
@@ -62,6 +73,8 @@ class Machine final : public Firmware {
   void change_speed(double factor);
   void end_fast_start();
   void ask_law();
+  [[nodiscard]] bool is_overdue() const;
+  void set_window();
   void update_deadline();
   Transmission broadcast(Cause cause);
 
@@ -75,6 +88,7 @@ class Machine final : public Firmware {
   LocalTime last_broadcast_;
   LocalTime threshold_at_{kNever};
   LocalTime fast_until_{kNever};  // kNever outside a fast start
+  double every_;
   Liveness liveness_;
   Protocol protocol_;
   std::unique_ptr<TriggerLaw> law_;

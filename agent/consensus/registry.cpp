@@ -6,10 +6,19 @@
 namespace entrain {
 namespace {
 
+std::vector<KnownLaw> built_in_laws() {
+  return {algorithm1_law(), algorithm2_law(), combined_law(), periodic_law(),
+          {decaying_law()}, {dynamic_law()},  adaptive_law(), formula_law()};
+}
+
 std::vector<KnownLaw>& registered() {
-  static std::vector<KnownLaw> all = {algorithm1_law(), algorithm2_law(), combined_law(),
-                                      periodic_law(),   {decaying_law()}, {dynamic_law()}};
+  static std::vector<KnownLaw> all = built_in_laws();
   return all;
+}
+
+// A program that was written before these were built in may have a law of its own by such a name.
+bool yields_its_name(const KnownLaw& law) {
+  return law.built_in && (law.name == "adaptive" || law.name == "formula");
 }
 
 bool allows(const LawParameter& parameter, double value) {
@@ -30,8 +39,15 @@ const KnownLaw* find_law(std::string_view name) {
 
 void register_law(LawDefinition law) {
   if (law.name.empty() || !law.make) throw std::invalid_argument("a trigger law needs a name and a maker");
+  std::erase_if(registered(),
+                [&](const KnownLaw& known) { return known.name == law.name && yields_its_name(known); });
   if (find_law(law.name) != nullptr) throw std::invalid_argument("there is already a law '" + law.name + "'");
   registered().push_back({std::move(law)});
+  registered().back().built_in = false;
+}
+
+void forget_registered_laws() {
+  registered() = built_in_laws();
 }
 
 void complete_parameters(LawParameters& given, const std::vector<LawParameter>& declared,

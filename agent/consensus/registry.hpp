@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <string_view>
 
+#include "agent/consensus/formula/formula.hpp"
 #include "agent/consensus/law_rules.hpp"
 #include "entrain/law.hpp"
 
@@ -13,10 +14,15 @@ inline constexpr std::string_view kDefaultLaw = "combined";
 
 struct KnownLaw : LawDefinition {
   std::shared_ptr<const LawRules> rules = std::make_shared<LawRules>();
+  bool built_in = true;
+
+  [[nodiscard]] bool is_formula() const { return built_in && name == "formula"; }
 };
 
 const std::vector<KnownLaw>& laws();
 const KnownLaw* find_law(std::string_view name);
+// Undoes every register_law(). Nothing may be using the laws meanwhile.
+void forget_registered_laws();
 
 // `links` are those that an agent listens on, and `weight_of` gives the weight of each.
 template <class Links, class WeightOf = std::identity>
@@ -46,6 +52,10 @@ KnownLaw combined_law();
 KnownLaw periodic_law();
 LawDefinition decaying_law();
 LawDefinition dynamic_law();
+KnownLaw adaptive_law();
+// Its entry only holds the name. The setup's parameters are the formula's constants.
+KnownLaw formula_law();
+std::unique_ptr<TriggerLaw> make_formula_law(std::shared_ptr<const Formula> formula, const LawSetup& setup);
 
 inline LawParameter sigma_parameter() {
   return {.name = "sigma", .fallback = 0.5, .low = 0, .high = 1, .low_open = true, .high_open = true};

@@ -22,7 +22,10 @@ Node::Node(const NodeConfig& config)
                                      entrain::clock_rule(config.agent.problem, config.agent.virtual_clock))),
       listeners_(config.listeners) {
   if (config.algorithm.empty()) {
-    machine_.emplace(config.agent, config.fast_start, config.role.leader, config.peak_degree);
+    const auto make = [&config](LawSetup setup) {
+      return make_guarded_law(config.agent, config.machine.formula, std::move(setup));
+    };
+    machine_.emplace(config.agent, make, config.machine, config.role.leader);
   } else if (const AlgorithmDefinition* found = find_algorithm(config.algorithm);
              found != nullptr && !follows_law(*found)) {
     host_ = std::make_unique<Host>(*found, config.agent, config.role);

@@ -32,7 +32,7 @@ struct NodeConfig {
   AgentConfig agent;      // whose parameters are the algorithm's, if that follows no law
   std::string algorithm;  // empty for the paper's agent
   Role role;
-  FastStart fast_start;
+  MachineOptions machine;
   OscillatorConfig oscillator;
   double tick = 0;  // seconds; the firmware sees only whole ticks of its clock
   TrueTime start;
@@ -44,7 +44,6 @@ struct NodeConfig {
   std::uint64_t air_key = 0;                 // of its draws there
   std::shared_ptr<const Movement> movement;  // if agents move
   std::vector<Hearer> hearers;               // with either of those; see Audience
-  double peak_degree = 0;                    // with movement; see Machine
   bool explains = false;                     // whether the recorder is told the firmware's decisions
 };
 

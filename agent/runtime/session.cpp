@@ -72,7 +72,7 @@ class Session {
   int run() {
     try {
       while (!status_) loop_.run_once();
-    } catch (const AlgorithmError& error) {
+    } catch (const AgentError& error) {
       report_failure(error.what());
       return 1;
     }
@@ -188,7 +188,7 @@ class Session {
       });
     } catch (const std::invalid_argument& error) {
       report_failure(error.what());
-    } catch (const AlgorithmError& error) {
+    } catch (const AgentError& error) {
       report_failure(error.what());
     }
   }

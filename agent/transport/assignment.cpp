@@ -63,6 +63,24 @@ AgentConfig unpack_agent(const control::Configure& in) {
   return agent;
 }
 
+void pack_machine(const MachineOptions& options, control::Configure& out) {
+  out.set_fast_seconds(options.fast_start.seconds);
+  out.set_fast_speed(options.fast_start.speed);
+  if (options.fast_start.guide) out.set_fast_guide(*options.fast_start.guide);
+  out.set_every(options.every);
+  out.set_peak_degree(options.peak_degree);
+  if (options.formula)
+    out.mutable_formula()->Assign(options.formula->words().begin(), options.formula->words().end());
+}
+
+MachineOptions unpack_machine(const control::Configure& in) {
+  MachineOptions options{{in.fast_seconds(), in.fast_speed()}, in.every(), in.peak_degree()};
+  if (in.has_fast_guide()) options.fast_start.guide = in.fast_guide();
+  if (!in.formula().empty())
+    options.formula = std::make_shared<const Formula>(std::vector(in.formula().begin(), in.formula().end()));
+  return options;
+}
+
 }  // namespace
 
 void pack(const NodeConfig& node, control::Configure& out) {
@@ -73,9 +91,7 @@ void pack(const NodeConfig& node, control::Configure& out) {
   out.set_rate_spread(node.role.rate_spread);
   out.set_seed(node.role.seed);
   out.set_channel_delay(node.role.channel_delay);
-  out.set_fast_seconds(node.fast_start.seconds);
-  out.set_fast_speed(node.fast_start.speed);
-  if (node.fast_start.guide) out.set_fast_guide(*node.fast_start.guide);
+  pack_machine(node.machine, out);
   out.set_tick(node.tick);
   out.set_rate(node.oscillator.rate);
   out.set_offset(node.oscillator.offset);
@@ -100,13 +116,12 @@ NodeConfig unpack_node(const control::Configure& in) {
       .agent = unpack_agent(in),
       .algorithm = in.algorithm(),
       .role = {in.leader(), !in.has_unheard_listeners(), in.rate_spread(), in.seed(), in.channel_delay()},
-      .fast_start = {in.fast_seconds(), in.fast_speed()},
+      .machine = unpack_machine(in),
       .oscillator = {in.rate(), in.offset(), in.wander(), in.wander_key(), unpack_series(in.rate_changes())},
       .tick = in.tick(),
       .start = {in.start()},
       .end = {in.end()},
       .listeners = static_cast<std::uint32_t>(in.listeners_size())};
-  if (in.has_fast_guide()) node.fast_start.guide = in.fast_guide();
   if (!in.trace().empty())
     node.oscillator.trace = std::make_shared<const RateSeries>(unpack_series(in.trace()));
   for (const auto& fault : in.faults()) {

@@ -11,7 +11,7 @@ namespace entrain::transport {
 
 inline constexpr std::uint32_t kProtocolVersion = 1;
 // Within a version, how much of `Configure` an agent obeys. control.proto marks the fields.
-inline constexpr std::uint32_t kRevision = 2;
+inline constexpr std::uint32_t kRevision = 3;
 
 class Channel {
  public:

@@ -83,7 +83,6 @@ void pack_surroundings(const NodeConfig& node, control::Configure& out) {
   }
   if (!node.movement) return;
   out.set_range(node.movement->range);
-  out.set_peak_degree(node.peak_degree);
   pack_track(node.agent.id, *node.movement, out);
   for (const Hearer& hearer : node.hearers) pack_track(hearer.id, *node.movement, out);
 }
@@ -98,7 +97,6 @@ void unpack_surroundings(const control::Configure& in, NodeConfig& node) {
   if (in.has_air()) node.air = unpack_air(in.air());
   node.air_key = in.air().key();
   if (!in.tracks().empty()) node.movement = std::make_shared<const Movement>(unpack_movement(in));
-  node.peak_degree = in.peak_degree();
 }
 
 Radio unpack_radio(const control::Configure& in) {

@@ -135,6 +135,17 @@ Found accuracy_missed(const Plan& plan, const Metrics& metrics) {
                   *accuracy, metrics.clocks->error.p99, plan.output.measure_from)};
 }
 
+// An agent takes a few broadcasts to find its pace.
+Found budget_missed(const Plan& plan, const Metrics& metrics) {
+  const double each = static_cast<double>(metrics.broadcasts) / plan.agents();
+  if (!plan.law.budget || each <= 1.05 * *plan.law.budget * metrics.end / 3600 + 2) return std::nullopt;
+  return Warning{
+      "budget_missed",
+      fmt::format("the budget of {:.4g} messages an hour was missed: the agents sent {:.4g}. Fewer than "
+                  "that are not safe with these weights; lower topology.gain, or raise protocol.heartbeat",
+                  *plan.law.budget, 3600 * each / metrics.end)};
+}
+
 Found several_roots(const Plan& plan, const Metrics& metrics) {
   const auto is_leader = [&](AgentIndex agent) { return plan.network.is_leader(agent); };
   const bool as_one = std::ranges::all_of(metrics.roots, is_leader) && plan.leaders_agree();
@@ -191,7 +202,7 @@ std::vector<Warning> run_warnings(const Plan& plan, const Outcome& outcome) {
   // After divergence all else follows, and a partial run says that it is one.
   if (!add(diverged(plan, metrics)) && outcome.complete) {
     for (const auto check : {not_settled, out_of_range, average_moved, clocks_drift_apart, clocks_drift_away,
-                             accuracy_missed, several_roots})
+                             accuracy_missed, budget_missed, several_roots})
       add(check(plan, metrics));
   }
   add(flood(plan, metrics));

@@ -75,11 +75,16 @@ control::ToAgent AgentSetup::configure(AgentIndex agent, const Fleet& fleet) con
 }
 
 std::optional<std::string_view> AgentSetup::beyond(AgentIndex agent, const Fleet& fleet) const {
-  if (!fleet[agent].peer || fleet[agent].peer->join().revision() >= 2) return std::nullopt;
+  const std::uint32_t revision =
+      fleet[agent].peer ? fleet[agent].peer->join().revision() : transport::kRevision;
+  if (revision >= 3) return std::nullopt;
+  if (plan_.law.every[agent] > 0) return "trigger.every";
+  if (plan_.law.formula) return "trigger.threshold";
+  if (revision >= 2) return std::nullopt;
   if (plan_.air) return "shared radio.channel";
   if (plan_.movement) return "mobility";
   if (plan_.network.is_measured()) return "k7 trace";
-  if (fleet[agent].peer->join().revision() >= 1) return std::nullopt;
+  if (revision >= 1) return std::nullopt;
   if (!plan_.has_law()) return "algorithm";
   if (plan_.law.fast_start.seconds > 0) return "protocol.fast_start";
   if (plan_.resolution[agent] > 0) return "clocks.resolution";

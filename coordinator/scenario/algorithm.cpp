@@ -20,7 +20,7 @@ void try_making(const Value& section, const Plan& plan) {
     const NodeConfig config = plan.node_config(agent, 0);
     try {
       const Host trial(*plan.algorithm, config.agent, config.role);
-    } catch (const AlgorithmError& error) {
+    } catch (const AgentError& error) {
       section.fail(fmt::format("agent '{}': {}", plan.network.names[agent], error.what()));
     }
   }
@@ -70,7 +70,7 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
   const auto ignored = [&](const Value& value) {
     plan.warn("other_algorithm", fmt::format("{}: has no effect on algorithm {}", value.where(), name));
   };
-  for (const Value& value : check_keys(section, "name", algorithms(), *plan.algorithm, roster))
+  for (const Value& value : check_keys(section, {"name"}, algorithms(), *plan.algorithm, roster))
     ignored(value);
 
   // The sections of the paper's agent are checked in any case, so that a sweep can vary the algorithm.

@@ -55,6 +55,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
                               .parameters = parameters_of(parameters, agent),
                               .protocol = law.protocol},
                     .role = {.leader = network.is_leader(agent)},
+                    .machine = {.every = law.every[agent], .formula = law.formula},
                     .oscillator = {.rate = rate[agent],
                                    .offset = offset[agent],
                                    .wander = wander[agent],
@@ -70,7 +71,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
   if (!hearers.empty()) config.hearers = hearers[agent];
   if (air) config.air_key = Random(seed, "air").of(network.names[agent]).of(incarnation).key();
   if (movement && has_law()) {
-    config.peak_degree = degree(agent);
+    config.machine.peak_degree = degree(agent);
     add_contacts(*this, agent, life, config.faults);
   }
   config.agent.neighbours.reserve(network.links_of(agent).size());
@@ -89,8 +90,8 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
     config.role.channel_delay = channel_delay();
     config.role.seed = Random(seed, "algorithm").of(network.names[agent]).of(incarnation).key();
   } else if (incarnation == 0) {  // alone, an agent would unbalance the weights
-    config.fast_start = law.fast_start;
-    if (!law.guides.empty()) config.fast_start.guide = law.guides[agent];
+    config.machine.fast_start = law.fast_start;
+    if (!law.guides.empty()) config.machine.fast_start.guide = law.guides[agent];
   }
   if (wander[agent] > 0) config.oscillator.key = Random(seed, "wander").of(network.names[agent]).key();
   if (const auto changes = rate_changes.find(agent); changes != rate_changes.end()) {

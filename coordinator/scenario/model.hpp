@@ -39,6 +39,9 @@ struct LawSettings {
   std::string name;
   std::optional<double> lambda;       // only a law with a Lyapunov function of its own has one
   PerAgent<double> period{{kNever}};  // the silence after which the law speaks with nothing to say
+  PerAgent<double> every;             // between the checks of a sampled law, or 0
+  std::shared_ptr<const Formula> formula;
+  std::optional<double> budget;  // the broadcasts in an hour to which an agent means to keep, on average
   Protocol protocol;
   FastStart fast_start;
   std::vector<std::uint32_t> guides;  // for each agent, in a fast start with leaders

@@ -23,14 +23,13 @@ const Definition& choose(const std::vector<Definition>& all, const Value& name, 
   return all[name.choice(names)];
 }
 
-// Refuses unknown keys. Those of another definition are checked and returned, so that one scenario can be
-// swept over several. `is_key` may rule some parameters out.
+// Refuses keys that are neither declared nor among `keys`. Those of another definition are checked and
+// returned, so that one scenario can be swept over several. `is_key` may rule some parameters out.
 template <class Definition>
-std::vector<Value> check_keys(const Value& section, std::string_view chooser,
+std::vector<Value> check_keys(const Value& section, std::vector<std::string_view> keys,
                               const std::vector<Definition>& all, const Definition& chosen,
                               const Roster& roster,
                               bool (*is_key)(const Definition&, const LawParameter&) = nullptr) {
-  std::vector<std::string_view> keys = {chooser};
   std::vector<const LawParameter*> foreign;
   for (const Definition& definition : all) {
     for (const LawParameter& parameter : definition.parameters) {

@@ -133,6 +133,15 @@ std::string clocks(const Plan& plan, const Value& section, const std::filesystem
 
 std::string trigger(const Plan& plan, const Value& section) {
   std::string text = fmt::format("trigger:\n  law: {}\n", quote_yaml(plan.law.name));
+  if (std::ranges::max(plan.law.every.values) > 0)
+    text += indented(per_agent("every", plan.law.every, section.at("every")));
+  if (plan.law.formula) {
+    text += fmt::format("  threshold: {}\n{}", to_yaml(section.at("threshold")),
+                        plan.parameters.empty() ? "" : "  constants:\n");
+    for (const auto& [name, values] : plan.parameters)
+      text += "    " + per_agent(quote_yaml(name), values, section.at("constants").at(name));
+    return text;
+  }
   for (const auto& [name, values] : plan.parameters) {
     if (!find_law(plan.law.name)->rules->is_derived(name))
       text += indented(per_agent(quote_yaml(name), values, section.at(name)));

@@ -12,14 +12,16 @@ namespace {
 void warn_of_overshoot(Plan& plan) {
   const double delay = plan.longest_delay() + plan.channel_delay();
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
-    const double lag = std::max(delay * plan.rate[agent], plan.law.protocol.min_interval);
+    const double every = plan.law.every[agent];
+    const double lag = std::max({delay * plan.rate[agent], plan.law.protocol.min_interval, every});
     if (plan.degree(agent) * lag <= 0.75) continue;
     plan.warn(
         "weights_too_heavy",
         fmt::format(
             "the run may diverge: the weights of agent '{}' add up to {:.3g} a second, but link delay{} or "
-            "protocol.min_interval can hold a value back for {:.3g} s; lower the weights",
-            plan.network.names[agent], plan.degree(agent), plan.air ? ", the radio" : "", lag));
+            "{} can hold a value back for {:.3g} s; lower the weights",
+            plan.network.names[agent], plan.degree(agent), plan.air ? ", the radio" : "",
+            lag == every ? "trigger.every" : "protocol.min_interval", lag));
     return;
   }
 }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "agent/consensus/registry.hpp"
+#include "coordinator/scenario/formula.hpp"
 #include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/sections.hpp"
 
@@ -20,25 +21,32 @@ void review_law(const Value& section, const LawRules& rules, Plan& plan) {
   (key == objection->keys.end() ? section : section.at(*key)).fail(text);
 }
 
-void find_law_period(const KnownLaw& law, Plan& plan) {
-  const auto period_of = [&](AgentIndex agent) { return law.rules->period(law.name, plan.law_setup(agent)); };
+void find_law_period(const Value& section, const KnownLaw& law, Plan& plan) {
+  const auto period_of = [&](AgentIndex agent) {
+    try {
+      const double period = law.rules->period(law.name, plan.law_setup(agent));
+      const double every = plan.law.every[agent];
+      return every > 0 ? every * std::ceil((period - kInstant) / every) : period;
+    } catch (const std::exception& error) {
+      section.fail(
+          fmt::format("agent '{}': law '{}' failed: {}", plan.network.names[agent], law.name, error.what()));
+    }
+  };
   if (period_of(0) == kNever) return;
   plan.law.period.values.resize(plan.agents());
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) plan.law.period.values[agent] = period_of(agent);
 }
 
-}  // namespace
+void find_law_budget(const LawRules& rules, Plan& plan) {
+  if (!rules.budget(parameters_of(plan.parameters, 0))) return;
+  double sum = 0;
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent)
+    sum += rules.budget(parameters_of(plan.parameters, agent)).value_or(0);
+  plan.law.budget = sum / plan.agents();
+}
 
-void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
-  const KnownLaw& law = choose(laws(), section.at("law"), *find_law(kDefaultLaw));
+void read_declared(const Value& section, const KnownLaw& law, const Roster& roster, Plan& plan) {
   const LawRules& rules = *law.rules;
-  plan.law.name = law.name;
-  const auto is_key = +[](const KnownLaw& owner, const LawParameter& parameter) {
-    return !owner.rules->is_derived(parameter.name);
-  };
-  for (const Value& value : check_keys(section, "law", laws(), law, roster, is_key))
-    plan.warn("other_law", fmt::format("{}: has no effect on law {}", value.where(), law.name));
-
   for (const LawParameter& parameter : law.parameters) {
     // This refuses all but a single number.
     if (rules.is_shared(parameter.name))
@@ -50,7 +58,48 @@ void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
   rules.derive(plan.weights(), plan.parameters);
   review_law(section, rules, plan);
   plan.law.lambda = rules.lambda(parameters_of(plan.parameters, 0));
-  find_law_period(law, plan);
+  find_law_period(section, law, plan);
+  find_law_budget(rules, plan);
+}
+
+void read_threshold(const Value& section, const Roster& roster, Plan& plan) {
+  const Value threshold = section.at("threshold");
+  if (!threshold) threshold.fail("law formula needs this key, such as threshold: sqrt(0.5 * q / (4 * d))");
+  plan.law.formula = std::make_shared<const Formula>(read_formula(threshold, section.at("constants")));
+  for (const auto& [name, value] : section.at("constants").entries()) {
+    const bool is_time = value.is_scalar() && input::parse_quantity(value.text(), Unit::time);
+    plan.parameters[name] = roster.read(value, {name, is_time ? Unit::time : Unit::number}, std::nullopt);
+    if (std::ranges::count(plan.law.formula->words(), name) == 0)
+      plan.warn("unused_constant", value.where() + ": the threshold does not use this constant");
+  }
+}
+
+}  // namespace
+
+void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
+  const KnownLaw& law = choose(laws(), section.at("law"), *find_law(kDefaultLaw));
+  plan.law.name = law.name;
+  const auto is_key = +[](const KnownLaw& owner, const LawParameter& parameter) {
+    return !owner.rules->is_derived(parameter.name);
+  };
+  std::vector<Value> unused =
+      check_keys(section, {"law", "every", "threshold", "constants"}, laws(), law, roster, is_key);
+  // A user's law may declare a key of the same name as one of these, and then keeps it.
+  const auto is_given = [&](const char* key) {
+    return section.at(key) && std::ranges::count(law.parameters, key, &LawParameter::name) == 0;
+  };
+  for (const char* key : {"threshold", "constants"}) {
+    if (is_given(key) && !law.is_formula()) unused.push_back(section.at(key));
+  }
+  for (const Value& value : unused)
+    plan.warn("other_law", fmt::format("{}: has no effect on law {}", value.where(), law.name));
+
+  if (is_given("every"))
+    plan.law.every = roster.read(section.at("every"), {"every", Unit::time, {.low = 0, .high = 1e7}}, all(0));
+  const auto too_short = [](double every) { return every > 0 && every < 1e-6; };
+  if (std::ranges::any_of(plan.law.every.values, too_short))
+    section.at("every").fail("must be at least 1us, or 0 to check at all times");
+  law.is_formula() ? read_threshold(section, roster, plan) : read_declared(section, law, roster, plan);
 }
 
 }  // namespace entrain::scenario

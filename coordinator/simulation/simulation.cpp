@@ -66,7 +66,7 @@ class Simulation {
         stopped = outcome_.interrupted || in_storm(now);
       }
       count_packets_in_flight(stopped ? now : end);
-    } catch (const AlgorithmError& error) {
+    } catch (const AgentError& error) {
       outcome_.failures.push_back(fmt::format("agent '{}' at {:g} s: {}", plan_.network.names[error.agent],
                                               now.seconds, error.what()));
       stopped = true;
@@ -267,7 +267,11 @@ class Simulation {
 
 Outcome simulate(const Plan& plan, SeriesSink* sink, const SimulationProgress& progress,
                  const DecisionSink& decisions) {
-  return Simulation(plan, sink, decisions).run(progress);
+  try {
+    return Simulation(plan, sink, decisions).run(progress);
+  } catch (const AgentError& error) {  // in the making of an agent
+    throw std::runtime_error(fmt::format("agent '{}': {}", plan.network.names[error.agent], error.what()));
+  }
 }
 
 }  // namespace entrain

@@ -60,6 +60,6 @@ void fuzz(const std::string& bytes) {
                                                         Air{.wake_interval = 0.1, .slowest_interval = 0.1}};
     feed(bytes, algorithms()[bytes.size() % algorithms().size()],
          channels.at(bytes.size() % channels.size()));
-  } catch (const AlgorithmError&) {  // a neighbour with the key can send a time that is out of all range
+  } catch (const AgentError&) {  // a neighbour with the key can send a time that is out of all range
   }
 }

@@ -1,0 +1,193 @@
+// muParser parses the text, and its bytecode is read back as postfix words. It is given only our own names,
+// and never evaluates for an agent: finding the first crossing takes bounds over time, which it cannot give.
+#include "coordinator/scenario/formula.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace entrain::scenario {
+namespace {
+
+using input::Value;
+
+constexpr std::size_t kLongestFormula = 2000;
+constexpr std::string_view kNameLetters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+
+std::vector<std::string_view> function_names() {
+  std::vector<std::string_view> names;
+  for (const OperationWord& operation : kOperationWords) {
+    if (operation.is_function) names.push_back(operation.word);
+  }
+  return names;
+}
+
+class FormulaReader {
+ public:
+  FormulaReader(const Value& text, const Value& constants)
+      : value_(text), text_(text.text()), names_(Formula::kVariables.begin(), Formula::kVariables.end()) {
+    if (text_.size() > kLongestFormula)
+      text.fail(fmt::format("a formula has at most {} characters", kLongestFormula));
+    for (const auto& [name, value] : constants.entries()) add_constant(name, value);
+    std::ranges::replace_if(
+        text_, [](char letter) { return letter == '\n' || letter == '\r' || letter == '\t'; }, ' ');
+    cells_.resize(names_.size());
+  }
+
+  Formula read() {
+    try {
+      define_names();
+      parser_.SetExpr(in_muparser_syntax());
+      static_cast<void>(parser_.Eval());
+      return Formula(words());
+    } catch (const mu::ParserError& error) {
+      explain(error);
+    } catch (const std::invalid_argument& error) {
+      value_.fail(error.what());
+    }
+  }
+
+ private:
+  void add_constant(const std::string& name, const Value& value) {
+    if (name.empty() || name.size() > 64 || name.find_first_not_of(kNameLetters) != std::string::npos ||
+        (name[0] >= '0' && name[0] <= '9'))
+      value.fail(
+          "a constant's name has up to 64 letters from a to z, digits and _, and starts with no digit");
+    if (name == "pi" ||
+        std::ranges::count(Formula::kVariables, name) + std::ranges::count(function_names(), name) > 0)
+      value.fail(fmt::format("{} already has a meaning in a formula; choose another name", name));
+    names_.push_back(name);
+  }
+
+  void define_names() {
+    parser_.EnableOptimizer(false);
+    parser_.ClearConst();
+    parser_.ClearFun();
+    parser_.DefineConst("pi", std::numbers::pi);
+    for (std::size_t i = 0; i < names_.size(); ++i) parser_.DefineVar(names_[i], &cells_[i]);
+    for (const OperationWord& operation : kOperationWords) {
+      if (!operation.is_function) continue;
+      const std::string name(operation.word);
+      void* identity = const_cast<OperationWord*>(&operation);  // it is only read
+      if (operation.operands == 1) {
+        parser_.DefineFunUserData(
+            name, +[](void*, double) { return 0.0; }, identity);
+      } else {
+        parser_.DefineFunUserData(
+            name, +[](void*, const double*, int) { return 0.0; }, identity);
+      }
+    }
+  }
+
+  // Python's ** is taken too, and so is a space before a function's bracket. Places stay as they are.
+  [[nodiscard]] std::string in_muparser_syntax() const {
+    std::string text = text_;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+      const auto code = static_cast<unsigned char>(text[i]);
+      if (code < ' ' || code > '~' || code == '"') fail_at(i, "a formula cannot have this character");
+      if (text.compare(i, 2, "**") == 0) text.replace(i, 2, "^ ");
+      const bool compares = text.compare(i, 2, "==") == 0 ||
+                            (i > 0 && std::string_view("=<>!").find(text[i - 1]) != std::string_view::npos);
+      if (code == '=' && !compares)
+        fail_at(i, "a formula cannot assign; give only the threshold, and compare with ==");
+    }
+    for (std::size_t place = 0; (place = text.find(" (")) != std::string::npos;) text.replace(place, 2, "( ");
+    return text;
+  }
+
+  [[nodiscard]] std::vector<std::string> words() const {
+    if (parser_.GetNumResults() != 1)
+      value_.fail("a comma only parts the arguments of min and max; write 0.5, not 0,5");
+    constexpr auto kBinary =
+        std::to_array({"<=", ">=", "!=", "==", "<", ">", "+", "-", "*", "/", "^", "&&", "||"});
+    static_assert(mu::cmLE == 0 && mu::cmADD == 6 && mu::cmLOR == kBinary.size() - 1);
+    std::vector<std::string> words;
+    for (const mu::SToken* token = parser_.GetByteCode().GetBase(); token->Cmd != mu::cmEND; ++token) {
+      if (token->Cmd <= mu::cmLOR) {
+        words.emplace_back(kBinary.at(token->Cmd));
+      } else if (token->Cmd == mu::cmVAL) {
+        words.push_back(fmt::to_string(std::abs(token->Val.data2)));
+        if (std::signbit(token->Val.data2)) words.emplace_back("~");
+      } else if (token->Cmd == mu::cmVAR) {
+        words.push_back(names_.at(static_cast<std::size_t>(token->Val.ptr - cells_.data())));
+      } else if (token->Cmd == mu::cmFUNC) {
+        add_call(*token, words);
+      } else if (token->Cmd == mu::cmENDIF) {
+        words.emplace_back("?");
+      } else if (token->Cmd != mu::cmIF && token->Cmd != mu::cmELSE) {
+        value_.fail("a formula can only compute");
+      }
+    }
+    return words;
+  }
+
+  static void add_call(const mu::SToken& call, std::vector<std::string>& words) {
+    if (const auto* function = static_cast<const OperationWord*>(call.Fun.cb._pUserData)) {
+      // The count is negative for min and max, which take any number.
+      words.insert(words.end(), call.Fun.argc < 0 ? -call.Fun.argc - 1 : 1, std::string(function->word));
+    } else if (call.Fun.cb.call_fun<1>(1.0) < 0) {  // a sign
+      words.emplace_back("~");
+    }
+  }
+
+  [[noreturn]] void explain(const mu::ParserError& error) const {
+    const std::size_t end = text_.find_last_not_of(' ') + 1;
+    const std::size_t place = std::min(static_cast<std::size_t>(error.GetPos()), end);
+    switch (error.GetCode()) {
+      case mu::ecUNASSIGNABLE_TOKEN:
+        explain_stranger(text_.find_first_not_of(' ', place));
+      case mu::ecEMPTY_EXPRESSION:
+      case mu::ecUNEXPECTED_EOF:
+        fail_at(end, "the formula ends too early");
+      case mu::ecMISSING_PARENS:
+        fail_at(end, "a bracket is not closed");
+      case mu::ecMISSING_ELSE_CLAUSE:
+        fail_at(end, "a ? lacks its :, as in t < 5 ? 0.1 : 0.01");
+      case mu::ecTOO_MANY_PARAMS:
+      case mu::ecTOO_FEW_PARAMS:
+        fail_at(place, fmt::format("{} has the wrong number of arguments", error.GetToken()));
+      default:
+        break;
+    }
+    // muParser's place is at either end of the token, depending on its kind.
+    const std::size_t start =
+        error.GetToken().empty() ? std::string::npos : text_.rfind(error.GetToken(), place);
+    fail_at(std::min(start, place), "this is out of place; is an operator or a value missing?");
+  }
+
+  [[noreturn]] void explain_stranger(std::size_t place) const {
+    place = std::min(place, text_.size());
+    const std::string name = text_.substr(place, text_.find_first_not_of(kNameLetters, place) - place);
+    if (name.empty() || (name[0] >= '0' && name[0] <= '9'))
+      fail_at(place, "this is no operator, number or name");
+    std::vector<std::string_view> known = function_names();
+    if (std::ranges::count(known, name) > 0)
+      fail_at(place, fmt::format("{0} needs brackets, as in {0}(q)", name));
+    known.insert(known.begin(), names_.begin(), names_.end());
+    const std::string hint = name.size() > 2 ? input::suggest(name, known) : "";
+    fail_at(place, fmt::format("there is no '{}'{} A formula knows {}, pi, and what trigger.constants names",
+                               name, hint.empty() ? "." : hint, fmt::join(known, ", ")));
+  }
+
+  [[noreturn]] void fail_at(std::size_t place, const std::string& cause) const {
+    const std::string rest = place < text_.size() ? fmt::format(" ('{:.12}')", text_.substr(place)) : "";
+    value_.fail(fmt::format("at character {}{}: {}", place + 1, rest, cause));
+  }
+
+  const Value& value_;
+  std::string text_;
+  std::vector<std::string> names_;  // the variables and then the constants
+  std::vector<double> cells_;       // by whose addresses the bytecode knows them
+  mu::Parser parser_;
+};
+
+}  // namespace
+
+Formula read_formula(const Value& text, const Value& constants) {
+  return FormulaReader(text, constants).read();
+}
+
+}  // namespace entrain::scenario
