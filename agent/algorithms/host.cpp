@@ -25,6 +25,7 @@ Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, con
   AlgorithmSetup setup{
       config.id,        config.incarnation, role.leader, config.neighbours, role.hears_listeners,
       role.rate_spread, config.parameters,  role.seed,   role.channel_delay};
+  for (const double level : role.initial) components_.push_back({.level = level});
   complete_parameters(setup.parameters, definition.parameters, definition.name);
   guard_([&] {
     algorithm_ = definition.make(setup);
@@ -43,6 +44,8 @@ void Host::call(LocalTime now, const Call& into_algorithm) {
 void Host::start(LocalTime now) {
   algorithm_->clock = {now, now.seconds, state_.value};
   algorithm_->value = {now, state_.value, 0};
+  for (Line& component : components_) component.from = now;
+  algorithm_->values = components_;
   state_.time = now;
   call(now, [&] { algorithm_->start(now); });
 }
@@ -93,8 +96,10 @@ void Host::read_answers(LocalTime now) {
   const Algorithm& answers = *algorithm_;
   const bool clocks = clock_rule_ != ClockRule::local;
   state_.time = std::max(state_.time, now);
-  state_.value = clocks ? answers.clock.slope : answers.value.at(state_.time);
-  state_.slope = clocks ? 0 : answers.value.slope;
+  if (!components_.empty()) read_components();
+  const Line& value = components_.empty() ? answers.value : components_.front();
+  state_.value = clocks ? answers.clock.slope : value.at(state_.time);
+  state_.slope = clocks ? 0 : value.slope;
   state_.clock = clocks ? answers.clock.at(state_.time) : 0;
   if (!is_bounded(state_.value) || !is_bounded(state_.slope) || !is_bounded(state_.clock))
     throw std::range_error(std::string("its ") + (clocks ? "clock" : "value") +
@@ -104,6 +109,19 @@ void Host::read_answers(LocalTime now) {
   if (answers.root == root_) return;
   root_ = answers.root;
   decisions_.add(root_ ? Decision::Kind::became_root : Decision::Kind::left_root, 0, 0);
+}
+
+void Host::read_components() {
+  const std::vector<Line>& values = algorithm_->values;
+  if (values.size() != components_.size()) {
+    throw std::length_error("it has " + std::to_string(values.size()) + " values for " +
+                            std::to_string(components_.size()) + " components");
+  }
+  for (const Line& line : values) {
+    if (!is_bounded(line.at(state_.time)) || !is_bounded(line.slope))
+      throw std::range_error("one of its values is beyond 1e100, or no number");
+  }
+  components_ = values;
 }
 
 void Host::count_wake(LocalTime now) {

@@ -3,6 +3,8 @@
 // reason.
 #pragma once
 
+#include <span>
+
 #include "agent/algorithms/guard.hpp"
 #include "agent/consensus/firmware.hpp"
 #include "entrain/algorithm.hpp"
@@ -16,6 +18,7 @@ struct Role {
   double rate_spread = 0;
   std::uint64_t seed = 0;
   double channel_delay = 0;
+  std::vector<double> initial;  // of each component, if the value is a vector
 };
 
 class Host final : public Firmware {
@@ -30,10 +33,14 @@ class Host final : public Firmware {
   std::optional<Transmission> decide(LocalTime now, LocalTime horizon) override;
   void step_clock(LocalTime now, double seconds) override;
 
+  // Empty unless the value is a vector. The first is also the trajectory's value.
+  [[nodiscard]] std::span<const Line> components() const { return components_; }
+
  private:
   template <class Call>
   void call(LocalTime now, const Call& into_algorithm);
   void read_answers(LocalTime now);
+  void read_components();
   void count_wake(LocalTime now);
 
   Guard guard_;
@@ -41,6 +48,7 @@ class Host final : public Firmware {
   std::vector<std::pair<std::uint32_t, std::uint64_t>> newest_;  // each neighbour's incarnation and sequence
   Message header_;                                               // of the last broadcast
   std::string payload_;                                          // likewise
+  std::vector<Line> components_;
   LocalTime woken_{-kNever};
   LocalTime counted_from_{-kNever};
   std::uint32_t wakes_ = 0;  // since then

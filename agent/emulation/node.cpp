@@ -219,9 +219,16 @@ void Node::record(TrueTime time, Recorder& recorder) {
   const LocalTime now = oscillator_.read(recorded_);
   recorder.on_state(id_, {recorded_, killed() ? 0 : oscillator_.rate(),
                           now == trajectory.time ? trajectory : trajectory.at(now, running.clock_rule())});
+  if (host_ && host_->components().size() > 1) record_components(now, recorder);
   if (root_ == (running.is_root() && !killed())) return;
   root_ = !root_;
   recorder.on_root(id_, root_);
+}
+
+void Node::record_components(LocalTime now, Recorder& recorder) const {
+  std::vector<Component> rest;
+  for (const Line& line : host_->components().subspan(1)) rest.push_back({line.at(now), line.slope});
+  recorder.on_components(id_, rest);
 }
 
 void Node::report_decisions(TrueTime time, Recorder& recorder) {

@@ -124,6 +124,7 @@ class Node {
   void count_heard(bool is_news, const Frame& frame, TrueTime time, Recorder& recorder);
   void apply(const Fault& fault);
   void record(TrueTime time, Recorder& recorder);
+  void record_components(LocalTime now, Recorder& recorder) const;
   void report_decisions(TrueTime time, Recorder& recorder);
 
   Oscillator oscillator_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 
 #include "agent/consensus/decision.hpp"
 #include "agent/consensus/trajectory.hpp"
@@ -17,6 +18,12 @@ struct StateRecord {
   Trajectory trajectory;
 };
 
+// One component of a value that is a vector.
+struct Component {
+  double value = 0;
+  double slope = 0;  // each local second
+};
+
 struct BroadcastRecord {
   TrueTime time;
   std::uint64_t sequence = 0;
@@ -30,6 +37,8 @@ class Recorder {
   virtual ~Recorder() = default;
   virtual void on_state(std::uint32_t agent, const StateRecord& record) = 0;
   virtual void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) = 0;
+  // Follows each state of an agent whose value is a vector, with every component but the first.
+  virtual void on_components(std::uint32_t /*agent*/, std::span<const Component> /*rest*/) {}
   // From the time of its last record on, the others take their time from this agent, or no longer do.
   virtual void on_root(std::uint32_t /*agent*/, bool /*root*/) {}
   // Only from a node that explains itself.

@@ -101,7 +101,15 @@ void Driver::on_state(std::uint32_t /*agent*/, const StateRecord& record) {
   state.set_root(root_);
 }
 
-// It follows the record that it belongs to at once.
+// These two follow the record that they belong to at once.
+void Driver::on_components(std::uint32_t /*agent*/, std::span<const Component> rest) {
+  control::Records::State& state = *batch().mutable_states()->rbegin();
+  for (const auto& [value, slope] : rest) {
+    state.add_components(value);
+    state.add_components(slope);
+  }
+}
+
 void Driver::on_root(std::uint32_t /*agent*/, bool root) {
   root_ = root;
   batch().mutable_states()->rbegin()->set_root(root);

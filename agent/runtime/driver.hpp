@@ -33,6 +33,7 @@ class Driver final : private Recorder {
  private:
   void on_state(std::uint32_t agent, const StateRecord& record) override;
   void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) override;
+  void on_components(std::uint32_t agent, std::span<const Component> rest) override;
   void on_root(std::uint32_t agent, bool root) override;
   void on_decision(std::uint32_t agent, TrueTime time, const Decision& decision) override;
   void log(LogLevel level, TrueTime time, std::string_view text);

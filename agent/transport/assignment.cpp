@@ -91,6 +91,7 @@ void pack(const NodeConfig& node, control::Configure& out) {
   out.set_rate_spread(node.role.rate_spread);
   out.set_seed(node.role.seed);
   out.set_channel_delay(node.role.channel_delay);
+  out.mutable_components()->Assign(node.role.initial.begin(), node.role.initial.end());
   pack_machine(node.machine, out);
   out.set_tick(node.tick);
   out.set_rate(node.oscillator.rate);
@@ -115,7 +116,12 @@ NodeConfig unpack_node(const control::Configure& in) {
   NodeConfig node{
       .agent = unpack_agent(in),
       .algorithm = in.algorithm(),
-      .role = {in.leader(), !in.has_unheard_listeners(), in.rate_spread(), in.seed(), in.channel_delay()},
+      .role = {in.leader(),
+               !in.has_unheard_listeners(),
+               in.rate_spread(),
+               in.seed(),
+               in.channel_delay(),
+               {in.components().begin(), in.components().end()}},
       .machine = unpack_machine(in),
       .oscillator = {in.rate(), in.offset(), in.wander(), in.wander_key(), unpack_series(in.rate_changes())},
       .tick = in.tick(),

@@ -9,15 +9,12 @@ namespace {
 constexpr AgentIndex kMostAgentsForPaperEnergy = 200;  // it costs a pass over all agents for each broadcast
 constexpr double kLastingShare = 0.9;  // agreement that begins later in the run has not shown that it lasts
 
-double initial_y(const Plan& plan, AgentIndex agent, double rate) {
-  return plan.initial[agent] * (plan.problem == Problem::clock ? rate : 1);
-}
-
 double rounding_of_v1(const Plan& plan) {
   double squares = 0;
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
-    const double y = initial_y(plan, agent, plan.rate[agent]);
+    const double y = plan.initial_y(agent, plan.rate[agent]);
     squares += y * y;
+    for (const PerAgent<double>& more : plan.more_initial) squares += more[agent] * more[agent];
   }
   return 1e-24 * squares;
 }
@@ -30,6 +27,7 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
       decisions_(std::move(decisions)),
       rounding_(rounding_of_v1(plan)),
       population_(plan),
+      moments_(population_.components()),
       own_(plan.law.lambda.value_or(1), rounding_),
       v1_(1, rounding_),
       degree_(plan.agents()),
@@ -37,17 +35,32 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
       recovery_(plan.timeline),
       clock_recovery_(plan.timeline) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree_[agent] = plan.network.degree(agent);
+  for (const PerAgent<double>& more : plan.more_initial) {
+    for (const double value : more.values) found_.inputs.widen(value);
+  }
   if (sink != nullptr || !plan.timeline.empty()) next_sample_ = {0};
 }
 
 void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
   if (record.time > now_) advance(record.time);
-  const bool stays_alive = population_.alive(agent) && record.rate > 0;
   if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
   const analysis::Line before = population_.line(agent, now_);
   population_.set(agent, record);
-  const analysis::Line after = population_.line(agent, now_);
-  if (stays_alive && moments_.valid()) moments_.replace(before, after);
+  on_new_line(agent, before, population_.line(agent, now_), moments_.front());
+}
+
+void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) {
+  for (std::size_t component = 1; component <= rest.size(); ++component) {
+    const analysis::Line before = population_.line(agent, now_, component);
+    population_.set(agent, component, rest[component - 1]);
+    on_new_line(agent, before, population_.line(agent, now_, component), moments_[component]);
+  }
+}
+
+inline void Analysis::on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after,
+                                  analysis::Moments& moments) {
+  // A birth or a death has made the moments invalid.
+  if (population_.alive(agent) && moments.valid()) moments.replace(before, after);
   if (!converging_) return;
   weighted_slope_squares_ += degree_[agent] * (after.slope * after.slope - before.slope * before.slope);
   const double jump = std::abs(after.value - before.value);
@@ -57,9 +70,9 @@ void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
 
 // A rate of 0 stands for an agent that is not alive.
 void Analysis::on_new_rate(AgentIndex agent, double rate) {
-  if (rate > 0) found_.inputs.widen(initial_y(plan_, agent, rate));
+  if (rate > 0) found_.inputs.widen(plan_.initial_y(agent, rate));
   if (rate > 0 && population_.alive(agent)) return;
-  moments_.invalidate();
+  for (analysis::Moments& moments : moments_) moments.invalidate();
   clock_window_.on_death(agent);
   if (!started_) return;
   own_.before_regrouping(population_, now_);
@@ -91,39 +104,44 @@ void Analysis::advance(TrueTime time) {
 
 void Analysis::integrate(TrueTime time) {
   const double seconds = time - now_;
-  if (moments_.needs_rebase()) moments_.rebase(population_, now_);
-  const analysis::Quadratic spread = moments_.spread();
+  analysis::Quadratic spread;
+  for (std::size_t component = 0; component < moments_.size(); ++component) {
+    if (moments_[component].needs_rebase()) moments_[component].rebase(population_, now_, component);
+    spread += moments_[component].spread();
+  }
   if (settling_) settling_->watch(spread, {now_.seconds, broadcasts_}, seconds);
-  if (converging_) watch_crossings(seconds);
+  if (converging_) watch_crossings(spread, seconds);
   h2_ += std::max(spread.integral(seconds), 0.0);
-  moments_.advance(seconds);
+  for (analysis::Moments& moments : moments_) moments.advance(seconds);
   now_ = time;
 }
 
-void Analysis::watch_crossings(double seconds) {
+void Analysis::watch_crossings(const analysis::Quadratic& spread, double seconds) {
   if (!std::exchange(started_, true)) {
     // Agents that are killed at time 0 never take part. Fewer than two have nobody to agree with.
     const NetworkSample first = measure(now_, nullptr);
-    found_.initial_spread = first.y_max - first.y_min;
+    found_.initial_spread = first.spread;
     converging_ = first.live >= std::min<AgentIndex>(plan_.agents(), 2);
     if (!converging_) return;
     own_.start(population_, now_);
     v1_.start(population_, now_);
   }
-  if (own_.watch(population_, now_, seconds, moments_.slope_squares(), weighted_slope_squares_)) {
+  double slope_squares = 0;
+  for (const analysis::Moments& moments : moments_) slope_squares += moments.slope_squares();
+  if (own_.watch(population_, now_, seconds, slope_squares, weighted_slope_squares_)) {
     found_.t_con = own_.time();
     found_.n_e = broadcasts_;
     const double energy = *found_.t_con * paper_power_;
     if (plan_.agents() <= kMostAgentsForPaperEnergy && std::isfinite(energy)) found_.energy_paper = energy;
   }
-  if (v1_.watch(population_, now_, seconds, moments_.slope_squares(), 0)) {
+  if (v1_.watch(population_, now_, seconds, slope_squares, 0)) {
     found_.t_con_v1 = v1_.time();
     found_.n_e_v1 = broadcasts_;
     // It follows the moments' spread, which is twice V1.
     settling_.emplace(analysis::Settling::Moment{*v1_.time(), broadcasts_}, 2 * v1_.goal(), 2 * rounding_);
     // V1 may have risen again by the end of this very step.
     const double rest = seconds - (*v1_.time() - now_.seconds);
-    if (const double last = moments_.spread().at(seconds); rest > kInstant)
+    if (const double last = spread.at(seconds); rest > kInstant)
       settling_->watch({last}, {*v1_.time(), broadcasts_}, rest);
   }
   converging_ = !own_.time() || !v1_.time();
@@ -146,8 +164,11 @@ NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
   for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
     if (!population_.alive(agent)) continue;
     const Trajectory state = population_.trajectory(agent, time);
-    const AgentSample sample{state.value, population_.line(agent, time).value, state.local_reading(),
-                             state.virtual_time(population_.rule())};
+    AgentSample sample{state.value, population_.line(agent, time).value, state.local_reading(),
+                       state.virtual_time(population_.rule())};
+    for (std::size_t component = 0; sink != nullptr && component < plan_.algorithm->components.size();
+         ++component)
+      sample.components.push_back(population_.line(agent, time, component).value);
     if (sink != nullptr) sink->on_agent_sample(time, agent, sample);
     ++network.live;
     network.y_mean += sample.y;
@@ -157,14 +178,31 @@ NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
     network.clock_max = std::max(network.clock_max, sample.virtual_time);
   }
   if (network.live > 0) network.y_mean /= network.live;
+  network.spread = network.y_max - network.y_min;
+  for (std::size_t component = 1; component < population_.components(); ++component)
+    network.spread = std::max(network.spread, measure_component(time, component).spread);
   return network;
+}
+
+ComponentFigures Analysis::measure_component(TrueTime time, std::size_t component) const {
+  Interval values;
+  double sum = 0;
+  double live = 0;
+  for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+    if (!population_.alive(agent)) continue;
+    const double value = population_.line(agent, time, component).value;
+    values.widen(value);
+    sum += value;
+    ++live;
+  }
+  return {sum / live, values.width()};
 }
 
 void Analysis::sample(TrueTime time, bool on_grid) {
   SeriesSink* sink = on_grid ? sink_ : nullptr;
   NetworkSample network = measure(time, plan_.output.record_events ? sink : nullptr);
   if (network.live == 0) return;
-  recovery_.observe(time, network.y_max - network.y_min);
+  recovery_.observe(time, network.spread);
   clock_recovery_.observe(time, network.clock_max - network.clock_min);
   if (sink == nullptr) return;
   const double lambda = plan_.law.lambda.value_or(1);
@@ -200,7 +238,9 @@ Metrics Analysis::metrics() const {
     metrics.clock_recovery.assign(plan_.timeline.size(), std::nullopt);
   if (const NetworkSample last = measure(now_, nullptr); last.live > 0) {
     metrics.final_mean = last.y_mean;
-    metrics.final_spread = last.y_max - last.y_min;
+    metrics.final_spread = last.spread;
+    for (std::size_t component = 0; component < plan_.algorithm->components.size(); ++component)
+      metrics.components.push_back(measure_component(now_, component));
     metrics.clock_spread = last.clock_max - last.clock_min;
     metrics.final_limit = plan_.has_law() && plan_.network.leaders.empty() ? final_limit() : last.y_mean;
     if (settling_) metrics.left_agreement = settling_->left_at();

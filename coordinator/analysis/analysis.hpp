@@ -20,6 +20,7 @@ struct AgentSample {
   double y = 0;
   double local_time = 0;
   double virtual_time = 0;
+  std::vector<double> components;  // if the value is a vector
 };
 
 struct NetworkSample {
@@ -27,7 +28,8 @@ struct NetworkSample {
   double v1 = 0;
   double v2 = 0;
   double v_lambda = 0;
-  double y_mean = 0;
+  double spread = 0;  // highest minus lowest, in the component where that is largest
+  double y_mean = 0;  // these three are of the first component
   double y_min = kNever;
   double y_max = -kNever;
   double clock_min = kNever;
@@ -53,6 +55,7 @@ class Analysis final : public Recorder {
 
   // A record from before the last one counts from the last one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override;
+  void on_components(AgentIndex agent, std::span<const Component> rest) override;
   void on_broadcast(AgentIndex agent, const BroadcastRecord& record) override;
   void on_root(AgentIndex agent, bool root) override { clock_window_.hops().set_root(agent, root); }
   void on_decision(AgentIndex agent, TrueTime time, const Decision& decision) override {
@@ -73,10 +76,12 @@ class Analysis final : public Recorder {
  private:
   void advance(TrueTime time);
   void on_new_rate(AgentIndex agent, double rate);
+  void on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after, analysis::Moments& moments);
   void integrate(TrueTime time);
-  void watch_crossings(double seconds);
+  void watch_crossings(const analysis::Quadratic& spread, double seconds);
   [[nodiscard]] double final_limit() const;
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
+  [[nodiscard]] ComponentFigures measure_component(TrueTime time, std::size_t component) const;
   void sample(TrueTime time, bool on_grid);
   void schedule_sample();
 
@@ -86,7 +91,7 @@ class Analysis final : public Recorder {
   double rounding_;  // a V1 below this is rounding error
   bool started_ = false;
   analysis::Population population_;
-  analysis::Moments moments_;
+  std::vector<analysis::Moments> moments_;  // for each component
   TrueTime now_;
   TrueTime next_sample_{kNever};
   double h2_ = 0;

@@ -115,7 +115,7 @@ Figures figures(const Plan& plan, const Outcome& outcome) {
   result.set("messages_per_hour",
              3600 * static_cast<double>(metrics.broadcasts) / plan.agents() / metrics.end);
   result.set("timeouts", total.timeouts);
-  result.set("final_mean", metrics.final_mean);
+  if (!plan.is_vector()) result.set("final_mean", metrics.final_mean);
   if (metrics.final_mean && limit) result.set("final_error", std::abs(*metrics.final_mean - *limit));
   result.set("final_spread", metrics.final_spread);
   result.set("clock_spread", metrics.clock_spread);

@@ -37,6 +37,12 @@ struct ClockFigures {
   std::vector<HopError> by_hops;  // from 1 hop on
 };
 
+// One component of a vector, over the live agents.
+struct ComponentFigures {
+  double mean = 0;
+  double spread = 0;
+};
+
 // docs/results.md defines those without a comment.
 struct Metrics {
   double end = 0;  // seconds of the scenario that were run
@@ -52,11 +58,12 @@ struct Metrics {
   std::uint64_t broadcasts = 0;
   std::uint64_t rebroadcasts = 0;
   double initial_spread = 0;
-  std::optional<double> final_mean;
+  std::optional<double> final_mean;  // of the first component
   std::optional<double> final_spread;
   std::optional<double> clock_spread;
   std::optional<double> final_limit;  // where ideal links would lead from the final states
   Interval inputs;                    // of y: the initial values, times every rate that a clock has had
+  std::vector<ComponentFigures> components;  // at the end, if the value is a vector
   std::optional<ClockFigures> clocks;
   std::vector<AgentIndex> roots;                // at the end
   std::vector<std::optional<double>> recovery;  // for each timeline entry

@@ -35,13 +35,22 @@ Population::Population(const Plan& plan)
     : network_(plan.network),
       rule_(clock_rule(plan.problem, plan.virtual_clock)),
       records_(plan.agents()),
-      lines_(plan.agents()) {}
+      rest_(plan.more_initial.size()),
+      lines_(plan.agents()) {
+  for (auto& component : rest_) component.resize(plan.agents());
+}
 
 Quadratic Population::lyapunov(double lambda, TrueTime time) const {
-  const auto [mean, live] =
-      mean_and_count(*this, [&](AgentIndex agent) { return lines_[agent] = line(agent, time); });
-  const bool all_alive = live == size();
   Quadratic sum;
+  for (std::size_t component = 0; component < components(); ++component)
+    add_lyapunov(lambda, time, component, sum);
+  return sum;
+}
+
+void Population::add_lyapunov(double lambda, TrueTime time, std::size_t component, Quadratic& sum) const {
+  const auto [mean, live] =
+      mean_and_count(*this, [&](AgentIndex agent) { return lines_[agent] = line(agent, time, component); });
+  const bool all_alive = live == size();
   for (AgentIndex agent = 0; agent < size(); ++agent) {
     if (!all_alive && !alive(agent)) continue;
     add_square(sum, lambda / 2, lines_[agent], mean);
@@ -52,11 +61,10 @@ Quadratic Population::lyapunov(double lambda, TrueTime time) const {
       add_square(sum, (1 - lambda) / 4 * network_.weight[link], lines_[agent], lines_[other]);
     }
   }
-  return sum;
 }
 
-void Moments::rebase(const Population& population, TrueTime time) {
-  const auto line_of = [&](AgentIndex agent) { return population.line(agent, time); };
+void Moments::rebase(const Population& population, TrueTime time, std::size_t component) {
+  const auto line_of = [&](AgentIndex agent) { return population.line(agent, time, component); };
   const auto [mean, live] = mean_and_count(population, line_of);
   *this = {};
   centre_ = mean.value;

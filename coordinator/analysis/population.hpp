@@ -25,6 +25,9 @@ struct Quadratic {
   double linear = 0;
   double square = 0;
 
+  Quadratic& operator+=(const Quadratic& other) {
+    return *this = {constant + other.constant, linear + other.linear, square + other.square};
+  }
   [[nodiscard]] double at(double s) const { return constant + s * (linear + s * square); }
   [[nodiscard]] double integral(double s) const { return s * (constant + s * (linear / 2 + s * square / 3)); }
   // For one that opens upwards. kNever if it stays above `level`.
@@ -53,6 +56,17 @@ class Population {
     const double slope = gain * record.rate * record.trajectory.slope;
     return {gain * record.trajectory.value + slope * (time - record.time), slope};
   }
+  // A value that is no vector has one component.
+  [[nodiscard]] std::size_t components() const { return rest_.size() + 1; }
+  [[nodiscard]] Line line(AgentIndex agent, TrueTime time, std::size_t component) const {
+    if (component == 0) return line(agent, time);
+    const auto& [from, then] = rest_[component - 1][agent];
+    return {then.value + then.slope * (time - from), then.slope};
+  }
+  // From the time of the agent's record on. Not for the first.
+  void set(AgentIndex agent, std::size_t component, const Component& state) {
+    rest_[component - 1][agent] = {records_[agent].time, {state.value, state.slope * records_[agent].rate}};
+  }
   [[nodiscard]] Trajectory trajectory(AgentIndex agent, TrueTime time) const {
     const StateRecord& record = records_[agent];
     return record.trajectory.at(record.trajectory.time + record.rate * (time - record.time), rule_);
@@ -60,21 +74,25 @@ class Population {
   [[nodiscard]] double rate(AgentIndex agent) const { return records_[agent].rate; }
   [[nodiscard]] ClockRule rule() const { return rule_; }
 
-  // lambda V1 + (1 - lambda) V2 from `time` on, summed afresh.
+  // lambda V1 + (1 - lambda) V2 from `time` on, summed afresh over all components.
   [[nodiscard]] Quadratic lyapunov(double lambda, TrueTime time) const;
 
  private:
+  void add_lyapunov(double lambda, TrueTime time, std::size_t component, Quadratic& sum) const;
+
   const topology::Network& network_;
   ClockRule rule_;
   std::vector<StateRecord> records_;
+  std::vector<std::vector<std::pair<TrueTime, Line>>> rest_;  // by component, and then by agent
   mutable std::vector<Line> lines_;
 };
 
-// Running sums over the live agents, from which V1 follows in constant time. They are taken about the mean
-// and redone before rounding can build up, so they stay exact while V1 falls through thirty decades.
+// Running sums of one component over the live agents, from which its V1 follows in constant time. They are
+// taken about the mean and redone before rounding can build up, so they stay exact while V1 falls through
+// thirty decades.
 class Moments {
  public:
-  void rebase(const Population& population, TrueTime time);
+  void rebase(const Population& population, TrueTime time, std::size_t component);
   [[nodiscard]] bool needs_rebase() const { return updates_left_ == 0 || slope_squares_ < 1e-6 * peak_; }
 
   void replace(Line before, Line after) {

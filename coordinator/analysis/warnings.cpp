@@ -66,7 +66,9 @@ Found not_settled(const Plan& plan, const Metrics& metrics) {
 Found out_of_range(const Plan& plan, const Metrics& metrics) {
   // A root may be the fastest of all, and its followers' noise lies on both sides of it.
   const double margin = metrics.roots.empty() ? 0 : metrics.final_spread.value_or(0);
-  if (!metrics.final_mean || allowed(plan, metrics).distance(*metrics.final_mean) <= margin)
+  // A vector may have velocities in it, which carry its positions anywhere.
+  if (!metrics.final_mean || plan.is_vector() ||
+      allowed(plan, metrics).distance(*metrics.final_mean) <= margin)
     return std::nullopt;
   const bool clocks = plan.problem == Problem::clock;
   return Warning{

@@ -78,6 +78,7 @@ void print_figures(Console& console, const Plan& plan, const Outcome& outcome,
     if (row.when == Row::When::law && !plan.has_law()) continue;
     if (row.when == Row::When::shared && !plan.air) continue;
     if (row.figure == "limit" && !plan.limit()) continue;
+    if (row.figure == "final_mean" && plan.is_vector()) continue;
     std::vector<std::string>& cells = rows.emplace_back(1, std::string(row.figure->name));
     for (const Figures& column : columns) cells.push_back(cell_of(row, column[row.figure]));
     cells.emplace_back(row.meaning);

@@ -80,6 +80,7 @@ std::optional<std::string_view> AgentSetup::beyond(AgentIndex agent, const Fleet
   if (revision >= 3) return std::nullopt;
   if (plan_.law.every[agent] > 0) return "trigger.every";
   if (plan_.law.formula) return "trigger.threshold";
+  if (plan_.is_vector()) return "vector of values";
   if (revision >= 2) return std::nullopt;
   if (plan_.air) return "shared radio.channel";
   if (plan_.movement) return "mobility";

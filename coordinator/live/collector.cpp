@@ -50,8 +50,7 @@ void Collector::add(const control::JournalEntry& entry) {
   if (records.has_tally())
     tallies_[{agent, entry.incarnation()}] = {transport::unpack(records.tally()),
                                               transport::unpack(records.radio())};
-  for (const auto& state : records.states())
-    add_state(agent, transport::unpack(state), state.root(), correct);
+  for (const auto& state : records.states()) add_state(agent, state, correct);
   for (const auto& broadcast : records.broadcasts()) {
     BroadcastRecord record = transport::unpack(broadcast);
     if (!std::isfinite(record.time.seconds)) continue;
@@ -68,7 +67,11 @@ void Collector::add(const control::JournalEntry& entry) {
   }
 }
 
-void Collector::add_state(AgentIndex agent, StateRecord record, bool root, const Correction& correct) {
+void Collector::add_state(AgentIndex agent, const control::Records::State& state, const Correction& correct) {
+  StateRecord record = transport::unpack(state);
+  std::vector<Component> rest(plan_.more_initial.size());
+  for (int i = 0; i < std::ssize(rest) && 2 * i + 1 < state.components_size(); ++i)
+    rest[i] = {state.components(2 * i), state.components(2 * i + 1)};
   const bool first = record.time == TrueTime{0};
   record.time = correct(record.time.seconds);
   record.rate *= correct.rate;  // an emulated oscillator runs off its host's real one
@@ -79,7 +82,7 @@ void Collector::add_state(AgentIndex agent, StateRecord record, bool root, const
     record.time = {0};
   }
   if (record.time.seconds <= plan_.duration)
-    waiting_.push({record.time, added_++, agent, State{record, root}});
+    waiting_.push({record.time, added_++, agent, State{record, state.root(), std::move(rest)}});
 }
 
 void Collector::release(TrueTime time) {
@@ -88,6 +91,7 @@ void Collector::release(TrueTime time) {
     Sendings& sendings = sendings_[item.agent];
     if (const auto* state = std::get_if<State>(&item.record)) {
       analysis_.on_state(item.agent, state->record);
+      analysis_.on_components(item.agent, state->rest);
       analysis_.on_root(item.agent, state->root && state->record.rate > 0);
     } else if (const auto* broadcast = std::get_if<BroadcastRecord>(&item.record)) {
       analysis_.on_broadcast(item.agent, *broadcast);

@@ -32,6 +32,7 @@ class Collector {
   struct State {
     StateRecord record;
     bool root;
+    std::vector<Component> rest;
   };
   struct Item {
     TrueTime time;
@@ -46,7 +47,7 @@ class Collector {
   // An agent's latest broadcasts, to time their packets by.
   using Sendings = std::array<std::pair<std::uint64_t, TrueTime>, 16>;
 
-  void add_state(AgentIndex agent, StateRecord record, bool root, const Correction& correct);
+  void add_state(AgentIndex agent, const control::Records::State& state, const Correction& correct);
   [[nodiscard]] Outcome outcome_with(const Metrics& metrics) const;
 
   const Plan& plan_;

@@ -27,6 +27,7 @@ bool on_hosts(const Cluster& cluster) {
 // A program NAME with its own laws finds NAME-agent beside itself.
 std::string agent_program(const Cluster& cluster) {
   if (!cluster.agent.empty()) return cluster.agent;
+  if (!cluster.own_agent.empty()) return cluster.own_agent.front();
   std::error_code unknown;
   const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
   for (const std::string& program :
@@ -39,6 +40,9 @@ std::string agent_program(const Cluster& cluster) {
 }  // namespace
 
 Access plan_access(const Cluster& cluster) {
+  if (on_hosts(cluster) && cluster.agent.empty() && cluster.own_agent.size() > 1)
+    throw InputError(
+        "cluster: a law or an algorithm in Python runs only on this machine; remove hosts and launcher");
   const bool join = cluster.launcher == LauncherKind::join;
   Access access{{on_hosts(cluster) ? "::" : "127.0.0.1", join ? kJoinPort : std::uint16_t{0}}};
   try {
@@ -114,10 +118,10 @@ void Launcher::start(AgentIndex agent) {
   if (supervisors_) {
     supervisors_->start(host_of(agent), name);
   } else if (plan_.cluster.launcher == LauncherKind::local) {
-    processes_[agent] =
-        std::make_unique<Process>(std::vector<std::string>{program_, "--join", coordinator_.text(), "--name",
-                                                           name, "--wait", "0", "--quiet"},
-                                  token_);
+    std::vector<std::string> command = {program_};
+    if (plan_.cluster.agent.empty() && !plan_.cluster.own_agent.empty()) command = plan_.cluster.own_agent;
+    command.insert(command.end(), {"--join", coordinator_.text(), "--name", name, "--wait", "0", "--quiet"});
+    processes_[agent] = std::make_unique<Process>(command, token_);
   }
 }
 

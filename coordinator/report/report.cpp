@@ -27,9 +27,14 @@ JsonText run_data(const fs::path& folder, const Summary& summary) {
   const std::vector<std::string_view> followed(shown.begin(),
                                                shown.begin() + std::min(std::ssize(shown), kMostTracks));
   const bool few = summary.agents <= kMostDrawnAgents;
+  std::vector<JsonText> components;
+  components.reserve(summary.components.size());
+  for (const std::string& name : summary.components)
+    components.push_back(component_data(folder / "states.csv", summary.agents, name));
   return json_object(
       {{"summary", summary.json},
        {"scenario", text_start(folder / "scenario.yaml")},
+       {"components", json_array(components)},
        {"network", sampled_table(folder / "network.csv", kMostNetworkRows)},
        {"twin_network", sampled_table(folder / "twin" / "network.csv", kMostNetworkRows)},
        {"states", states_data(folder / "states.csv", summary.agents)},
@@ -105,6 +110,12 @@ JsonText paper_data(const fs::path& folder, const Summary& summary) {
                       {"runs", json_array(runs)}});
 }
 
+JsonText tune_data(const fs::path& folder, const Summary& summary) {
+  return json_object({{"summary", summary.json},
+                      {"scenario", text_start(folder / "scenario.yaml")},
+                      {"trials", sampled_table(folder / "trials.csv", kMostNetworkRows)}});
+}
+
 JsonText compared_run_data(const fs::path& folder, const Summary& summary, std::size_t shares) {
   const std::size_t most_rows = std::clamp<std::size_t>(12'000 / shares, 50, kMostNetworkRows);
   return json_object({{"summary", summary.json},
@@ -151,6 +162,8 @@ void write_report(const fs::path& folder, const fs::path& out_folder) {
       return write_page(out_folder, "sweep", sweep_data(folder, summary));
     case Summary::Kind::paper:
       return write_page(out_folder, "paper", paper_data(folder, summary));
+    case Summary::Kind::tune:
+      return write_page(out_folder, "tune", tune_data(folder, summary));
   }
 }
 

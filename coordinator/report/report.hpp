@@ -9,7 +9,7 @@
 
 namespace entrain::report {
 
-// Writes folder/report.html for a run, a sweep or the paper.
+// Writes folder/report.html for a run, a sweep, a search or the paper.
 void write_report(const std::filesystem::path& folder);
 // The same into `out_folder`, which leaves `folder` as it is.
 void write_report(const std::filesystem::path& folder, const std::filesystem::path& out_folder);

@@ -10,6 +10,8 @@ namespace entrain::report {
 
 // states.csv: a row for each sample, with each agent's state if they are few and percentiles otherwise.
 JsonText states_data(const std::filesystem::path& file, std::size_t agents);
+// The same, without the clocks, for one component of a vector.
+JsonText component_data(const std::filesystem::path& file, std::size_t agents, const std::string& name);
 
 // events.csv: the broadcasts of some agents, and a histogram of the times between those of all. The agents
 // are those in `shown`, which grows while there is room.

@@ -33,14 +33,13 @@ JsonText percentiles(Instant& instant) {
       {json_number(instant.time), json_numbers(quantiles(instant.y, shares)), json_numbers(errors)});
 }
 
-}  // namespace
-
-JsonText states_data(const std::filesystem::path& file, std::size_t agents) {
+JsonText column_data(const std::filesystem::path& file, std::size_t agents, const std::string& column,
+                     bool with_clocks) {
   CsvReader csv(file);
   if (!csv) return kNull;
   const std::size_t time = csv.column("time");
   const std::size_t agent = csv.column("agent");
-  const std::size_t y = csv.column("y");
+  const std::size_t y = csv.column(column);
   const std::size_t local_time = csv.column("local_time");
   const std::size_t virtual_time = csv.column("virtual_time");
   const bool lines = agents <= kMostAgentsAsLines;
@@ -58,14 +57,24 @@ JsonText states_data(const std::filesystem::path& file, std::size_t agents) {
     if (now != instant.time) finish_instant();
     instant.time = now;
     instant.y.push_back(value);
-    instant.virtual_time.push_back(clock);
+    if (with_clocks) instant.virtual_time.push_back(clock);
     if (!lines) continue;
     instant.agents.emplace_back(csv.cells()[agent]);
-    instant.local_time.push_back(csv.number(local_time));
+    if (with_clocks) instant.local_time.push_back(csv.number(local_time));
   }
   finish_instant();
   if (lines) return samples.table({"time", "agents", "y", "local_time", "virtual_time"}, csv);
   return samples.table({"time", "y", "clock_error"}, csv);
+}
+
+}  // namespace
+
+JsonText states_data(const std::filesystem::path& file, std::size_t agents) {
+  return column_data(file, agents, "y", true);
+}
+
+JsonText component_data(const std::filesystem::path& file, std::size_t agents, const std::string& name) {
+  return column_data(file, agents, "value_" + name, false);
 }
 
 }  // namespace entrain::report

@@ -24,12 +24,18 @@ Summary read_summary(const std::filesystem::path& folder) {
                          "; use a newer Entrain");
   }
   const std::string mode = json["mode"].is_string() ? json["mode"].get<std::string>() : "";
-  if (mode != "run" && mode != "simulate" && mode != "sweep" && mode != "paper")
-    throw InputError(file, 0, "mode is not run, simulate, sweep or paper; name a folder that Entrain wrote");
+  if (mode != "run" && mode != "simulate" && mode != "sweep" && mode != "paper" && mode != "tune")
+    throw InputError(file, 0,
+                     "mode is not run, simulate, sweep, paper or tune; name a folder that Entrain wrote");
 
   Summary summary;
   if (mode == "sweep") summary.kind = Summary::Kind::sweep;
   if (mode == "paper") summary.kind = Summary::Kind::paper;
+  if (mode == "tune") summary.kind = Summary::Kind::tune;
+  for (nlohmann::json& component : json["components"]) {
+    if (component.is_object() && component["name"].is_string())
+      summary.components.push_back(component["name"]);
+  }
   if (json["agents"].is_number_unsigned()) summary.agents = json["agents"].get<std::size_t>();
   for (const nlohmann::json& figure : json["front"]) {
     if (figure.is_string()) summary.front.push_back(figure);

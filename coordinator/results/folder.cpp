@@ -19,7 +19,8 @@ namespace fs = std::filesystem;
 // summary.json goes first, so that a half-cleared folder never passes for a finished one.
 constexpr auto kResultFiles = std::to_array<const char*>(
     {"summary.json", "events.csv", "states.csv", "network.csv", "agents.csv", "links.csv", "hops.csv",
-     "tracks.csv", "timing.csv", "records.bin", "report.html", "runs.csv", "means.csv", "run.log"});
+     "tracks.csv", "timing.csv", "records.bin", "report.html", "runs.csv", "means.csv", "run.log",
+     "trials.csv", "best.yaml"});
 
 bool make_folder(const fs::path& path) {
   std::error_code error;

@@ -54,6 +54,15 @@ void add_figures(Json& json, const Plan& plan, const Outcome& outcome) {
   }
 }
 
+void add_components(Json& json, const Plan& plan, const Metrics& metrics) {
+  for (std::size_t i = 0; i < plan.algorithm->components.size(); ++i) {
+    const bool measured = i < metrics.components.size();
+    json["components"].push_back({{"name", plan.algorithm->components[i]},
+                                  {"final_mean", measured ? Json(metrics.components[i].mean) : Json()},
+                                  {"final_spread", measured ? Json(metrics.components[i].spread) : Json()}});
+  }
+}
+
 void add_radio_states(Json& json, const Plan& plan, const Outcome& outcome) {
   const ByRadioState seconds = outcome.radio_total().seconds;
   const ByRadioState joules = plan.radio.energies(seconds);
@@ -77,6 +86,7 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
   json["end"] = outcome.metrics.end;
   json["roots"] = names_of(plan, outcome.metrics.roots);
   add_figures(json, plan, outcome);
+  add_components(json, plan, outcome.metrics);
   const Tally total = outcome.total();
   json["packets"]["lost_in_transit"] = outcome.lost_in_transit;
   const std::optional<AgentIndex> first = first_empty(plan, outcome);

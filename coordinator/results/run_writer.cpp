@@ -31,10 +31,9 @@ void write_agents(const std::filesystem::path& folder, const Plan& plan, const O
   OutputFile file(folder / "agents.csv.part");
   file.write(
       "agent,pid,host,rate,broadcasts,packets_sent,packets_delivered,packets_dropped,packets_rejected,"
-      "bytes_sent,bytes_received,energy,energy_idle,lifetime,position_x,position_y,position_z,packets_"
-      "collided,packets_channel_busy,"
-      "time_sleep,time_listen,time_receive,time_send,energy_sleep,energy_listen,energy_receive,energy_"
-      "send\n");
+      "bytes_sent,bytes_received,energy,energy_idle,lifetime,position_x,position_y,position_z,"
+      "packets_collided,packets_channel_busy,time_sleep,time_listen,time_receive,time_send,"
+      "energy_sleep,energy_listen,energy_receive,energy_send\n");
   const auto& positions = plan.network.positions;
   for (AgentIndex agent = 0; agent < outcome.tallies.size(); ++agent) {
     const Tally& tally = outcome.tallies[agent];
@@ -127,12 +126,15 @@ void write_timing(const std::filesystem::path& folder, const Timing& timing) {
 }  // namespace
 
 SeriesWriter::SeriesWriter(const std::filesystem::path& folder, const Plan& plan, bool with_states)
-    : network_(folder / "network.csv") {
-  network_.write("time,live,v1,v2,v_lambda,y_mean,y_min,y_max,clock_spread,broadcasts\n");
+    : network_(folder / "network.csv"), is_vector_(plan.is_vector()) {
+  network_.write("time,live,v1,v2,v_lambda,y_mean,y_min,y_max,clock_spread,broadcasts");
+  network_.write(is_vector_ ? ",spread\n" : "\n");
   if (plan.output.record_events) {
     for (const std::string& name : plan.network.names) name_cells_.push_back(csv_text(name));
     events_.emplace(folder / "events.csv").write("time,agent,cause,value,local_time\n");
-    if (with_states) states_.emplace(folder / "states.csv").write("time,agent,x,y,local_time,virtual_time\n");
+    std::string heading = "time,agent,x,y,local_time,virtual_time";
+    for (const std::string& name : plan.algorithm->components) heading += ",value_" + name;
+    if (with_states) states_.emplace(folder / "states.csv").write(heading + "\n");
   }
   flush();
 }
@@ -144,14 +146,16 @@ void SeriesWriter::on_event(AgentIndex agent, const BroadcastRecord& record) {
 
 void SeriesWriter::on_agent_sample(TrueTime time, AgentIndex agent, const AgentSample& sample) {
   if (!states_) return;
-  write_row(*states_, FMT_COMPILE("{},{},{},{},{},{}\n"), time.seconds, name_cells_[agent], sample.x,
-            sample.y, sample.local_time, sample.virtual_time);
+  const std::string components = is_vector_ ? fmt::format(",{}", fmt::join(sample.components, ",")) : "";
+  write_row(*states_, FMT_COMPILE("{},{},{},{},{},{}{}\n"), time.seconds, name_cells_[agent], sample.x,
+            sample.y, sample.local_time, sample.virtual_time, components);
 }
 
 void SeriesWriter::on_network_sample(TrueTime time, const NetworkSample& sample) {
-  network_.write(fmt::format("{},{},{},{},{},{},{},{},{},{}\n", time.seconds, sample.live, sample.v1,
+  network_.write(fmt::format("{},{},{},{},{},{},{},{},{},{}{}\n", time.seconds, sample.live, sample.v1,
                              sample.v2, sample.v_lambda, sample.y_mean, sample.y_min, sample.y_max,
-                             sample.clock_max - sample.clock_min, sample.broadcasts));
+                             sample.clock_max - sample.clock_min, sample.broadcasts,
+                             is_vector_ ? fmt::format(",{}", sample.spread) : ""));
 }
 
 void SeriesWriter::flush() {

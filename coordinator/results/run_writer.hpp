@@ -24,6 +24,7 @@ class SeriesWriter final : public SeriesSink {
  private:
   std::vector<std::string> name_cells_;
   OutputFile network_;
+  bool is_vector_;
   std::optional<OutputFile> events_;
   std::optional<OutputFile> states_;
 };

@@ -18,7 +18,6 @@ using input::Unit;
 using input::Value;
 
 constexpr Range kDurations{.low = 0, .high = 1e7, .low_open = true};
-constexpr Range kValues{.low = -1e50, .high = 1e50};
 constexpr double kMostSamples = 1e7;
 
 void check_version(const Value& version) {
@@ -49,28 +48,6 @@ void read_network(const Value& scenario, Plan& plan) {
   if (mobility) mobility->complete(plan);
   plan.listeners.assign(plan.agents(), 0);
   for (const AgentIndex sender : plan.network.sender) ++plan.listeners[sender];
-}
-
-void read_initial(const Value& initial, const scenario::Roster& roster, Plan& plan) {
-  if (plan.problem == Problem::clock) {
-    plan.initial = roster.read(initial, {"initial", Unit::number, scenario::kRates}, scenario::all(1));
-    return;
-  }
-  if (!initial)
-    initial.fail("problem average needs the values to average, such as initial: {uniform: [0, 10]}");
-  plan.initial = roster.read(initial, {"initial", Unit::number, kValues}, std::nullopt);
-}
-
-void read_expectations(const Value& section, Plan& plan) {
-  const std::vector<std::string_view> names = figure_names();
-  for (const auto& [field, bound] : section.keys(names).entries()) {
-    const FigureName figure(static_cast<std::size_t>(std::ranges::find(names, field) - names.begin()));
-    const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
-    // clock_drift is in ppm, whether or not the bound says so.
-    const bool in_ppm = figure == "clock_drift" && !input::parse_quantity(bound.text(), Unit::number);
-    plan.output.expectations.push_back(
-        {figure, (in_ppm ? 1e6 : 1) * bound.quantity(is_time && !in_ppm ? Unit::time : Unit::fraction)});
-  }
 }
 
 // A round step that gives a smooth plot of a small network and a file of bounded size for a large one.
@@ -108,14 +85,29 @@ void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
 
 }  // namespace
 
+std::vector<Expectation> read_bounds(const Value& section) {
+  const std::vector<std::string_view> names = figure_names();
+  std::vector<Expectation> bounds;
+  for (const auto& [field, bound] : section.keys(names).entries()) {
+    const FigureName figure(static_cast<std::size_t>(std::ranges::find(names, field) - names.begin()));
+    const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
+    // clock_drift is in ppm, whether or not the bound says so.
+    const bool in_ppm = figure == "clock_drift" && !input::parse_quantity(bound.text(), Unit::number);
+    bounds.push_back(
+        {figure, (in_ppm ? 1e6 : 1) * bound.quantity(is_time && !in_ppm ? Unit::time : Unit::fraction)});
+  }
+  return bounds;
+}
+
 Plan load_plan(const Value& scenario) {
   if (!scenario)
     scenario.fail("the scenario is empty; it needs at least a topology, such as topology: {paper: ring}");
   if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
   check_version(scenario.at("version"));
-  scenario.keys({"version", "problem",      "duration", "seed",     "topology", "leaders", "initial",
-                 "clocks",  "algorithm",    "trigger",  "protocol", "links",    "radio",   "timeline",
-                 "expect",  "measure_from", "record",   "sample",   "sweep",    "cluster", "mobility"});
+  scenario.keys({"version", "problem",  "duration",  "seed",         "topology", "leaders",
+                 "initial", "clocks",   "algorithm", "trigger",      "protocol", "links",
+                 "radio",   "timeline", "expect",    "measure_from", "record",   "sample",
+                 "sweep",   "cluster",  "mobility",  "tune"});
   Plan plan;
   if (const Value problem = scenario.at("problem"))
     plan.problem = static_cast<Problem>(problem.choice({"clock", "average"}));
@@ -126,7 +118,7 @@ Plan load_plan(const Value& scenario) {
   read_network(scenario, plan);
 
   const scenario::Roster roster(plan.network, plan.seed);
-  read_initial(scenario.at("initial"), roster, plan);
+  scenario::read_initial(scenario.at("initial"), roster, plan);
   scenario::read_clocks(scenario.at("clocks"), roster, plan);
   scenario::read_algorithm(scenario, roster, plan);
   scenario::read_links(scenario.at("links"), roster, plan);
@@ -136,7 +128,7 @@ Plan load_plan(const Value& scenario) {
   scenario::read_radio(scenario.at("radio"), plan);
   scenario::prepare_algorithm(scenario, plan);
   warn_of_unequal_leaders(scenario.at("leaders"), plan);
-  read_expectations(scenario.at("expect"), plan);
+  plan.output.expectations = read_bounds(scenario.at("expect"));
   plan.output.measure_from =
       scenario.at("measure_from")
           .quantity_or(plan.duration / 2, Unit::time, {.low = 0, .high = plan.duration, .high_open = true});

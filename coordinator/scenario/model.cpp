@@ -86,6 +86,8 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
   if (!has_law()) {
     config.algorithm = algorithm->name;
     config.role.hears_listeners = hears_listeners[agent];
+    for (std::size_t component = 0; component < algorithm->components.size(); ++component)
+      config.role.initial.push_back(initial_of(component)[agent]);
     config.role.rate_spread = rate_spread;
     config.role.channel_delay = channel_delay();
     config.role.seed = Random(seed, "algorithm").of(network.names[agent]).of(incarnation).key();
@@ -161,9 +163,8 @@ double Model::longest_delay(TrueTime until) const {
 }
 
 std::optional<double> Model::limit() const {
-  const auto y = [this](AgentIndex agent) {
-    return initial[agent] * (problem == Problem::clock ? rate[agent] : 1);
-  };
+  if (is_vector()) return std::nullopt;
+  const auto y = [this](AgentIndex agent) { return initial_y(agent, rate[agent]); };
   if (!network.leaders.empty()) {
     const double first = y(network.leaders.front());
     const bool alike =

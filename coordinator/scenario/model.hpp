@@ -54,6 +54,7 @@ struct Model {
   topology::Network network;
   std::vector<std::uint32_t> listeners;  // how many each agent has
   PerAgent<double> initial;
+  std::vector<PerAgent<double>> more_initial;  // of a vector's second and later components
 
   VirtualClock virtual_clock = VirtualClock::steered;
   PerAgent<double> rate;
@@ -116,6 +117,14 @@ struct Model {
   [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const;
 
   [[nodiscard]] bool has_law() const { return follows_law(*algorithm); }
+  [[nodiscard]] bool is_vector() const { return !algorithm->components.empty(); }
+  [[nodiscard]] const PerAgent<double>& initial_of(std::size_t component) const {
+    return component == 0 ? initial : more_initial[component - 1];
+  }
+  // y_i at the start, on a clock of that rate.
+  [[nodiscard]] double initial_y(AgentIndex agent, double at_rate) const {
+    return initial[agent] * (problem == Problem::clock ? at_rate : 1);
+  }
   // The clock error that the algorithm promises, if it does.
   [[nodiscard]] std::optional<double> accuracy() const;
   // Whether all leaders have the same value, and in the clock problem the same time.

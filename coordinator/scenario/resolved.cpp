@@ -120,6 +120,16 @@ std::string indented(const std::string& line) {
   return line.empty() ? line : "  " + line;
 }
 
+std::string initial(const Plan& plan, const Value& given) {
+  if (!plan.is_vector()) return per_agent("initial", plan.initial, given);
+  if (given.is_list()) return fmt::format("initial: {}\n", to_yaml(given));
+  const std::vector<std::string>& names = plan.algorithm->components;
+  std::string text = "initial:\n";
+  for (std::size_t i = 0; i < names.size(); ++i)
+    text += indented(per_agent(quote_yaml(names[i]), plan.initial_of(i), given.at(names[i])));
+  return text;
+}
+
 std::string clocks(const Plan& plan, const Value& section, const std::filesystem::path& folder) {
   return "clocks:\n" + indented(per_agent("rate", plan.rate, section.at("rate"))) +
          indented(per_agent("offset", plan.offset, section.at("offset"))) +
@@ -209,7 +219,7 @@ std::string resolved_scenario(const Plan& plan, const Value& scenario, const std
                                ? topology::listed_section(plan.network)
                                : topology::copied_section(source, plan.seed, folder));
   text += mobility(scenario.at("mobility"), folder);
-  text += leaders(plan.network) + per_agent("initial", plan.initial, scenario.at("initial"));
+  text += leaders(plan.network) + initial(plan, scenario.at("initial"));
   text += clocks(plan, scenario.at("clocks"), folder) + algorithm(plan, scenario);
   text += links(plan, scenario.at("links")) + scenario::resolved_radio(plan);
   text += list_under("timeline", "", as_given(scenario.at("timeline")));

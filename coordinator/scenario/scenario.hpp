@@ -9,8 +9,11 @@
 
 namespace entrain {
 
-// Throws InputError. The `sweep:` section is left to the sweep.
+// Throws InputError. The `sweep:` and `tune:` sections are left to those commands.
 Plan load_plan(const input::Value& scenario);
+
+// A map from figures to bounds, as under `expect:`.
+std::vector<Expectation> read_bounds(const input::Value& section);
 
 // The scenario that repeats `plan` exactly. Networks and traces too large to list are saved beside it in
 // `folder`.

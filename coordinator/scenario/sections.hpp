@@ -13,6 +13,7 @@ inline constexpr Range kOffsets{.low = -1e7, .high = 1e7};  // further out, a do
 inline constexpr std::array<std::string_view, 3> kJitterShapes = {"uniform", "normal", "exponential"};
 
 void choose_algorithm(const Value& section, Plan& plan);
+void read_initial(const Value& initial, const Roster& roster, Plan& plan);
 void read_clocks(const Value& section, const Roster& roster, Plan& plan);
 void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan);
 void read_links(const Value& section, const Roster& roster, Plan& plan);

@@ -69,7 +69,7 @@ function keyFigures({ summary }) {
     ...(!(clocks && lasting) && {
       [lasting ? "n_settle" : "n_e"]: `${metricText(summary, "broadcasts")} in the whole run`, final_spread: "highest minus lowest",
     }),
-    final_mean: summary.limit == null ? "at the end" : `predicted: ${metricText(summary, "limit")}`,
+    ...(!summary.components && { final_mean: summary.limit == null ? "at the end" : `predicted: ${metricText(summary, "limit")}` }),
     energy_radio: "all agents",
   };
   return tiles(Object.entries(details).map(([key, detail]) =>
@@ -101,7 +101,7 @@ function chartsOverTime(run) {
   const end = recordedUntil(run);
   if (end === 0) return null;
   const picture = run.tracks ? tracksFigure(run) : topologyFigure(run);
-  const agreement = [picture, valuesFigure(run),
+  const agreement = [picture, ...(run.summary.components ? vectorFigures(run) : [valuesFigure(run)]),
     ...(run.summary.problem === "clock" ? [clockErrorFigure(run), clockSpreadFigure(run), hopsFigure(run)] : []), lyapunovFigure(run), spreadFigure(run)];
   const costs = [[rasterFigure(run)], [gapsFigure(run), radioStatesFigure(run) ?? energyFigure(run), collisionsFigure(run, picture), broadcastsFigure(run)]];
   const [from, to] = [0, end].map((value) => Object.assign(element("input"), { type: "number", step: "any", min: 0, value }));
@@ -128,7 +128,7 @@ function runPage(run) {
   const clocks = summary.problem === "clock";
   return [
     heading(real ? "Real processes" : "Simulation",
-      `${clocks ? "Clock synchronisation" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
+      `${clocks ? "Clock synchronisation" : summary.components ? "Vector consensus" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
       [summary.law ? `Law: ${lawName(summary.law)}` : `Algorithm: ${summary.algorithm}`,
         summary.leaders?.length > 0 && formatCount(summary.leaders.length, "leader"), formatCount(summary.links, "directed link"), summary.radio_states && "a shared channel", formatQuantity(summary.duration, "s", 6),
         summary.timing && summary.timing.speed !== 1 && `at ${summary.timing.speed}× real time`, `seed ${summary.seed}`]),
@@ -139,6 +139,7 @@ function runPage(run) {
     section("How well the machine kept up", figures(timingFigure(run, "lateness", "Timer lateness", "timers", "Timers"),
       timingFigure(run, "latency", "Packet latency", "packets", "Packets"))),
     section("Details",
+      hasFigures(run) && componentsSheet(summary),
       hasFigures(run) && (summary.twin ? metricsSheet(["Real", "Simulated twin"], [summary, summary.twin]) : metricsSheet(["Value"], [summary])),
       scenarioText(run.scenario)),
     absenceNote(run),

@@ -8,7 +8,7 @@ function overTime(table, value) {
   return records(table).map((row) => ({ x: toNumber(row.time), y: of(row) }));
 }
 
-const spreadOf = (row) => toNumber(row.y_max - row.y_min);
+const spreadOf = (row) => toNumber(row.spread ?? row.y_max - row.y_min);
 const valueLabel = ({ problem }) => (problem === "clock" ? "Virtual clock rate (s/s)" : "Value");
 
 // How far the records reach, which in a partial folder may be further than the summary knows.
@@ -105,7 +105,7 @@ function spreadFigure(run) {
   const label = run.summary.problem === "clock" ? "Rate spread (s/s)" : "Spread";
   return timeFigure(run, run.network, {
     id: "spread", title: run.summary.problem === "clock" ? "Rate spread" : "Spread", y: { label, log: true },
-    caption: "Highest minus lowest.", series: withTwin(run, "spread", spreadOf),
+    caption: `Highest minus lowest${run.summary.components ? ", in the component where that is largest" : ""}.`, series: withTwin(run, "spread", spreadOf),
   });
 }
 

@@ -30,6 +30,7 @@
 namespace entrain {
 
 inline constexpr std::size_t kMaxPayload = 200;  // bytes
+inline constexpr std::size_t kMaxComponents = 24;
 
 // A quantity that is `level` at local time `from`, and rises by `slope` each local second.
 struct Line {
@@ -66,8 +67,9 @@ class Algorithm {
   // In the clock problem: the virtual clock, whose slope is the agent's value. It starts at the local time,
   // and may jump. A `step` in the timeline is added to its level.
   Line clock;
-  Line value;         // in `average`: the agent's value, which starts level at its `initial`
-  bool root = false;  // whether the others take their time from this agent, for the error by hops
+  Line value;                // in `average`: the agent's value, which starts level at its `initial`
+  bool root = false;         // whether the others take their time from this agent, for the error by hops
+  std::vector<Line> values;  // in place of `value`, if the definition names components: one for each
 };
 
 struct AlgorithmSetup {
@@ -90,10 +92,13 @@ struct AlgorithmDefinition {
   std::vector<LawParameter> parameters;
   // May throw, to refuse the scenario.
   std::function<std::unique_ptr<Algorithm>(const AlgorithmSetup&)> make;
+  // In `average`, the value may be a vector, such as {"x", "y"}: up to kMaxComponents names of letters,
+  // digits and _. They are the keys under `initial:`.
+  std::vector<std::string> components;
 };
 
 // Adds an algorithm, before coordinator_main() or agent_main(). Throws std::invalid_argument if the name is
-// taken.
+// taken, or the components are not as described.
 void register_algorithm(AlgorithmDefinition algorithm);
 
 // Numbers as a payload, without padding.
