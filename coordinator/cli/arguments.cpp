@@ -40,6 +40,11 @@ class Parser {
     takes_speed(sweep)->needs(sweep.add_flag("--real", options_.real,
                                              "Use real processes, one run at a time unless --jobs is given"));
 
+    CLI::App& tune = add("tune", "Search a scenario's keys for the best setting", cli::tune_command);
+    takes_scenario(tune);
+    runs_many(tune);
+    tune.footer("");
+
     CLI::App& paper =
         add("paper", "Repeat the paper's simulations and judge its findings", cli::paper_command);
     takes_settings(paper);

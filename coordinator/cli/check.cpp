@@ -23,7 +23,7 @@ std::string describe_channel(const Plan& plan, const Air& air) {
 
 int check_command(const Options& options) {
   Console console(options);
-  const auto [plan, checked, grid] = experiment::check(request_of(options), console.observer());
+  const auto [plan, checked, grid, search] = experiment::check(request_of(options), console.observer());
   if (options.json) {
     print_result(results::check_json(plan, checked));
     return kDone;
@@ -46,6 +46,8 @@ int check_command(const Options& options) {
     rows.push_back({"limit", fmt::format("{:.9g}", *limit)});
   for (const std::string& reading : plan.readings) rows.push_back({"read", reading});
   if (grid) rows.push_back({"sweep", fmt::format("{} points, {} runs", grid->points(), grid->runs())});
+  if (search)
+    rows.push_back({"tune", fmt::format("up to {} trials of {} seeds", search->trials, search->repeat)});
   console.table(rows);
   return kDone;
 }

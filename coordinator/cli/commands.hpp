@@ -12,5 +12,6 @@ int report_command(const Options& options);
 int run_command(const Options& options);
 int simulate_command(const Options& options);
 int sweep_command(const Options& options);
+int tune_command(const Options& options);
 
 }  // namespace entrain::cli

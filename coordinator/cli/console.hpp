@@ -38,6 +38,10 @@ class Console {
   std::chrono::steady_clock::time_point last_progress_;
 };
 
+// Cells for a table: "4.2 ± 0.3", and "t_settle (s)".
+std::string with_interval(const study::Estimate& estimate);
+std::string heading_of(FigureName figure);
+
 // Throws if standard output cannot take it.
 void print_result(std::string_view text);
 

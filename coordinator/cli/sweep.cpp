@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
@@ -12,19 +11,6 @@ namespace entrain::cli {
 namespace {
 
 constexpr std::size_t kMostTableRows = 30;
-
-std::string with_interval(const study::Estimate& estimate) {
-  if (!estimate.mean) return "-";
-  const auto shown = [](double value, int digits) {
-    return std::abs(value) >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
-  };
-  return shown(*estimate.mean, 4) + (estimate.high ? " ± " + shown(*estimate.high - *estimate.mean, 3) : "");
-}
-
-std::string heading_of(FigureName figure) {
-  return figure->unit.empty() ? std::string(figure->name)
-                              : fmt::format("{} ({})", figure->name, figure->unit);
-}
 
 std::vector<std::string> means_row(const study::Sweep& sweep, const study::Point& point) {
   std::vector<std::string> row = sweep.grid.labels(point.index);

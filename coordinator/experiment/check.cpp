@@ -64,15 +64,26 @@ Plan load_swept_plan(const Request& request, const Observer& observer, const stu
   return plan;
 }
 
+Plan load_tuned_plan(const Observer& observer, const tune::Problem& problem) {
+  try {
+    return load_plan(problem.base);
+  } catch (const InputError&) {
+    const study::Settings setting = problem.space.setting_at(tune::Point(problem.space.knobs().size(), 0.5));
+    observer.note("the scenario is whole only with its search, so this describes " + tune::describe(setting));
+    return load_plan(study::with_settings(problem.base, setting));
+  }
+}
+
 }  // namespace
 
 Check check(const Request& request, const Observer& observer) {
   const input::Value scenario = request.settled_scenario();
   Check result;
+  if (scenario.is_map() && scenario.at("tune")) result.search.emplace(scenario, request.settings);
   if (scenario.is_map() && scenario.at("sweep")) {
     result.plan = load_swept_plan(request, observer, result.grid.emplace(scenario, request.settings));
   } else {
-    result.plan = load_plan(scenario);
+    result.plan = result.search ? load_tuned_plan(observer, *result.search) : load_plan(scenario);
   }
   result.checked = inspect(result.plan);
   observer.warn(result.checked.warnings);

@@ -11,6 +11,7 @@
 #include "coordinator/results/json.hpp"
 #include "coordinator/study/finding.hpp"
 #include "coordinator/study/sweep.hpp"
+#include "coordinator/tune/search.hpp"
 
 namespace entrain::experiment {
 
@@ -26,10 +27,12 @@ struct Request {
   Destination out;
   LogLevel log_level = LogLevel::info;  // of run.log, and the most that the observer is told
   double speed = 1;                     // of real processes
-  // For sweeps:
+  std::vector<std::string> agent;       // see Cluster::own_agent
+  // For sweeps, and `jobs` for a search too:
   bool real = false;
   std::optional<std::size_t> jobs;  // by default one for each core, or one with real processes
   std::optional<study::Shard> shard;
+  std::optional<std::uint64_t> build;  // a sweep resumes only under the same; by default study::build_id()
 
   [[nodiscard]] input::Value settled_scenario() const;
 };
@@ -46,7 +49,8 @@ struct Ending {
 struct Check {
   Plan plan;
   results::Checked checked;
-  std::optional<study::Grid> grid;  // if the scenario has a sweep
+  std::optional<study::Grid> grid;      // if the scenario has a sweep
+  std::optional<tune::Problem> search;  // and if it has a tune section
 };
 
 struct Run {
@@ -63,6 +67,13 @@ struct Sweep {
   Ending ending;
 };
 
+struct Tuning {
+  tune::Problem problem;
+  tune::Search search;
+  std::string verdict;  // in words
+  Ending ending;        // failed unless the winner was confirmed
+};
+
 struct Report {
   std::filesystem::path folder;
   std::optional<Sweep> merged;  // if the folders were shards of one sweep
@@ -73,6 +84,7 @@ Run simulate(const Request& request, const Observer& observer);
 Run run(const Request& request, const Observer& observer);
 // Resumes the sweep that the destination holds, if it is the same.
 Sweep sweep(const Request& request, const Observer& observer);
+Tuning tune(const Request& request, const Observer& observer);
 
 // The scenario for paper(), which settings may change within limits.
 input::Value paper_scenario();

@@ -68,7 +68,12 @@ Report rebuild(const std::filesystem::path& folder, const Destination& out, cons
 }
 
 Report compare(const Folders& folders, const Destination& out, const Observer& observer) {
-  for (const std::filesystem::path& folder : folders) recover(observer, folder);
+  for (const std::filesystem::path& folder : folders) {
+    if (study::read_identity(folder).mode == "tune")
+      throw InputError(folder.string(), 0,
+                       "searches cannot be compared; simulate each best.yaml, and compare those");
+    recover(observer, folder);
+  }
   const results::Folder target = create_apart_from(folders, out, "comparison");
   report::write_comparison(folders, target.path());
   return {target.path()};

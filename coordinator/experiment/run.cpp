@@ -108,7 +108,7 @@ Run simulate(const Request& request, const Observer& observer) {
 
 Run run(const Request& request, const Observer& observer) {
   const input::Value scenario = request.settled_scenario();
-  Run result{load_plan(scenario)};
+  Run result{with_agent(load_plan(scenario), request)};
   const Plan& plan = result.plan;
   live::check_feasible(plan);
   observer.on_start();

@@ -2,10 +2,19 @@
 #pragma once
 
 #include "coordinator/experiment/experiment.hpp"
+#include "coordinator/study/runner.hpp"
 
 namespace entrain::experiment {
 
+inline Plan with_agent(Plan plan, const Request& request) {
+  plan.cluster.own_agent = request.agent;
+  return plan;
+}
+
 std::string verdict_of(const Plan& plan, const Outcome& outcome);
+
+// Its progress counts `tasks`, such as "runs". It refers to both other arguments.
+study::Runner make_runner(const Request& request, const Observer& observer, const char* tasks);
 
 // Returns the warnings of the grid's points, or throws InputError.
 std::vector<Warning> validate_grid(const Request& request, const Observer& observer, const study::Grid& grid);

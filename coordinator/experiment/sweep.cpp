@@ -12,7 +12,7 @@
 #include "coordinator/parallel/parallel.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/simulation/simulation.hpp"
-#include "coordinator/study/runner.hpp"
+#include "coordinator/study/build.hpp"
 
 namespace entrain::experiment {
 namespace {
@@ -27,30 +27,10 @@ Outcome drive(const Request& request, const Plan& plan, const study::Stopped& st
     return entrain::simulate(plan, nullptr, [&](TrueTime /*now*/) { return !stopped(); });
   };
   if (!request.real) return simulated();
-  Outcome outcome = live::run(plan, {.speed = request.speed, .interrupted = stopped});
+  Outcome outcome = live::run(with_agent(plan, request), {.speed = request.speed, .interrupted = stopped});
   if (!outcome.complete) return outcome;
   if (const Outcome twin = simulated(); twin.complete) live::compare_with_twin(plan, outcome, twin);
   return outcome;
-}
-
-study::Runner make_runner(const Request& request, const Observer& observer, const char* tasks) {
-  const auto start = std::chrono::steady_clock::now();
-  return {.jobs = request.jobs.value_or(request.real ? 1 : parallel::available_cores()),
-          .check_feasible = request.real ? live::check_feasible : nullptr,
-          .drive = [&request](const Plan& plan,
-                              const study::Stopped& stopped) { return drive(request, plan, stopped); },
-          .interrupted = observer.cancelled,
-          .progress =
-              [&observer, start, tasks](std::size_t done, std::size_t total) {
-                std::string text = fmt::format("{} of {} {}", done, total, tasks);
-                if (done > 0) {
-                  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-                  const double left =
-                      spent.count() * static_cast<double>(total - done) / static_cast<double>(done);
-                  text += fmt::format(", about {} left", rounded_time(left));
-                }
-                observer.on_progress(text);
-              }};
 }
 
 void log_run(const Observer& observer, const study::Sweep& sweep, std::size_t run) {
@@ -82,6 +62,29 @@ Ending ending_of(const study::Sweep& sweep, const std::filesystem::path& folder)
 
 }  // namespace
 
+study::Runner make_runner(const Request& request, const Observer& observer, const char* tasks) {
+  const auto start = std::chrono::steady_clock::now();
+  return {.jobs = request.jobs.value_or(request.real ? 1 : parallel::available_cores()),
+          .check_feasible =
+              [&request](const Plan& plan) {
+                if (request.real) live::check_feasible(with_agent(plan, request));
+              },
+          .drive = [&request](const Plan& plan,
+                              const study::Stopped& stopped) { return drive(request, plan, stopped); },
+          .interrupted = observer.cancelled,
+          .progress =
+              [&observer, start, tasks](std::size_t done, std::size_t total) {
+                std::string text = fmt::format("{} of {} {}", done, total, tasks);
+                if (done > 0) {
+                  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
+                  const double left =
+                      spent.count() * static_cast<double>(total - done) / static_cast<double>(done);
+                  text += fmt::format(", about {} left", rounded_time(left));
+                }
+                observer.on_progress(text);
+              }};
+}
+
 std::vector<Warning> validate_grid(const Request& request, const Observer& observer,
                                    const study::Grid& grid) {
   return make_runner(request, observer, "points checked").validate(grid);
@@ -95,7 +98,8 @@ OpenSweep open_sweep(const Request& request, const Observer& observer, const stu
   }
   const study::Bundle bundle = study::make_bundle(grid);
   study::Sweep sweep{{.mode = mode,
-                      .fingerprint = bundle.fingerprint(request.real ? fmt::format("{}", request.speed) : ""),
+                      .fingerprint = bundle.fingerprint(request.build ? *request.build : study::build_id(),
+                                                        request.real ? fmt::format("{}", request.speed) : ""),
                       .real = request.real,
                       .shard = request.shard,
                       .scenario_warnings = std::move(warnings)},

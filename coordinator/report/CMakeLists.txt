@@ -1,6 +1,6 @@
 # In the order in which the page runs them.
 set(scripts format.js document.js axes.js marks.js chart.js svg.js figure.js metrics.js topology.js
-            run_charts.js radio.js vectors.js run.js sweep_charts.js sweep.js paper.js comparison.js main.js)
+            run_charts.js radio.js vectors.js run.js sweep_charts.js sweep.js tune.js paper.js comparison.js main.js)
 list(TRANSFORM scripts PREPEND page/)
 set(page ${CMAKE_CURRENT_BINARY_DIR}/page.cpp)
 add_custom_command(OUTPUT ${page}

@@ -9,7 +9,6 @@
 #include "agent/random/random.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/results/output_file.hpp"
-#include "coordinator/study/build.hpp"
 
 namespace entrain::study {
 namespace {
@@ -28,44 +27,6 @@ bool names_input(const Value& scalar, std::string_view key) {
   return (in_trace || key == "topology.file" || key == "topology.positions" || key == "mobility.file") &&
          fs::is_regular_file(scalar.path(), unreadable);
 }
-
-// Writes values as YAML, with each input file replaced by its copy.
-class Relocator {
- public:
-  std::string yaml(const Value& value, const std::string& key) {
-    std::vector<std::string> parts;
-    if (value.is_list()) {
-      for (const Value& item : value.items())
-        parts.push_back(yaml(item, fmt::format("{}.{}", key, parts.size())));
-      return fmt::format("[{}]", fmt::join(parts, ", "));
-    }
-    if (value.is_map()) {
-      for (const auto& [name, child] : value.entries()) {
-        parts.push_back(quote_yaml(name) + ": " + yaml(child, fmt::format("{}.{}", key, name)));
-      }
-      return fmt::format("{{{}}}", fmt::join(parts, ", "));
-    }
-    // A secret stays where it is.
-    if (value && key == "cluster.token_file") return quote_yaml(fs::absolute(value.path()).string());
-    return value && names_input(value, key) ? quote_yaml(copy_of(value.path())) : input::to_yaml(value);
-  }
-
-  std::map<std::string, std::string> inputs;
-
- private:
-  // The copy keeps the name, which helps to tell its format.
-  const std::string& copy_of(const fs::path& file) {
-    std::string& copy = copies_[file.string()];
-    if (!copy.empty()) return copy;
-    const std::string name = file.filename();
-    copy = "inputs/" + name;
-    for (int number = 2; inputs.contains(copy); ++number) copy = fmt::format("inputs/{}-{}", number, name);
-    inputs[copy] = input::read_bytes(file);
-    return copy;
-  }
-
-  std::map<std::string, std::string> copies_;
-};
 
 std::string labels_section(const std::map<std::string, std::string>& labels) {
   constexpr std::size_t kLongestBareKey = 1000;  // in YAML, a longer one needs "?"
@@ -100,8 +61,44 @@ std::string sweep_section(const Grid& grid, Relocator& relocator) {
 
 }  // namespace
 
-std::string Bundle::fingerprint(std::string_view context) const {
-  Random hash = Random(build_id()).of(context).of(scenario);
+std::string Relocator::yaml(const Value& value, const std::string& key) {
+  std::vector<std::string> parts;
+  if (value.is_list()) {
+    for (const Value& item : value.items())
+      parts.push_back(yaml(item, fmt::format("{}.{}", key, parts.size())));
+    return fmt::format("[{}]", fmt::join(parts, ", "));
+  }
+  if (value.is_map()) {
+    for (const auto& [name, child] : value.entries()) {
+      parts.push_back(quote_yaml(name) + ": " + yaml(child, fmt::format("{}.{}", key, name)));
+    }
+    return fmt::format("{{{}}}", fmt::join(parts, ", "));
+  }
+  // A secret stays where it is.
+  if (value && key == "cluster.token_file") return quote_yaml(fs::absolute(value.path()).string());
+  return value && names_input(value, key) ? quote_yaml(copy_of(value.path())) : input::to_yaml(value);
+}
+
+std::string Relocator::document(const Value& scenario) {
+  std::string text;
+  for (const auto& [key, value] : scenario.entries())
+    text += fmt::format("{}: {}\n", quote_yaml(key), yaml(value, key));
+  return text;
+}
+
+// The copy keeps the name, which helps to tell its format.
+const std::string& Relocator::copy_of(const fs::path& file) {
+  std::string& copy = copies_[file.string()];
+  if (!copy.empty()) return copy;
+  const std::string name = file.filename();
+  copy = "inputs/" + name;
+  for (int number = 2; inputs.contains(copy); ++number) copy = fmt::format("inputs/{}-{}", number, name);
+  inputs[copy] = input::read_bytes(file);
+  return copy;
+}
+
+std::string Bundle::fingerprint(std::uint64_t build, std::string_view context) const {
+  Random hash = Random(build).of(context).of(scenario);
   for (const auto& [name, contents] : inputs) hash = hash.of(contents);
   return fmt::format("{:016x}", hash.key());
 }
@@ -114,10 +111,7 @@ void Bundle::write(const fs::path& folder) const {
 
 Bundle make_bundle(const Grid& grid) {
   Relocator relocator;
-  std::string text;
-  for (const auto& [key, value] : grid.base().entries()) {
-    text += fmt::format("{}: {}\n", quote_yaml(key), relocator.yaml(value, key));
-  }
+  std::string text = relocator.document(grid.base());
   text += sweep_section(grid, relocator);
   return {std::move(text), std::move(relocator.inputs)};
 }

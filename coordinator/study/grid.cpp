@@ -35,19 +35,6 @@ void collect_axes(const Value& section, const std::string& prefix, std::vector<A
   }
 }
 
-void hold(Axis& axis, const Settings& held) {
-  for (const auto& [key, value] : held) {
-    if (key == axis.key) {
-      axis.values = {value};
-    } else if (is_within(key, axis.key)) {
-      value.fail(
-          fmt::format("{} would have no effect, because the sweep replaces all of {}; "
-                      "set sweep.vary.{}=[VALUE] instead",
-                      key, axis.key, key));
-    }
-  }
-}
-
 void label(Axis& axis, const Value& names) {
   std::set<std::string> seen;
   for (const Value& value : axis.values) {
@@ -74,13 +61,6 @@ std::optional<Front> read_front(const Value& pair) {
   return front;
 }
 
-Value seed_value(std::uint64_t seed, const Value& scenario) {
-  return {std::make_shared<input::YamlNode>(input::YamlNode{.kind = input::YamlNode::Kind::scalar,
-                                                            .origin = scenario.node().origin,
-                                                            .text = std::to_string(seed)}),
-          "seed"};
-}
-
 }  // namespace
 
 Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without("sweep")) {
@@ -88,7 +68,7 @@ Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without
   const Value section = scenario.at("sweep").keys({"repeat", "vary", "labels", "front"});
   front_ = read_front(section.at("front"));
   collect_axes(section.at("vary"), "", axes_);
-  for (Axis& axis : axes_) hold(axis, held);
+  for (Axis& axis : axes_) hold(axis, held, "sweep.vary");
   read_seeds(section.at("repeat"));
   auto runs = static_cast<double>(repeat());
   for (Axis& axis : axes_) {
@@ -158,20 +138,42 @@ std::string Grid::describe(std::size_t point) const {
 
 Value Grid::scenario(std::size_t run) const {
   const std::vector<std::size_t> chosen = position(run / repeat());
-  // Shorter keys go first, so that `trigger` does not undo `trigger.sigma`.
-  std::vector<std::size_t> order(axes_.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](std::size_t axis) { return axes_[axis].key.size(); });
-  Value result = base_.with("seed", seed_value(seeds_[run % repeat()], base_));
-  for (const std::size_t axis : order)
-    result = scenario::with_key(result, axes_[axis].key, axes_[axis].values[chosen[axis]]);
-  return result;
+  Settings settings;
+  for (const Axis& axis : axes_) settings.emplace_back(axis.key, axis.values[chosen[settings.size()]]);
+  return with_settings(with_seed(base_, seeds_[run % repeat()]), std::move(settings));
 }
 
 bool Grid::is_condition(const Axis& axis) const {
   return !is_choice(axis) && std::ranges::any_of(axes_, [](const Axis& other) {
     return is_choice(other) && other.values.size() > 1;
   });
+}
+
+bool hold(Axis& axis, const Settings& held, std::string_view section) {
+  bool is_held = false;
+  for (const auto& [key, value] : held) {
+    if (key == axis.key) {
+      axis.values = {value};
+      is_held = true;
+    } else if (is_within(key, axis.key)) {
+      value.fail(
+          fmt::format("{} would have no effect, because the {} replaces all of {}; set {}.{}=[VALUE] instead",
+                      key, section.starts_with("sweep") ? "sweep" : "search", axis.key, section, key));
+    }
+  }
+  return is_held;
+}
+
+Value with_settings(Value scenario, Settings settings) {
+  std::ranges::stable_sort(settings, {}, [](const auto& setting) { return setting.first.size(); });
+  for (const auto& [key, value] : settings) scenario = scenario::with_key(scenario, key, value);
+  return scenario;
+}
+
+Value with_seed(const Value& scenario, std::uint64_t seed) {
+  const input::YamlNode node{
+      .kind = input::YamlNode::Kind::scalar, .origin = scenario.node().origin, .text = std::to_string(seed)};
+  return scenario.with("seed", {std::make_shared<input::YamlNode>(node), "seed"});
 }
 
 std::string default_label(const Value& value) {

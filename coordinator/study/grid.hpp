@@ -68,6 +68,14 @@ class Grid {
   std::size_t points_ = 1;
 };
 
+// If the axis's key is among `held`, leaves it only that value and returns true. `section` is where it is
+// written. Throws InputError for a held key that the axis would overwrite.
+bool hold(Axis& axis, const Settings& held, std::string_view section);
+
+// Shorter keys go first, so that `trigger` does not undo `trigger.sigma`.
+input::Value with_settings(input::Value scenario, Settings settings);
+input::Value with_seed(const input::Value& scenario, std::uint64_t seed);
+
 // What the tables call a value that has no entry under `labels`.
 std::string default_label(const input::Value& value);
 

@@ -54,18 +54,17 @@ Run assess(const Plan& plan, const Outcome& outcome) {
   return run;
 }
 
-// A run that was cut short is absent, not failed.
-Run attempt(const Runner& runner, const Grid& grid, std::size_t run, const Stopped& stopped) {
+}  // namespace
+
+Run Runner::attempt(const input::Value& scenario, const Stopped& stopped) const {
   try {
-    const Plan plan = load_plan(grid.scenario(run));
-    const Outcome outcome = runner.drive(plan, stopped);
+    const Plan plan = load_plan(scenario);
+    const Outcome outcome = drive(plan, stopped);
     return outcome.complete || !stopped() ? assess(plan, outcome) : Run{};
   } catch (const std::exception& error) {
     return stopped() ? Run{} : failed_run({error.what()});
   }
 }
-
-}  // namespace
 
 std::vector<Warning> Runner::validate(const Grid& grid) const {
   std::mutex mutex;
@@ -76,7 +75,7 @@ std::vector<Warning> Runner::validate(const Grid& grid) const {
   const auto check = [&](std::size_t point) {
     const Plan plan = load_point(grid, point);
     const std::lock_guard lock(mutex);
-    if (check_feasible) check_feasible(plan);
+    check_feasible(plan);
     if (plan.has_law()) laws.insert(plan.law.name);
     algorithms.insert(plan.algorithm->name);
     for (const Warning& warning : plan.warnings) warnings.add(warning, point);
@@ -117,7 +116,7 @@ void Runner::complete(Sweep& sweep, const std::filesystem::path& folder) const {
     return [&, grid = std::move(own)](std::size_t index) {
       if (stopped()) return;
       const std::size_t run = wanted[index];
-      sweep.runs[run] = attempt(*this, grid, run, stopped);
+      sweep.runs[run] = attempt(grid.scenario(run), stopped);
       if (!sweep.runs[run].present()) return;
       const std::string row = run_row(sweep, run);
       const std::lock_guard lock(mutex);

@@ -12,7 +12,7 @@ using Stopped = std::function<bool()>;
 
 struct Runner {
   std::size_t jobs = 1;
-  // Throws InputError for a plan that `drive` cannot run. May be null.
+  // Throws InputError for a plan that `drive` cannot run.
   std::function<void(const Plan&)> check_feasible;
   // Both are called from several threads at once.
   std::function<Outcome(const Plan&, const Stopped&)> drive;
@@ -21,6 +21,9 @@ struct Runner {
   std::function<void(std::size_t done, std::size_t total)> progress;
   // Called there too, for each run that has finished. May be null.
   std::function<void(const Sweep&, std::size_t run)> on_run;
+
+  // One run. If it was cut short it is absent, not failed.
+  [[nodiscard]] Run attempt(const input::Value& scenario, const Stopped& stopped) const;
 
   // Loads every point with the first seed, and returns each kind of warning once. Throws InputError for the
   // first bad point.

@@ -1,0 +1,92 @@
+#include "coordinator/tune/goal.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::tune {
+namespace {
+
+using input::Value;
+
+std::vector<Goal::Term> read_terms(const Value& section) {
+  if (section.at("minimise") && section.at("weights"))
+    section.at("weights").fail("give either this or minimise");
+  const Value cost = section.at(section.at("weights") ? "weights" : "minimise");
+  const std::vector<std::string_view> names = figure_names();
+  if (cost.is_scalar()) {
+    const FigureName figure(cost.choice(names));
+    if (is_gain(figure)) cost.fail(fmt::format("for the longest, write weights: {{{}: -1}}", figure->name));
+    return {{figure}};
+  }
+  std::vector<Goal::Term> terms;
+  for (const auto& [name, weight] : cost.keys(names).entries()) {
+    terms.push_back({FigureName(static_cast<std::size_t>(std::ranges::find(names, name) - names.begin())),
+                     weight.quantity(input::Unit::number, {.low = -1e30, .high = 1e30})});
+  }
+  if (terms.empty()) cost.fail("name the figure to make least, such as minimise: n_settle");
+  return terms;
+}
+
+double excess_over(const Expectation& bound, double size) {
+  const double over = is_gain(bound.figure) ? bound.bound - size : size - bound.bound;
+  return bound.bound == 0 ? over : over / std::abs(bound.bound);
+}
+
+}  // namespace
+
+Goal::Goal(const Value& section)
+    : terms_(read_terms(section)), bounds_(read_bounds(section.at("subject_to"))) {
+  const auto add = [&](FigureName figure) {
+    if (figure->is_timing())
+      section.fail(fmt::format("a search simulates, and only real processes have {}", figure->name));
+    if (std::ranges::count(figures_, figure) == 0) figures_.push_back(figure);
+  };
+  for (const Term& term : terms_) add(term.figure);
+  for (const Expectation& bound : bounds_) add(bound.figure);
+}
+
+std::string Goal::trouble_with(const study::Run& run) const {
+  for (const Warning& note : run.notes) {
+    if (note.code == study::kFailedCode || note.code == "diverged") return note.text;
+  }
+  for (const FigureName figure : figures_) {
+    if (!run.figures[figure]) return fmt::format("{} has no value", figure->name);
+  }
+  return "";
+}
+
+Score Goal::score(const std::vector<study::Run>& runs) const {
+  Score score{.excess = -1, .likely_excess = -1, .runs = runs.size()};
+  std::vector<double> costs;
+  std::vector<std::vector<double>> sizes(figures_.size());
+  for (const study::Run& run : runs) {
+    if (const std::string trouble = trouble_with(run); !trouble.empty()) {
+      if (score.unusable++ == 0) score.trouble = trouble;
+      continue;
+    }
+    const auto size_of = [&](FigureName figure) { return figure->size(*run.figures[figure]); };
+    double& cost = costs.emplace_back();
+    for (const auto& [figure, weight] : terms_) cost += weight * size_of(figure);
+    for (std::size_t i = 0; i < figures_.size(); ++i) sizes[i].push_back(size_of(figures_[i]));
+    const auto holds = [&](const Expectation& bound) {
+      return excess_over(bound, size_of(bound.figure)) <= 0;
+    };
+    score.within += std::ranges::all_of(bounds_, holds) ? 1 : 0;
+  }
+  score.cost = study::estimate(costs);
+  for (const std::vector<double>& values : sizes) score.figures.push_back(study::estimate(values));
+  for (const Expectation& bound : bounds_) {
+    const study::Estimate& found =
+        score.figures[std::ranges::find(figures_, bound.figure) - figures_.begin()];
+    if (!found.mean) break;
+    score.excess = std::max(score.excess, excess_over(bound, *found.mean));
+    const double worse_end = (is_gain(bound.figure) ? found.low : found.high).value_or(*found.mean);
+    score.likely_excess = std::max(score.likely_excess, excess_over(bound, worse_end));
+  }
+  return score;
+}
+
+}  // namespace entrain::tune
