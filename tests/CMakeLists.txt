@@ -1,11 +1,7 @@
 add_subdirectory(unit)
 
-# Debian's python3-* packages belong to Debian's interpreter, whatever else is on the PATH.
-find_program(ENTRAIN_PYTHON python3 PATHS /usr/bin NO_DEFAULT_PATH)
-find_program(ENTRAIN_PYTHON python3 REQUIRED)
-
 # These wait for real time for over a minute, so each spreads its cases over two processes, and starts first.
-set(long_tests cluster.ssh integration.algorithms integration.faults integration.radio integration.report integration.run)
+set(long_tests cluster.ssh integration.algorithms integration.faults integration.radio integration.python integration.report integration.run)
 
 # Each tests/FOLDER/test_NAME.py is the test FOLDER.NAME. One that skips all its cases shows as skipped.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

@@ -13,7 +13,7 @@ def execute(tmp_path):
 
     def run(command, scenario, *flags, **options):
         number = next(numbers)
-        if isinstance(scenario, (str, dict)):
+        if isinstance(scenario, str | dict):
             scenario = write_scenario(tmp_path / f"scenario-{number}.yaml", scenario)
         folder = tmp_path / f"out-{number}"
         return Results(folder, entrain(command, scenario, "--out", folder, *flags, **options))

@@ -226,7 +226,9 @@ Value read_yaml(const std::filesystem::path& file) {
 }
 
 Value parse_yaml(const std::string& text, const std::string& origin, const std::filesystem::path& folder) {
-  return parse(text, {.name = origin, .folder = folder, .has_lines = !origin.starts_with("--")});
+  return parse(
+      text,
+      {.name = origin, .folder = folder, .has_lines = !origin.starts_with("--") && !origin.starts_with('<')});
 }
 
 std::string to_yaml(const Value& value) {

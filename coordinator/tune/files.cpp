@@ -64,8 +64,7 @@ std::string trials_csv(const Problem& problem, const Search& search) {
     text += fmt::format("\n{}", kStages.at(static_cast<std::size_t>(trial.stage)));
     for (const auto& [key, value] : trial.setting)
       text += "," + results::csv_text(study::default_label(value));
-    const bool holds = trial.stage == Trial::Stage::refine ? score.holds_surely() : score.holds();
-    text += fmt::format(",{},{},{},{:d},{}{}", trial.first_seed, score.runs, score.within, holds,
+    text += fmt::format(",{},{},{},{:d},{}{}", trial.first_seed, score.runs, score.within, trial.holds(),
                         results::csv_text(score.trouble), cells_of(score.cost));
     for (const study::Estimate& figure : score.figures) text += cells_of(figure);
   }
@@ -145,9 +144,8 @@ std::string verdict_of(const Problem& problem, const Search& search) {
       return fmt::format("No setting that was tried gave a result in every run. At {}, {}.", setting,
                          trouble);
     return fmt::format("No setting that was tried meets the bounds. The nearest is {}, {}.", setting,
-                       score.holds()
-                           ? "which may meet them, but not surely on so few seeds; raise tune.repeat"
-                           : fmt::format("which misses by {:.3g}%", 100 * score.excess));
+                       score.holds() ? "which meets them too narrowly for how much its runs differ"
+                                     : fmt::format("which misses by {:.3g}%", 100 * score.excess));
   }
   const std::string seeds = fmt::format("{} seeds that the search never saw", score.runs);
   if (search.result == Result::unconfirmed) {
@@ -157,9 +155,7 @@ std::string verdict_of(const Problem& problem, const Search& search) {
   }
   if (problem.goal.bounds().empty())
     return fmt::format("The best is {}. Its figures are from {}.", setting, seeds);
-  return fmt::format("The best is {}. On {}, its means meet the bounds, and so {} of the single runs.",
-                     setting, seeds,
-                     score.within == score.runs ? "does each" : fmt::format("do {}", score.within));
+  return fmt::format("The best is {}. It meets the bounds on {} of {}.", setting, score.within, seeds);
 }
 
 void save(const Problem& problem, const Search& search, const std::vector<Warning>& warnings,

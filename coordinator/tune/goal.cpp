@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 
 #include "coordinator/scenario/scenario.hpp"
 
@@ -33,6 +34,14 @@ std::vector<Goal::Term> read_terms(const Value& section) {
 double excess_over(const Expectation& bound, double size) {
   const double over = is_gain(bound.figure) ? bound.bound - size : size - bound.bound;
   return bound.bound == 0 ? over : over / std::abs(bound.bound);
+}
+
+std::pair<double, double> mean_and_deviation(const std::vector<double>& values) {
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return {mean, std::sqrt(squares / std::max(count - 1, 1.0))};
 }
 
 }  // namespace
@@ -78,13 +87,14 @@ Score Goal::score(const std::vector<study::Run>& runs) const {
   }
   score.cost = study::estimate(costs);
   for (const std::vector<double>& values : sizes) score.figures.push_back(study::estimate(values));
+  if (costs.empty()) return score;
   for (const Expectation& bound : bounds_) {
-    const study::Estimate& found =
-        score.figures[std::ranges::find(figures_, bound.figure) - figures_.begin()];
-    if (!found.mean) break;
-    score.excess = std::max(score.excess, excess_over(bound, *found.mean));
-    const double worse_end = (is_gain(bound.figure) ? found.low : found.high).value_or(*found.mean);
-    score.likely_excess = std::max(score.likely_excess, excess_over(bound, worse_end));
+    std::vector<double> excesses = sizes[std::ranges::find(figures_, bound.figure) - figures_.begin()];
+    for (double& size : excesses) size = excess_over(bound, size);
+    std::ranges::sort(excesses);
+    const auto [mean, deviation] = mean_and_deviation(excesses);
+    score.excess = std::max({score.excess, mean, excesses[(4 * excesses.size() + 4) / 5 - 1]});
+    score.likely_excess = std::max({score.likely_excess, score.excess, mean + 2 * deviation});
   }
   return score;
 }

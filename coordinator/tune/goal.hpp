@@ -10,8 +10,9 @@ namespace entrain::tune {
 struct Score {
   study::Estimate cost;
   std::vector<study::Estimate> figures;  // for each of Goal::figures()
-  // How far the worst bound is missed, as a share of it; below 0 if all hold. By the means, and by the
-  // unfavourable ends of their 95% intervals.
+  // How far the worst bound is missed, as a share of it; below 0 if all hold. The first is by the mean, or by
+  // the worst of the best four in five runs. The second is two standard deviations from the mean, which few
+  // further runs would pass.
   double excess = 0;
   double likely_excess = 0;
   std::size_t runs = 0;
@@ -20,7 +21,6 @@ struct Score {
   std::string trouble;       // what was wrong with the first of those
 
   [[nodiscard]] bool holds() const { return unusable == 0 && excess <= 0; }
-  [[nodiscard]] bool holds_surely() const { return unusable == 0 && likely_excess <= 0; }
 };
 
 class Goal {

@@ -24,12 +24,13 @@ constexpr std::size_t kStarts = 4;
 constexpr std::size_t kConfirmations = 3;      // at most
 constexpr std::size_t kSeedsInConfirming = 3;  // for each of the search's
 
-// Lower is better. Two seeds give no interval worth the name, so the survey goes by its means.
+// Lower is better.
 double rank_of(const Trial& trial) {
   constexpr double kAboveAnyCost = 1e200;
   const Score& score = trial.score;
-  if (score.unusable > 0) return 1e50 * kAboveAnyCost * static_cast<double>(score.unusable);
-  const double excess = trial.stage == Stage::survey ? score.excess : score.likely_excess;
+  if (score.unusable > 0)
+    return 1e50 * kAboveAnyCost * static_cast<double>(score.unusable) / static_cast<double>(score.runs);
+  const double excess = trial.excess();
   return excess > 0 ? kAboveAnyCost * (1 + std::log1p(excess)) : std::min(*score.cost.mean, kAboveAnyCost);
 }
 
@@ -64,7 +65,7 @@ void run_subplex(Point start, const Point& low, const Point& high, const Point& 
   nlopt_set_lower_bounds(optimiser, low.data());
   nlopt_set_upper_bounds(optimiser, high.data());
   nlopt_set_initial_step(optimiser, step.data());
-  nlopt_set_xtol_abs1(optimiser, 1e-3);
+  nlopt_set_xtol_abs1(optimiser, 2e-3);
   nlopt_set_maxeval(optimiser, 100'000);
   double least = 0;
   nlopt_optimize(optimiser, start.data(), &least);
@@ -104,15 +105,23 @@ class Searcher {
                                std::size_t jobs) {
     Trial trial{stage, point, problem_.space.setting_at(point), first_seed};
     const Value scenario = study::with_settings(base_, trial.setting);
-    std::vector<study::Run> runs(seeds);
-    const parallel::Task task = [&](std::size_t draw) {
-      if (!runner_.interrupted())
-        runs[draw] = runner_.attempt(study::with_seed(scenario, first_seed + draw), runner_.interrupted);
+    std::vector<study::Run> runs;
+    const auto run_up_to = [&](std::size_t count) {
+      const std::size_t done = runs.size();
+      runs.resize(count);
+      const parallel::Task task = [&](std::size_t index) {
+        if (runner_.interrupted()) return;
+        runs[done + index] =
+            runner_.attempt(study::with_seed(scenario, first_seed + done + index), runner_.interrupted);
+      };
+      parallel::in_parallel(
+          count - done, jobs, [&] { return task; }, [] { return true; });
+      trial.score = problem_.goal.score(runs);
     };
-    parallel::in_parallel(
-        seeds, jobs, [&] { return task; }, [] { return true; });
+    // A setting that fails on its first seeds has no need of the rest.
+    run_up_to(stage == Stage::confirm ? seeds : std::min(seeds, kSurveySeeds));
+    if (runs.size() < seeds && trial.score.holds()) run_up_to(seeds);
     if (!std::ranges::all_of(runs, &study::Run::present)) return std::nullopt;
-    trial.score = problem_.goal.score(runs);
     if (stage == Stage::confirm) trial.warnings = warnings_of(runs);
     ++done_;
     return trial;
@@ -234,7 +243,7 @@ class Searcher {
   [[nodiscard]] const Trial* best_refined(double most_excess) const {
     const Trial* best = nullptr;
     for (const Trial& trial : search_.trials) {
-      if (trial.stage != Stage::refine || trial.score.likely_excess > most_excess) continue;
+      if (trial.stage != Stage::refine || trial.excess() > most_excess) continue;
       if (best != nullptr && rank_of(trial) >= rank_of(*best)) continue;
       if (find_setting(search_.trials, Stage::confirm, trial.setting) == nullptr) best = &trial;
     }
@@ -248,8 +257,7 @@ class Searcher {
     search_.result = Search::Result::infeasible;
     search_.best = *next;
     const std::size_t seeds = kSeedsInConfirming * problem_.repeat;
-    for (std::size_t round = 0; round < kConfirmations && next != nullptr && next->score.holds_surely();
-         ++round) {
+    for (std::size_t round = 0; round < kConfirmations && next != nullptr && next->holds(); ++round) {
       const Trial candidate = *next;
       const std::uint64_t first_seed = problem_.first_seed + problem_.repeat + round * seeds;
       spread(1, [&](std::size_t /*index*/, std::size_t jobs, Trials& made) {
@@ -263,7 +271,7 @@ class Searcher {
       const Score& found = search_.best->score;
       search_.result = found.holds() ? Search::Result::confirmed : Search::Result::unconfirmed;
       if (found.holds()) return;
-      next = best_refined(candidate.score.likely_excess - std::max(2 * found.excess, 0.0));
+      next = best_refined(candidate.excess() - std::max(2 * found.excess, 0.0));
     }
   }
 
@@ -287,6 +295,11 @@ Value section_of(const Value& scenario) {
 
 }  // namespace
 
+// Two seeds give no deviation worth the name, and a confirmation is the test itself.
+double Trial::excess() const {
+  return stage == Stage::confirm || score.runs <= kSurveySeeds ? score.excess : score.likely_excess;
+}
+
 Problem::Problem(const Value& scenario, const study::Settings& held)
     : section(section_of(scenario)),
       base(scenario.without("tune").without("sweep")),
@@ -294,7 +307,7 @@ Problem::Problem(const Value& scenario, const study::Settings& held)
       space(section.at("over"), base, held),
       first_seed(base.at("seed") ? base.at("seed").whole() : 1),
       repeat(section.at("repeat") ? section.at("repeat").whole(1, 1000) : 8),
-      trials(section.at("trials") ? section.at("trials").whole(4, 2000) : 40 * space.knobs().size()) {}
+      trials(section.at("trials") ? section.at("trials").whole(4, 2000) : 32 * space.knobs().size()) {}
 
 Search search(const Problem& problem, const study::Runner& runner) {
   return Searcher(problem, runner).run();

@@ -36,6 +36,10 @@ struct Trial {
   std::uint64_t first_seed = 0;
   Score score;
   std::vector<Warning> warnings;  // of a confirmation's runs
+
+  // Of the score's two, the one that it is judged by.
+  [[nodiscard]] double excess() const;
+  [[nodiscard]] bool holds() const { return score.unusable == 0 && excess() <= 0; }
 };
 
 struct Search {

@@ -26,9 +26,12 @@ def measure(
     meanwhile: Callable[[int], None] | None = None,
 ) -> Usage:
     """`result` is the JSON on standard output, if that is what it holds."""
-    with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile("w+") as sink, tempfile.TemporaryFile(
-        "w+"
-    ) as errors, tempfile.NamedTemporaryFile("r") as peak:
+    with (
+        tempfile.TemporaryFile("w+") as source,
+        tempfile.TemporaryFile("w+") as sink,
+        tempfile.TemporaryFile("w+") as errors,
+        tempfile.NamedTemporaryFile("r") as peak,
+    ):
         source.write(stdin)
         source.seek(0)
         core = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))] if one_core else []

@@ -21,6 +21,7 @@ foreach(format adjlist detect dot edgelist gml graphml inet json k7 mat matrix m
   entrain_fuzzer(${format} SOURCE graph.cpp USES entrain_topology)
   target_compile_definitions(fuzz_${format} PRIVATE ENTRAIN_FUZZ_FORMAT="${format}")
 endforeach()
+entrain_fuzzer(formula SOURCE formula.cpp USES entrain_scenario)
 entrain_fuzzer(movement SOURCE movement.cpp USES entrain_scenario)
 entrain_fuzzer(scenario SOURCE scenario.cpp USES entrain_scenario)
 entrain_fuzzer(datagram SOURCE datagram.cpp USES entrain_runtime entrain_transport)

@@ -135,7 +135,7 @@ def test_after_a_fast_start_the_period_is_the_laws_own(execute):
     trigger, protocol = {"law": "periodic", "period": 20}, {"fast_start": 60}
     own = times(execute("simulate", LINE | {"trigger": trigger, "protocol": protocol}), "3")
     speed = 1 / (0.02 * 2 / 3)
-    gaps = [(start, end - start) for start, end in zip(own, own[1:])]
+    gaps = [(start, end - start) for start, end in zip(own, own[1:], strict=False)]
     assert all(gap == pytest.approx(20 / speed, rel=1e-3) for start, gap in gaps if start < 59)
     assert all(gap == pytest.approx(20, rel=1e-3) for start, gap in gaps if start > 60)
 

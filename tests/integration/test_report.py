@@ -62,6 +62,28 @@ def sweep(tmp_path_factory):
     return make(tmp_path_factory, "sweep", SWEEP)
 
 
+def test_a_search_shows_its_winner_and_every_trial(show, tmp_path_factory):
+    over = {"trigger.sigma": {"from": 0.1, "to": 0.9}, "trigger.law": ["algorithm1", "algorithm2"]}
+    tune = {"over": over, "minimise": "n_settle", "subject_to": {"t_settle": 4}, "trials": 16}
+    results = make(tmp_path_factory, "tune", {"topology": {"paper": "ring"}, "tune": tune})
+    page, trials = show(results.folder), results.rows("trials.csv")
+    assert "confirmed it on new seeds" in page.text(".verdict") and results["verdict"] in page.text(
+        ".verdict"
+    )
+    drawn = [
+        point
+        for label in page.charts["cost-trigger.sigma"]["series"]
+        for point in page.points("cost-trigger.sigma", label)
+    ]
+    assert sorted(drawn) == sorted((float(row["trigger.sigma"]), float(row["cost_mean"])) for row in trials)
+    best = results["best"]["figures"]
+    assert page.points("bound-t_settle", "on new seeds")[-1] == (
+        best["n_settle"]["mean"],
+        best["t_settle"]["mean"],
+    )
+    assert [y for _, y in page.points("bound-t_settle", "bound")] == [4, 4]
+
+
 def copy_of(folder, tmp_path):
     return shutil.copytree(folder, tmp_path / folder.name, ignore=shutil.ignore_patterns("report.html"))
 

@@ -20,7 +20,7 @@ KEYS = [
     (SCHEMA, STRANGE),
     *(
         (TOP[name], {name: STRANGE})
-        for name in "topology clocks trigger links radio mobility expect sweep cluster".split()
+        for name in "topology clocks trigger links radio mobility expect sweep tune cluster".split()
     ),
     (TOP["protocol"]["anyOf"][1], {"protocol": STRANGE}),
     (TOP["algorithm"]["anyOf"][1], {"algorithm": {"name": "ftsp", **STRANGE}}),

@@ -9,12 +9,12 @@
 namespace entrain {
 namespace {
 
-// Either end is NaN where a value may be.
+// Either end is NaN where a value may be. So it may where infinities of both signs have met.
 struct Span {
   double low;
   double high;
 
-  [[nodiscard]] bool is_known() const { return low <= high; }
+  [[nodiscard]] bool is_known() const { return low <= high && (low > -kNever || high < kNever); }
   [[nodiscard]] bool holds(double value) const { return low <= value && value <= high; }
   [[nodiscard]] bool is_zero() const { return low == 0 && high == 0; }
 };
@@ -44,16 +44,17 @@ Span size_of(Span a) {
 }
 
 Span quotient(Span a, Span b) {
-  if (b.low < 0 && b.high >= 0) return a.holds(0) ? kUnknown : Span{-kNever, kNever};
+  if (b.holds(0)) return kUnknown;
   return corners(a, b, [](double x, double y) { return x / y; });
 }
 
 Span raised(Span base, Span exponent) {
   const auto power = [](double x, double y) { return std::pow(x, y); };
+  if (base.holds(0) && exponent.low < 0) return kUnknown;
   if (base.low >= 0) return corners(base, exponent, power);
   if (exponent.low != exponent.high || exponent.low != std::floor(exponent.low)) return kUnknown;
   if (std::fmod(exponent.low, 2) == 0) return corners(size_of(base), exponent, power);
-  return exponent.low < 0 && base.high >= 0 ? Span{-kNever, kNever} : corners(base, exponent, power);
+  return corners(base, exponent, power);
 }
 
 // Of a sine or cosine with the given values at the ends, and a crest at `crest`.

@@ -1,0 +1,34 @@
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal
+
+from ._hosting import Definition
+
+__version__: str
+
+class BadInput(Exception): ...
+
+def perform(
+    *,
+    command: str,
+    file: bytes | None,
+    text: str,
+    settings: Sequence[tuple[str, str]],
+    labels: Mapping[str, str],
+    out: bytes,
+    force: bool,
+    speed: float,
+    real: bool,
+    jobs: int | None,
+    agent: Sequence[bytes],
+    build: int,
+    classes: Sequence[Definition],
+    on_remark: Callable[[int, bytes], None],
+    on_progress: Callable[[bytes], None],
+    cancelled: Callable[[], bool],
+) -> tuple[Literal["done", "failed", "interrupted"], bytes]:
+    """How it ended; and its verdict, or for `check` its JSON. A remark's level is as in `logging`."""
+
+def label(text: str) -> str:
+    """What a sweep's tables call this YAML value."""
+
+def agent_main(arguments: Sequence[str], classes: Sequence[Definition]) -> int: ...

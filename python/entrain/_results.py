@@ -1,0 +1,110 @@
+"""What the commands return. docs/results.md describes the figures and the columns."""
+
+import html
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_NAME_COLUMNS = ("agent", "from", "to")
+# The apostrophe that keeps a spreadsheet from running a cell.
+_GUARD = re.compile(r"^'(?=[' ]*[=+\-@\t\r])")
+
+
+@dataclass(frozen=True)
+class Check:
+    summary: dict[str, Any]
+    """As from `entrain check --json`."""
+
+
+class Results:
+    """A results folder. Unless you named one with `out`, it is deleted when this object is."""
+
+    def __init__(self, folder: Path, verdict: str = "", keep_alive: object = None) -> None:
+        self.folder = folder
+        self.summary: dict[str, Any] = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+        self._verdict = verdict
+        self._keep_alive = keep_alive
+
+    def __repr__(self) -> str:
+        return f"<entrain.{type(self).__name__}: {self._verdict or self.folder}>"
+
+    def _repr_html_(self) -> str:
+        page = html.escape((self.folder / "report.html").read_text(encoding="utf-8", errors="replace"))
+        style = "width: 100%; height: 720px; border: 0; resize: vertical"
+        return f'<iframe sandbox="allow-scripts allow-downloads" style="{style}" srcdoc="{page}"></iframe>'
+
+    def _table(self, name: str) -> "DataFrame":
+        import pandas  # slow, and an agent process has no use for it
+
+        if not (self.folder / name).exists():
+            raise FileNotFoundError(f"these results have no {name}; `record: summary` leaves it out")
+        table = pandas.read_csv(
+            self.folder / name,
+            dtype=dict.fromkeys(_NAME_COLUMNS, str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+            low_memory=False,
+        )
+        for column in table.select_dtypes(exclude=["number", "bool"]):
+            cells = table[column].dropna().unique()
+            if column in _NAME_COLUMNS and all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", cell) for cell in cells):
+                table[column] = table[column].astype("int64")
+            elif any(_GUARD.match(cell) for cell in cells):
+                table[column] = table[column].str.replace(_GUARD.pattern, "", regex=True)
+        return table
+
+
+class Run(Results):
+    """Of `simulate` or `run`. Agents' names are numbers in the tables if all are, and text otherwise."""
+
+    @cached_property
+    def events(self) -> "DataFrame":
+        """A row for each broadcast."""
+        return self._table("events.csv")
+
+    @cached_property
+    def states(self) -> "DataFrame":
+        """A row for each live agent at each sample."""
+        return self._table("states.csv")
+
+    @cached_property
+    def network(self) -> "DataFrame":
+        """A row for each sample."""
+        return self._table("network.csv")
+
+    @cached_property
+    def agents(self) -> "DataFrame":
+        return self._table("agents.csv")
+
+    @cached_property
+    def links(self) -> "DataFrame":
+        return self._table("links.csv")
+
+
+class Sweep(Results):
+    @cached_property
+    def runs(self) -> "DataFrame":
+        return self._table("runs.csv")
+
+    @cached_property
+    def means(self) -> "DataFrame":
+        """A row for each point of the grid."""
+        return self._table("means.csv")
+
+
+class Tuning(Results):
+    @cached_property
+    def trials(self) -> "DataFrame":
+        return self._table("trials.csv")
+
+    @property
+    def best(self) -> Path:
+        """best.yaml, the scenario with the winning values. They are also in `summary["best"]["setting"]`."""
+        return self.folder / "best.yaml"
