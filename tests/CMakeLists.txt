@@ -1,7 +1,8 @@
 add_subdirectory(unit)
 
 # These wait for real time for over a minute, so each spreads its cases over two processes, and starts first.
-set(long_tests cluster.ssh integration.algorithms integration.faults integration.radio integration.python integration.report integration.run)
+set(long_tests cluster.ssh integration.algorithms integration.exact integration.faults integration.python
+               integration.radio integration.report integration.run integration.watch)
 
 # Each tests/FOLDER/test_NAME.py is the test FOLDER.NAME. One that skips all its cases shows as skipped.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

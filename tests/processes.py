@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 
-from support import AGENT, ENTRAIN, Results, wait_until, write_scenario
+from support import AGENT, ENTRAIN, Results, entrain, wait_until, write_scenario
 
 TOKEN = "a-token-for-the-tests-only"
 # Names that a shell, YAML, Compose or Kubernetes would each take for something else.
@@ -80,6 +80,11 @@ class Coordinator(Process):
 
     def reaches(self, seconds):
         self.wait_for(lambda: time_reached(self.folder) > seconds)
+
+    def inject(self, entry):
+        """The time at which it took effect."""
+        self.wait_for((self.folder / "summary.json").exists)
+        return float(entrain("inject", self.folder, json.dumps(entry)).stdout.split()[-2])
 
     def results(self, status=0):
         self.finish(status)

@@ -58,7 +58,7 @@ def start_browser():
     # Chromium's sandbox does not start as root or in a container.
     for flag in ["headless=new", "no-sandbox", "disable-gpu", "disable-dev-shm-usage"]:
         options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     return webdriver.Chrome(service=webdriver.chrome.service.Service(program), options=options)
 
 

@@ -58,6 +58,18 @@ def extremes(results, since=0):
     return min(float(row["y_min"]) for row in rows), max(float(row["y_max"]) for row in rows)
 
 
+def assert_same_events(one, other):
+    """Each agent's, in order, to a nanosecond."""
+    found, expected = (
+        sorted(results.rows("events.csv"), key=lambda row: row["agent"]) for results in [one, other]
+    )
+    assert [(row["agent"], row["cause"]) for row in found] == [
+        (row["agent"], row["cause"]) for row in expected
+    ]
+    for row, twin in zip(found, expected, strict=True):
+        assert all(abs(float(row[key]) - float(twin[key])) <= 1e-9 for key in ["time", "value", "local_time"])
+
+
 def read_csv(path):
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))

@@ -173,10 +173,25 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
     report_decisions(time, recorder);
     hold_at_ = status_ == Status::paused ? std::max(oscillator_.when(firmware().runs_out_at()), time)
                                          : TrueTime{kNever};
-    next_change_ = std::min(
-        {oscillator_.next_change(), hold_at_, faults_.empty() ? TrueTime{kNever} : faults_.back().time});
-    if (killed()) next_change_ = {kNever};
+    find_next_change();
   }
+}
+
+void Node::find_next_change() {
+  const TrueTime fault = faults_.empty() ? TrueTime{kNever} : faults_.back().time;
+  next_change_ = killed() ? TrueTime{kNever} : std::min({oscillator_.next_change(), hold_at_, fault});
+}
+
+void Node::amend(std::span<const Fault> faults, const OscillatorConfig& oscillator, Recorder& recorder) {
+  for (const Fault& fault : faults)
+    faults_.insert(std::ranges::lower_bound(faults_, fault.time, std::greater(), &Fault::time), fault);
+  const bool waiting = status_ == Status::waiting;
+  const double rate = oscillator_.rate();
+  oscillator_ = Oscillator(oscillator);
+  while (oscillator_.next_change() <= (waiting ? next_change_ : recorded_)) oscillator_.apply_next_change();
+  if (!waiting && oscillator_.rate() != rate) record(recorded_, recorder);  // the news came late
+  if (transceiver_) transceiver_->set_stop(next_stop());
+  find_next_change();
 }
 
 void Node::apply(const Fault& fault) {

@@ -79,6 +79,8 @@ class Node {
         status_ == Status::running ? std::min(next_change_, oscillator_.when(alarm())) : next_change_;
     return transceiver_ ? std::min(own, transceiver_->wake_time()) : own;
   }
+  // The timeline has grown: by `faults`, and by any changes of rate in `oscillator`.
+  void amend(std::span<const Fault> faults, const OscillatorConfig& oscillator, Recorder& recorder);
   // Ends the radio's accounts at `now`, and counts the frames that are on the air.
   void finish(TrueTime now);
 
@@ -123,6 +125,7 @@ class Node {
   [[nodiscard]] TrueTime next_stop() const;
   void count_heard(bool is_news, const Frame& frame, TrueTime time, Recorder& recorder);
   void apply(const Fault& fault);
+  void find_next_change();
   void record(TrueTime time, Recorder& recorder);
   void record_components(LocalTime now, Recorder& recorder) const;
   void report_decisions(TrueTime time, Recorder& recorder);

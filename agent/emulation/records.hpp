@@ -70,6 +70,7 @@ struct Tally {
   std::uint64_t bytes_received = 0;
   double energy = 0;           // joules
   std::uint64_t timeouts = 0;  // how often it gave a neighbour up
+  std::uint64_t overdue = 0;   // in an exact run: packets and entries that came when it had gone past them
 
   [[nodiscard]] std::uint64_t rejected() const { return stale + malformed + foreign + forged + replayed; }
 
@@ -88,6 +89,7 @@ struct Tally {
     bytes_received += other.bytes_received;
     energy += other.energy;
     timeouts += other.timeouts;
+    overdue += other.overdue;
     return *this;
   }
 };

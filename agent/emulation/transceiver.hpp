@@ -57,11 +57,12 @@ class Transceiver {
   std::optional<Outgoing> transmit(TrueTime now);
 
   void set_clock_rate(double rate) { receiver_.set_clock_rate(rate); }
-  // A train of copies that is under way at `until` ends there.
   void switch_on(TrueTime now, TrueTime until) {
     receiver_.switch_on(now);
-    on_until_ = until;
+    set_stop(until);
   }
+  // A train of copies that is under way at `time` ends there.
+  void set_stop(TrueTime time) { on_until_ = time; }
   // Frames that wait or are coming in are lost.
   void switch_off(TrueTime now);
   // Stops the meter for good. Frames that wait are lost, but those on the air still come in.

@@ -46,7 +46,8 @@ Driver::Driver(transport::Loop& loop, transport::DatagramSocket& socket, const t
              {.payload = !config.algorithm().empty(),
               .integral = config.repair(),
               .clock = node_.clock_rule() == ClockRule::steered,
-              .signal = config.has_air()}),
+              .signal = config.has_air(),
+              .sent_at = config.exact()}),
       inbox_(config, codec_, node_),
       timer_(loop, [this] { service(); }) {
   for (const auto* hearers : {&config.listeners(), &config.bystanders()}) {
@@ -80,11 +81,22 @@ void Driver::move_listener(const control::Listener& listener) {
   }
 }
 
+void Driver::amend(const control::Amend& amendment) {
+  if (finished_) return;
+  std::vector<Fault> faults;
+  for (const auto& fault : amendment.faults()) faults.push_back(transport::unpack(fault));
+  *config_.mutable_rate_changes() = amendment.rate_changes();
+  node_.amend(faults, transport::unpack_oscillator(config_), *this);
+  inbox_.amend(amendment);
+  if (zero_) service();
+}
+
 void Driver::stop() {
   if (finished_) return;
   read_socket();
   if (zero_) {
     const TrueTime until = std::min(now(), TrueTime{config_.end()});
+    if (config_.exact() && !ended_) act_exactly(until);
     inbox_.deliver(until, *this);
     node_.catch_up(until, *this);
     node_.finish(until);
@@ -146,18 +158,13 @@ void Driver::service() {
   const TrueTime woken = now();
   read_socket();
   if (due_ <= woken) batch().add_lateness(static_cast<float>((woken - due_) / config_.speed()));
-  inbox_.deliver(now(), *this);
-  send_beacon_if_due();
-
-  // The clock is read again so that the message's timestamp is as near as can be to its sending.
-  if (const TrueTime time = now(); time < TrueTime{config_.end()}) {
-    if (const std::optional<Outgoing> sent = node_.act(time, *this)) send(*sent, time);
+  send_beacons();
+  if (!config_.exact()) {
+    act_now();
+    inbox_.deliver_ahead(woken, *this);
   } else if (!ended_) {
-    node_.catch_up({config_.end()}, *this);
-    ended_ = true;
-    batch_opened_ = 0;
+    act_exactly(woken);
   }
-  inbox_.deliver_ahead(woken, *this);
 
   finished_ = node_.killed();
   const bool ripe = batch_opened_ && monotonic_now() - *batch_opened_ >= nanoseconds(config_.batch() / 2);
@@ -165,11 +172,49 @@ void Driver::service() {
   if (!finished_) sleep();
 }
 
+void Driver::act_now() {
+  inbox_.deliver(now(), *this);
+  // The clock is read again so that the message's timestamp is as near as can be to its sending.
+  if (const TrueTime time = now(); time < TrueTime{config_.end()}) {
+    if (const std::optional<Outgoing> sent = node_.act(time, *this)) send(*sent, time);
+  } else if (!ended_) {
+    end_broadcasts();
+  }
+}
+
+// Each instant goes as in the simulation: the timer, then the packets, and then what those make due. The
+// socket was empty at `until`.
+void Driver::act_exactly(TrueTime until) {
+  const TrueTime end{config_.end()};
+  while (!node_.killed()) {
+    const TrueTime earliest{std::nextafter(inbox_.reached().seconds, kNever)};
+    const TrueTime time = std::max(std::min(node_.wake_time(), inbox_.next_arrival()), earliest);
+    if (time > std::min(until, end)) break;
+    const auto act_if_due = [&] {
+      if (node_.wake_time() > time + kInstant) return;
+      if (const std::optional<Outgoing> sent = node_.act(time, *this)) send(*sent, time);
+    };
+    act_if_due();
+    const bool has_packets = inbox_.next_arrival() <= time + kInstant;
+    inbox_.deliver_instant(time, *this);
+    if (has_packets) act_if_due();
+  }
+  if (until < end || node_.killed()) return;
+  inbox_.deliver_instant(end, *this);
+  end_broadcasts();
+}
+
+void Driver::end_broadcasts() {
+  node_.catch_up({config_.end()}, *this);
+  ended_ = true;
+  batch_opened_ = 0;
+}
+
 void Driver::read_socket() {
   socket_.drain([this](std::string_view datagram, Nanoseconds stamp) {
-    const std::uint64_t rejected = inbox_.rejected().rejected();
+    const std::uint64_t rejected = inbox_.tally().rejected();
     const std::optional<Inbox::Taken> taken = inbox_.take(datagram, true_time(stamp));
-    if (inbox_.rejected().rejected() != rejected) {
+    if (inbox_.tally().rejected() != rejected) {
       batch();  // so that the tally is sent
       if (rejected < kMostRefusalsLogged)
         log(LogLevel::debug, true_time(stamp),
@@ -185,7 +230,7 @@ void Driver::read_socket() {
 
 void Driver::send(const Outgoing& sent, TrueTime time) {
   if (node_.audience() == nullptr) {
-    socket_.send_to_listeners(codec_.encode(sent.frame));
+    socket_.send_to_listeners(codec_.encode(sent.frame, {}, time.seconds));
     return;
   }
   const bool on_air = config_.has_air() && sent.frame.message.sequence > 0;
@@ -194,18 +239,24 @@ void Driver::send(const Outgoing& sent, TrueTime time) {
     const transport::SignalFields signal{sent.on_air - now(), sent.on_air - sent.stamped, path.power,
                                          path.linked, sent.copies};
     if (on_air || path.linked)
-      socket_.send_to(path.index, codec_.encode(sent.frame, on_air ? std::optional(signal) : std::nullopt));
+      socket_.send_to(path.index,
+                      codec_.encode(sent.frame, on_air ? std::optional(signal) : std::nullopt, time.seconds));
   });
 }
 
-// An agent that is late for several beacons sends one: timestamps close together say nothing about a rate.
-void Driver::send_beacon_if_due() {
+// An agent that is late for several beacons sends one: timestamps close together say nothing about a rate. In
+// an exact run each has its own.
+void Driver::send_beacons() {
+  const auto send_beacon = [this](TrueTime time) {
+    if (const std::optional<Message> beacon = node_.beacon(time)) send({{*beacon}, time, time}, time);
+  };
   const TrueTime time = now();
   const int first = next_beacon_;
-  while (next_beacon_ < config_.beacons_size() && config_.beacons(next_beacon_) <= time.seconds)
-    ++next_beacon_;
-  if (next_beacon_ == first || time >= TrueTime{0}) return;
-  if (const std::optional<Message> beacon = node_.beacon(time)) send({{*beacon}, time, time}, time);
+  for (; next_beacon_ < config_.beacons_size() && config_.beacons(next_beacon_) <= time.seconds;
+       ++next_beacon_) {
+    if (config_.exact()) send_beacon({config_.beacons(next_beacon_)});
+  }
+  if (!config_.exact() && next_beacon_ > first && time < TrueTime{0}) send_beacon(time);
 }
 
 void Driver::sleep() {
@@ -235,7 +286,7 @@ void Driver::send_batch() {
         std::string(node_.killed() ? "killed" : "stopped") + " after " + std::to_string(tally.broadcasts) +
             " broadcasts");
   }
-  transport::pack(tally += inbox_.rejected(), *records.mutable_tally());
+  transport::pack(tally += inbox_.tally(), *records.mutable_tally());
   if (const Transceiver* radio = node_.transceiver())
     transport::pack(radio->tally(), *records.mutable_radio());
   records.set_ended(ended_);

@@ -1,4 +1,8 @@
 // The driver in real time: one node, one UDP socket and one timer. It sleeps whenever nothing is due.
+//
+// As a rule the node acts at the time at which the process wakes, and so is as late as the host is. In an
+// exact run the clock only says how far the node may go, and it does each thing at the time at which that was
+// due.
 #pragma once
 
 #include <functional>
@@ -24,6 +28,7 @@ class Driver final : private Recorder {
   control::Unheard probe();
   void start(transport::Nanoseconds zero);
   void move_listener(const control::Listener& listener);
+  void amend(const control::Amend& amendment);
   void stop();
 
   [[nodiscard]] bool killed() const { return node_.killed(); }
@@ -43,9 +48,12 @@ class Driver final : private Recorder {
   [[nodiscard]] TrueTime now() const { return true_time(transport::monotonic_now()); }
 
   void service();
+  void act_now();
+  void act_exactly(TrueTime until);
+  void end_broadcasts();
   void read_socket();
   void send(const Outgoing& sent, TrueTime time);
-  void send_beacon_if_due();
+  void send_beacons();
   void sleep();
   control::Records& batch();
   void send_batch();

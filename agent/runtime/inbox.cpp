@@ -1,58 +1,92 @@
 #include "agent/runtime/inbox.hpp"
 
+#include <algorithm>
+
 namespace entrain::runtime {
+namespace {
+
+// Real seconds. An entry is injected with more notice than this, so that it still finds the node before it.
+constexpr double kFurthestAhead = 0.02;
+
+}  // namespace
 
 Inbox::Inbox(const control::Configure& config, const transport::DatagramCodec& codec, Node& node)
-    : codec_(codec), node_(node), lead_(config.air().csma() ? config.air().turnaround() : 0) {
+    : codec_(codec),
+      node_(node),
+      exact_(config.exact()),
+      reach_ahead_(kFurthestAhead * config.speed()),
+      lead_(config.air().csma() ? config.air().turnaround() : 0) {
   std::size_t slot = 0;
   for (const auto& neighbour : config.neighbours()) {
-    sources_.emplace(neighbour.id(), Source{slot++,
-                                            neighbour.link_key(),
-                                            transport::unpack(neighbour),
-                                            {neighbour.incarnation(), neighbour.sequence()}});
-    for (const LinkPhase& phase : sources_.at(neighbour.id()).profile)
-      shortest_delay_ = std::min(shortest_delay_, phase.settings.shortest_delay());
+    const Source source{slot++, neighbour.link_key(), {}, {neighbour.incarnation(), neighbour.sequence()}};
+    set_profile(sources_.emplace(neighbour.id(), source).first->second, neighbour);
   }
   for (const auto& other : config.interferers())
     sources_.emplace(other.id(), Source{.window = {other.incarnation(), other.sequence()}});
 }
 
+void Inbox::set_profile(Source& source, const control::Configure::Neighbour& link) {
+  source.profile = transport::unpack(link);
+  for (const LinkPhase& phase : source.profile)
+    reach_ahead_ = std::min(reach_ahead_, phase.settings.shortest_delay());
+}
+
+void Inbox::amend(const control::Amend& amendment) {
+  if (TrueTime{amendment.time()} <= reached_) ++tally_.overdue;
+  for (const auto& link : amendment.neighbours()) {
+    if (const auto found = sources_.find(link.id()); found != sources_.end())
+      set_profile(found->second, link);
+  }
+}
+
 std::optional<Inbox::Taken> Inbox::take(std::string_view datagram, TrueTime stamp) {
   using Kind = transport::Decoded::Kind;
   const transport::Decoded decoded = codec_.decode(datagram);
-  const auto& [kind, message, payload, signal] = decoded;
+  const auto& [kind, message, payload, signal, sent_at] = decoded;
   const auto reject = [this](std::uint64_t& count, const char* kind_of_rejection) {
     ++count;
     last_rejection_ = kind_of_rejection;
     return std::nullopt;
   };
-  if (kind == Kind::malformed) return reject(rejected_.malformed, "malformed");
-  if (kind == Kind::forged) return reject(rejected_.forged, "forged");
+  if (kind == Kind::malformed) return reject(tally_.malformed, "malformed");
+  if (kind == Kind::forged) return reject(tally_.forged, "forged");
   const auto found = sources_.find(message.sender);
-  if (kind == Kind::foreign || found == sources_.end()) return reject(rejected_.foreign, "foreign");
+  if (kind == Kind::foreign || found == sources_.end()) return reject(tally_.foreign, "foreign");
   Source& source = found->second;
 
+  if (exact_ && kind == Kind::message) stamp = {sent_at};
   if (message.sequence == 0) {
     if (stamp >= TrueTime{0} || (kind == Kind::message && source.beacons == kBeacons))
-      return reject(rejected_.replayed, "replayed");
+      return reject(tally_.replayed, "replayed");
     source.probed = true;
-    if (kind == Kind::probe || !source.slot) return std::nullopt;
-    const TrueTime arrival =
-        stamp + beacon_delay(source.profile.front().settings, source.key, source.beacons++);
-    if (arrival < TrueTime{0}) held_.emplace(arrival, Held{*source.slot, message, payload});
+    if (kind == Kind::message && source.slot) take_beacon(message, source, stamp);
     return std::nullopt;
   }
 
-  if (!source.window.admit(message)) return reject(rejected_.replayed, "replayed");
+  if (!source.window.admit(message)) return reject(tally_.replayed, "replayed");
   // Another host's idea of the start can be a little earlier than this one's.
   stamp = std::max(stamp, TrueTime{0});
   if (node_.transceiver() != nullptr) return pass_to_radio(decoded, source, stamp);
   if (!source.slot) return std::nullopt;
   const Fate fate = packet_fate(settings_at(source.profile, stamp), source.key, message);
   if (fate.copies != 1) node_.count(fate);
-  for (int copy = 0; copy < fate.copies; ++copy)
-    held_.emplace(stamp + fate.delay[copy], Held{*source.slot, message, payload});
+  for (int copy = 0; copy < fate.copies; ++copy) {
+    const TrueTime arrival = stamp + fate.delay[copy];
+    if (arrival <= reached_) ++tally_.overdue;
+    held_.emplace(arrival, Held{*source.slot, message, payload, stamp});
+  }
   return Taken{message};
+}
+
+void Inbox::take_beacon(const Message& message, Source& source, TrueTime sent) {
+  const TrueTime arrival = sent + beacon_delay(source.profile.front().settings, source.key, source.beacons++);
+  if (reached_ >= TrueTime{0}) {
+    ++tally_.overdue;
+  } else if (exact_) {
+    node_.hear_beacon(*source.slot, message, arrival);
+  } else if (arrival < TrueTime{0}) {
+    held_.emplace(arrival, Held{*source.slot, message});
+  }
 }
 
 std::optional<Inbox::Taken> Inbox::pass_to_radio(const transport::Decoded& decoded, const Source& source,
@@ -81,9 +115,24 @@ void Inbox::deliver(TrueTime now, Recorder& recorder) {
 void Inbox::deliver_ahead(TrueTime drained, Recorder& recorder) {
   while (!held_.empty()) {
     const TrueTime arrival = held_.begin()->first;
-    if (arrival > drained + shortest_delay_ || arrival >= node_.wake_time()) return;
+    if (arrival > drained + reach_ahead_ || arrival >= node_.wake_time()) return;
     deliver(arrival, recorder);
   }
+}
+
+void Inbox::deliver_instant(TrueTime now, Recorder& recorder) {
+  reached_ = now;
+  std::vector<Held> due;
+  for (; !held_.empty() && held_.begin()->first <= now + kInstant; held_.erase(held_.begin()))
+    due.push_back(std::move(held_.begin()->second));
+  // By when they were sent; and of those that were sent in one instant, by their senders.
+  std::ranges::stable_sort(due, {}, &Held::sent);
+  for (auto first = due.begin(); first != due.end();) {
+    const auto last = std::ranges::upper_bound(first, due.end(), first->sent + kInstant, {}, &Held::sent);
+    std::ranges::stable_sort(first, last, {}, [](const Held& held) { return held.message.sender; });
+    first = last;
+  }
+  for (const Held& held : due) node_.hear(held.slot, {held.message, held.payload}, now, recorder);
 }
 
 TrueTime Inbox::next_arrival() const {

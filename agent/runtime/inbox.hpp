@@ -1,6 +1,8 @@
 // The way from an agent's socket to its node. Datagrams are checked, given their link's fate, and held for
 // the link's delay. Emulating links here, at the receiver, makes arrival times exact however late a timer is.
 // On a shared channel they go to the node's radio at once, which does the same once it has decoded them.
+//
+// In an exact run a packet's delay counts from the time that it carries, not from the kernel's timestamp.
 #pragma once
 
 #include <map>
@@ -28,13 +30,19 @@ class Inbox {
   // Gives it, too, what is still on its link but that nothing can now come before, which saves a wake-up for
   // each packet. The socket was empty at `drained`.
   void deliver_ahead(TrueTime drained, Recorder& recorder);
+  // For an exact run, which goes from instant to instant. Gives the node the packets of this one, in the
+  // order in which the simulation would. Whatever is for this time or earlier, and comes later, is overdue.
+  void deliver_instant(TrueTime now, Recorder& recorder);
+  [[nodiscard]] TrueTime reached() const { return reached_; }
+  void amend(const control::Amend& amendment);
   // Before the start there is no need to wake for a beacon.
   [[nodiscard]] TrueTime next_arrival() const;
 
   // The neighbours whose probes have not come.
   [[nodiscard]] std::vector<std::uint32_t> unheard() const;
-  [[nodiscard]] const Tally& rejected() const { return rejected_; }
-  // Why the last of those was.
+  // Those that it rejected, and those that were overdue.
+  [[nodiscard]] const Tally& tally() const { return tally_; }
+  // Why it rejected the last.
   [[nodiscard]] const char* last_rejection() const { return last_rejection_; }
 
  private:
@@ -50,17 +58,22 @@ class Inbox {
     std::size_t slot;
     Message message;
     std::string payload;
+    TrueTime sent;
   };
 
+  void take_beacon(const Message& message, Source& source, TrueTime sent);
+  void set_profile(Source& source, const control::Configure::Neighbour& link);
   std::optional<Taken> pass_to_radio(const transport::Decoded& decoded, const Source& source, TrueTime stamp);
 
   const transport::DatagramCodec& codec_;
   Node& node_;
   std::map<std::uint32_t, Source> sources_;
   std::multimap<TrueTime, Held> held_;
-  double shortest_delay_ = kNever;
-  double lead_;  // of a frame on a shared channel
-  Tally rejected_;
+  bool exact_;
+  TrueTime reached_{-kNever};
+  double reach_ahead_;  // of deliver_ahead(): no more than the shortest delay
+  double lead_;         // of a frame on a shared channel
+  Tally tally_;
   const char* last_rejection_ = "";
 };
 

@@ -172,6 +172,8 @@ class Session {
       send(reply);
     } else if (driver_ && order.has_moved()) {
       driver_->move_listener(order.moved());
+    } else if (driver_ && order.has_amend()) {
+      driver_->amend(order.amend());
     } else if (driver_ && order.has_start()) {
       started_ = true;
       driver_->start(order.start().monotonic_ns());

@@ -5,21 +5,6 @@
 namespace entrain::transport {
 namespace {
 
-using Doubles = google::protobuf::RepeatedField<double>;
-
-void pack_series(const RateSeries& series, Doubles& out) {
-  for (const RatePoint& point : series) {
-    out.Add(point.time.seconds);
-    out.Add(point.value);
-  }
-}
-
-RateSeries unpack_series(const Doubles& in) {
-  RateSeries series;
-  for (int i = 0; i + 1 < in.size(); i += 2) series.push_back({{in[i]}, in[i + 1]});
-  return series;
-}
-
 void pack_agent(const AgentConfig& agent, control::Configure& out) {
   out.set_id(agent.id);
   out.set_incarnation(agent.incarnation);
@@ -83,6 +68,39 @@ MachineOptions unpack_machine(const control::Configure& in) {
 
 }  // namespace
 
+void pack(const RateSeries& series, Doubles& out) {
+  for (const RatePoint& point : series) {
+    out.Add(point.time.seconds);
+    out.Add(point.value);
+  }
+}
+
+RateSeries unpack(const Doubles& in) {
+  RateSeries series;
+  for (int i = 0; i + 1 < in.size(); i += 2) series.push_back({{in[i]}, in[i + 1]});
+  return series;
+}
+
+void pack(const Fault& fault, control::Configure::Fault& out) {
+  out.set_time(fault.time.seconds);
+  out.set_kind(static_cast<control::Configure::Fault::Kind>(fault.kind));
+  out.set_seconds(fault.seconds);
+  out.set_neighbour(fault.slot);
+}
+
+Fault unpack(const control::Configure::Fault& in) {
+  return {{in.time()}, static_cast<Fault::Kind>(in.kind()), in.neighbour(), in.seconds()};
+}
+
+OscillatorConfig unpack_oscillator(const control::Configure& in) {
+  return {in.rate(),
+          in.offset(),
+          in.wander(),
+          in.wander_key(),
+          unpack(in.rate_changes()),
+          in.trace().empty() ? nullptr : std::make_shared<const RateSeries>(unpack(in.trace()))};
+}
+
 void pack(const NodeConfig& node, control::Configure& out) {
   pack_agent(node.agent, out);
   out.set_algorithm(node.algorithm);
@@ -98,42 +116,30 @@ void pack(const NodeConfig& node, control::Configure& out) {
   out.set_offset(node.oscillator.offset);
   out.set_wander(node.oscillator.wander);
   out.set_wander_key(node.oscillator.key);
-  pack_series(node.oscillator.changes, *out.mutable_rate_changes());
-  if (node.oscillator.trace) pack_series(*node.oscillator.trace, *out.mutable_trace());
+  pack(node.oscillator.changes, *out.mutable_rate_changes());
+  if (node.oscillator.trace) pack(*node.oscillator.trace, *out.mutable_trace());
   out.set_start(node.start.seconds);
   out.set_end(node.end.seconds);
-  for (const Fault& fault : node.faults) {
-    control::Configure::Fault& added = *out.add_faults();
-    added.set_time(fault.time.seconds);
-    added.set_kind(static_cast<control::Configure::Fault::Kind>(fault.kind));
-    added.set_seconds(fault.seconds);
-    added.set_neighbour(fault.slot);
-  }
+  for (const Fault& fault : node.faults) pack(fault, *out.add_faults());
   pack_surroundings(node, out);
 }
 
 NodeConfig unpack_node(const control::Configure& in) {
-  NodeConfig node{
-      .agent = unpack_agent(in),
-      .algorithm = in.algorithm(),
-      .role = {in.leader(),
-               !in.has_unheard_listeners(),
-               in.rate_spread(),
-               in.seed(),
-               in.channel_delay(),
-               {in.components().begin(), in.components().end()}},
-      .machine = unpack_machine(in),
-      .oscillator = {in.rate(), in.offset(), in.wander(), in.wander_key(), unpack_series(in.rate_changes())},
-      .tick = in.tick(),
-      .start = {in.start()},
-      .end = {in.end()},
-      .listeners = static_cast<std::uint32_t>(in.listeners_size())};
-  if (!in.trace().empty())
-    node.oscillator.trace = std::make_shared<const RateSeries>(unpack_series(in.trace()));
-  for (const auto& fault : in.faults()) {
-    node.faults.push_back(
-        {{fault.time()}, static_cast<Fault::Kind>(fault.kind()), fault.neighbour(), fault.seconds()});
-  }
+  NodeConfig node{.agent = unpack_agent(in),
+                  .algorithm = in.algorithm(),
+                  .role = {in.leader(),
+                           !in.has_unheard_listeners(),
+                           in.rate_spread(),
+                           in.seed(),
+                           in.channel_delay(),
+                           {in.components().begin(), in.components().end()}},
+                  .machine = unpack_machine(in),
+                  .oscillator = unpack_oscillator(in),
+                  .tick = in.tick(),
+                  .start = {in.start()},
+                  .end = {in.end()},
+                  .listeners = static_cast<std::uint32_t>(in.listeners_size())};
+  for (const auto& fault : in.faults()) node.faults.push_back(unpack(fault));
   unpack_surroundings(in, node);
   return node;
 }
@@ -215,12 +221,13 @@ void pack(const Tally& tally, control::Records::Tally& out) {
   out.set_bytes_received(tally.bytes_received);
   out.set_energy(tally.energy);
   out.set_timeouts(tally.timeouts);
+  out.set_overdue(tally.overdue);
 }
 
 Tally unpack(const control::Records::Tally& in) {
   return {in.broadcasts(), in.sent(),           in.duplicated(), in.delivered(), in.dropped(),
           in.stale(),      in.malformed(),      in.foreign(),    in.forged(),    in.replayed(),
-          in.bytes_sent(), in.bytes_received(), in.energy(),     in.timeouts()};
+          in.bytes_sent(), in.bytes_received(), in.energy(),     in.timeouts(),  in.overdue()};
 }
 
 void pack(const RadioTally& tally, control::Records::RadioTally& out) {

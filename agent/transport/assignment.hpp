@@ -11,6 +11,14 @@ namespace entrain::transport {
 // listeners and bystanders.
 void pack(const NodeConfig& node, control::Configure& out);
 NodeConfig unpack_node(const control::Configure& in);
+OscillatorConfig unpack_oscillator(const control::Configure& in);
+
+using Doubles = google::protobuf::RepeatedField<double>;
+void pack(const RateSeries& series, Doubles& out);
+RateSeries unpack(const Doubles& in);
+
+void pack(const Fault& fault, control::Configure::Fault& out);
+Fault unpack(const control::Configure::Fault& in);
 
 void pack(const LinkProfile& profile, control::Configure::Neighbour& out);
 LinkProfile unpack(const control::Configure::Neighbour& in);

@@ -27,13 +27,15 @@ std::string DatagramCodec::seal(std::string body) const {
   return body;
 }
 
-std::string DatagramCodec::encode(const Frame& frame, const std::optional<SignalFields>& signal) const {
+std::string DatagramCodec::encode(const Frame& frame, const std::optional<SignalFields>& signal,
+                                  double sent_at) const {
   const Message& message = frame.message;
   wire::Datagram datagram;
   datagram.set_run(run_);
   datagram.set_sender(message.sender);
   datagram.set_incarnation(message.incarnation);
   datagram.set_sequence(message.sequence);
+  if (form_.sent_at) datagram.set_sent_at(sent_at);
   if (signal) {
     wire::Signal& fields = *datagram.mutable_signal();
     fields.set_starts_in(signal->starts_in);
@@ -85,14 +87,18 @@ Decoded DatagramCodec::decode(std::string_view bytes) const {
                             fields.copies()};
   if (form_.signal && message.sequence > 0 && !(datagram.has_signal() && is_plausible(signal)))
     return {Kind::malformed};
+  const double sent_at = datagram.sent_at();
+  if (form_.sent_at && !(datagram.has_sent_at() && std::isfinite(sent_at))) return {Kind::malformed};
   if (form_.payload) {
     const bool whole =
         datagram.has_payload() && datagram.payload().size() <= kMaxPayload && message.sequence > 0;
-    return whole ? Decoded{Kind::message, message, datagram.payload(), signal} : Decoded{Kind::malformed};
+    return whole ? Decoded{Kind::message, message, datagram.payload(), signal, sent_at}
+                 : Decoded{Kind::malformed};
   }
   const bool whole = datagram.has_value() && datagram.has_local_time() &&
                      (datagram.has_integral() || !form_.integral) && (datagram.has_clock() || !form_.clock);
-  return whole && is_sane(message) ? Decoded{Kind::message, message, {}, signal} : Decoded{Kind::malformed};
+  return whole && is_sane(message) ? Decoded{Kind::message, message, {}, signal, sent_at}
+                                   : Decoded{Kind::malformed};
 }
 
 bool ReplayWindow::admit(const Message& message) {

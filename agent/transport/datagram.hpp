@@ -25,6 +25,7 @@ struct Decoded {
   Message message;  // a probe has only its sender
   std::string payload;
   SignalFields signal;
+  double sent_at = 0;
 };
 
 // What the broadcasts of a run carry.
@@ -33,13 +34,15 @@ struct DatagramForm {
   bool integral = false;
   bool clock = false;
   bool signal = false;  // not in beacons
+  bool sent_at = false;
 };
 
 class DatagramCodec {
  public:
   DatagramCodec(const Key& token_key, std::uint64_t run, DatagramForm form);
 
-  [[nodiscard]] std::string encode(const Frame& frame, const std::optional<SignalFields>& signal = {}) const;
+  [[nodiscard]] std::string encode(const Frame& frame, const std::optional<SignalFields>& signal = {},
+                                   double sent_at = 0) const;
   [[nodiscard]] std::string probe(std::uint32_t sender) const;
   // Takes any bytes.
   [[nodiscard]] Decoded decode(std::string_view datagram) const;

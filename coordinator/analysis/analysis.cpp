@@ -82,6 +82,7 @@ void Analysis::on_new_rate(AgentIndex agent, double rate) {
 void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
   ++broadcasts_;
+  if (plan_.exact) events_.push_back({record, agent});
   clock_window_.on_broadcast(population_, now_);
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
   if (sink_ != nullptr && plan_.output.record_events) sink_->on_event(agent, record);
@@ -258,7 +259,9 @@ Metrics Analysis::finish(TrueTime end) {
   sample(now_, true);
   found_.roots = clock_window_.hops().roots();
   found_.clocks = clock_window_.finish(population_, now_);
-  return metrics();
+  Metrics result = metrics();
+  result.events = std::move(events_);
+  return result;
 }
 
 }  // namespace entrain

@@ -1,5 +1,5 @@
-// Turns records, in order of time, into metrics and samples. It keeps one record for each agent and no
-// history.
+// Turns records, in order of time, into metrics and samples. It keeps one record for each agent and,
+// unless the plan is exact, no history.
 #pragma once
 
 #include <functional>
@@ -68,6 +68,8 @@ class Analysis final : public Recorder {
   }
 
   [[nodiscard]] std::uint64_t broadcasts() const { return broadcasts_; }
+  // The agents at a time no earlier than the last record, without the Lyapunov functions. `sink` may be null.
+  [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
   // The metrics as they stand at the last record, and at the end of the run. Only the latter has the
   // clock figures.
   [[nodiscard]] Metrics metrics() const;
@@ -80,7 +82,6 @@ class Analysis final : public Recorder {
   void integrate(TrueTime time);
   void watch_crossings(const analysis::Quadratic& spread, double seconds);
   [[nodiscard]] double final_limit() const;
-  [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
   [[nodiscard]] ComponentFigures measure_component(TrueTime time, std::size_t component) const;
   void sample(TrueTime time, bool on_grid);
   void schedule_sample();
@@ -109,6 +110,7 @@ class Analysis final : public Recorder {
   analysis::ClockWindow clock_window_;
 
   Metrics found_;
+  std::vector<Event> events_;
   TrueTime grid_time_;
   std::uint64_t grid_index_ = 0;
   std::size_t entries_sampled_ = 0;

@@ -43,6 +43,10 @@ struct ComponentFigures {
   double spread = 0;
 };
 
+struct Event : BroadcastRecord {
+  AgentIndex agent = 0;
+};
+
 // docs/results.md defines those without a comment.
 struct Metrics {
   double end = 0;  // seconds of the scenario that were run
@@ -68,6 +72,7 @@ struct Metrics {
   std::vector<AgentIndex> roots;                // at the end
   std::vector<std::optional<double>> recovery;  // for each timeline entry
   std::vector<std::optional<double>> clock_recovery;
+  std::vector<Event> events;  // by time, if the plan is exact
 };
 
 // One bin of the histograms of a live run, in real seconds.
@@ -130,6 +135,7 @@ struct Outcome {
   std::optional<Timing> timing;
   std::vector<Placement> placements;
   std::uint64_t refused_connections = 0;
+  std::optional<bool> identical;  // to its twin, if it is exact
 
   [[nodiscard]] Tally total() const;
   [[nodiscard]] RadioTally radio_total() const;

@@ -5,6 +5,7 @@
 namespace entrain::analysis {
 
 void Recovery::observe(TrueTime time, double spread) {
+  times_.resize(timeline_.size());  // an entry may have been injected
   for (; next_ < timeline_.size() && timeline_[next_].time <= time; ++next_) {
     if (timeline_[next_].time > timeline_[first_].time) first_ = next_;
   }

@@ -24,6 +24,16 @@ class Parser {
     takes_scenario(run);
     writes_folder(run);
     takes_speed(run);
+    run.add_flag("--exact", options_.exact,
+                 "Hide this machine's lateness, so that the events are those of simulate");
+    run.add_flag("--watch", options_.watch,
+                 "Serve a live page on loopback, from which the run can be steered");
+
+    CLI::App& inject = add("inject", "Add a timeline entry to a run that is under way", cli::inject_command);
+    inject.add_option("folder", options_.out, "The run's results folder")->type_name("DIR")->required();
+    inject.add_option("entry", options_.entry, "A timeline entry without `at`, such as '{kill: 2}'")
+        ->type_name("ENTRY")
+        ->required();
 
     CLI::App& simulate = add("simulate", "Run a scenario in virtual time", cli::simulate_command);
     takes_scenario(simulate);

@@ -46,10 +46,13 @@ void Console::progress(std::string_view text) {
 }
 
 experiment::Observer Console::observer() {
-  return {.on_remark = [this](const experiment::Remark& remark) { line(remark.level, remark.text); },
-          .on_progress = [this](const std::string& text) { progress(text); },
-          .on_start = catch_interrupts,
-          .cancelled = interrupted};
+  return {
+      .on_remark = [this](const experiment::Remark& remark) { line(remark.level, remark.text); },
+      .on_progress = [this](const std::string& text) { progress(text); },
+      .on_start = catch_interrupts,
+      .on_page =
+          [](const std::string& address) { print_result("Watch and steer the run at " + address + "\n"); },
+      .cancelled = interrupted};
 }
 
 int Console::end(const experiment::Ending& ending) {

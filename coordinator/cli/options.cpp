@@ -40,6 +40,8 @@ experiment::Request request_of(const Options& options, const std::optional<input
       .out = {options.out, std::filesystem::path(options.scenario).stem(), options.force},
       .log_level = options.log_level,
       .speed = options.speed,
+      .exact = options.exact,
+      .watch = options.watch,
       .real = options.real,
       .shard = read_shard(options.shard)};
   if (!options.jobs.empty()) request.jobs = input::parse_yaml(options.jobs, "--jobs").whole(1, kMostJobs);

@@ -19,6 +19,9 @@ struct Options {
   bool quiet = false;
   LogLevel log_level = LogLevel::info;
   double speed = 1;
+  bool exact = false;
+  bool watch = false;
+  std::string entry;
   bool json = false;
   std::string jobs;
   std::string shard;  // I/N

@@ -49,6 +49,7 @@ constexpr auto kRows = [] {
       {"timing.lateness_p99", 2, "of timers, in real time", nonzero},
       {"timing.lateness_max", 2, "", nonzero},
       {"timing.latency_p99", 2, "of packets, in real time", nonzero},
+      {"timing.overdue", 0, "packets that came too late to be exact", nonzero},
   });
 }();
 
@@ -103,6 +104,11 @@ int simulate_command(const Options& options) {
 int run_command(const Options& options) {
   Console console(options);
   return conclude_run(console, experiment::run(request_of(options), console.observer()));
+}
+
+int inject_command(const Options& options) {
+  print_result(fmt::format("took effect at {} s\n", experiment::inject(options.out, options.entry)));
+  return kDone;
 }
 
 }  // namespace entrain::cli

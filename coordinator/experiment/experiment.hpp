@@ -27,7 +27,9 @@ struct Request {
   Destination out;
   LogLevel log_level = LogLevel::info;  // of run.log, and the most that the observer is told
   double speed = 1;                     // of real processes
-  std::vector<std::string> agent;       // see Cluster::own_agent
+  bool exact = false;                   // for run() only, as is the next
+  bool watch = false;
+  std::vector<std::string> agent;  // see Cluster::own_agent
   // For sweeps, and `jobs` for a search too:
   bool real = false;
   std::optional<std::size_t> jobs;  // by default one for each core, or one with real processes
@@ -82,6 +84,9 @@ struct Report {
 Check check(const Request& request, const Observer& observer);
 Run simulate(const Request& request, const Observer& observer);
 Run run(const Request& request, const Observer& observer);
+// Adds a timeline entry to the run that is under way in `folder`, and returns when it takes effect, with that
+// time.
+double inject(const std::filesystem::path& folder, const std::string& entry);
 // Resumes the sweep that the destination holds, if it is the same.
 Sweep sweep(const Request& request, const Observer& observer);
 Tuning tune(const Request& request, const Observer& observer);

@@ -24,6 +24,8 @@ struct Observer {
   std::function<void(const std::string&)> on_progress = [](const std::string&) {};  // many times a second
   // The input is checked, and from here on there are results that cancelling would keep.
   std::function<void()> on_start = [] {};
+  // The address of the live page. It has a secret in it, and so is no remark, which a log would keep.
+  std::function<void(const std::string&)> on_page = [](const std::string&) {};
   std::function<bool()> cancelled = [] { return false; };
 
   void debug(std::string text) const { on_remark({LogLevel::debug, std::move(text)}); }

@@ -3,11 +3,13 @@
 
 #include "coordinator/analysis/warnings.hpp"
 #include "coordinator/experiment/steps.hpp"
+#include "coordinator/input/bytes.hpp"
 #include "coordinator/live/live.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/results/run_writer.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/simulation/simulation.hpp"
+#include "coordinator/watch/board.hpp"
 
 namespace entrain::experiment {
 namespace {
@@ -57,6 +59,7 @@ void conclude(OpenRun& open, Run& run) {
   report::write_report(folder);
   const std::vector<Warning> warnings = run_warnings(run.plan, run.outcome);
   run.verdict = verdict_of(run.plan, run.outcome) +
+                (run.outcome.identical.value_or(false) ? " Every event equals the twin's." : "") +
                 (warnings.empty() ? "" : " Read the warnings before you trust this.");
   run.ending = ending_of(run.plan, run.outcome, warnings);
   run.ending.folder = folder;
@@ -85,6 +88,21 @@ DecisionSink decisions_into(results::RunLog& log) {
   };
 }
 
+// A run that nobody watches can do without, as it must on a host whose loopback is down.
+std::unique_ptr<watch::Desk> open_desk(const Request& request, const OpenRun& open, const Plan& plan) {
+  const std::filesystem::path& folder = open.folder.path();
+  try {
+    auto desk = std::make_unique<watch::Desk>(
+        folder, request.watch ? watch::page_of(plan, request.speed, folder) : "");
+    if (request.watch) open.observer.on_page(desk->address());
+    return desk;
+  } catch (const std::runtime_error& error) {
+    if (request.watch) throw std::runtime_error(std::string("cannot serve the live page: ") + error.what());
+    open.observer.note(std::string("`entrain inject` cannot reach this run: ") + error.what());
+    return nullptr;
+  }
+}
+
 }  // namespace
 
 input::Value Request::settled_scenario() const {
@@ -107,19 +125,24 @@ Run simulate(const Request& request, const Observer& observer) {
 }
 
 Run run(const Request& request, const Observer& observer) {
-  const input::Value scenario = request.settled_scenario();
+  input::Value scenario = request.settled_scenario();
   Run result{with_agent(load_plan(scenario), request)};
-  const Plan& plan = result.plan;
+  Plan& plan = result.plan;
+  plan.exact = request.exact;
   live::check_feasible(plan);
   observer.on_start();
   OpenRun open(request, observer, scenario, plan);
+  const std::unique_ptr<watch::Desk> desk = open_desk(request, open, plan);
   result.outcome = live::run(plan, {.speed = request.speed,
                                     .folder = open.folder.path(),
                                     .log = &open.log,
                                     .progress = observer.on_progress,
                                     .note = [&](const std::string& text) { open.observer.note(text); },
                                     .debug = [&](const std::string& text) { open.observer.debug(text); },
-                                    .interrupted = observer.cancelled});
+                                    .interrupted = observer.cancelled,
+                                    .desk = desk.get(),
+                                    .scenario = &scenario});
+  if (desk) desk->stop_taking_orders();
   if (result.outcome.complete) {
     std::filesystem::create_directory(open.folder.path() / "twin");
     results::SeriesWriter writer(open.folder.path() / "twin", plan, false);
@@ -128,7 +151,13 @@ Run run(const Request& request, const Observer& observer) {
     if (twin.complete) result.twin = std::move(twin);
   }
   conclude(open, result);
+  if (request.watch)
+    desk->hand_over(input::read_bytes(open.folder.path() / "report.html"), observer.cancelled);
   return result;
+}
+
+double inject(const std::filesystem::path& folder, const std::string& entry) {
+  return watch::inject(folder, entry);
 }
 
 }  // namespace entrain::experiment

@@ -27,9 +27,10 @@ Outcome drive(const Request& request, const Plan& plan, const study::Stopped& st
     return entrain::simulate(plan, nullptr, [&](TrueTime /*now*/) { return !stopped(); });
   };
   if (!request.real) return simulated();
-  Outcome outcome = live::run(with_agent(plan, request), {.speed = request.speed, .interrupted = stopped});
+  Plan own = with_agent(plan, request);
+  Outcome outcome = live::run(own, {.speed = request.speed, .interrupted = stopped});
   if (!outcome.complete) return outcome;
-  if (const Outcome twin = simulated(); twin.complete) live::compare_with_twin(plan, outcome, twin);
+  live::compare_with_twin(plan, outcome, simulated());
   return outcome;
 }
 

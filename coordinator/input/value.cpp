@@ -212,6 +212,13 @@ Value Value::with(std::string_view dotted_key, const Value& value) const {
   return {copy, key_};
 }
 
+Value Value::with_items(const std::vector<Value>& items) const {
+  auto list = std::make_shared<YamlNode>(
+      YamlNode{.kind = YamlNode::Kind::list, .origin = node_->origin, .line = node_->line});
+  for (const Value& item : items) list->children.push_back(item.node_);
+  return {list, key_};
+}
+
 Value Value::without(std::string_view key) const {
   auto copy = std::make_shared<YamlNode>(*node_);
   const auto position = static_cast<std::ptrdiff_t>(position_of(*copy, key));

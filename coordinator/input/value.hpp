@@ -69,6 +69,8 @@ class Value {
 
   // A copy with `value` at a dotted key such as "trigger.sigma" or "timeline.0.at".
   [[nodiscard]] Value with(std::string_view dotted_key, const Value& value) const;
+  // A list of `items` in this value's place.
+  [[nodiscard]] Value with_items(const std::vector<Value>& items) const;
   // A copy of this map without `key`.
   [[nodiscard]] Value without(std::string_view key) const;
 

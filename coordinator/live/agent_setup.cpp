@@ -23,12 +23,13 @@ void identify(AgentIndex sender, const Fleet& fleet, control::Configure::Neighbo
 
 }  // namespace
 
-AgentSetup::AgentSetup(const Plan& plan, double speed, LogLevel log_level)
+AgentSetup::AgentSetup(const Plan& plan, double speed, LogLevel log_level, bool watched)
     : plan_(plan),
       speed_(speed),
       log_level_(log_level),
+      watched_(watched),
       // Beacons span half a real second at least, or real jitter would spoil the first rate estimates.
-      stretch_(std::max(speed / 2, 1.0)),
+      stretch_(plan.exact ? 1 : std::max(speed / 2, 1.0)),
       beacon_lead_(plan.beacon_lead()),
       run_(transport::from_big_endian(transport::random_bytes(8))),
       listeners_(plan.agents()),
@@ -50,10 +51,11 @@ control::ToAgent AgentSetup::configure(AgentIndex agent, const Fleet& fleet) con
   control::ToAgent message;
   control::Configure& config = *message.mutable_configure();
   NodeConfig node = plan_.node_config(agent, fleet[agent].incarnation);
-  node.agent.protocol.instant += kRealInstant * speed_;
+  if (!plan_.exact) node.agent.protocol.instant += kRealInstant * speed_;
   transport::pack(node, config);
   config.set_run(run_);
   config.set_speed(speed_);
+  config.set_exact(plan_.exact);
   config.set_batch(batch());
   config.set_log_level(static_cast<control::LogLevel>(log_level_));
   for (const LinkIndex link : plan_.network.links_of(agent)) {
@@ -78,6 +80,7 @@ std::optional<std::string_view> AgentSetup::beyond(AgentIndex agent, const Fleet
   const std::uint32_t revision =
       fleet[agent].peer ? fleet[agent].peer->join().revision() : transport::kRevision;
   if (revision >= 3) return std::nullopt;
+  if (plan_.exact) return "--exact";
   if (plan_.law.every[agent] > 0) return "trigger.every";
   if (plan_.law.formula) return "trigger.threshold";
   if (plan_.is_vector()) return "vector of values";
@@ -110,7 +113,7 @@ double AgentSetup::warm_up() const {
 
 // Many agents send fewer, larger batches, which keeps the coordinator's share of the machine small.
 double AgentSetup::batch() const {
-  return std::clamp(plan_.agents() * 4e-3, 0.1, 4.0);
+  return std::clamp(plan_.agents() * 4e-3, 0.1, watched_ ? 0.25 : 4.0);
 }
 
 }  // namespace entrain::live

@@ -8,7 +8,7 @@ namespace entrain::live {
 
 class AgentSetup {
  public:
-  AgentSetup(const Plan& plan, double speed, LogLevel log_level);
+  AgentSetup(const Plan& plan, double speed, LogLevel log_level, bool watched);
 
   [[nodiscard]] control::ToAgent configure(AgentIndex agent, const Fleet& fleet) const;
   // What in the agent's setup its process is too old to obey, if anything. It would ignore that in silence.
@@ -25,6 +25,7 @@ class AgentSetup {
   const Plan& plan_;
   double speed_;
   LogLevel log_level_;
+  bool watched_;
   double stretch_;  // of the beacons' times
   double beacon_lead_;
   std::uint64_t run_;

@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "coordinator/input/error.hpp"
+#include "coordinator/live/exact.hpp"
 #include "coordinator/live/launcher.hpp"
 #include "coordinator/live/live.hpp"
 
@@ -70,13 +71,18 @@ void check_local_limits(const Plan& plan) {
 
 }  // namespace
 
-void check_feasible(const Plan& plan) {
+void check_timeline(const Plan& plan) {
   if (const auto agent = plan.restarted_agent(); agent && plan.cluster.launcher == Cluster::Launcher::join) {
     throw InputError(
         fmt::format("timeline: agent '{}' restarts at {:g} s, but launcher join cannot start a process; "
                     "use ssh, slurm or a command template, or remove the restart",
                     plan.network.names[*agent], plan.lives(*agent)[1].start.seconds));
   }
+  if (plan.exact) check_exact(plan);
+}
+
+void check_feasible(const Plan& plan) {
+  check_timeline(plan);
   plan_access(plan.cluster);
   const std::size_t hosts = find_hosts(plan.cluster).size();
   if (rlimit limit{}; ::getrlimit(RLIMIT_NOFILE, &limit) == 0) {

@@ -160,12 +160,15 @@ bool recover(const std::filesystem::path& folder) {
   if (!std::filesystem::exists(journal)) return false;
   const std::optional<results::Folder> held = results::Folder::reopen(folder);
   if (!held) return false;
-  const Plan plan = load_plan(input::read_yaml(folder / "scenario.yaml"));
-  const double speed = input::read_yaml(folder / "summary.json").at("timing").at("speed").quantity_or(1);
+  Plan plan = load_plan(input::read_yaml(folder / "scenario.yaml"));
+  const input::Value timing = input::read_yaml(folder / "summary.json").at("timing");
+  const double speed = timing.at("speed").quantity_or(1);
+  plan.exact = timing.at("exact").flag_or(false);
   Outcome outcome = analyse_journal(journal, plan, speed, {}, {0}, folder);
   outcome.failures.emplace_back(
       "the coordinator did not finish; these results come from the records it had saved");
   results::write_outcome(folder, plan, outcome);
+  std::filesystem::remove(folder / results::kControlName);
   std::filesystem::remove(journal);
   return true;
 }

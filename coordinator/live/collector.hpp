@@ -21,6 +21,7 @@ class Collector {
   void release(TrueTime time);
 
   [[nodiscard]] Metrics metrics() const { return analysis_.metrics(); }
+  [[nodiscard]] const Analysis& analysis() const { return analysis_; }
   [[nodiscard]] Outcome so_far() const { return outcome_with(metrics()); }
   Outcome finish(TrueTime end);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/live/exact.hpp"
 #include "coordinator/live/live.hpp"
 
 namespace entrain::live {
@@ -36,17 +37,6 @@ double notice_of(const Air& air) {
   return std::max(air.turnaround, air.sense_time);
 }
 
-// A round speed below `speed` and that of the run, at which news of a frame is usually in time and seldom far
-// late.
-double speed_that_would_do(const Plan& plan, const Timing& timing, double speed = kNever) {
-  if (plan.air && timing.latency_p50 && timing.latency_p99)
-    speed =
-        std::min(speed, notice_of(*plan.air) / std::max(2 * *timing.latency_p50, *timing.latency_p99 / 4));
-  speed = std::min(speed, timing.speed / 2);
-  const double decade = std::pow(10, std::floor(std::log10(speed)));
-  return std::floor(speed / decade) * decade;
-}
-
 // A few late announcements do no harm, and a delivery may differ by chance. So it takes many, or both.
 void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Outcome& outcome,
                       const Outcome& twin) {
@@ -64,13 +54,21 @@ void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Ou
       {"channel_late",
        fmt::format(
            "the machine is too slow for a shared channel: news of a frame must reach the other radios within "
-           "{:.3g} us of scenario time, and took up to {:.0f} us (99th percentile). Delivery is {:.3f} here "
-           "and "
-           "{:.3f} in the simulated twin; use --speed {:g}",
+           "{:.3g} us of scenario time, and took up to {:.0f} us (99th percentile). Delivery is {:.3f} "
+           "here and {:.3f} in the simulated twin; use --speed {:g}",
            1e6 * notice, 1e6 * slowest * timing.speed, real, simulated, speed_that_would_do(plan, timing))});
 }
 
 }  // namespace
+
+double speed_that_would_do(const Plan& plan, const Timing& timing, double speed) {
+  if (plan.air && timing.latency_p50 && timing.latency_p99)
+    speed =
+        std::min(speed, notice_of(*plan.air) / std::max(2 * *timing.latency_p50, *timing.latency_p99 / 4));
+  speed = std::min(speed, timing.speed / 2);
+  const double decade = std::pow(10, std::floor(std::log10(speed)));
+  return std::floor(speed / decade) * decade;
+}
 
 double Histogram::lower_edge(std::size_t bin) {
   return bin == 0 ? 0 : kFirstEdge * std::pow(10, static_cast<double>(bin - 1) / kBinsInDecade);
@@ -109,6 +107,7 @@ Timing summarise_timing(const Histogram& lateness, const Histogram& latency, con
 }
 
 void judge_fidelity(const Plan& plan, Outcome& outcome) {
+  if (plan.exact) return;  // its twin tells whether any of this did harm
   const Metrics& metrics = outcome.metrics;
   const Timing& timing = *outcome.timing;
   // Up to convergence, where the agents are busiest and being late matters most.
@@ -144,8 +143,9 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
 }
 
 void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin) {
-  if (plan.air && outcome.timing && twin.complete)
-    compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
+  if (!twin.complete) return;
+  if (plan.exact) return compare_events(plan, outcome, twin);
+  if (plan.air && outcome.timing) compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
   if (!plan.has_law() && plan.problem == Problem::clock) return compare_clocks(outcome, twin);
   const std::optional<double>& real = outcome.metrics.t_con;
   const std::optional<double>& simulated = twin.metrics.t_con;

@@ -30,6 +30,10 @@ class Histogram {
 
 Timing summarise_timing(const Histogram& lateness, const Histogram& latency, const Stall& stall);
 
+// A round speed below `speed` and that of the run. On a shared channel, news of a frame is then usually in
+// time and seldom far late.
+double speed_that_would_do(const Plan& plan, const Timing& timing, double speed = kNever);
+
 // Adds the warnings that the timing and the packet counts call for.
 void judge_fidelity(const Plan& plan, Outcome& outcome);
 

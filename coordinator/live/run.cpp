@@ -4,9 +4,11 @@
 #include "coordinator/live/agent_setup.hpp"
 #include "coordinator/live/collector.hpp"
 #include "coordinator/live/diagnosis.hpp"
+#include "coordinator/live/injector.hpp"
 #include "coordinator/live/live.hpp"
 #include "coordinator/results/json.hpp"
 #include "coordinator/results/run_writer.hpp"
+#include "coordinator/watch/board.hpp"
 
 namespace entrain::live {
 namespace {
@@ -20,15 +22,16 @@ using transport::nanoseconds;
 constexpr double kTick = 0.05;
 constexpr double kSaveInterval = 0.5;
 constexpr double kProbeSeconds = 3;
-constexpr double kRestartLead = 1;
+constexpr double kBoardInterval = 0.15;
 constexpr double kLeastPatience = 10;  // for agents that are still connected, but do not answer
 
 class LiveRun {
  public:
-  LiveRun(const Plan& plan, const Options& options)
+  LiveRun(Plan& plan, const Options& options)
       : plan_(plan),
         options_(options),
-        setup_(plan, options.speed, options.log != nullptr ? options.log->level() : LogLevel::off),
+        setup_(plan, options.speed, options.log != nullptr ? options.log->level() : LogLevel::off,
+               is_watched()),
         journal_(options.folder),
         writer_(options.folder.empty() ? nullptr
                                        : std::make_unique<results::SeriesWriter>(options.folder, plan)),
@@ -39,12 +42,15 @@ class LiveRun {
         Fleet::Callbacks{[this](const control::JournalEntry& entry) { keep(entry); },
                          [this](AgentIndex agent, const std::string& reason) { on_lost(agent, reason); },
                          [this](const std::string& text) { note(text); }});
+    if (options.desk != nullptr) injector_.emplace(plan, options, *fleet_, [this] { return now(); });
+    if (is_watched()) board_.emplace(plan);
   }
 
   Outcome run() {
     const bool complete = gather() && check_links() && follow();
     const TrueTime end =
         complete ? TrueTime{plan_.duration} : std::clamp(now(), TrueTime{0}, TrueTime{plan_.duration});
+    injector_.reset();
     stop();
     return conclude(complete, end);
   }
@@ -54,6 +60,7 @@ class LiveRun {
     return {zero_ ? transport::seconds(monotonic_now() - *zero_) * options_.speed : -kNever};
   }
   [[nodiscard]] bool aborted() const { return interrupted_ || !losses_.empty() || !failures_.empty(); }
+  [[nodiscard]] bool is_watched() const { return options_.desk != nullptr && options_.desk->is_watched(); }
   [[nodiscard]] double patience() const { return kLeastPatience + plan_.agents() * 5e-3; }
 
   void note(const std::string& text) const {
@@ -77,6 +84,10 @@ class LiveRun {
   void release_records() {
     const TrueTime settled = now() + -(setup_.batch() + 2 * kTick) * options_.speed;
     if (zero_) preview_.release(settled);
+    if (board_ && monotonic_now() >= next_board_) {
+      next_board_ = monotonic_now() + nanoseconds(kBoardInterval);
+      options_.desk->publish(board_->state(now(), settled, preview_.analysis(), preview_.so_far().tallies));
+    }
     if (options_.log == nullptr) return;
     options_.log->set_time(std::min(now(), TrueTime{plan_.duration}));
     options_.log->release(settled);
@@ -106,6 +117,7 @@ class LiveRun {
     fleet_->lobby().sweep();
     if (!aborted()) fleet_->check_launches();
     if (!aborted()) fleet_->check_silence();
+    if (injector_ && !aborted() && now() >= TrueTime{0}) injector_->tend();
     release_records();
     if (writer_ && monotonic_now() >= next_save_) {
       next_save_ = monotonic_now() + nanoseconds(kSaveInterval);
@@ -252,8 +264,10 @@ class LiveRun {
     for (const std::string& failure : losses_.explain(*fleet_)) failures_.push_back(failure);
     Timing clocks;
     fleet_->time_base().describe(clocks);
+    // The times in an exact run's records are no readings of a clock.
     const std::vector<Correction> corrections =
-        fleet_->time_base().corrections(zero_.value_or(0), options_.speed);
+        plan_.exact ? std::vector<Correction>()
+                    : fleet_->time_base().corrections(zero_.value_or(0), options_.speed);
     const std::uint64_t refused = fleet_->lobby().refused();
     fleet_.reset();
 
@@ -283,9 +297,12 @@ class LiveRun {
   transport::Loop loop_;
   std::optional<Fleet> fleet_;
   std::optional<Nanoseconds> zero_;
+  std::optional<Injector> injector_;
+  std::optional<watch::Board> board_;
   std::optional<double> startup_;
   Nanoseconds next_tick_ = 0;
   Nanoseconds next_save_ = 0;
+  Nanoseconds next_board_ = 0;
   bool interrupted_ = false;
   Losses losses_;
   std::vector<std::string> failures_;
@@ -293,7 +310,7 @@ class LiveRun {
 
 }  // namespace
 
-Outcome run(const Plan& plan, const Options& options) {
+Outcome run(Plan& plan, const Options& options) {
   check_feasible(plan);
   return LiveRun(plan, options).run();
 }

@@ -139,12 +139,15 @@ std::vector<std::string> folder_labels(const std::vector<fs::path>& folders) {
   return labels;
 }
 
-void write_page(const fs::path& folder, std::string_view kind, const JsonText& content) {
+std::string filled(std::string_view page, std::string_view kind, const JsonText& content) {
   constexpr std::string_view kPlace = "{{data}}";
-  const std::size_t place = kPage.find(kPlace);
-  results::replace_file(folder / "report.html",
-                        fmt::format(R"({}{{"kind":"{}","content":{}}}{})", kPage.substr(0, place), kind,
-                                    content, kPage.substr(place + kPlace.size())));
+  const std::size_t place = page.find(kPlace);
+  return fmt::format(R"({}{{"kind":"{}","content":{}}}{})", page.substr(0, place), kind, content,
+                     page.substr(place + kPlace.size()));
+}
+
+void write_page(const fs::path& folder, std::string_view kind, const JsonText& content) {
+  results::replace_file(folder / "report.html", filled(kPage, kind, content));
 }
 
 }  // namespace
@@ -165,6 +168,10 @@ void write_report(const fs::path& folder, const fs::path& out_folder) {
     case Summary::Kind::tune:
       return write_page(out_folder, "tune", tune_data(folder, summary));
   }
+}
+
+std::string live_page(const std::string& json) {
+  return filled(kLivePage, "watch", json);
 }
 
 void write_comparison(const std::vector<fs::path>& folders, const fs::path& out_folder) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 #include <vector>
 
 namespace entrain::report {
@@ -17,5 +18,8 @@ void write_report(const std::filesystem::path& folder, const std::filesystem::pa
 // Writes out_folder/report.html, with several runs or several sweeps side by side.
 void write_comparison(const std::vector<std::filesystem::path>& folders,
                       const std::filesystem::path& out_folder);
+
+// The page of a run that is under way. It may ask its own server for news.
+std::string live_page(const std::string& json);
 
 }  // namespace entrain::report

@@ -63,8 +63,8 @@ JsonText column_data(const std::filesystem::path& file, std::size_t agents, cons
     if (with_clocks) instant.local_time.push_back(csv.number(local_time));
   }
   finish_instant();
-  if (lines) return samples.table({"time", "agents", "y", "local_time", "virtual_time"}, csv);
-  return samples.table({"time", "y", "clock_error"}, csv);
+  if (lines) return samples.table({"time", "agents", "y", "local_time", "virtual_time"}, csv.damaged());
+  return samples.table({"time", "y", "clock_error"}, csv.damaged());
 }
 
 }  // namespace

@@ -17,14 +17,14 @@ void EvenSample::add(JsonText item) {
   kept_.push_back(std::exchange(last_, {}));
 }
 
-JsonText EvenSample::table(const std::vector<std::string>& columns, const CsvReader& source) const {
+JsonText EvenSample::table(const std::vector<std::string>& columns, std::size_t damaged) const {
   std::vector<JsonText> rows = kept_;
   if (!last_.empty()) rows.push_back(last_);
   return json_object({{"columns", json_strings(columns)},
                       {"rows", json_array(rows)},
                       {"total", std::to_string(total_)},
                       {"stride", std::to_string(stride_)},
-                      {"damaged", std::to_string(source.damaged())}});
+                      {"damaged", std::to_string(damaged)}});
 }
 
 JsonText sampled_table(const std::filesystem::path& file, std::size_t most_rows, const Selection& selection) {
@@ -47,7 +47,7 @@ JsonText sampled_table(const std::filesystem::path& file, std::size_t most_rows,
     for (std::size_t i = 0; i < columns.size(); ++i) cells[i] = csv.cells()[columns[i]];
     rows.add(json_strings(cells));
   }
-  return rows.table(names, csv);
+  return rows.table(names, csv.damaged());
 }
 
 std::vector<double> quantiles(std::vector<double>& values, const std::vector<double>& shares) {

@@ -19,7 +19,7 @@ class EvenSample {
 
   void add(JsonText item);
   // With the items as its rows.
-  [[nodiscard]] JsonText table(const std::vector<std::string>& columns, const CsvReader& source) const;
+  [[nodiscard]] JsonText table(const std::vector<std::string>& columns, std::size_t damaged = 0) const;
 
  private:
   std::size_t most_;

@@ -20,7 +20,7 @@ namespace fs = std::filesystem;
 constexpr auto kResultFiles = std::to_array<const char*>(
     {"summary.json", "events.csv", "states.csv", "network.csv", "agents.csv", "links.csv", "hops.csv",
      "tracks.csv", "timing.csv", "records.bin", "report.html", "runs.csv", "means.csv", "run.log",
-     "trials.csv", "best.yaml"});
+     "trials.csv", "best.yaml", kControlName});
 
 bool make_folder(const fs::path& path) {
   std::error_code error;

@@ -10,6 +10,9 @@ namespace entrain::results {
 // The layout that this release writes, in summary.json.
 inline constexpr int kFormat = 1;
 
+// While a run is under way, this file in its folder has the address to which entries are injected.
+inline constexpr const char* kControlName = "control";
+
 class Folder {
  public:
   // Makes `path`, or a new folder under results/ named after `label` if `path` is empty. A folder with files

@@ -97,12 +97,14 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
                         {"replayed", total.replayed}, {"connections", outcome.refused_connections}};
   if (outcome.timing) {
     json["timing"]["speed"] = outcome.timing->speed;
+    json["timing"]["exact"] = plan.exact;
     Json& clocks = json["timing"]["clocks"] = Json::array();
     for (const auto& [host, offset, rate, uncertainty] : outcome.timing->clocks) {
       clocks.push_back({{"host", host}, {"offset", offset}, {"rate", rate}, {"uncertainty", uncertainty}});
     }
   }
   if (twin != nullptr) add_figures(json["twin"], plan, *twin);
+  if (twin != nullptr && outcome.identical) json["twin"]["identical"] = *outcome.identical;
 
   json["timeline"] = Json::array();
   for (std::size_t i = 0; i < plan.timeline.size(); ++i) {

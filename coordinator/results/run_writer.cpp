@@ -3,15 +3,11 @@
 #include <fmt/compile.h>
 #include <fmt/ranges.h>
 
-#include <array>
-
 #include "coordinator/results/csv.hpp"
 #include "coordinator/results/json.hpp"
 
 namespace entrain::results {
 namespace {
-
-constexpr std::array<std::string_view, 3> kCauses = {"threshold", "rebroadcast", "heartbeat"};
 
 template <class Format, class... Cells>
 void write_row(OutputFile& file, const Format& format, const Cells&... cells) {
@@ -141,7 +137,7 @@ SeriesWriter::SeriesWriter(const std::filesystem::path& folder, const Plan& plan
 
 void SeriesWriter::on_event(AgentIndex agent, const BroadcastRecord& record) {
   write_row(*events_, FMT_COMPILE("{},{},{},{},{}\n"), record.time.seconds, name_cells_[agent],
-            kCauses.at(static_cast<std::size_t>(record.cause)), record.value, record.local_time);
+            name_of(record.cause), record.value, record.local_time);
 }
 
 void SeriesWriter::on_agent_sample(TrueTime time, AgentIndex agent, const AgentSample& sample) {

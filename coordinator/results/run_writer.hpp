@@ -9,6 +9,11 @@
 
 namespace entrain::results {
 
+inline std::string_view name_of(Cause cause) {
+  return std::array<std::string_view, 3>{"threshold", "rebroadcast", "heartbeat"}.at(
+      static_cast<std::size_t>(cause));
+}
+
 class SeriesWriter final : public SeriesSink {
  public:
   // Without `with_states` there is no states.csv, the largest file.

@@ -72,6 +72,7 @@ inline constexpr auto kFigures = [] {
       {"packets.collided", "", count},
       {"packets.channel_busy", "", count},
       {"radio_on"},
+      {"timing.overdue", "", count},
   });
 }();
 

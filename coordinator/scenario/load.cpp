@@ -127,6 +127,7 @@ Plan load_plan(const Value& scenario) {
   scenario::add_measured_loss(plan);
   scenario::read_radio(scenario.at("radio"), plan);
   scenario::prepare_algorithm(scenario, plan);
+  scenario::forget_injected(scenario, plan);
   warn_of_unequal_leaders(scenario.at("leaders"), plan);
   plan.output.expectations = read_bounds(scenario.at("expect"));
   plan.output.measure_from =

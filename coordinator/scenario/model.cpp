@@ -162,6 +162,17 @@ double Model::longest_delay(TrueTime until) const {
   return longest;
 }
 
+double Model::shortest_delay() const {
+  double shortest = kNever;
+  for (std::size_t index = 0; index < link_profiles.size(); ++index) {
+    for (const LinkPhase& phase : link_profiles[index]) {
+      if (links_in_profile[index] > 0 && !phase.settings.cut)
+        shortest = std::min(shortest, phase.settings.shortest_delay());
+    }
+  }
+  return shortest;
+}
+
 std::optional<double> Model::limit() const {
   if (is_vector()) return std::nullopt;
   const auto y = [this](AgentIndex agent) { return initial_y(agent, rate[agent]); };

@@ -32,6 +32,7 @@ struct Life {
 struct TimelineEntry {
   TrueTime time;
   std::string what;  // "kill 2"
+  bool injected = false;
 };
 
 // How the paper's agent is set. Under another algorithm nothing reads it.
@@ -140,6 +141,8 @@ struct Model {
   [[nodiscard]] double channel_delay() const;
   // The longest time that a packet can be on its way, in the phases that begin by `until`.
   [[nodiscard]] double longest_delay(TrueTime until = {kNever}) const;
+  // And the shortest, of the links that are not cut.
+  [[nodiscard]] double shortest_delay() const;
   [[nodiscard]] double beacon_lead() const { return longest_delay({-kNever}) + kBeaconSpacing; }
   // The common value that ideal links and constant rates lead to, where that is known.
   [[nodiscard]] std::optional<double> limit() const;

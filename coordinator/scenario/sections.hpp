@@ -22,6 +22,7 @@ void add_measured_loss(Plan& plan);
 void read_radio(const Value& section, Plan& plan);
 // What the algorithm needs to know of the links and the timeline, and what it has against them.
 void prepare_algorithm(const Value& scenario, Plan& plan);
+void forget_injected(const Value& scenario, Plan& plan);
 void read_cluster(const Value& section, Plan& plan);
 
 // Parts of the above.

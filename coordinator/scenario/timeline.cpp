@@ -12,8 +12,8 @@ namespace {
 constexpr std::size_t kMostEntries = 10'000;
 
 // The actions come first.
-const std::vector<std::string_view> kKeys = {"rate",    "step",  "links",  "partition", "heal", "kill",
-                                             "restart", "pause", "resume", "at",        "agent"};
+const std::vector<std::string_view> kKeys = {"rate",    "step",  "links",  "partition", "heal",  "kill",
+                                             "restart", "pause", "resume", "at",        "agent", "injected"};
 constexpr std::size_t kActions = 9;
 
 std::string_view action_of(const Value& entry) {
@@ -106,7 +106,7 @@ void apply_entry(const Value& entry, TrueTime time, const Roster& roster, Plan& 
       }
     }
   }
-  plan.timeline.push_back({time, what});
+  plan.timeline.push_back({time, what, entry.at("injected").flag_or(false)});
 }
 
 }  // namespace

@@ -71,6 +71,8 @@ class _Call:
         out: Path,
         force: bool = False,
         speed: float = 1,
+        exact: bool = False,
+        watch: bool = False,
         real: bool = False,
         jobs: int | None = None,
     ) -> tuple[str, list[str], BaseException | None]:
@@ -97,6 +99,8 @@ class _Call:
                     out=os.fsencode(out),
                     force=force,
                     speed=speed,
+                    exact=exact,
+                    watch=watch,
                     real=real,
                     # Python runs one thread at a time, and more would only wait for each other.
                     jobs=jobs or (1 if self._classes else None),
@@ -156,9 +160,13 @@ def run(
     out: Location | None = None,
     force: bool = False,
     speed: float = 1,
+    exact: bool = False,
+    watch: bool = False,
 ) -> Run:
     """Runs a scenario with one process for each agent, at `speed` times real time."""
-    return _Call(scenario, set).results(Run, "run", out, force=force, speed=speed, real=True)
+    return _Call(scenario, set).results(
+        Run, "run", out, force=force, speed=speed, exact=exact, watch=watch, real=True
+    )
 
 
 def sweep(

@@ -17,6 +17,8 @@ def perform(
     out: bytes,
     force: bool,
     speed: float,
+    exact: bool,
+    watch: bool,
     real: bool,
     jobs: int | None,
     agent: Sequence[bytes],

@@ -36,6 +36,8 @@ experiment::Request request_of(const py::kwargs& arguments) {
                        : input::parse_yaml(argument<std::string>(arguments, "text"), "<scenario>"),
       .out = {.path = argument<std::string>(arguments, "out"), .force = argument<bool>(arguments, "force")},
       .speed = argument<double>(arguments, "speed"),
+      .exact = argument<bool>(arguments, "exact"),
+      .watch = argument<bool>(arguments, "watch"),
       .agent = argument<std::vector<std::string>>(arguments, "agent"),
       .real = argument<bool>(arguments, "real"),
       .jobs = argument<std::optional<std::size_t>>(arguments, "jobs"),
@@ -59,6 +61,11 @@ experiment::Observer observer_of(const py::kwargs& arguments) {
               [&](const std::string& text) {
                 const py::gil_scoped_acquire held;
                 arguments["on_progress"](py::bytes(text));
+              },
+          .on_page =
+              [](const std::string& address) {
+                const py::gil_scoped_acquire held;
+                py::print("Watch and steer the run at", address, py::arg("flush") = true);
               },
           .cancelled =
               [&] {

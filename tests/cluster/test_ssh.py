@@ -2,13 +2,14 @@
 
 import contextlib
 import signal
+import subprocess
 from pathlib import Path
 
 import pytest
 
 from lan import ADDRESSES, HOSTS, HUB, OFFSETS, SshLan, obstacle
 from processes import AWKWARD_NAMES, TOKEN, ring_of
-from support import AGENT, wait_until
+from support import AGENT, ENTRAIN, assert_same_events, wait_until
 
 SIX = {
     "problem": "average",
@@ -88,6 +89,20 @@ def test_the_timeline_kills_and_restarts_on_another_host(lan, start):
     assert not [time for time in times if 5 < time < 16]
     assert results["final_spread"] < 0.05
     assert lan.logins() == [count + 1 for count in logins]
+
+
+def test_an_exact_run_with_an_injected_entry_crosses_the_hosts(lan, start, execute):
+    clocks = {"rate": {"uniform": ["-50ppm", "50ppm"]}}
+    scenario = {"duration": 8, "topology": {"generate": {"kind": "grid", "agents": 16}}, "clocks": clocks}
+    links = {"delay": "0.4s", "jitter": "10us", "loss": "10%"}
+    run = start(scenario | {"links": links, "timeline": [{"at": 1, "kill": 16}]}, "--exact")
+    run.reaches(1)
+    command = [*lan.inside(HUB), ENTRAIN, "inject", run.folder, "{restart: 16}"]
+    time = float(subprocess.run(command, check=True, capture_output=True).stdout.split()[-2])
+    results = run.results()
+    assert results["twin"]["identical"] and len(results["timing"]["clocks"]) == 3, results["warnings"]
+    assert_same_events(results, execute("simulate", results.folder / "scenario.yaml"))
+    assert time in [float(row["time"]) for row in results.rows("events.csv") if row["agent"] == "16"]
 
 
 def test_names_and_paths_stay_text(lan, start, tmp_path):

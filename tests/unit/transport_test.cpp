@@ -21,7 +21,7 @@ DatagramCodec codec_for(std::string_view token = "token", std::uint64_t run = 7)
 constexpr Frame kFrame{{1, 2, 3, {4, 5}, 6.5, 7.5, 8.5, 9.5}};
 
 TEST(Datagram, RoundTrips) {
-  const auto [kind, message, payload, signal] = codec_for().decode(codec_for().encode(kFrame));
+  const auto [kind, message, payload, signal, sent_at] = codec_for().decode(codec_for().encode(kFrame));
   EXPECT_EQ(kind, Kind::message);
   EXPECT_EQ(codec_for().encode({message}), codec_for().encode(kFrame));
   EXPECT_EQ(message.clock, 9.5);

@@ -2,7 +2,7 @@ function showReport() {
   const main = document.querySelector("main");
   try {
     const data = JSON.parse(document.getElementById("data").textContent);
-    const page = { run: runPage, sweep: sweepPage, tune: tunePage, paper: paperPage, comparison: comparisonPage }[data.kind];
+    const page = { run: runPage, sweep: sweepPage, tune: tunePage, paper: paperPage, comparison: comparisonPage, watch: globalThis.watchPage }[data.kind];
     main.replaceChildren(...page(data.content).filter(Boolean));
     drawFigures();
   } catch (error) {

@@ -43,6 +43,7 @@ const METRICS = new Map([
   ["timing.lateness_max", "Timer lateness, largest", "s", "in real time"],
   ["timing.latency_p50", "Packet latency, median", "s", "in real time"],
   ["timing.latency_p99", "Packet latency, 99th percentile", "s", "in real time"],
+  ["timing.overdue", "Overdue packets", "", "that came when their receiver had gone past them"],
   ["timing.clock_uncertainty", "Clock uncertainty", "s", "between hosts"],
 ].map(([key, name, unit, meaning]) => [key, { name, unit, meaning }]));
 

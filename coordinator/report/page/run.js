@@ -48,6 +48,7 @@ function runRemarks(run) {
     ...(summary.failures ?? []).map((text) => ["bad", text]),
     ...expectations.filter(([tone]) => tone === "bad"),
     ...(hasFigures(run) ? [] : [["doubt", "The run ended before it could work out its figures; the charts show what was recorded."]]),
+    ...(summary.twin?.identical ? [["good", "Every event equals the simulated twin's."]] : []),
     ...(summary.warnings ?? []).map((text) => ["doubt", text]),
     ...damageRemarks({
       "network.csv": run.network, "states.csv": run.states, "events.csv": run.events, "agents.csv": run.energy, "links.csv": run.links,
@@ -127,7 +128,7 @@ function runPage(run) {
   const real = summary.mode === "run";
   const clocks = summary.problem === "clock";
   return [
-    heading(real ? "Real processes" : "Simulation",
+    heading(real ? `Real processes${summary.timing?.exact ? ", exact" : ""}` : "Simulation",
       `${clocks ? "Clock synchronisation" : summary.components ? "Vector consensus" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
       [summary.law ? `Law: ${lawName(summary.law)}` : `Algorithm: ${summary.algorithm}`,
         summary.leaders?.length > 0 && formatCount(summary.leaders.length, "leader"), formatCount(summary.links, "directed link"), summary.radio_states && "a shared channel", formatQuantity(summary.duration, "s", 6),

@@ -1,0 +1,110 @@
+#include "coordinator/live/injector.hpp"
+
+#include <fmt/format.h>
+
+#include "agent/transport/assignment.hpp"
+#include "coordinator/input/error.hpp"
+#include "coordinator/results/output_file.hpp"
+#include "coordinator/scenario/injection.hpp"
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::live {
+namespace {
+
+constexpr std::uint32_t kRevisionThatAmends = 3;
+
+// The next multiple of the power of ten that is about a real millisecond.
+TrueTime round_up(TrueTime time, double speed) {
+  const double steps = std::pow(10, std::max(3 - std::ceil(std::log10(speed)), 0.0));
+  return {std::ceil(time.seconds * steps) / steps};
+}
+
+const RateSeries& rate_changes_of(const Plan& plan, AgentIndex agent) {
+  static const RateSeries kNone;
+  const auto found = plan.rate_changes.find(agent);
+  return found == plan.rate_changes.end() ? kNone : found->second;
+}
+
+// Nothing if the entry does not concern that life of the agent.
+std::optional<control::ToAgent> amendment(const Plan& before, const Plan& after, AgentIndex agent,
+                                          std::uint32_t life, TrueTime time) {
+  control::ToAgent message;
+  control::Amend& amend = *message.mutable_amend();
+  const std::vector<Fault>& faults = after.lives(agent)[life].faults;
+  const auto end = std::ranges::upper_bound(faults, time, {}, &Fault::time);
+  const auto added = std::ssize(faults) - std::ssize(before.lives(agent)[life].faults);
+  for (auto fault = end - added; fault != end; ++fault) transport::pack(*fault, *amend.add_faults());
+  for (const LinkIndex link : after.network.links_of(agent)) {
+    if (after.profile(link) == before.profile(link)) continue;
+    control::Configure::Neighbour& neighbour = *amend.add_neighbours();
+    neighbour.set_id(after.network.sender[link]);
+    transport::pack(after.profile(link), neighbour);
+  }
+  const RateSeries& rates = rate_changes_of(after, agent);
+  if (added == 0 && amend.neighbours().empty() && rates.size() == rate_changes_of(before, agent).size())
+    return std::nullopt;
+  amend.set_time(time.seconds);
+  transport::pack(rates, *amend.mutable_rate_changes());
+  return message;
+}
+
+}  // namespace
+
+Injector::~Injector() {
+  for (const auto& [time, order] : accepted_)
+    time <= now_() ? order.accept(time.seconds)
+                   : order.refuse("the run ended before the entry's time had come");
+}
+
+void Injector::tend() {
+  for (; !accepted_.empty() && accepted_.begin()->first <= now_(); accepted_.erase(accepted_.begin()))
+    accepted_.begin()->second.accept(accepted_.begin()->first.seconds);
+  const std::optional<watch::Order> order = options_.desk->take_order();
+  if (!order) return;
+  try {
+    last_ = inject(order->entry);
+    accepted_.emplace(last_, *order);
+  } catch (const InputError& error) {
+    order->refuse(error.what());
+  }
+}
+
+TrueTime Injector::inject(const std::string& text) {
+  const input::Value entry = input::parse_yaml(text, "<entry>");
+  // In real seconds: for the word to reach everyone, or for a process to start.
+  const double notice = entry.is_map() && entry.at("restart") ? kRestartLead : 0.1 + plan_.agents() * 1e-4;
+  for (double lead = notice;; lead *= 2) {  // until loading the scenario leaves enough of it
+    const TrueTime time = std::max(round_up(now_() + lead * options_.speed, options_.speed), last_);
+    if (time >= TrueTime{plan_.duration}) throw InputError("the run is too near its end");
+    const input::Value scenario = scenario::with_injected(*options_.scenario, entry, time);
+    Plan later = load_plan(scenario);
+    later.exact = plan_.exact;
+    scenario::check_same_network(plan_, later);
+    check_timeline(later);
+    const std::string resolved = resolved_scenario(later, scenario, options_.folder);
+    if (time - now_() < notice / 2 * options_.speed) continue;
+    amend(std::move(later), time);
+    *options_.scenario = scenario;
+    results::replace_file(options_.folder / "scenario.yaml", resolved);
+    return time;
+  }
+}
+
+// A process that is yet to be configured will get the new plan anyway.
+void Injector::amend(Plan later, TrueTime time) {
+  std::vector<std::pair<AgentIndex, control::ToAgent>> messages;
+  for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+    const Fleet::Member& member = fleet_[agent];
+    if (member.stage != Fleet::Stage::running) continue;
+    std::optional<control::ToAgent> message = amendment(plan_, later, agent, member.incarnation, time);
+    if (!message) continue;
+    if (member.peer->join().revision() < kRevisionThatAmends)
+      throw InputError(
+          fmt::format("the program of agent {} takes no entries during a run", fleet_.label(agent)));
+    messages.emplace_back(agent, std::move(*message));
+  }
+  for (const auto& [agent, message] : messages) fleet_.send(agent, message);
+  scenario::adopt_timeline(plan_, std::move(later));
+}
+
+}  // namespace entrain::live
