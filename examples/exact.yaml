@@ -1,6 +1,6 @@
 # With `entrain run --exact`, sixteen processes give the very events of `entrain simulate`.
 # Add --watch, and poke them.
-duration: 30s
+duration: 20s
 topology: {generate: {kind: grid, agents: 16}}
 clocks: {rate: {uniform: [-50ppm, 50ppm]}, offset: {uniform: [0s, 10ms]}}
 links: {delay: 3ms, jitter: 10us, loss: 10%}

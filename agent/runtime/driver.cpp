@@ -1,5 +1,6 @@
 #include "agent/runtime/driver.hpp"
 
+#include "agent/emulation/tie.hpp"
 #include "agent/log/explain.hpp"
 #include "agent/transport/surroundings.hpp"
 
@@ -190,14 +191,14 @@ void Driver::act_exactly(TrueTime until) {
     const TrueTime earliest{std::nextafter(inbox_.reached().seconds, kNever)};
     const TrueTime time = std::max(std::min(node_.wake_time(), inbox_.next_arrival()), earliest);
     if (time > std::min(until, end)) break;
-    const auto act_if_due = [&] {
-      if (node_.wake_time() > time + kInstant) return;
+    const auto act_if_due = [&](TrueTime by) {
+      if (node_.wake_time() > by) return;
       if (const std::optional<Outgoing> sent = node_.act(time, *this)) send(*sent, time);
     };
-    act_if_due();
-    const bool has_packets = inbox_.next_arrival() <= time + kInstant;
+    act_if_due(end_of_tie(time));
+    const bool has_packets = inbox_.next_arrival() <= end_of_tie(time);
     inbox_.deliver_instant(time, *this);
-    if (has_packets) act_if_due();
+    if (has_packets) act_if_due(time + kInstant);
   }
   if (until < end || node_.killed()) return;
   inbox_.deliver_instant(end, *this);

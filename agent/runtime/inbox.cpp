@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "agent/emulation/tie.hpp"
+
 namespace entrain::runtime {
 namespace {
 
@@ -123,12 +125,12 @@ void Inbox::deliver_ahead(TrueTime drained, Recorder& recorder) {
 void Inbox::deliver_instant(TrueTime now, Recorder& recorder) {
   reached_ = now;
   std::vector<Held> due;
-  for (; !held_.empty() && held_.begin()->first <= now + kInstant; held_.erase(held_.begin()))
+  for (; !held_.empty() && held_.begin()->first <= end_of_tie(now); held_.erase(held_.begin()))
     due.push_back(std::move(held_.begin()->second));
   // By when they were sent; and of those that were sent in one instant, by their senders.
   std::ranges::stable_sort(due, {}, &Held::sent);
   for (auto first = due.begin(); first != due.end();) {
-    const auto last = std::ranges::upper_bound(first, due.end(), first->sent + kInstant, {}, &Held::sent);
+    const auto last = std::ranges::upper_bound(first, due.end(), end_of_tie(first->sent), {}, &Held::sent);
     std::ranges::stable_sort(first, last, {}, [](const Held& held) { return held.message.sender; });
     first = last;
   }

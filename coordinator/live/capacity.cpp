@@ -78,7 +78,8 @@ void check_timeline(const Plan& plan) {
                     "use ssh, slurm or a command template, or remove the restart",
                     plan.network.names[*agent], plan.lives(*agent)[1].start.seconds));
   }
-  if (plan.exact) check_exact(plan);
+  if (const auto obstacle = plan.exact ? obstacle_to_exactness(plan) : std::nullopt)
+    throw InputError(*obstacle);
 }
 
 void check_feasible(const Plan& plan) {

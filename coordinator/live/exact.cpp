@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "coordinator/input/error.hpp"
 #include "coordinator/live/fidelity.hpp"
 #include "coordinator/results/run_writer.hpp"
 
@@ -60,7 +59,7 @@ std::string remedy(const Plan& plan, const Outcome& outcome) {
   const double speed = speed_that_would_do(plan, timing, plan.shortest_delay() / (2 * wait));
   if (const std::uint64_t overdue = outcome.total().overdue; overdue > 0) {
     return fmt::format(
-        "{} packets were overdue: this machine was up to {:.3g} ms late, and the links hide {:.3g} ms; use "
+        "timing.overdue is {}: this machine was up to {:.3g} ms late, and the links hide {:.3g} ms; use "
         "--speed {:g}",
         overdue, 1e3 * wait, 1e3 * plan.shortest_delay() / timing.speed, speed);
   }
@@ -70,23 +69,21 @@ std::string remedy(const Plan& plan, const Outcome& outcome) {
         "--speed {:g}",
         outcome.lost_in_transit, speed);
   }
-  return "No packet was overdue, so speed is not the cause. Things within 1 ns of one another may have gone "
+  return "No packet was overdue, so speed is not the cause. Things at the very same time may have gone "
          "in "
          "another order, which some links.jitter prevents; or the agents do not repeat themselves";
 }
 
 }  // namespace
 
-void check_exact(const Plan& plan) {
+std::optional<std::string> obstacle_to_exactness(const Plan& plan) {
   if (plan.air) {
-    throw InputError(
-        "--exact: on a shared radio.channel, agents sense one another's frames at once, so there is no "
-        "delay to hide this machine's lateness behind; use independent links, or leave --exact out");
+    return "--exact: on a shared radio.channel, agents sense one another's frames at once, so there is no "
+           "delay to hide this machine's lateness behind; use independent links, or leave --exact out";
   }
-  if (plan.shortest_delay() > kInstant) return;
-  throw InputError(
-      "--exact hides this machine's lateness behind the links' delay, and some packets here have none; "
-      "give every link a delay above the reach of its jitter, such as links: {delay: 3ms}");
+  if (plan.shortest_delay() > kInstant) return std::nullopt;
+  return "--exact hides this machine's lateness behind the links' delay, and some packets here have none; "
+         "give every link a delay above the reach of its jitter, such as links: {delay: 3ms}";
 }
 
 void compare_events(const Plan& plan, Outcome& outcome, const Outcome& twin) {

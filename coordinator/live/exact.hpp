@@ -8,8 +8,8 @@
 
 namespace entrain::live {
 
-// Throws InputError if the plan's links leave no time to be late in.
-void check_exact(const Plan& plan);
+// Why the plan's links leave no time to be late in, if so.
+std::optional<std::string> obstacle_to_exactness(const Plan& plan);
 
 // Sets `identical`, and warns if that is false.
 void compare_events(const Plan& plan, Outcome& outcome, const Outcome& twin);

@@ -59,6 +59,25 @@ void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Ou
            1e6 * notice, 1e6 * slowest * timing.speed, real, simulated, speed_that_would_do(plan, timing))});
 }
 
+void compare_figures(const Plan& plan, Outcome& outcome, const Outcome& twin) {
+  if (plan.air && outcome.timing) compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
+  if (!plan.has_law() && plan.problem == Problem::clock) return compare_clocks(outcome, twin);
+  const std::optional<double>& real = outcome.metrics.t_con;
+  const std::optional<double>& simulated = twin.metrics.t_con;
+  if (!outcome.complete || !simulated ||
+      (real && std::abs(*real - *simulated) <= kTolerableStraying * *simulated))
+    return;
+  outcome.warnings.push_back(
+      {"twin_differs",
+       fmt::format(
+           "real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
+           "than 3% apart{}",
+           real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated,
+           plan.has_random_links() || plan.air
+               ? "; that is common under random loss or jitter, so compare over seeds"
+               : "")});
+}
+
 }  // namespace
 
 double speed_that_would_do(const Plan& plan, const Timing& timing, double speed) {
@@ -145,22 +164,10 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
 void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin) {
   if (!twin.complete) return;
   if (plan.exact) return compare_events(plan, outcome, twin);
-  if (plan.air && outcome.timing) compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
-  if (!plan.has_law() && plan.problem == Problem::clock) return compare_clocks(outcome, twin);
-  const std::optional<double>& real = outcome.metrics.t_con;
-  const std::optional<double>& simulated = twin.metrics.t_con;
-  if (!outcome.complete || !simulated ||
-      (real && std::abs(*real - *simulated) <= kTolerableStraying * *simulated))
-    return;
-  outcome.warnings.push_back(
-      {"twin_differs",
-       fmt::format(
-           "real timing changed the result: t_con is {} here and {:.4g} s in the simulated twin, more "
-           "than 3% apart{}",
-           real ? fmt::format("{:.4g} s", *real) : "not reached", *simulated,
-           plan.has_random_links() || plan.air
-               ? "; that is common under random loss or jitter, so compare over seeds"
-               : "")});
+  compare_figures(plan, outcome, twin);
+  const auto differs = std::ranges::find(outcome.warnings, "twin_differs", &Warning::code);
+  if (differs != outcome.warnings.end() && !obstacle_to_exactness(plan))
+    differs->text += ". `run --exact` cures this";
 }
 
 }  // namespace entrain::live

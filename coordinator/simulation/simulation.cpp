@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "agent/emulation/tie.hpp"
 #include "coordinator/simulation/node_prefetch.hpp"
 #include "coordinator/simulation/packet_queue.hpp"
 #include "coordinator/simulation/timer_queue.hpp"
@@ -116,7 +117,7 @@ class Simulation {
   // All timers of the instant fire; their messages are all delivered; every receiver decides; and so on in
   // rounds.
   void run_instant(TrueTime now) {
-    const TrueTime horizon = now + kInstant;
+    const TrueTime horizon = plan_.exact ? end_of_tie(now) : now + kInstant;
     while (!restarts_.empty() && restarts_.back().time <= horizon) restart_next();
     while (timers_.next_time() <= horizon) {
       due_.push_back(timers_.next_agent());
@@ -133,7 +134,7 @@ class Simulation {
         Node& node = nodes_[packet.listener];
         node.hear(packet.slot, packets_.frame(packet.frame), now, analysis_);
         packets_.release(packet.frame);
-        if (const TrueTime wake = node.wake_time(); wake <= horizon) {
+        if (const TrueTime wake = node.wake_time(); wake <= now + kInstant) {
           due_.push_back(packet.listener);
         } else {
           timers_.set(packet.listener, wake);

@@ -1,4 +1,4 @@
-"""The places where the paper needs care (docs/model.md). Those about its findings are in test_paper.py."""
+"""The places where the paper needs care (docs/paper.md). Those about its findings are in test_paper.py."""
 
 import json
 import math
