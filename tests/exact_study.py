@@ -29,7 +29,10 @@ def identical(setting: str, seed: int, speed: str) -> bool:
 
 def main(speed: str = "1", at_once: str = "1") -> None:
     with ThreadPoolExecutor(int(at_once)) as pool:
-        runs = {name: [pool.submit(identical, setting, seed, speed) for seed in range(1, 11)] for name, setting in CASES.items()}
+        runs = {
+            name: [pool.submit(identical, setting, seed, speed) for seed in range(1, 11)]
+            for name, setting in CASES.items()
+        }
         for name, results in runs.items():
             print(f"| {name} | {sum(result.result() for result in results)} |", flush=True)
 

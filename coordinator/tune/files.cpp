@@ -151,7 +151,10 @@ std::string verdict_of(const Problem& problem, const Search& search) {
   if (search.result == Result::unconfirmed) {
     return fmt::format(
         "The search's best, {}, failed on {}: {}. Raise tune.repeat.", setting, seeds,
-        score.unusable > 0 ? trouble : fmt::format("it misses a bound by {:.3g}%", 100 * score.excess));
+        score.unusable > 0
+            ? trouble
+            : fmt::format("the means and four in five runs must meet the bounds, and {} runs do",
+                          score.within));
   }
   if (problem.goal.bounds().empty())
     return fmt::format("The best is {}. Its figures are from {}.", setting, seeds);

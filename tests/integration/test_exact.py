@@ -63,7 +63,12 @@ def test_every_event_equals_the_simulations(execute, case):
 
 def test_only_a_plain_simulation_lets_one_agents_timer_move_anothers(execute):
     periods = [0.5, 0.5 + 4e-10]
-    scenario = {"duration": 0.7, "topology": {"edges": [[1, 2]]}, "clocks": {"rate": 1}, "links": {"delay": 1}}
+    scenario = {
+        "duration": 0.7,
+        "topology": {"edges": [[1, 2]]},
+        "clocks": {"rate": 1},
+        "links": {"delay": 1},
+    }
     scenario["trigger"] = {"law": "periodic", "period": periods}
     real = execute("run", scenario, "--exact")
     for rows, expected in [

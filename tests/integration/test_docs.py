@@ -1,0 +1,55 @@
+"""The manual's commands run, and print what it says."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+from support import BUILD, ROOT, SANITIZED
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.M | re.S)
+
+
+def test_the_tutorial(tmp_path):
+    environment = os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
+    quoted = 0
+    for language, text in blocks("tutorial.md"):
+        if language == "sh":
+            done = subprocess.run(
+                ["bash", "-ec", text], cwd=tmp_path, env=environment, capture_output=True, text=True
+            )
+            assert done.returncode == 0, done.stderr
+        elif language == "text":
+            assert set(text.splitlines()) <= set(done.stdout.splitlines()), done.stdout
+            quoted += 1
+    assert quoted == 5
+
+
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer build has no Python module")
+def test_the_python_page(tmp_path):
+    code = "\n".join(text for language, text in blocks("python.md") if language == "python")
+    environment = os.environ | {"PYTHONPATH": str(BUILD / "python")}
+    done = subprocess.run(
+        [sys.executable, "-Bc", code], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    law, algorithm = done.stdout.split("<entrain.Run: ")[1:]
+    assert "The rates settled in" in law and "The clocks are 0 s apart on average" in algorithm
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_link_leads_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings
+            ], file
