@@ -1,7 +1,6 @@
 #include "coordinator/tune/search.hpp"
 
 #include <fmt/format.h>
-#include <nlopt.h>
 
 #include <algorithm>
 #include <atomic>
@@ -11,6 +10,7 @@
 #include "agent/random/random.hpp"
 #include "coordinator/parallel/parallel.hpp"
 #include "coordinator/study/digest.hpp"
+#include "coordinator/tune/subplex.hpp"
 
 namespace entrain::tune {
 namespace {
@@ -39,37 +39,6 @@ const Trial* find_setting(const Trials& trials, Stage stage, const study::Settin
   const auto found = std::ranges::find_if(
       trials, [&](const Trial& trial) { return trial.stage == stage && describe(trial.setting) == wanted; });
   return found == trials.end() ? nullptr : &*found;
-}
-
-// Calls `function` on points near `start`, until it returns nothing or the points stop moving.
-using Objective = std::function<std::optional<double>(const Point&)>;
-void run_subplex(Point start, const Point& low, const Point& high, const Point& step,
-                 const Objective& function) {
-  struct Context {
-    const Objective& function;
-    std::unique_ptr<nlopt_opt_s, decltype(&nlopt_destroy)> optimiser;
-    std::exception_ptr error;
-  } context{function, {nlopt_create(NLOPT_LN_SBPLX, static_cast<unsigned>(start.size())), nlopt_destroy}};
-  const auto call = [](unsigned size, const double* point, double* /*gradient*/, void* data) {
-    Context& own = *static_cast<Context*>(data);
-    try {
-      if (const std::optional<double> value = own.function({point, point + size})) return *value;
-    } catch (...) {
-      own.error = std::current_exception();
-    }
-    nlopt_force_stop(own.optimiser.get());
-    return kNever;
-  };
-  nlopt_opt optimiser = context.optimiser.get();
-  nlopt_set_min_objective(optimiser, call, &context);
-  nlopt_set_lower_bounds(optimiser, low.data());
-  nlopt_set_upper_bounds(optimiser, high.data());
-  nlopt_set_initial_step(optimiser, step.data());
-  nlopt_set_xtol_abs1(optimiser, 2e-3);
-  nlopt_set_maxeval(optimiser, 100'000);
-  double least = 0;
-  nlopt_optimize(optimiser, start.data(), &least);
-  if (context.error) std::rethrow_exception(context.error);
 }
 
 class Searcher {
@@ -283,31 +252,12 @@ class Searcher {
   std::atomic<std::size_t> done_ = 0;
 };
 
-Value section_of(const Value& scenario) {
-  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
-  const Value section = scenario.at("tune");
-  if (!section)
-    section.fail(
-        "say what to search, such as tune: {over: {trigger.sigma: {from: 0.1, to: 0.9}}, minimise: "
-        "n_settle}");
-  return section.keys({"over", "minimise", "weights", "subject_to", "repeat", "trials"});
-}
-
 }  // namespace
 
 // Two seeds give no deviation worth the name, and a confirmation is the test itself.
 double Trial::excess() const {
   return stage == Stage::confirm || score.runs <= kSurveySeeds ? score.excess : score.likely_excess;
 }
-
-Problem::Problem(const Value& scenario, const study::Settings& held)
-    : section(section_of(scenario)),
-      base(scenario.without("tune").without("sweep")),
-      goal(section),
-      space(section.at("over"), base, held),
-      first_seed(base.at("seed") ? base.at("seed").whole() : 1),
-      repeat(section.at("repeat") ? section.at("repeat").whole(1, 1000) : 8),
-      trials(section.at("trials") ? section.at("trials").whole(4, 2000) : 32 * space.knobs().size()) {}
 
 Search search(const Problem& problem, const study::Runner& runner) {
   return Searcher(problem, runner).run();

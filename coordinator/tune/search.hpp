@@ -9,24 +9,9 @@
 #pragma once
 
 #include "coordinator/study/runner.hpp"
-#include "coordinator/tune/goal.hpp"
-#include "coordinator/tune/space.hpp"
+#include "coordinator/tune/problem.hpp"
 
 namespace entrain::tune {
-
-// A scenario with a `tune:` section.
-struct Problem {
-  // Throws InputError.
-  Problem(const input::Value& scenario, const study::Settings& held);
-
-  input::Value section;
-  input::Value base;  // without that section
-  Goal goal;
-  Space space;
-  std::uint64_t first_seed;
-  std::size_t repeat;
-  std::size_t trials;
-};
 
 struct Trial {
   enum class Stage { survey, refine, confirm };

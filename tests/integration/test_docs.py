@@ -40,7 +40,8 @@ def test_the_python_page(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     law, algorithm = done.stdout.split("<entrain.Run: ")[1:]
-    assert "The rates settled in" in law and "The clocks are 0 s apart on average" in algorithm
+    assert "The rates settled in" in law
+    assert float(re.match(r"The clocks are (\S+) (µs|s) apart", algorithm)[1]) < 1e-6
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

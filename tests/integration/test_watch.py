@@ -177,7 +177,11 @@ def test_clients_that_never_finish_hold_nothing_up(processes):
 PLACE = """
 const canvas = document.getElementById("live-network");
 const places = arguments[0].map((agent) => window.drawn[agent]);
-return [0, 1].map((i) => sum(places.map((place) => place[i])) / places.length - [canvas.clientWidth, canvas.clientHeight][i] / 2);
+const size = [canvas.clientWidth, canvas.clientHeight];
+return [0, 1].map((i) => sum(places.map((place) => place[i])) / places.length - size[i] / 2);
+"""
+CLOCK_ERRORS = """
+return Chart.getChart(document.querySelector("#clock-spread canvas")).data.datasets[0].data.map(({y}) => y);
 """
 SPY = """
 const draw = LiveNetwork.prototype.drawAgents;
@@ -235,9 +239,8 @@ def test_the_page_steers_by_clicks_and_becomes_the_report(processes):
         wait_until(lambda: "Loses 100%" in text(".steering"))
         press("Set loss", "25%")
         press("Mend")
-        errors = "return Chart.getChart(document.querySelector('#clock-spread canvas')).data.datasets[0].data.map(({y}) => y)"
         wait_until(lambda: text("table").count("links") == 3)
-        assert max(browser.execute_script(errors)) > 20 and not browser.find_elements("tag name", "img")
+        assert max(browser.execute_script(CLOCK_ERRORS)) > 20 and not browser.find_elements("tag name", "img")
         assert [entry for entry in browser.get_log("browser") if "422" not in entry["message"]] == []
 
         results = stop(run)
