@@ -33,7 +33,7 @@ def main(folder: Path) -> None:
             best = json.loads((folder / "tune/summary.json").read_text())["best"]
             fixed = "none | | |"
             if best:
-                setting = ", ".join(best["setting"].values())
+                setting = ", ".join(map(str, best["setting"].values()))
                 fixed = f"{setting} | {cells(folder / 'tune/best.yaml', folder / 'fixed')}"
             scenario = write_scenario(
                 folder / "own.yaml", base | {"trigger": {"law": "adaptive", "budget": budget}}

@@ -28,7 +28,7 @@ Found diverged(const Plan& plan, const Metrics& metrics) {
   // Noise alone can take rates far outside a range of some ppm, but not that far.
   const double scale = std::max(allowed(plan, metrics).width(),
                                 plan.problem == Problem::clock ? metrics.inputs.high / 100 : 0);
-  if (metrics.final_spread.value_or(0) <= 10 * scale) return std::nullopt;
+  if (!metrics.final_spread || *metrics.final_spread <= 10 * scale) return std::nullopt;
   return Warning{"diverged",
                  plan.has_law()
                      ? "the agents diverged; lower the weights, the delay or the time between broadcasts"

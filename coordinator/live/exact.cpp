@@ -59,7 +59,7 @@ std::string remedy(const Plan& plan, const Outcome& outcome) {
   const double speed = speed_that_would_do(plan, timing, plan.shortest_delay() / (2 * wait));
   if (const std::uint64_t overdue = outcome.total().overdue; overdue > 0) {
     return fmt::format(
-        "timing.overdue is {}: this machine was up to {:.3g} ms late, and the links hide {:.3g} ms; use "
+        "timing.overdue is {}: this machine was up to {:.1f} ms late, and the links hide {:.3g} ms; use "
         "--speed {:g}",
         overdue, 1e3 * wait, 1e3 * plan.shortest_delay() / timing.speed, speed);
   }

@@ -236,7 +236,10 @@ class LiveRun {
   bool follow() {
     start();
     const auto all_ended = [this] {
-      return !tend_restarts() && fleet_->count(Stage::ended) + fleet_->count(Stage::gone) == plan_.agents();
+      // Even if all agents are dead, someone who steers may yet restart one.
+      const bool steered = is_watched() || std::ranges::any_of(plan_.timeline, &TimelineEntry::injected);
+      return !tend_restarts() && (!steered || now() >= TrueTime{plan_.duration}) &&
+             fleet_->count(Stage::ended) + fleet_->count(Stage::gone) == plan_.agents();
     };
     if (!wait_until(all_ended, (TrueTime{plan_.duration} - now()) / options_.speed + patience()) &&
         !aborted()) {

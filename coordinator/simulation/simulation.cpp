@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <chrono>
 #include <cmath>
 #include <numeric>
 
@@ -16,6 +17,9 @@ namespace {
 using simulation::Packet;
 
 constexpr std::uint64_t kInstantsBetweenChecks = 1 << 14;
+// An agent in Python can take far too long for that many.
+constexpr std::uint64_t kInstantsBetweenClockReadings = 1 << 6;
+constexpr std::chrono::milliseconds kLongestSilence{100};
 constexpr std::size_t kPrefetchedPackets = 4;
 constexpr double kStormRate = 1e5;  // broadcasts for each agent and second
 
@@ -55,6 +59,8 @@ class Simulation {
     const TrueTime end{plan_.duration};
     TrueTime now;
     bool stopped = false;
+    using Clock = std::chrono::steady_clock;
+    Clock::time_point told_at = Clock::now();
     try {
       for (std::uint64_t instants = 1; !stopped; ++instants) {
         const TrueTime restart = restarts_.empty() ? TrueTime{kNever} : restarts_.back().time;
@@ -62,9 +68,12 @@ class Simulation {
         if (next > end) break;
         now = next;
         run_instant(now);
-        if (instants % kInstantsBetweenChecks != 0) continue;
+        if (instants % kInstantsBetweenClockReadings != 0) continue;
+        const bool checks = instants % kInstantsBetweenChecks == 0;
+        if (!checks && Clock::now() < told_at + kLongestSilence) continue;
+        told_at = Clock::now();
         outcome_.interrupted = progress && !progress(now);
-        stopped = outcome_.interrupted || in_storm(now);
+        stopped = outcome_.interrupted || (checks && in_storm(now));
       }
       count_packets_in_flight(stopped ? now : end);
     } catch (const AgentError& error) {

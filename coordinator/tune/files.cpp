@@ -76,13 +76,20 @@ Json json_of(const study::Estimate& estimate) {
   return {{"mean", or_null(estimate.mean)}, {"low", or_null(estimate.low)}, {"high", or_null(estimate.high)}};
 }
 
+// A plain number stays one, and all else is one line of YAML.
+Json json_of(const input::Value& value) {
+  const std::string text = study::default_label(value);
+  const Json number = Json::parse(text, nullptr, false);
+  return number.is_number() ? number : Json(text);
+}
+
 Json json_of(const Goal& goal, const Trial& trial) {
   Json json = {{"setting", Json::object()},
                {"seed", trial.first_seed},
                {"runs", trial.score.runs},
                {"within", trial.score.within},
                {"cost", json_of(trial.score.cost)}};
-  for (const auto& [key, value] : trial.setting) json["setting"][key] = study::default_label(value);
+  for (const auto& [key, value] : trial.setting) json["setting"][key] = json_of(value);
   for (std::size_t i = 0; i < goal.figures().size(); ++i)
     json["figures"][std::string(goal.figures()[i]->name)] = json_of(trial.score.figures[i]);
   return json;
@@ -144,8 +151,9 @@ std::string verdict_of(const Problem& problem, const Search& search) {
       return fmt::format("No setting that was tried gave a result in every run. At {}, {}.", setting,
                          trouble);
     return fmt::format("No setting that was tried meets the bounds. The nearest is {}, {}.", setting,
-                       score.holds() ? "which meets them too narrowly for how much its runs differ"
-                                     : fmt::format("which misses by {:.3g}%", 100 * score.excess));
+                       score.holds()
+                           ? "which meets them too narrowly for how much its runs differ"
+                           : fmt::format("which meets them in {} of {} runs", score.within, score.runs));
   }
   const std::string seeds = fmt::format("{} seeds that the search never saw", score.runs);
   if (search.result == Result::unconfirmed) {

@@ -56,6 +56,8 @@ class _Call:
     """One command. Its scratch folder lasts as long as this object."""
 
     def __init__(self, scenario: Scenario, settings: Settings) -> None:
+        if not isinstance(scenario, Mapping | str | os.PathLike):
+            raise InputError('a scenario is a dict or a path, such as {"topology": graph}')
         self._scratch = Path(tempfile.mkdtemp(prefix="entrain-"))
         weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
         writer = Writer(self._scratch)
@@ -130,7 +132,7 @@ class _Call:
     def results(self, kind: type[_Results], command: str, out: Location | None, **options: Any) -> _Results:
         folder = self._scratch / "results" if out is None else Path(out).absolute()
         verdict, errors, cause = self.perform(command, folder, **options)
-        results = kind(folder, verdict, keep_alive=self)
+        results = kind(folder, self._told(verdict), keep_alive=self)
         if not errors:
             return results
         error = RunError(self._told("\n".join(errors)))

@@ -19,7 +19,7 @@ _CAUSES = ["threshold", "rebroadcast", "heartbeat"]
 
 
 def _number(value: Any, what: str) -> float:
-    if not hasattr(value, "__float__") or math.isnan(value):
+    if type(value).__name__ in ("bool", "bool_") or not hasattr(value, "__float__") or math.isnan(value):
         raise TypeError(f"{what} must be a number, not {value!r}")
     return float(value)
 
@@ -84,6 +84,8 @@ class _HostedAlgorithm:
 
     def _answers(self, send: object = None) -> _Answers:
         algorithm = self._algorithm
+        if self._name == "values" and hasattr(algorithm, "value"):
+            raise TypeError("an algorithm with components sets values, a list of lines, and not value")
         held = getattr(algorithm, self._name)
         lines = (
             [_line(line, "each of values") for line in held]
@@ -112,6 +114,10 @@ class Definition:
             (name, float(value), value.low, value.high, value.time)
             for name, value in inspect.getmembers(cls, lambda member: isinstance(member, Parameter))
         ]
+        base = Law if self.is_law else Algorithm
+        for name, *_ in self.parameters:
+            if hasattr(base, name) or name in base.__annotations__:
+                raise ValueError(f"{self.name}.{name} has a meaning in entrain.{base.__name__}; rename it")
         problem, components = getattr(cls, "problem", "clock"), getattr(cls, "components", ())
         if problem not in ("clock", "average"):
             raise ValueError(f"{self.name}.problem must be 'clock' or 'average', not {problem!r}")

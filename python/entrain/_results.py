@@ -5,7 +5,7 @@ import json
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PosixPath
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -22,14 +22,25 @@ class Check:
     """As from `entrain check --json`."""
 
 
+class _KeptPath(PosixPath):
+    """Keeps a temporary folder from being deleted, as in `simulate(tune(scenario).best)`."""
+
+    kept_alive: object
+
+
+def _kept(path: Path, kept_alive: object) -> Path:
+    kept = _KeptPath(path)
+    kept.kept_alive = kept_alive
+    return kept
+
+
 class Results:
     """A results folder. Unless you named one with `out`, it is deleted when this object is."""
 
     def __init__(self, folder: Path, verdict: str = "", keep_alive: object = None) -> None:
-        self.folder = folder
+        self.folder = _kept(folder, keep_alive)
         self.summary: dict[str, Any] = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
         self._verdict = verdict
-        self._keep_alive = keep_alive
 
     def __repr__(self) -> str:
         return f"<entrain.{type(self).__name__}: {self._verdict or self.folder}>"
@@ -107,4 +118,4 @@ class Tuning(Results):
     @property
     def best(self) -> Path:
         """best.yaml, the scenario with the winning values. They are also in `summary["best"]["setting"]`."""
-        return self.folder / "best.yaml"
+        return _kept(self.folder / "best.yaml", self.folder)

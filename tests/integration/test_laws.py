@@ -139,6 +139,11 @@ def test_a_threshold_that_is_no_number_ends_the_run(execute, command):
     assert "agent '2'" in failure and "the threshold is no number at u = " in failure and "t = 0." in failure
 
 
+def test_a_law_that_fails_at_once_is_not_said_to_diverge(execute):
+    results = execute("simulate", {"topology": {"paper": "ring"}} | formula("sin(t) / t"), status=1)
+    assert results["warnings"] == [] and "agent '1' at 0 s" in results["failures"][0]
+
+
 @pytest.mark.parametrize("law", ["combined", "algorithm2", "decaying", "dynamic", "periodic", "adaptive"])
 def test_a_sampled_law_speaks_only_at_its_agents_own_samples(execute, law):
     scenario = {
@@ -150,7 +155,11 @@ def test_a_sampled_law_speaks_only_at_its_agents_own_samples(execute, law):
     results = execute("simulate", scenario | {"trigger": {"law": law, "every": "40ms"}})
     samples = [float(row["local_time"]) / 0.04 for row in results.rows("events.csv")]
     assert len(samples) > 10 and samples == pytest.approx([round(sample) for sample in samples], abs=1e-6)
-    assert results["t_con_v1"] < 10
+    fine, always = (
+        execute("simulate", scenario | {"trigger": {"law": law, "every": every, "window": 0}})
+        for every in ["10us", 0]
+    )
+    assert fine["h2"] == pytest.approx(always["h2"], rel=1e-3) != results["h2"]
 
 
 def test_a_sampled_law_equals_a_loop_over_the_samples(execute):

@@ -100,7 +100,7 @@ def test_it_gives_what_the_command_line_gives(execute, tmp_path):
 
 def test_results_last_as_long_as_their_object_or_where_they_are_put(tmp_path):
     result = entrain.simulate(RING)
-    folder = result.folder
+    folder = result.folder / "."
     assert (folder / "report.html").exists()
     del result
     gc.collect()
@@ -207,8 +207,9 @@ def test_one_class_is_swept_tuned_and_run_as_processes(tmp_path):
     with pytest.raises(entrain.InputError):
         entrain.sweep(scenario, out=tmp_path)  # the class may have changed
     tune = {"over": {"trigger.sigma": [0.2, 0.8]}, "minimise": "broadcasts"}
-    tuning = entrain.tune(RING | {"trigger": {"law": law}, "tune": tune})
-    assert entrain.simulate(tuning.best, set={"trigger.law": law}).summary["broadcasts"] == counts[1]
+    best = entrain.tune(RING | {"trigger": {"law": law}, "tune": tune}).best
+    gc.collect()
+    assert entrain.simulate(best, set={"trigger.law": law}).summary["broadcasts"] == counts[1]
     real = entrain.run(RING | {"trigger": {"law": law, "sigma": 0.2}}, speed=2)
     assert real.summary["twin"]["broadcasts"] == counts[0] and real.agents.pid.nunique() == 5
     assert (
@@ -248,6 +249,8 @@ def test_an_exception_ends_the_run_with_its_traceback_and_the_agents_name(comman
         ({"start": lambda self, now: setattr(self, "deadline", None)}, "deadline must be a number, not None"),
         ({"start": lambda self, now: sys.exit(3)}, "SystemExit: 3"),
         ({"__init__": lambda self: 1 / 0}, "ZeroDivisionError"),
+        ({"start": lambda self, now: setattr(self, "deadline", now > 0)}, "must be a number, not False"),
+        ({"clock": entrain.Parameter(1)}, "Broken.clock has a meaning in entrain.Algorithm"),
         ({"components": ["x", "y"]}, "only an algorithm for problem average"),
     ],
 )
@@ -268,12 +271,16 @@ def test_threads_may_each_bring_a_class_of_the_same_name():
 
 @pytest.mark.parametrize(
     "command, law",
-    [("simulate", "'combined'"), ("simulate", "Relative"), ("sweep", "Relative"), ("run", "Relative")],
+    [("simulate", "'combined'"), ("simulate", "Slow"), ("sweep", "Relative"), ("run", "Relative")],
 )
 def test_ctrl_c_raises_keyboard_interrupt_and_keeps_the_results(processes, tmp_path, command, law):
     script = f"""
-import entrain
+import entrain, time
 from relative import Relative
+class Slow(Relative):
+    def wait(self, view):
+        time.sleep(0.02)
+        return super().wait(view)
 try:
     entrain.{command}({{"topology": {{"paper": "ring"}}, "duration": "100d", "trigger": {{"law": {law}}},
                       "links": {{"delay": 0.01, "jitter": 0.01}}}}, out="out")

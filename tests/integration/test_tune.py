@@ -104,7 +104,7 @@ def test_lists_whole_numbers_and_files_give_the_same_search_on_any_number_of_thr
     assert {row["algorithm.entries"] for row in one.rows("trials.csv")} <= set("23456789")
     assert (
         one["best"]["setting"]["topology.file"] == "ring.txt"
-        and int(one["best"]["setting"]["algorithm.entries"]) > 6
+        and one["best"]["setting"]["algorithm.entries"] > 6
     )
     five = execute("tune", scenario, "--jobs", 5)
     for name in ["trials.csv", "summary.json", "best.yaml", "report.html"]:
@@ -124,7 +124,7 @@ def test_a_bound_on_lifetime_is_a_least_value_and_set_holds_a_key(execute):
         "subject_to": {"lifetime": 0.99 * half_second},
     }
     results = execute("tune", scenario | {"tune": tune}, "--set", "trigger.phase=0")
-    assert results["best"]["setting"] == {"trigger.period": "0.5"} and results["trials"] == 5
+    assert results["best"]["setting"] == {"trigger.period": 0.5} and results["trials"] == 5
 
 
 @pytest.mark.parametrize(

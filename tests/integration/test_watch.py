@@ -114,6 +114,14 @@ def test_a_step_shows_at_its_time_and_survives_the_coordinators_death(processes)
     assert stepped[0] == pytest.approx(time, abs=0.3) and results["timeline"][0]["at"] == time
 
 
+def test_a_run_waits_for_a_restart_when_all_its_agents_have_been_killed(processes):
+    run = processes.coordinator(RING)
+    run.inject({"kill": [1, 2, 3, 4, 5]})
+    time = run.inject({"restart": 1})
+    run.reaches(time + 0.5)
+    assert stop(run).rows("events.csv")[-1]["agent"] == "1"
+
+
 def test_agents_that_joined_take_entries_but_cannot_be_restarted(processes):
     address = f"127.0.0.1:{free_port()}"
     run = processes.coordinator(RING | {"cluster": {"launcher": "join", "listen": address}})

@@ -62,7 +62,7 @@ function knobFigure(search, { key, range, values }) {
 function bestTiles({ setting, figures: found }, bounds) {
   const text = (name, value) => formatQuantity(value, metric(name).unit, 3);
   const limit = (name) => Object.entries(bounds[name] ?? {}).map(([side, bound]) => `; ${side.replace("_", " ")} ${text(name, bound)}`);
-  return tiles([...Object.entries(setting).map(([key, value]) => [key, shorten(value, 40), ""]),
+  return tiles([...Object.entries(setting).map(([key, value]) => [key, shorten(String(value), 40), ""]),
     ...Object.entries(found).map(([name, { mean, low, high }]) =>
       [metric(name).name, text(name, mean), (low === null ? "mean" : `95%: ${text(name, low)} to ${text(name, high)}`) + limit(name)])]);
 }

@@ -1,4 +1,4 @@
-// The panel that steers the chosen agent or link. Each button injects one timeline entry.
+// The panel that steers the chosen agent or link. Its buttons inject timeline entries.
 
 class Controls {
   constructor(run, network) {
@@ -19,9 +19,12 @@ class Controls {
     this.answer.replaceChildren(response?.ok ? element("p.good", `Took effect at ${formatQuantity(Number(text), "s", 7)}`) : element("p.bad", text));
   }
 
-  button(text, entry) {
+  // `entries` gives one, or a list of them.
+  button(text, entries) {
     const button = element("button", text);
-    button.addEventListener("click", () => this.inject(entry()));
+    button.addEventListener("click", async () => {
+      for (const entry of [entries()].flat()) await this.inject(entry);
+    });
     return button;
   }
 
@@ -43,9 +46,12 @@ class Controls {
 
   linkActions({ ends, sides }) {
     const change = (loss) => ({ links: { between: ends.map((end) => this.run.names[end]), loss } });
+    const first = sides.map((link) => this.run.links[link]);
+    const mend = () => (distinct(first.map((side) => side[2])).length === 1 ? change(first[0][2])
+      : first.map(([from, to, loss]) => ({ links: { from: this.run.names[from], to: this.run.names[to], loss } })));
     return [
       this.field("Loss", "50%", "Set loss", change),
-      element("div", this.button("Cut", () => change("100%")), this.button("Mend", () => change(this.run.links[sides[0]][2]))),
+      element("div", this.button("Cut", () => change("100%")), this.button("Mend", mend)),
     ];
   }
 
