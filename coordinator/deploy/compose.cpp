@@ -65,6 +65,7 @@ mkdir -p results
 finish() {{
   set +e
   compose stop --timeout 60 {coordinator} 2>/dev/null
+  [ -n "$coordinator" ] || coordinator=$(compose ps --all --quiet {coordinator} 2>/dev/null)
   [ -z "$coordinator" ] || docker logs "$coordinator" 2>/dev/null | here=$PWD awk '
     match($0, /^(Partial results|Results) in /) {{ $0 = substr($0, 1, RLENGTH) ENVIRON["here"] "/" substr($0, RLENGTH + 1) }}
     {{ print }}'

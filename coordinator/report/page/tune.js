@@ -59,7 +59,7 @@ function knobFigure(search, { key, range, values }) {
   };
 }
 
-function bestTiles({ setting, figures: found }, bounds) {
+function winnerTiles({ setting, figures: found }, bounds) {
   const text = (name, value) => formatQuantity(value, metric(name).unit, 3);
   const limit = (name) => Object.entries(bounds[name] ?? {}).map(([side, bound]) => `; ${side.replace("_", " ")} ${text(name, bound)}`);
   return tiles([...Object.entries(setting).map(([key, value]) => [key, shorten(String(value), 40), ""]),
@@ -83,7 +83,7 @@ function tunePage(search) {
       [`Over ${summary.over.map(({ key }) => key).join(", ")}`, formatCount(summary.trials, "trial"), `${formatCount(summary.repeat, "seed")} from ${summary.seed}`]),
     verdict([tone === "good" && summary.warnings.length > 0 ? "doubt" : tone, headline],
       [[tone, summary.verdict], ...summary.warnings.map((text) => ["doubt", text]), ...damageRemarks({ "trials.csv": search.trials })]),
-    shown && bestTiles(shown, summary.subject_to),
+    shown && winnerTiles(shown, summary.subject_to),
     section("What was tried", figures(Object.entries(summary.subject_to).map(([name, bound]) => boundFigure(search, name, bound)),
       summary.over.map((knob) => knobFigure(search, knob)))),
     section("Details", search.trials && folded("Every trial", trialsSheet(search)), scenarioText(search.scenario)),
