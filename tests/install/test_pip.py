@@ -28,7 +28,6 @@ def test_a_wheel_from_a_git_url_is_typed_and_brings_its_programs(tmp_path):
     call(sys.executable, "-m", "venv", tools.parent)
     python = tools / "python"
     call(
-        "nice",
         python,
         "-m",
         "pip",
