@@ -78,7 +78,7 @@ class Searcher {
     const auto run_up_to = [&](std::size_t count) {
       const std::size_t done = runs.size();
       runs.resize(count);
-      const parallel::Task task = [&](std::size_t index) {
+      parallel::Task task = [&](std::size_t index) {
         if (runner_.interrupted()) return;
         runs[done + index] =
             runner_.attempt(study::with_seed(scenario, first_seed + done + index), runner_.interrupted);
@@ -111,7 +111,7 @@ class Searcher {
               const std::function<void(std::size_t index, std::size_t jobs, Trials& made)>& work) {
     std::vector<Trials> made(count);
     const std::size_t jobs = (runner_.jobs + count - 1) / count;
-    const parallel::Task task = [&](std::size_t index) { work(index, jobs, made[index]); };
+    parallel::Task task = [&](std::size_t index) { work(index, jobs, made[index]); };
     parallel::in_parallel(
         count, runner_.jobs, [&] { return task; },
         [&] {

@@ -111,7 +111,7 @@ void Space::validate(Knob& knob, const Value& base) const {
     for (const double others : {0.0, 1.0, 0.5}) {
       study::Settings setting = setting_at(Point(knobs_.size(), others));
       setting[static_cast<std::size_t>(&knob - knobs_.data())].second = value;
-      const std::optional<InputError> error = refusal(base, setting);
+      std::optional<InputError> error = refusal(base, setting);
       if (!error) return error;
       if (!first) first.emplace(fmt::format("{}\n  in the search, at {}", error->what(), describe(setting)));
     }

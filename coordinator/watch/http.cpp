@@ -162,7 +162,11 @@ class HttpServer::State {
 HttpServer::HttpServer(Handler handler) : state_(std::make_unique<State>(std::move(handler))) {}
 
 HttpServer::~HttpServer() {
-  state_->finish();
+  try {
+    state_->finish();
+  } catch (...) {
+    // A client that misses its last response finds the connection closed.
+  }
 }
 
 std::uint16_t HttpServer::port() const {

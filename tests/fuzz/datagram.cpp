@@ -44,9 +44,9 @@ void feed(const std::string& bytes, const AlgorithmDefinition& algorithm, const 
     rest.remove_prefix(2 + datagram.size());
     now = now + manner / 64.0;
     const bool is_signed = manner % 2 == 1;
-    const std::uint64_t rejected = inbox.rejected().rejected();
+    const std::uint64_t rejected = inbox.tally().rejected();
     inbox.take(is_signed ? codec.seal(datagram) : datagram, now);
-    require(is_signed || inbox.rejected().rejected() == rejected + 1, "an unsigned datagram is rejected");
+    require(is_signed || inbox.tally().rejected() == rejected + 1, "an unsigned datagram is rejected");
     inbox.deliver(now, recorder);
     node.act(now, recorder);
   }
