@@ -41,8 +41,8 @@ def test_a_wheel_from_a_git_url_is_typed_and_brings_its_programs(tmp_path):
     call(python, "-m", "pip", "install", wheel, "mypy", "pandas-stubs")
 
     example = shutil.copy(ROOT / "examples/python/relative.py", tmp_path)
-    simulated, *swept, real = call(python, example, cwd=tmp_path).splitlines()
-    assert "rates settled in" in simulated and "n_settle_mean" in swept[1] and "rates settled in" in real
+    output = call(python, example, cwd=tmp_path)
+    assert output.count("rates settled in") == 2 and "n_settle_mean" in output
     call(tools / "entrain", "run", ROOT / "examples/demo.yaml", "--speed", 4, "--out", tmp_path / "demo")
     assert Results(tmp_path / "demo")["complete"]
     version = call(python, "-c", "import entrain; print(entrain.__version__)", cwd=tmp_path)
