@@ -46,6 +46,10 @@ const AlgorithmDefinition* find_algorithm(std::string_view name) {
   return found == algorithms().end() ? nullptr : &*found;
 }
 
+bool is_built_in(const AlgorithmDefinition& algorithm) {
+  return std::ranges::count(built_in_algorithms(), algorithm.name, &AlgorithmDefinition::name) > 0;
+}
+
 void register_algorithm(AlgorithmDefinition algorithm) {
   if (algorithm.name.empty() || !algorithm.make)
     throw std::invalid_argument("an algorithm needs a name and a maker");

@@ -10,6 +10,7 @@ namespace entrain {
 // The paper's agent comes first, and is the default. It has no maker, since a node runs it without a Host.
 const std::vector<AlgorithmDefinition>& algorithms();
 const AlgorithmDefinition* find_algorithm(std::string_view name);
+bool is_built_in(const AlgorithmDefinition& algorithm);
 // Undoes every register_algorithm(). Nothing may be using the algorithms meanwhile.
 void forget_registered_algorithms();
 

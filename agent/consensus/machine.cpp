@@ -23,6 +23,8 @@ Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineO
       broadcast_value_(config.initial),
       every_(options.every),
       protocol_(config.protocol),
+      neighbours_(options.memory),
+      estimators_(options.memory),
       accounts_(config),
       id_(config.id),
       incarnation_(config.incarnation) {

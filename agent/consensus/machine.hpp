@@ -6,6 +6,7 @@
 #pragma once
 
 #include <memory>
+#include <memory_resource>
 #include <optional>
 #include <vector>
 
@@ -29,7 +30,8 @@ struct MachineOptions {
   double every = 0;  // local seconds between the checks of a sampled law; 0 for always
   // Where neighbours come and go, this is d_i: the most that those in range ever weigh together.
   double peak_degree = 0;
-  std::shared_ptr<const Formula> formula;  // if that is the law
+  std::shared_ptr<const Formula> formula;                               // if that is the law
+  std::pmr::memory_resource* memory = std::pmr::new_delete_resource();  // for what it knows of its neighbours
 };
 
 class Machine final : public Firmware {
@@ -92,8 +94,8 @@ class Machine final : public Firmware {
   Liveness liveness_;
   Protocol protocol_;
   std::unique_ptr<TriggerLaw> law_;
-  std::vector<Neighbour> neighbours_;
-  std::vector<RateEstimator> estimators_;  // one for each neighbour, or none in `average`
+  std::pmr::vector<Neighbour> neighbours_;
+  std::pmr::vector<RateEstimator> estimators_;  // one for each neighbour, or none in `average`
   Accounts accounts_;
   Waves waves_;
 

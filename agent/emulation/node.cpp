@@ -41,9 +41,7 @@ Node::Node(const NodeConfig& config)
                                                  Random(config.air_key), config.start);
   }
   if (config.explains) firmware().decisions().open();
-  faults_.reserve(config.faults.size() + 1);
   faults_.assign(config.faults.rbegin(), config.faults.rend());
-  faults_.push_back({config.start, Fault::Kind::start});
   while (oscillator_.next_change() <= config.start) oscillator_.apply_next_change();
 }
 
@@ -160,7 +158,9 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
   while (next_change_ <= now) {
     const TrueTime time = next_change_;
     if (transceiver_) hear_from_radio(time, recorder);
-    if (oscillator_.next_change() <= time) {
+    if (status_ == Status::waiting) {
+      apply({time, Fault::Kind::start});
+    } else if (oscillator_.next_change() <= time) {
       oscillator_.apply_next_change();
     } else if (hold_at_ <= time) {
       firmware().hold(read(time));
@@ -191,7 +191,7 @@ void Node::amend(std::span<const Fault> faults, const OscillatorConfig& oscillat
   while (oscillator_.next_change() <= (waiting ? next_change_ : recorded_)) oscillator_.apply_next_change();
   if (!waiting && oscillator_.rate() != rate) record(recorded_, recorder);  // the news came late
   if (transceiver_) transceiver_->set_stop(next_stop());
-  find_next_change();
+  if (!waiting) find_next_change();
 }
 
 void Node::apply(const Fault& fault) {

@@ -64,7 +64,7 @@ class Analysis final : public Recorder {
 
   void prefetch_agent(AgentIndex agent) const {
     population_.prefetch_record(agent);
-    prefetch(&degree_[agent], sizeof(double));
+    if (converging_) prefetch(&degree_[agent], 1);
   }
 
   [[nodiscard]] std::uint64_t broadcasts() const { return broadcasts_; }

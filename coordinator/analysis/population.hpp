@@ -47,8 +47,8 @@ class Population {
 
   [[nodiscard]] AgentIndex size() const { return static_cast<AgentIndex>(records_.size()); }
   [[nodiscard]] bool alive(AgentIndex agent) const { return records_[agent].rate > 0; }
-  void prefetch_record(AgentIndex agent) const { prefetch(&records_[agent], sizeof(StateRecord)); }
-  void set(AgentIndex agent, const StateRecord& record) { records_[agent] = record; }
+  void prefetch_record(AgentIndex agent) const { prefetch(&records_[agent], 1); }
+  void set(AgentIndex agent, const StateRecord& record) { records_[agent] = {record}; }
 
   [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const {
     const StateRecord& record = records_[agent];
@@ -78,11 +78,13 @@ class Population {
   [[nodiscard]] Quadratic lyapunov(double lambda, TrueTime time) const;
 
  private:
+  struct alignas(kCacheLine) Latest : StateRecord {};
+
   void add_lyapunov(double lambda, TrueTime time, std::size_t component, Quadratic& sum) const;
 
   const topology::Network& network_;
   ClockRule rule_;
-  std::vector<StateRecord> records_;
+  std::vector<Latest> records_;
   std::vector<std::vector<std::pair<TrueTime, Line>>> rest_;  // by component, and then by agent
   mutable std::vector<Line> lines_;
 };

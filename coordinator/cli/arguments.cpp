@@ -38,6 +38,7 @@ class Parser {
     CLI::App& simulate = add("simulate", "Run a scenario in virtual time", cli::simulate_command);
     takes_scenario(simulate);
     writes_folder(simulate);
+    takes_jobs(simulate, "Threads for a large network (default: one for each core)");
 
     CLI::App& check = add("check", "Validate a scenario and describe its network", cli::check_command);
     takes_scenario(check);
@@ -139,10 +140,13 @@ class Parser {
     command.add_flag("--force", options_.force, "Replace earlier results in that folder");
   }
 
+  void takes_jobs(CLI::App& command, const std::string& meaning) {
+    command.add_option("-j,--jobs", options_.jobs, meaning)->type_name("N");
+  }
+
   void runs_many(CLI::App& command) {
     writes_folder(command);
-    command.add_option("-j,--jobs", options_.jobs, "Runs at once (default: one for each core)")
-        ->type_name("N");
+    takes_jobs(command, "Runs at once (default: one for each core)");
     command.footer("To resume after an interruption, repeat the command with the same --out.");
   }
 

@@ -1,10 +1,12 @@
 // One run, in virtual time or as real processes.
 #include <fmt/format.h>
 
+#include "agent/consensus/registry.hpp"
 #include "coordinator/analysis/warnings.hpp"
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/live/live.hpp"
+#include "coordinator/parallel/parallel.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/results/run_writer.hpp"
 #include "coordinator/scenario/scenario.hpp"
@@ -68,13 +70,20 @@ void conclude(OpenRun& open, Run& run) {
   open.log.release({kNever});
 }
 
-Outcome simulate_into(results::SeriesWriter& writer, const Plan& plan, const Observer& observer,
-                      const DecisionSink& decisions = {}) {
+// A user's own code may not expect threads, unless the user asks for them.
+std::size_t default_jobs(const Plan& plan) {
+  const bool built_in = plan.has_law() ? find_law(plan.law.name)->built_in : is_built_in(*plan.algorithm);
+  return built_in ? parallel::available_cores() : 1;
+}
+
+Outcome simulate_into(results::SeriesWriter& writer, const Plan& plan, const Request& request,
+                      const Observer& observer, const DecisionSink& decisions = {}) {
   const auto progress = [&](TrueTime now) {
     observer.on_progress(fmt::format("simulated {:.4g} of {:g} s", now.seconds, plan.duration));
     return !observer.cancelled();
   };
-  Outcome outcome = entrain::simulate(plan, &writer, progress, decisions);
+  Outcome outcome =
+      entrain::simulate(plan, {&writer, progress, decisions, request.jobs.value_or(default_jobs(plan))});
   writer.close();
   return outcome;
 }
@@ -119,7 +128,7 @@ Run simulate(const Request& request, const Observer& observer) {
   OpenRun open(request, observer, scenario, plan);
   results::write_opening(open.folder.path(), plan);
   results::SeriesWriter writer(open.folder.path(), plan);
-  result.outcome = simulate_into(writer, plan, observer, decisions_into(open.log));
+  result.outcome = simulate_into(writer, plan, request, observer, decisions_into(open.log));
   conclude(open, result);
   return result;
 }
@@ -146,7 +155,7 @@ Run run(const Request& request, const Observer& observer) {
   if (result.outcome.complete) {
     std::filesystem::create_directory(open.folder.path() / "twin");
     results::SeriesWriter writer(open.folder.path() / "twin", plan, false);
-    Outcome twin = simulate_into(writer, plan, observer);
+    Outcome twin = simulate_into(writer, plan, request, observer);
     live::compare_with_twin(plan, result.outcome, twin);
     if (twin.complete) result.twin = std::move(twin);
   }

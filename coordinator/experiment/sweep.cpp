@@ -24,7 +24,7 @@ std::string rounded_time(double seconds) {
 
 Outcome drive(const Request& request, const Plan& plan, const study::Stopped& stopped) {
   const auto simulated = [&] {
-    return entrain::simulate(plan, nullptr, [&](TrueTime /*now*/) { return !stopped(); });
+    return entrain::simulate(plan, {.progress = [&](TrueTime /*now*/) { return !stopped(); }});
   };
   if (!request.real) return simulated();
   Plan own = with_agent(plan, request);

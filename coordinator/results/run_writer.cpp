@@ -34,14 +34,13 @@ void write_agents(const std::filesystem::path& folder, const Plan& plan, const O
   for (AgentIndex agent = 0; agent < outcome.tallies.size(); ++agent) {
     const Tally& tally = outcome.tallies[agent];
     const Placement place = outcome.placements.empty() ? Placement{} : outcome.placements[agent];
-    file.write(
-        fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", csv_text(plan.network.names[agent]),
-                    place.pid > 0 ? std::to_string(place.pid) : "", csv_text(place.host), plan.rate[agent],
-                    tally.broadcasts, tally.sent, tally.delivered, tally.dropped, tally.rejected(),
-                    tally.bytes_sent, tally.bytes_received, tally.energy,
-                    idle_energy(plan, agent, outcome.metrics.end), csv_number(lifetime(plan, outcome, agent)),
-                    positions.empty() ? ",," : fmt::to_string(fmt::join(positions[agent], ",")),
-                    radio_cells(plan, outcome, agent)));
+    write_row(file, FMT_COMPILE("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n"),
+              csv_text(plan.network.names[agent]), place.pid > 0 ? std::to_string(place.pid) : "",
+              csv_text(place.host), plan.rate[agent], tally.broadcasts, tally.sent, tally.delivered,
+              tally.dropped, tally.rejected(), tally.bytes_sent, tally.bytes_received, tally.energy,
+              idle_energy(plan, agent, outcome.metrics.end), csv_number(lifetime(plan, outcome, agent)),
+              positions.empty() ? ",," : fmt::to_string(fmt::join(positions[agent], ",")),
+              radio_cells(plan, outcome, agent));
   }
   file.close();
   std::filesystem::rename(folder / "agents.csv.part", folder / "agents.csv");

@@ -10,8 +10,16 @@ namespace entrain {
 // Called every few milliseconds of work with the time reached. Returning false interrupts the run.
 using SimulationProgress = std::function<bool(TrueTime)>;
 
-// The same plan always gives the same outcome and series. Any of the last three may be null.
-Outcome simulate(const Plan& plan, SeriesSink* sink = nullptr, const SimulationProgress& progress = {},
-                 const DecisionSink& decisions = {});
+// Any of the first three may be null. With several jobs, `sink` and `decisions` are called on other threads,
+// one call at a time.
+struct SimulationOptions {
+  SeriesSink* sink = nullptr;
+  SimulationProgress progress;
+  DecisionSink decisions;
+  std::size_t jobs = 1;  // the most threads to use
+};
+
+// The same plan always gives the same outcome and series, whatever `jobs` is.
+Outcome simulate(const Plan& plan, const SimulationOptions& options = {});
 
 }  // namespace entrain

@@ -1,9 +1,14 @@
-// One timer for each agent, in an indexed four-way heap: moving a timer allocates nothing and leaves nothing
-// behind.
+// One timer for each agent.
+//
+// Every packet moves a timer, and most are moved again long before they are due. So only the earliest few
+// are kept in order: those up to a horizon. Setting any other is one write. When the few run out, a pass over
+// all timers finds the next. An entry whose timer has been moved stays until its turn, and is then dropped.
 #pragma once
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
+#include <queue>
 #include <vector>
 
 #include "agent/emulation/true_time.hpp"
@@ -14,63 +19,84 @@ namespace entrain::simulation {
 class TimerQueue {
  public:
   // All timers start at time 0.
-  explicit TimerQueue(std::uint32_t agents)
-      : size_(agents), times_(std::size_t{agents} + kWays, kNever), agents_(agents), places_(agents) {
-    for (std::uint32_t agent = 0; agent < agents; ++agent) put(agent, 0, agent);
-  }
+  explicit TimerQueue(std::uint32_t agents) : times_(agents) {}
 
-  [[nodiscard]] TrueTime next_time() const { return {times_[0]}; }
-  [[nodiscard]] std::uint32_t next_agent() const { return agents_[0]; }
-
-  void prefetch_place(std::uint32_t agent) const { prefetch(&places_[agent], 1); }
-  void prefetch_timer(std::uint32_t agent) const {
-    const std::size_t place = places_[agent];
-    prefetch(&times_[place], 1);
-    prefetch(&times_[place / kWays], 1);
-    prefetch(&agents_[place], 1);
-  }
-
+  [[nodiscard]] TrueTime time_of(std::uint32_t agent) const { return {times_[agent]}; }
   void set(std::uint32_t agent, TrueTime when) {
     const double time = when.seconds;
-    std::size_t place = places_[agent];
-    if (time < times_[place]) {
-      while (place > 0 && time < times_[(place - 1) / kWays]) place = fill(place, (place - 1) / kWays);
-    } else {
-      while (place * kWays + 1 < size_) {
-        const std::size_t child = earliest_child(place);
-        if (times_[child] >= time) break;
-        place = fill(place, child);
-      }
-    }
-    put(place, time, agent);
+    if (time <= horizon_ && time != times_[agent]) added_.push({time, agent});
+    times_[agent] = time;
   }
+
+  [[nodiscard]] TrueTime next_time() {
+    if (added_.size() > 2 * times_.size()) list_earliest();  // most are stale
+    for (;;) {
+      while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
+      while (!added_.empty() && is_stale(added_.top())) added_.pop();
+      if (!listed_.empty() || !added_.empty())
+        return {(added_is_next() ? added_.top() : listed_.back()).time};
+      if (horizon_ == kLast) return {kNever};
+      list_earliest();
+    }
+  }
+
+  // Takes the timer that next_time() has just given. Equal ones come in any order.
+  std::uint32_t pop() {
+    const bool added = added_is_next();
+    const std::uint32_t agent = (added ? added_.top() : listed_.back()).agent;
+    added ? added_.pop() : listed_.pop_back();
+    times_[agent] = kNever;
+    return agent;
+  }
+
+  // An agent that is likely to come `ahead` pops from now.
+  [[nodiscard]] std::optional<std::uint32_t> peek(std::size_t ahead) const {
+    return ahead < listed_.size() ? std::optional(listed_[listed_.size() - 1 - ahead].agent) : std::nullopt;
+  }
+  void prefetch_timer(std::uint32_t agent) const { prefetch(&times_[agent], 1); }
 
  private:
-  static constexpr std::size_t kWays = 4;
+  static constexpr double kLast = std::numeric_limits<double>::max();
+  static constexpr std::size_t kSamples = 32;
 
-  // Without branches, which here no processor can predict. Places past the end hold kNever.
-  [[nodiscard]] std::size_t earliest_child(std::size_t place) const {
-    const std::size_t first = place * kWays + 1;
-    const std::size_t left = first + static_cast<std::size_t>(times_[first + 1] < times_[first]);
-    const std::size_t right = first + 2 + static_cast<std::size_t>(times_[first + 3] < times_[first + 2]);
-    return left + (right - left) * static_cast<std::size_t>(times_[right] < times_[left]);
+  struct Entry {
+    double time;
+    std::uint32_t agent;
+
+    bool operator<(const Entry& other) const { return time > other.time; }  // the next one is the greatest
+  };
+
+  [[nodiscard]] bool is_stale(const Entry& entry) const { return times_[entry.agent] != entry.time; }
+  [[nodiscard]] bool added_is_next() const {
+    return listed_.empty() || (!added_.empty() && listed_.back() < added_.top());
   }
 
-  std::size_t fill(std::size_t hole, std::size_t from) {
-    put(hole, times_[from], agents_[from]);
-    return from;
+  // The second earliest of some timers from all over leaves about a sixteenth of all before it.
+  void list_earliest() {
+    double first = kLast;
+    horizon_ = kLast;
+    listed_.clear();
+    while (!added_.empty()) added_.pop();
+    const std::size_t stride = times_.size() / kSamples + 1;
+    for (std::size_t sample = passes_++ % stride; sample < times_.size(); sample += stride) {
+      const double time = times_[sample];
+      horizon_ = std::min(horizon_, std::max(first, time));
+      first = std::min(first, time);
+    }
+    const double horizon = horizon_;
+    std::uint32_t agent = 0;
+    for (const double time : times_) {
+      if (time <= horizon) listed_.push_back({time, agent});
+      ++agent;
+    }
+    std::sort(listed_.begin(), listed_.end());
   }
 
-  void put(std::size_t place, double time, std::uint32_t agent) {
-    times_[place] = time;
-    agents_[place] = agent;
-    places_[agent] = static_cast<std::uint32_t>(place);
-  }
-
-  std::size_t size_;
   std::vector<double> times_;
-  std::vector<std::uint32_t> agents_;
-  std::vector<std::uint32_t> places_;
+  double horizon_ = -kNever;
+  std::vector<Entry> listed_;         // by the last pass
+  std::priority_queue<Entry> added_;  // since then
+  std::size_t passes_ = 0;
 };
 
 }  // namespace entrain::simulation

@@ -149,10 +149,15 @@ def check(scenario: Scenario, *, set: Settings = None) -> Check:
 
 
 def simulate(
-    scenario: Scenario, *, set: Settings = None, out: Location | None = None, force: bool = False
+    scenario: Scenario,
+    *,
+    set: Settings = None,
+    out: Location | None = None,
+    force: bool = False,
+    jobs: int | None = None,
 ) -> Run:
-    """Runs a scenario in virtual time."""
-    return _Call(scenario, set).results(Run, "simulate", out, force=force)
+    """Runs a scenario in virtual time; a large network on up to `jobs` threads."""
+    return _Call(scenario, set).results(Run, "simulate", out, force=force, jobs=jobs)
 
 
 def run(

@@ -9,6 +9,7 @@ function(entrain_bench name)
 endfunction()
 
 entrain_bench(bare)
+entrain_bench(replay entrain_scenario)
 entrain_bench(ns3_scheduler entrain_scenario ns3-core)
 entrain_bench(ns3_udp entrain_scenario ns3-core ns3-internet ns3-network ns3-point-to-point)
 entrain_bench(ns3_radio entrain_scenario ns3-core ns3-lr-wpan ns3-mobility ns3-network ns3-propagation ns3-spectrum)

@@ -1,11 +1,8 @@
-// The floor under `entrain run`: as many processes, which only sleep and send the same datagrams at the same
-// times.
+// The floor under `entrain run`: as many processes, which only sleep, send the same datagrams at the same
+// times, and wake to read those that they are sent.
 //
-//   bench_bare hear|deaf < schedule
-//
-// With `hear` a process also wakes for each datagram and reads it, as any agent must. The schedule is the
-// number of processes and of bytes in a datagram, then for each process its listeners and its times, each
-// list after its length.
+// Standard input has the number of processes and of bytes in a datagram, then for each process its listeners
+// and its times, each list after its length.
 #include <netinet/in.h>
 #include <poll.h>
 #include <sys/mman.h>
@@ -56,8 +53,7 @@ void sleep_until(double time, std::array<pollfd, 2>& timer_and_socket, std::stri
 
 }  // namespace
 
-int main(int argc, char** argv) {
-  const bool hear = argc > 1 && std::string(argv[1]) == "hear";
+int main() {
   std::size_t count = 0;
   std::size_t bytes = 0;
   std::cin >> count >> bytes;
@@ -87,7 +83,7 @@ int main(int argc, char** argv) {
     }
     std::string datagram(bytes, 'x');
     std::array<pollfd, 2> watched{
-        {{::timerfd_create(CLOCK_MONOTONIC, 0), POLLIN, 0}, {hear ? sender.socket : -1, POLLIN, 0}}};
+        {{::timerfd_create(CLOCK_MONOTONIC, 0), POLLIN, 0}, {sender.socket, POLLIN, 0}}};
     for (const double time : sender.times) {
       sleep_until(start + time, watched, datagram);
       *next++ = now() - start - time;

@@ -1,10 +1,9 @@
-// One agent under ns-3: an event for its deadline, moved whenever a message changes it.
+// One agent under ns-3: an event for its deadline, moved only if a message brings that forward.
 #pragma once
-
-#include <ns3/simulator.h>
 
 #include <cmath>
 
+#include "tests/bench/ns3_scheduler.hpp"
 #include "tests/bench/peer.hpp"
 
 namespace entrain::bench {
@@ -19,7 +18,10 @@ class Ns3Driver {
     member_.receive(slot, message, time);
     decide(time);
   }
-  void wake() { decide(now()); }
+  void wake() {
+    alarm_ = kNever;
+    decide(now());
+  }
 
  protected:
   virtual void send(const Message& message) = 0;
@@ -32,12 +34,16 @@ class Ns3Driver {
 
   void decide(double time) {
     if (const auto broadcast = member_.decide(time)) send(broadcast->message);
-    timer_.Cancel();
-    const auto wait = static_cast<std::uint64_t>(std::ceil((member_.deadline() - time) * 1e9));
+    const double deadline = member_.deadline();
+    if (deadline >= alarm_) return;
+    if (alarm_ < kNever) timer_.PeekEventImpl()->Cancel();
+    alarm_ = deadline;
+    const auto wait = static_cast<std::uint64_t>(std::ceil((deadline - time) * 1e9));
     timer_ = ns3::Simulator::Schedule(ns3::TimeStep(wait), &Ns3Driver::wake, this);
   }
 
   ns3::EventId timer_;
+  double alarm_ = kNever;  // what that is set for
 };
 
 inline void run_ns3(const World& world) {

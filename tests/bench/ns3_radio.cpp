@@ -1,16 +1,19 @@
-// The traffic of a scenario with the periodic law over ns-3's IEEE 802.15.4, with all its defaults. Each
-// agent broadcasts once a period of its own clock, and a packet counts if the topology has its link.
+// The traffic of a scenario with the periodic law over ns-3's IEEE 802.15.4, which follows a frame as far as
+// Entrain does. Each agent broadcasts once a period of its own clock, and a packet counts if the topology has
+// its link.
 #include <ns3/constant-position-mobility-model.h>
+#include <ns3/double.h>
 #include <ns3/lr-wpan-helper.h>
 #include <ns3/lr-wpan-net-device.h>
 #include <ns3/node-container.h>
 #include <ns3/packet.h>
-#include <ns3/simulator.h>
+#include <ns3/spectrum-channel.h>
 
 #include <cstdio>
 #include <deque>
 
 #include "coordinator/scenario/scenario.hpp"
+#include "tests/bench/ns3_scheduler.hpp"
 
 namespace {
 
@@ -69,8 +72,12 @@ class Mote {
 
 int main(int /*count*/, char** arguments) {
   const entrain::Plan plan = entrain::load_plan(entrain::input::read_yaml(arguments[1]));
+  entrain::bench::use_best_scheduler();
   ns3::NodeContainer nodes(plan.agents());
   ns3::LrWpanHelper helper;
+  const entrain::Air air = plan.air.value_or(entrain::Air{});
+  const double most_loss = air.send_power - 10 * std::log10(air.power_at(air.reach()));
+  helper.GetChannel()->SetAttribute("MaxLossDb", ns3::DoubleValue(most_loss));
   const ns3::NetDeviceContainer devices = helper.Install(nodes);
   std::deque<Mote> motes;
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent)

@@ -29,6 +29,7 @@ int main(int argc, char** argv) {
   using namespace entrain::bench;
   if (argc != 2) return 2;
   World world(argv[1]);
+  use_best_scheduler();
   std::deque<ScheduledAgent> agents;
   for (Member& member : world.members) agents.emplace_back(member, agents, world.delay).wake();
   run_ns3(world);

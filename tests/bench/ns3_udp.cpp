@@ -2,6 +2,7 @@
 #include <ns3/inet-socket-address.h>
 #include <ns3/internet-stack-helper.h>
 #include <ns3/ipv4-address-helper.h>
+#include <ns3/ipv4-static-routing-helper.h>
 #include <ns3/point-to-point-helper.h>
 #include <ns3/socket.h>
 #include <ns3/string.h>
@@ -59,24 +60,27 @@ int main(int argc, char** argv) {
   using namespace entrain::bench;
   if (argc != 2) return 2;
   World world(argv[1]);
+  use_best_scheduler();
   ns3::NodeContainer nodes;
   nodes.Create(world.plan.agents());
   ns3::InternetStackHelper stack;
   stack.SetIpv6StackInstall(false);
+  stack.SetRoutingHelper(ns3::Ipv4StaticRoutingHelper());
   stack.Install(nodes);
   std::deque<UdpAgent> agents;
   for (std::uint32_t agent = 0; agent < nodes.GetN(); ++agent)
     agents.emplace_back(world, agent, nodes.Get(agent));
 
   ns3::PointToPointHelper wire;
+  wire.DisableFlowControl();  // which would put a queue discipline on every device
   wire.SetDeviceAttribute("DataRate", ns3::StringValue("100Gbps"));
   wire.SetChannelAttribute("Delay", ns3::TimeValue(ns3::Seconds(world.delay)));
   ns3::Ipv4AddressHelper addresses("10.0.0.0", "255.255.255.252");  // inside the simulation only
   for (std::uint32_t agent = 0; agent < nodes.GetN(); ++agent) {
     for (const auto [other, slot] : world.members[agent].listeners) {
       if (other < agent) continue;
-      const ns3::Ipv4InterfaceContainer ends =
-          addresses.Assign(wire.Install(nodes.Get(agent), nodes.Get(other)));
+      const ns3::NetDeviceContainer devices = wire.Install(nodes.Get(agent), nodes.Get(other));
+      const ns3::Ipv4InterfaceContainer ends = addresses.Assign(devices);
       addresses.NewNetwork();
       agents[agent].listeners.emplace_back(ends.GetAddress(1), kPort);
       agents[other].listeners.emplace_back(ends.GetAddress(0), kPort);

@@ -51,7 +51,8 @@ struct World {
     for (Member& member : members) member.agent.start({0});
   }
 
-  void print_result() const {
+  // `seconds` is for a program that is timed only in part.
+  void print_result(double seconds = 0) const {
     std::uint64_t delivered = 0;
     double sum = 0;
     double low = kNever;
@@ -63,8 +64,8 @@ struct World {
       low = std::min(low, y);
       high = std::max(high, y);
     }
-    std::printf("{\"delivered\": %lu, \"final_mean\": %.17g, \"final_spread\": %.17g}\n", delivered,
-                sum / plan.agents(), high - low);
+    std::printf("{\"delivered\": %lu, \"final_mean\": %.17g, \"final_spread\": %.17g, \"seconds\": %g}\n",
+                delivered, sum / plan.agents(), high - low, seconds);
   }
 
   Plan plan;

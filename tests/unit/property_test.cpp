@@ -73,7 +73,7 @@ TEST(Property, AverageIsConservedAndV1NeverRises) {
     const Plan plan = random_plan(seed, kAverage + random_trigger(seed) + "duration: 8\nsample: 0.05\n");
     RC_PRE(plan.warnings.empty());
     Series series;
-    simulate(plan, &series);
+    simulate(plan, {&series});
     for (const auto& [time, sum] : series.sums) RC_ASSERT(std::abs(sum - series.sums[0]) < 1e-11);
     for (std::size_t i = 1; i < series.network.size(); ++i) {
       RC_ASSERT(series.network[i].second.v1 <= series.network[i - 1].second.v1 + 1e-25);
@@ -86,7 +86,7 @@ TEST(Property, ClocksConserveTheSumOfAlphaAndConverge) {
     const Plan plan =
         random_plan(seed, random_trigger(seed) + "protocol: paper\nduration: 300\nsample: 10\n");
     Series series;
-    const Metrics metrics = simulate(plan, &series).metrics;
+    const Metrics metrics = simulate(plan, {&series}).metrics;
     for (const auto& [time, sum] : series.sums) RC_ASSERT(std::abs(sum - plan.agents()) < 1e-9);
     RC_ASSERT(*metrics.final_spread < 1e-6);
     RC_ASSERT(std::abs(*metrics.final_mean - plan.limit().value_or(NAN)) < 1e-6);
@@ -99,8 +99,8 @@ TEST(Property, TheSameSeedGivesTheSameBytes) {
         "duration: 10\nsample: 1\nlinks: {delay: 5ms, jitter: 4ms, loss: 20%, burst: 3}\n";
     Series first;
     Series second;
-    simulate(random_plan(seed, rest), &first);
-    simulate(random_plan(seed, rest), &second);
+    simulate(random_plan(seed, rest), {&first});
+    simulate(random_plan(seed, rest), {&second});
     RC_ASSERT(first.bytes == second.bytes);
   });
 }
@@ -111,7 +111,7 @@ TEST(Property, IncrementalMetricsMatchTheSampledCurves) {
         "duration: 6\nsample: 0.004\nrecord: summary\nlinks: {delay: 3ms, loss: 10%}\n"
         "protocol: {repair: true}\ntimeline: [{at: 0.5, agent: 1, rate: 1.1}]\n";
     Series series;
-    const Metrics metrics = simulate(random_plan(seed, random_trigger(seed) + rest), &series).metrics;
+    const Metrics metrics = simulate(random_plan(seed, random_trigger(seed) + rest), {&series}).metrics;
     double h2 = 0;
     for (std::size_t i = 1; i < series.network.size(); ++i) {
       h2 += 0.004 * (series.network[i - 1].second.v1 + series.network[i].second.v1);
@@ -143,7 +143,7 @@ TEST(Property, DynamicLawKeepsItsPromises) {
         random_plan(seed, kAverage + "trigger: {law: dynamic, sigma: {uniform: [0.1, 0.9]}}\nduration: 4\n");
     const topology::Network& network = plan.network;
     Series series;
-    simulate(plan, &series);
+    simulate(plan, {&series});
     std::vector<double> x = plan.initial.values;
     std::vector<double> sent = x;
     std::vector<double> earned(x.size());

@@ -1,0 +1,125 @@
+#include "coordinator/parallel/crew.hpp"
+
+#include <utility>  // Boost 1.74's Asio forgets this under C++20
+
+#include <atomic>
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/io_context_strand.hpp>
+#include <boost/asio/post.hpp>
+#include <chrono>
+#include <deque>
+#include <future>
+#include <thread>
+#include <vector>
+
+namespace entrain::parallel {
+namespace {
+
+namespace asio = boost::asio;
+
+constexpr std::size_t kMostJobsWaiting = 64;
+
+// Waking a thread can take as long as a round, so one that has nothing to do keeps looking for a while.
+template <class Condition>
+bool comes_soon(const Condition& holds) {
+  const auto until = std::chrono::steady_clock::now() + std::chrono::milliseconds(1);
+  while (!holds()) {
+    if (std::chrono::steady_clock::now() > until) return false;
+    std::this_thread::yield();
+  }
+  return true;
+}
+
+// A helper that comes after the round is over finds no index left, and so never calls `task`.
+struct Round {
+  Round(std::size_t count, const std::function<void(std::size_t)>& work)
+      : task(work), errors(count), left(static_cast<int>(count)) {}
+
+  void take_part() {
+    for (std::size_t index = 0; (index = next++) < errors.size();) {
+      try {
+        task(index);
+      } catch (...) {
+        errors[index] = std::current_exception();
+      }
+      if (--left == 0) left.notify_one();
+    }
+  }
+
+  const std::function<void(std::size_t)>& task;
+  std::vector<std::exception_ptr> errors;
+  std::atomic<std::size_t> next = 0;
+  std::atomic<int> left;
+};
+
+}  // namespace
+
+struct Crew::Helpers {
+  ~Helpers() { io.stop(); }
+
+  void serve() {
+    while (!io.stopped()) {
+      if (!comes_soon([this] { return io.poll_one() > 0 || io.stopped(); })) io.run_one();
+    }
+  }
+
+  void wait_for_jobs(std::size_t most_left) {
+    for (; jobs.size() > most_left; jobs.pop_front()) jobs.front().get();
+  }
+
+  asio::io_context io;
+  asio::executor_work_guard<asio::io_context::executor_type> busy{io.get_executor()};
+  asio::io_context::strand in_order{io};
+  bool failed = false;  // only jobs touch this
+  std::deque<std::future<void>> jobs;
+  std::vector<std::jthread> threads;
+};
+
+Crew::Crew(std::size_t threads) : threads_(threads) {
+  if (threads == 1) return;
+  helpers_ = std::make_unique<Helpers>();
+  while (helpers_->threads.size() + 1 < threads)
+    helpers_->threads.emplace_back(&Helpers::serve, helpers_.get());
+}
+
+Crew::~Crew() = default;
+
+void Crew::for_each(std::size_t count, const std::function<void(std::size_t)>& task) {
+  if (!helpers_) {
+    for (std::size_t index = 0; index < count; ++index) task(index);
+    return;
+  }
+  const auto round = std::make_shared<Round>(count, task);
+  for (std::size_t helper = 1; helper < threads_; ++helper)
+    asio::post(helpers_->io, [round] { round->take_part(); });
+  round->take_part();
+  if (!comes_soon([&] { return round->left == 0; })) {
+    for (int left = 0; (left = round->left) > 0;) round->left.wait(left);
+  }
+  for (const std::exception_ptr& error : round->errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+void Crew::queue(std::function<void()> job) {
+  if (!helpers_) return job();
+  const auto done = std::make_shared<std::promise<void>>();
+  helpers_->jobs.push_back(done->get_future());
+  asio::post(helpers_->in_order, [&failed = helpers_->failed, done, job = std::move(job)] {
+    try {
+      if (!failed) job();
+      done->set_value();
+    } catch (...) {
+      failed = true;
+      done->set_exception(std::current_exception());
+    }
+  });
+  helpers_->wait_for_jobs(kMostJobsWaiting);
+}
+
+void Crew::finish() {
+  if (helpers_) helpers_->wait_for_jobs(0);
+}
+
+}  // namespace entrain::parallel

@@ -1,0 +1,33 @@
+// Threads for work that comes in thousands of small rounds a second.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+namespace entrain::parallel {
+
+class Crew {
+ public:
+  // The caller counts as one of the `threads`, and is the only one to call what follows.
+  explicit Crew(std::size_t threads);
+  ~Crew();
+
+  [[nodiscard]] std::size_t threads() const { return threads_; }
+
+  // Returns when `task` has been done for each index below `count`. If some throw, the lowest is rethrown.
+  void for_each(std::size_t count, const std::function<void(std::size_t)>& task);
+
+  // Jobs are done one at a time and in order, while the caller goes on, unless many are waiting. If one
+  // throws, no more are done, and a later call of one of these rethrows it.
+  void queue(std::function<void()> job);
+  void finish();
+
+ private:
+  struct Helpers;
+
+  std::size_t threads_;
+  std::unique_ptr<Helpers> helpers_;  // null if the caller is alone
+};
+
+}  // namespace entrain::parallel

@@ -1,0 +1,34 @@
+// Memory that is read all over. In pages of 2 MiB, the processor spends far less time finding it.
+#pragma once
+
+#include <sys/mman.h>
+
+#include <cstddef>
+#include <new>
+
+#include "coordinator/analysis/prefetch.hpp"
+
+namespace entrain::simulation {
+
+class HugePages {
+ public:
+  // A request for less than one such page gets ordinary memory, as does any where the kernel has none.
+  explicit HugePages(std::size_t bytes)
+      : alignment_{bytes < kPage ? kCacheLine : kPage},
+        start_(static_cast<std::byte*>(::operator new(bytes, alignment_))) {
+    if (bytes >= kPage) ::madvise(start_, bytes, MADV_HUGEPAGE);
+  }
+  HugePages(const HugePages&) = delete;
+  HugePages& operator=(const HugePages&) = delete;
+  ~HugePages() { ::operator delete(start_, alignment_); }
+
+  [[nodiscard]] std::byte* data() const { return start_; }
+
+ private:
+  static constexpr std::size_t kPage = std::size_t{2} << 20;
+
+  std::align_val_t alignment_;
+  std::byte* start_;
+};
+
+}  // namespace entrain::simulation

@@ -1,0 +1,31 @@
+// The two ways of moving a world through time. Which is used depends on the plan alone.
+#pragma once
+
+#include <cmath>
+
+#include "coordinator/simulation/simulation.hpp"
+#include "coordinator/simulation/world.hpp"
+
+namespace entrain::simulation {
+
+struct Stop {
+  TrueTime time;
+  bool interrupted = false;
+  std::optional<std::string> failure;
+};
+
+// An agent that has just acted is woken no sooner than this.
+inline TrueTime after(TrueTime now, TrueTime wake) {
+  return wake > now ? wake : TrueTime{std::nextafter(now.seconds, kNever)};
+}
+
+std::string describe(const AgentError& error, const Plan& plan, TrueTime time);
+
+// One instant after another, on one thread.
+Stop run_in_order(World& world, Analysis& analysis, const SimulationProgress& progress);
+
+// Each agent by itself, for a short time at once, on any number of threads.
+bool suits_parts(const Plan& plan);
+Stop run_in_parts(World& world, Analysis& analysis, const SimulationProgress& progress, parallel::Crew& crew);
+
+}  // namespace entrain::simulation
