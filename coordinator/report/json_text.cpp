@@ -2,30 +2,24 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace entrain::report {
 
 JsonText json_string(std::string_view text) {
   JsonText json = "\"";
-  const auto needs_escape = [](unsigned char code) {
-    return code < ' ' || code == '"' || code == '\\' || code == '<';
-  };
-  for (const auto* next = text.begin();; ++next) {
-    const auto* const plain = std::exchange(next, std::find_if(next, text.end(), needs_escape));
-    json.append(plain, next);
-    if (next == text.end()) return json + '"';
-    const char letter = *next;
+  for (const char letter : text) {
     if (letter == '"' || letter == '\\') {
       json += {'\\', letter};
     } else if (letter == '\n') {
       json += "\\n";
-    } else {
+    } else if (letter == '<' || static_cast<unsigned char>(letter) < ' ') {
       json += fmt::format("\\u{:04x}", static_cast<int>(letter));
+    } else {
+      json += letter;
     }
   }
+  return json + '"';
 }
 
 JsonText json_number(double value) {

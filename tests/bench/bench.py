@@ -6,14 +6,21 @@ import json
 import math
 import resource
 import shutil
+import statistics
+import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from measure import Usage, children_of, measure, median_of, proc_figure
+from measure import Pair, Usage, children_of, in_turns, measure, proc_figure
+
+
+ROOT = Path(__file__).parents[2]
+FIRST_RELEASE = "3df8cff"
 
 
 def torus(agents: int, duration: float, **more: Any) -> dict[str, Any]:
@@ -41,6 +48,31 @@ def grid_traffic(agents: int, spacing: float, reach: float, period: float, file:
     }
 
 
+def seconds(usage: Usage) -> float:
+    """A program that is timed only in part gives its own figure."""
+    return float(usage.result.get("seconds") or usage.seconds)
+
+
+def delivered(usage: Usage) -> int:
+    return int(usage.result.get("packets", usage.result)["delivered"])
+
+
+def nanoseconds_a_packet(usage: Usage) -> float:
+    return 1e9 * seconds(usage) / delivered(usage)
+
+
+def lateness_ms(usage: Usage) -> float:
+    return 1e3 * float(usage.result.get("timing", usage.result)["lateness_p99"])
+
+
+def did_the_same(one: Usage, other: Usage) -> bool:
+    return bool(
+        abs(delivered(one) / delivered(other) - 1) < 0.02
+        and abs(one.result["final_mean"] - other.result["final_mean"]) < 1e-5
+        and abs(one.result["final_spread"] / other.result["final_spread"] - 1) < 0.1
+    )
+
+
 class Bench:
     def __init__(self, programs: Path, scratch: Path) -> None:
         self.programs, self.out, self.scenario = programs, scratch / "out", scratch / "scenario.yaml"
@@ -54,40 +86,55 @@ class Bench:
         usage.result = json.loads((self.out / "summary.json").read_text())
         return usage
 
-    def simulate(self, scenario: dict[str, Any], times: int = 1) -> Usage:
-        return median_of([self.entrain("simulate", scenario, one_core=True) for _ in range(times)])
+    def simulate(self, scenario: dict[str, Any]) -> Usage:
+        return self.entrain("simulate", scenario, one_core=True)
+
+    def peer(self, name: str) -> Usage:
+        """On the scenario that was run last."""
+        return measure([self.programs / f"bench_{name}", self.scenario], one_core=True)
 
     def show(self, what: str, measured: str, target: str = "", met: bool = True) -> None:
         self.missed += not met
         verdict = f"{target:<14}{'met' if met else 'MISSED'}" if target else ""
-        print(f"{what:<52}{measured:<50}{verdict}".rstrip(), flush=True)
+        print(f"{what:<56}{measured:<56}{verdict}".rstrip(), flush=True)
+
+    def compare(
+        self,
+        what: str,
+        pairs: list[Pair],
+        figure: Callable[[Usage], float],
+        at_least: float = 0,
+        at_most: float = math.inf,
+    ) -> None:
+        """The medians, and the median and range of the ratios: the larger over the smaller, as targeted."""
+        figures = [(figure(first), figure(second)) for first, second in pairs]
+        ratios = [second / first if at_least else first / second for first, second in figures]
+        first, second = (statistics.median(side) for side in zip(*figures, strict=True))
+        ratio = statistics.median(ratios)
+        text = f"{first:.4g} against {second:.4g}: {ratio:.2f}x ({min(ratios):.2f} to {max(ratios):.2f})"
+        self.show(what, text, f">= {at_least}x" if at_least else f"<= {at_most}x", at_least <= ratio <= at_most)
+
+    def race(self, name: str, rival: Callable[[], Usage], times: int = 11, **target: float) -> None:
+        pairs = in_turns(lambda: self.simulate(torus(1024, 400)), rival, times)
+        if not did_the_same(*pairs[0]):
+            raise SystemExit(f"{name} gave another result: {pairs[0][1].result}")
+        self.compare(f"ns a packet, against {name}", pairs, nanoseconds_a_packet, **target)
 
     def peers(self) -> None:
-        for name, times, factor in [("ns3_scheduler", 5, 3), ("simgrid", 1, 3), ("ns3_udp", 1, 50)]:
-            # In turns, so that both meet the same machine.
-            pairs = [
-                (
-                    self.simulate(torus(1024, 400), 3),
-                    measure([self.programs / f"bench_{name}", self.scenario], True),
-                )
-                for _ in range(times)
-            ]
-            ours, peer = (median_of(runs) for runs in zip(*pairs, strict=True))
-            delivered = ours.result["packets"]["delivered"]
-            same = (
-                abs(peer.result["delivered"] / delivered - 1) < 0.02
-                and abs(peer.result["final_mean"] - ours.result["final_mean"]) < 1e-5
-                and abs(peer.result["final_spread"] / ours.result["final_spread"] - 1) < 0.1
-            )
-            own_rate, rate = delivered / ours.seconds, peer.result["delivered"] / peer.seconds
-            text = f"{own_rate:,.0f} against {rate:,.0f}: {own_rate / rate:.1f}x"
-            text += "" if same else ", OTHER RESULT"
-            self.show(
-                f"deliveries a second, against {name}",
-                text,
-                f">= {factor}x",
-                same and own_rate >= factor * rate,
-            )
+        self.race("ns-3's bare scheduler", lambda: self.peer("ns3_scheduler"), at_least=3.5)
+        self.race("the state machines alone", lambda: self.peer("replay"), at_most=1.6)
+        self.race("SimGrid", lambda: self.peer("simgrid"), 5, at_least=3)
+
+    def release(self) -> None:
+        """Not part of the default set: it builds that release from the git history."""
+        tree = self.programs.parent / FIRST_RELEASE
+        if not tree.exists():
+            archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], stdout=subprocess.PIPE, check=True)
+            tree.mkdir()
+            subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
+        subprocess.run([tree / "dev", "build"], check=True)
+        first = Bench(tree / "build" / "bin", self.out.parent)
+        self.race(f"release {FIRST_RELEASE}", lambda: first.simulate(torus(1024, 400)), at_most=1)
 
     def radio(self) -> None:
         close = [(16, 3, 80, period) for period in [0.5, 0.1, 0.05]]
@@ -95,7 +142,7 @@ class Bench:
         for agents, spacing, reach, period in [*close, *wide]:
             scenario = grid_traffic(agents, spacing, reach, period, self.scenario.with_name("grid.csv"))
             packets = self.simulate(scenario).result["packets"]
-            peer = measure([self.programs / "bench_ns3_radio", self.scenario]).result
+            peer = self.peer("ns3_radio").result
             ours, theirs = (counts["delivered"] / counts["sent"] for counts in [packets, peer])
             self.show(
                 f"delivery, {agents} agents {spacing} m apart, every {period} s",
@@ -104,24 +151,30 @@ class Bench:
                 abs(ours - theirs) <= 0.03,
             )
 
-    def scale(self) -> None:
-        small, large = (self.simulate(torus(agents, 10), 5) for agents in [10_000, 100_000])
-        ratio = large.seconds / small.seconds
-        text = f"{large.seconds:.2f} s against {small.seconds:.3f} s: {ratio:.1f}x"
-        self.show("100,000 agents against 10,000: time", text, "<= 20x", ratio <= 20)
-        ratio = large.peak_bytes / small.peak_bytes
-        text = f"{large.peak_bytes / 1e6:.0f} MB against {small.peak_bytes / 1e6:.1f} MB: {ratio:.1f}x"
-        self.show("100,000 agents against 10,000: memory", text, "<= 11x", ratio <= 11)
+    def air(self) -> None:
+        for agents, period, periods in [(36, 0.25, 1000), (400, 1, 30)]:
+            scenario = grid_traffic(agents, 40, 85, period, self.scenario.with_name("grid.csv"))
+            ours = partial(self.simulate, scenario | {"duration": periods * period})
+            pairs = in_turns(ours, lambda: self.peer("ns3_radio"))
+            self.compare(f"s for {agents} radios, against ns-3's lr-wpan", pairs, seconds, at_least=20)
+
+    def threads(self) -> None:
+        def with_jobs(jobs: int) -> Usage:
+            usage = self.entrain("simulate", torus(100_000, 10), "--jobs", jobs)
+            contents.add(tuple(file.read_bytes() for file in sorted(self.out.iterdir())))
+            return usage
+
+        contents: set[tuple[bytes, ...]] = set()
+        pairs = in_turns(lambda: with_jobs(2), lambda: with_jobs(1))
+        self.compare("s for 100,000 agents, --jobs 2 against 1", pairs, seconds, at_least=1.6)
+        self.show("their files", f"{len(contents)} version(s)", "the same", len(contents) == 1)
 
     def million(self) -> None:
-        usage = self.simulate(torus(1_000_000, 10))
-        text = f"{usage.seconds:.0f} s, {usage.peak_bytes / 1e6:,.0f} bytes an agent"
-        self.show(
-            "1,000,000 agents, 10 simulated s",
-            text,
-            "<= 3 KB",
-            usage.result["complete"] and usage.peak_bytes <= 3e9,
-        )
+        large = partial(self.entrain, "simulate", torus(1_000_000, 10), "--jobs", 2)
+        pairs = in_turns(large, lambda: self.simulate(torus(1024, 400)))
+        self.compare("ns a packet, 1,000,000 agents against 1,024", pairs, nanoseconds_a_packet, at_most=3)
+        each = max(usage.peak_bytes for usage, _ in pairs) / 1e6
+        self.show("memory at 1,000,000 agents", f"{each:,.0f} bytes an agent", "<= 2.6 KB", each <= 2600)
 
     def streaming(self) -> None:
         short, long = (self.simulate(torus(1024, duration, record="events")) for duration in [400, 4000])
@@ -134,29 +187,22 @@ class Bench:
         )
 
     def hub(self) -> None:
-        def cost(agents: int) -> float:
-            star = {"generate": {"kind": "star", "agents": agents}}
-            usage = self.simulate(torus(agents, 2e5 / agents, topology=star, trigger={"law": "periodic"}), 3)
-            return float(usage.seconds / usage.result["packets"]["delivered"] * 1e9)
+        def star(agents: int) -> Usage:
+            topology = {"generate": {"kind": "star", "agents": agents}}
+            return self.simulate(torus(agents, 2e5 / agents, topology=topology, trigger={"law": "periodic"}))
 
-        small, large = cost(50), cost(5000)
-        text = f"{large:.0f} ns against {small:.0f} ns"
-        self.show("a packet, star of 5,000 against star of 50", text, "<= 3x", large <= 3 * small)
+        pairs = in_turns(lambda: star(5000), lambda: star(50))
+        self.compare("ns a packet, star of 5,000 against star of 50", pairs, nanoseconds_a_packet, at_most=3)
 
     def sweep(self) -> None:
         scenario = torus(100, 200, sweep={"repeat": 40, "vary": {"trigger.sigma": [0.1, 0.3, 0.5, 0.7, 0.9]}})
-        pairs = [[self.entrain("sweep", scenario, "--jobs", jobs) for jobs in [1, 2]] for _ in range(5)]
-        one, two = (median_of(runs).seconds for runs in zip(*pairs, strict=True))
-        self.show(
-            "sweep on two cores against one",
-            f"{two:.2f} s against {one:.2f} s: {one / two:.2f}x",
-            ">= 1.8x",
-            one >= 1.8 * two,
-        )
-        seconds = self.entrain("paper", None).seconds
-        self.show("entrain paper", f"{seconds:.2f} s", "<= 5 s", seconds <= 5)
+        with_jobs = partial(self.entrain, "sweep", scenario, "--jobs")
+        pairs = in_turns(lambda: with_jobs(2), lambda: with_jobs(1))
+        self.compare("s for a sweep, on two cores against one", pairs, seconds, at_least=1.8)
+        took = statistics.median(self.entrain("paper", None).seconds for _ in range(5))
+        self.show("entrain paper", f"{took:.2f} s", "<= 5 s", took <= 5)
 
-    def bare(self, manner: str) -> Usage:
+    def bare(self) -> Usage:
         """Replays the last run's broadcasts."""
         tables = {
             name: list(csv.DictReader((self.out / f"{name}.csv").open()))
@@ -174,19 +220,15 @@ class Bench:
             size,
             *(word for items in itertools.chain(*lists) for word in [len(items), *items]),
         ]
-        return measure([self.programs / "bench_bare", manner], stdin=" ".join(map(str, words)))
+        return measure([self.programs / "bench_bare"], stdin=" ".join(map(str, words)))
 
     def processes(self) -> None:
         # One row of states.csv a second, so that formatting them does not count as the cost of running.
-        ours = self.entrain("run", torus(1024, 25, record="events", sample=1))
-        summary, timing = ours.result, ours.result["timing"]
-        for manner, label in [("hear", "bare that reads"), ("deaf", "bare that never reads")]:
-            bare = self.bare(manner)
-            late, floor = 1e3 * timing["lateness_p99"], 1e3 * bare.result["lateness_p99"]
-            text = f"{late:.2f} ms against {floor:.2f} ms: {late / floor:.1f}x"
-            self.show(f"run: p99 lateness, against {label}", text, "<= 3x", late <= 3 * floor)
-            text = f"{ours.cpu:.1f} s against {bare.cpu:.1f} s: {ours.cpu / bare.cpu:.1f}x"
-            self.show(f"run: CPU, against {label}", text, "<= 3x", ours.cpu <= 3 * bare.cpu)
+        pairs = in_turns(lambda: self.entrain("run", torus(1024, 25, record="events", sample=1)), self.bare)
+        self.compare("run: ms of p99 lateness, against the bare program", pairs, lateness_ms, at_most=2)
+        self.compare("run: s of CPU, against the bare program", pairs, lambda usage: usage.cpu, at_most=2)
+        summary = pairs[-1][0].result
+        timing = summary["timing"]
         error = abs(summary["t_con"] / summary["twin"]["t_con"] - 1)
         self.show("run: t_con against its twin", f"{100 * error:.2f}% apart", "<= 3%", error <= 0.03)
         counted = sum(int(row["broadcasts"]) for row in csv.DictReader((self.out / "agents.csv").open()))
@@ -244,7 +286,8 @@ def main(build: str, *names: str) -> int:
         usual = [
             bench.peers,
             bench.radio,
-            bench.scale,
+            bench.air,
+            bench.threads,
             bench.million,
             bench.streaming,
             bench.hub,
@@ -252,7 +295,7 @@ def main(build: str, *names: str) -> int:
             bench.processes,
             bench.idle,
         ]
-        rows: dict[str, Callable[[], None]] = {row.__name__: row for row in [*usual, bench.largest]}
+        rows: dict[str, Callable[[], None]] = {row.__name__: row for row in [*usual, bench.release, bench.largest]}
         if not set(names) <= set(rows):
             print(f"The rows are: {' '.join(rows)}", file=sys.stderr)
             return 2

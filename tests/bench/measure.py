@@ -53,8 +53,12 @@ def measure(
         return Usage(seconds, usage.ru_utime + usage.ru_stime, 1024 * int(peak.read()), result)
 
 
-def median_of(runs: Sequence[Usage]) -> Usage:
-    return sorted(runs, key=lambda usage: usage.seconds)[len(runs) // 2]
+Pair = tuple[Usage, Usage]
+
+
+def in_turns(first: Callable[[], Usage], second: Callable[[], Usage], times: int = 5) -> list[Pair]:
+    """So that both meet the same machine."""
+    return [(first(), second()) for _ in range(times)]
 
 
 def children_of(pid: int) -> list[int]:

@@ -13,7 +13,7 @@
 #include <deque>
 
 #include "coordinator/scenario/scenario.hpp"
-#include "tests/bench/ns3_scheduler.hpp"
+#include "tests/bench/ns3.hpp"
 
 namespace {
 

@@ -1,25 +1,52 @@
-// The state machine on ns-3's bare scheduler: one event for each packet, and no network stack.
+// The state machine on ns-3's bare scheduler: one event for each packet, and no network stack. An agent's
+// timer is moved only if a message brings its deadline forward.
+#include <cmath>
 #include <deque>
 
-#include "tests/bench/ns3_driver.hpp"
+#include "tests/bench/ns3.hpp"
+#include "tests/bench/peer.hpp"
 
 namespace entrain::bench {
 namespace {
 
-class ScheduledAgent final : public Ns3Driver {
+class ScheduledAgent {
  public:
   ScheduledAgent(Member& member, std::deque<ScheduledAgent>& all, double delay)
-      : Ns3Driver(member), all_(all), delay_(ns3::Seconds(delay)) {}
+      : member_(member), all_(all), delay_(ns3::Seconds(delay)) {}
 
- private:
-  void send(const Message& message) override {
-    for (const auto [agent, slot] : member_.listeners) {
-      ns3::Simulator::Schedule(delay_, &Ns3Driver::receive, &all_[agent], slot, message);
-    }
+  void wake() {
+    alarm_ = kNever;
+    decide(now());
   }
 
+ private:
+  // Whole nanoseconds spare ns-3 its 128-bit conversions.
+  static double now() { return static_cast<double>(ns3::Simulator::Now().GetTimeStep()) * 1e-9; }
+
+  void receive(std::uint32_t slot, const Message& message) {
+    const double time = now();
+    member_.receive(slot, message, time);
+    decide(time);
+  }
+
+  void decide(double time) {
+    if (const auto broadcast = member_.decide(time)) {
+      for (const auto [agent, slot] : member_.listeners)
+        ns3::Simulator::Schedule(delay_, &ScheduledAgent::receive, &all_[agent], slot, broadcast->message);
+    }
+    const double deadline = member_.deadline();
+    if (deadline >= alarm_) return;
+    if (alarm_ < kNever) timer_.PeekEventImpl()->Cancel();
+    alarm_ = deadline;
+    const auto wait = static_cast<std::uint64_t>(std::ceil((deadline - time) * 1e9));
+    timer_ = ns3::Simulator::Schedule(ns3::TimeStep(wait), &ScheduledAgent::wake, this);
+  }
+
+  Member& member_;
   std::deque<ScheduledAgent>& all_;
   ns3::Time delay_;
+  ns3::EventId timer_;
+  double alarm_ = kNever;  // what that is set for
 };
 
 }  // namespace
@@ -32,5 +59,8 @@ int main(int argc, char** argv) {
   use_best_scheduler();
   std::deque<ScheduledAgent> agents;
   for (Member& member : world.members) agents.emplace_back(member, agents, world.delay).wake();
-  run_ns3(world);
+  ns3::Simulator::Stop(ns3::Seconds(world.plan.duration));
+  ns3::Simulator::Run();
+  world.print_result();
+  ns3::Simulator::Destroy();
 }
