@@ -5,24 +5,42 @@ function(entrain_defaults target)
   # Fused multiply-adds would make the same seed give other bytes on other processors.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
                          -ffp-contract=off -fno-math-errno $<$<BOOL:${ENTRAIN_WERROR}>:-Werror>)
+  # g++ otherwise spends a tenth of its time freeing memory that no unit here runs short of.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=500000>)
 endfunction()
 
-# entrain_library(NAME [HOT] SOURCES file... [USES target...]) makes the static library entrain_NAME.
+# The same for code that also goes into the Python module, at no cost to the programs.
+function(entrain_library_defaults target)
+  entrain_defaults(${target})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+endfunction()
+
+# entrain_library(NAME [HOT|COLD] SOURCES file... [USES target...]) makes the static library entrain_NAME.
 #
 # A newcomer waits for the first build. So each library is compiled as one unit, which reads the standard headers
-# once (names in unnamed namespaces must therefore differ within a folder), and only HOT ones are fully optimised.
+# once (names in unnamed namespaces must therefore differ within a folder). Only HOT ones are fully optimised, and
+# COLD ones, whose speed nobody notices, barely. None has -O0: the linker may pick any unit's copy of a std::string
+# function for the whole program.
 function(entrain_library name)
-  cmake_parse_arguments(ARG "HOT" "" "SOURCES;USES" ${ARGN})
+  cmake_parse_arguments(ARG "HOT;COLD" "" "SOURCES;USES" ${ARGN})
   add_library(entrain_${name} STATIC ${ARG_SOURCES})
-  entrain_defaults(entrain_${name})
+  entrain_library_defaults(entrain_${name})
   set_target_properties(entrain_${name} PROPERTIES UNITY_BUILD ${ENTRAIN_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-  # So that it can go into the Python module, at no cost to the programs.
-  set_target_properties(entrain_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-  target_compile_options(entrain_${name} PRIVATE -fno-semantic-interposition)
-  target_compile_options(entrain_${name} PRIVATE $<$<CONFIG:Release>:$<IF:$<BOOL:${ARG_HOT}>,-O3,-O1>>)
+  target_compile_options(entrain_${name} PRIVATE
+                         $<$<CONFIG:Release>:$<IF:$<BOOL:${ARG_HOT}>,-O3,$<IF:$<BOOL:${ARG_COLD}>,-Og,-O1>>>)
   target_link_libraries(entrain_${name} PUBLIC ${ARG_USES})
+  if(entrain_precompiled)
+    target_precompile_headers(entrain_${name} REUSE_FROM ${entrain_precompiled})
+    target_link_libraries(entrain_${name} PRIVATE fmt::fmt)
+  endif()
   set_target_properties(entrain_${name} PROPERTIES EXPORT_NAME internal_${name})
   set_property(GLOBAL APPEND PROPERTY entrain_libraries entrain_${name})
+endfunction()
+
+# For files that stay out of their library's unit, since they are large and need no speed.
+function(entrain_cold_files)
+  set_source_files_properties(${ARGN} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-Og>)
 endfunction()
 
 # Makes the library entrain_NAME public as entrain::ALIAS, with the headers under include/ in its folder.

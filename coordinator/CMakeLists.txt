@@ -1,3 +1,14 @@
+# These libraries share one compiled copy of the commonest headers. Only g++ allows that across optimisation levels.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(entrain_precompiled entrain_precompiled)
+  file(CONFIGURE OUTPUT nothing.cpp CONTENT "")
+  add_library(entrain_precompiled OBJECT ${CMAKE_CURRENT_BINARY_DIR}/nothing.cpp)
+  entrain_library_defaults(entrain_precompiled)
+  target_link_libraries(entrain_precompiled PRIVATE fmt::fmt)
+  target_precompile_headers(entrain_precompiled PRIVATE <algorithm> <charconv> <chrono> <cmath> <filesystem> <fstream>
+                            <functional> <map> <memory_resource> <numeric> <set> <fmt/format.h> <fmt/ranges.h>)
+endif()
+
 add_subdirectory(input)
 add_subdirectory(topology)
 add_subdirectory(scenario)

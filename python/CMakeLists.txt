@@ -5,7 +5,7 @@ find_package(pybind11 REQUIRED CONFIG)
 python_add_library(entrain_python MODULE WITH_SOABI native/classes.cpp native/module.cpp)
 entrain_defaults(entrain_python)
 target_link_libraries(entrain_python PRIVATE entrain_experiment entrain_runtime pybind11::headers)
-target_compile_options(entrain_python PRIVATE -O1)
+target_compile_options(entrain_python PRIVATE -Og)
 # Other modules in the interpreter may have their own spdlog or Asio, and none of ours may stand in for theirs.
 target_link_options(entrain_python PRIVATE LINKER:--exclude-libs,ALL)
 set(package ${CMAKE_CURRENT_BINARY_DIR}/entrain)

@@ -1,10 +1,8 @@
-entrain_library(cli
+entrain_library(cli COLD
   SOURCES arguments.cpp check.cpp console.cpp deploy.cpp interrupt.cpp options.cpp run.cpp sweep.cpp tune.cpp
   USES entrain_algorithms)
 entrain_publish(cli coordinator_main coordinator_main.hpp)
 target_link_libraries(entrain_cli PRIVATE entrain_deploy entrain_experiment $<BUILD_INTERFACE:CLI11::CLI11>)
-# Parsing flags takes microseconds; optimising CLI11 takes a newcomer's half minute.
-set_source_files_properties(arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(entrain main.cpp)
 entrain_defaults(entrain)

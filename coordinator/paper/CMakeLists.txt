@@ -1,1 +1,1 @@
-entrain_library(paper SOURCES findings.cpp scenarios.cpp USES entrain_study)
+entrain_library(paper COLD SOURCES findings.cpp scenarios.cpp USES entrain_study)

@@ -15,4 +15,4 @@ entrain_library(report
   USES entrain_results)
 target_link_libraries(entrain_report PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 set_source_files_properties(${page} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
-set_source_files_properties(summary.cpp PROPERTIES COMPILE_OPTIONS -O0)
+entrain_cold_files(summary.cpp)

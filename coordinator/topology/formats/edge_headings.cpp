@@ -44,7 +44,7 @@ std::string squeezed(std::string_view heading) {
   std::erase_if(word,
                 [](char letter) { return letter == ' ' || letter == '_' || letter == '-' || letter == '.'; });
   for (const std::string_view suffix : {"id", "node", "name", "vertex"}) {
-    if (word.ends_with(suffix)) word.resize(word.size() - suffix.size());
+    if (word.ends_with(suffix)) word.erase(word.size() - suffix.size());
   }
   return word;
 }
