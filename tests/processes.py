@@ -84,7 +84,9 @@ class Coordinator(Process):
     def inject(self, entry):
         """The time at which it took effect."""
         self.wait_for((self.folder / "summary.json").exists)
-        return float(entrain("inject", self.folder, json.dumps(entry)).stdout.split()[-2])
+        done = entrain("inject", self.folder, json.dumps(entry), status=None)
+        assert done.returncode == 0, f"{done.stderr}\nThe run said:\n{self.output()}"
+        return float(done.stdout.split()[-2])
 
     def results(self, status=0):
         self.finish(status)

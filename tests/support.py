@@ -84,7 +84,20 @@ def wait_until(condition, timeout=60):
     return value
 
 
+_claims = []
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """From below the range out of which the kernel gives ports, so that no other test can be given it."""
+    for port in range(20_000 + os.getpid() % 10_000, 32_768):
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0entrain-test-port-{port}")  # which tells the other tests, until this process ends
+            with socket.socket() as probe:
+                probe.bind(("127.0.0.1", port))
+        except OSError:
+            claim.close()
+        else:
+            _claims.append(claim)
+            return port
+    raise AssertionError("no port is free")

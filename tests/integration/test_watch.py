@@ -68,11 +68,11 @@ def test_what_was_injected_is_in_the_twin_and_repeats_exactly(processes, execute
     ]
     own = [float(row["time"]) for row in results.rows("events.csv") if row["agent"] == "2"]
     assert own[-1] > times[6] and not [time for time in own if times[0] < time < times[6]]
-    # On a busy machine an entry, unlike a packet, may be overdue.
-    if results["timing"]["overdue"] == 0:
-        assert results["twin"]["identical"], results["warnings"]
-        assert_same_events(results, execute("simulate", results.folder / "scenario.yaml"))
     assert "timeline: kill 2" in (results.folder / "run.log").read_text()
+    if results["timing"]["overdue"] > 0:
+        pytest.skip("this machine was too busy to take every entry in time, so the twin may differ")
+    assert results["twin"]["identical"], results["warnings"]
+    assert_same_events(results, execute("simulate", results.folder / "scenario.yaml"))
 
 
 def test_an_impossible_entry_is_refused_and_the_run_goes_on(processes, tmp_path):
