@@ -19,12 +19,6 @@ TrueTime round_up(TrueTime time, double speed) {
   return {std::ceil(time.seconds * steps) / steps};
 }
 
-const RateSeries& rate_changes_of(const Plan& plan, AgentIndex agent) {
-  static const RateSeries kNone;
-  const auto found = plan.rate_changes.find(agent);
-  return found == plan.rate_changes.end() ? kNone : found->second;
-}
-
 // Nothing if the entry does not concern that life of the agent.
 std::optional<control::ToAgent> amendment(const Plan& before, const Plan& after, AgentIndex agent,
                                           std::uint32_t life, TrueTime time) {
@@ -40,8 +34,8 @@ std::optional<control::ToAgent> amendment(const Plan& before, const Plan& after,
     neighbour.set_id(after.network.sender[link]);
     transport::pack(after.profile(link), neighbour);
   }
-  const RateSeries& rates = rate_changes_of(after, agent);
-  if (added == 0 && amend.neighbours().empty() && rates.size() == rate_changes_of(before, agent).size())
+  const RateSeries& rates = after.rate_changes_of(agent);
+  if (added == 0 && amend.neighbours().empty() && rates.size() == before.rate_changes_of(agent).size())
     return std::nullopt;
   amend.set_time(time.seconds);
   transport::pack(rates, *amend.mutable_rate_changes());

@@ -46,7 +46,7 @@ Side at_every_sigma(const Sweep& sweep, std::string_view network, std::string_vi
 }
 
 Standing between(const Evidence& evidence, double least, double most) {
-  const auto& [samples, mean, low, high] = evidence.difference;
+  const auto& [samples, mean, low, high, deviation] = evidence.difference;
   if (!low || !evidence.all_pairs) return Standing::unclear;
   if (*low > least && *high < most) return Standing::held;
   return *high <= least || *low >= most ? Standing::not_held : Standing::unclear;

@@ -33,7 +33,6 @@ JsonText energy_data(const std::filesystem::path& file, std::size_t agents, std:
 }
 
 JsonText links_data(const std::filesystem::path& file, std::size_t agents) {
-  constexpr std::size_t kMostDrawnLinks = 10000;
   CsvReader csv(file);
   if (!csv) return kNull;
   const std::size_t to = csv.column("to");

@@ -24,5 +24,6 @@ JsonText energy_data(const std::filesystem::path& file, std::size_t agents, std:
 // links.csv: how many agents listen to how many others, and the links if they are few enough to draw.
 JsonText links_data(const std::filesystem::path& file, std::size_t agents);
 inline constexpr std::size_t kMostDrawnAgents = 1100;
+inline constexpr std::size_t kMostDrawnLinks = 10'000;
 
 }  // namespace entrain::report

@@ -84,6 +84,11 @@ struct FigureName {
     while (kFigures.at(index).name != name) ++index;
   }
   explicit constexpr FigureName(std::size_t place) : index(place) {}
+  // For a name that is known to be one.
+  static FigureName called(std::string_view name) {
+    return FigureName(
+        static_cast<std::size_t>(std::ranges::find(kFigures, name, &FigureKind::name) - kFigures.begin()));
+  }
 
   [[nodiscard]] const FigureKind* operator->() const { return &kFigures.at(index); }
   bool operator==(const FigureName&) const = default;

@@ -86,10 +86,9 @@ void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
 }  // namespace
 
 std::vector<Expectation> read_bounds(const Value& section) {
-  const std::vector<std::string_view> names = figure_names();
   std::vector<Expectation> bounds;
-  for (const auto& [field, bound] : section.keys(names).entries()) {
-    const FigureName figure(static_cast<std::size_t>(std::ranges::find(names, field) - names.begin()));
+  for (const auto& [field, bound] : section.keys(figure_names()).entries()) {
+    const FigureName figure = FigureName::called(field);
     const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
     // clock_drift is in ppm, whether or not the bound says so.
     const bool in_ppm = figure == "clock_drift" && !input::parse_quantity(bound.text(), Unit::number);

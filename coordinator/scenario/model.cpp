@@ -33,6 +33,12 @@ const std::vector<Life>& Model::lives(AgentIndex agent) const {
   return found == eventful_lives.end() ? kUneventful : found->second;
 }
 
+const RateSeries& Model::rate_changes_of(AgentIndex agent) const {
+  static const RateSeries kNone;
+  const auto found = rate_changes.find(agent);
+  return found == rate_changes.end() ? kNone : found->second;
+}
+
 std::uint64_t Model::link_key(AgentIndex listener, LinkIndex link) const {
   return Random(seed, "link").of(network.names[network.sender[link]]).of(network.names[listener]).key();
 }
@@ -59,6 +65,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
                     .oscillator = {.rate = rate[agent],
                                    .offset = offset[agent],
                                    .wander = wander[agent],
+                                   .changes = rate_changes_of(agent),
                                    .trace = trace[agent]},
                     .tick = resolution[agent],
                     .start = life.start,
@@ -96,9 +103,6 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
     if (!law.guides.empty()) config.machine.fast_start.guide = law.guides[agent];
   }
   if (wander[agent] > 0) config.oscillator.key = Random(seed, "wander").of(network.names[agent]).key();
-  if (const auto changes = rate_changes.find(agent); changes != rate_changes.end()) {
-    config.oscillator.changes = changes->second;
-  }
   return config;
 }
 

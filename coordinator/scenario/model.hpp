@@ -93,6 +93,7 @@ struct Model {
 
   [[nodiscard]] AgentIndex agents() const { return network.agents(); }
   [[nodiscard]] const std::vector<Life>& lives(AgentIndex agent) const;
+  [[nodiscard]] const RateSeries& rate_changes_of(AgentIndex agent) const;
   [[nodiscard]] const LinkProfile& profile(LinkIndex link) const {
     return link_profiles[profile_of_link[link]];
   }

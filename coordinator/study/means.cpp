@@ -98,7 +98,7 @@ std::string means_csv(const Sweep& sweep) {
     text += fmt::format("{}{},{},{},{},{},{:d}", leading_cells(sweep.grid.labels(point.index)), counts.runs,
                         counts.failed, counts.missed, counts.unconverged, point.group, point.on_front);
     const auto numbers = [&](FigureName figure) {
-      const auto [samples, mean, low, high] = estimate_at(sweep, point.index, figure);
+      const auto [samples, mean, low, high, deviation] = estimate_at(sweep, point.index, figure);
       return fmt::format(",{},{},{},{}", csv_number(mean), csv_number(low), csv_number(high), samples);
     };
     text += mean_cells(sweep, numbers, std::to_string(counts.unsettled));

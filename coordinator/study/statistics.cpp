@@ -49,6 +49,7 @@ Estimate estimate(const std::vector<double>& samples) {
   result.mean = mean;
   double squares = 0;
   for (const double sample : samples) squares += (sample - mean) * (sample - mean);
+  result.deviation = std::sqrt(squares / std::max(count - 1, 1.0));
   if (samples.size() == 1 || !std::isfinite(squares)) return result;
   const double half_width = t_quantile(samples.size() - 1) * std::sqrt(squares / (count - 1) / count);
   result.low = mean - half_width;

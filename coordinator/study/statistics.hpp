@@ -11,6 +11,7 @@ struct Estimate {
   std::optional<double> mean;
   std::optional<double> low;
   std::optional<double> high;
+  double deviation = 0;  // of the samples
 };
 
 Estimate estimate(const std::vector<double>& samples);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "coordinator/scenario/scenario.hpp"
 
@@ -24,8 +23,8 @@ std::vector<Goal::Term> read_terms(const Value& section) {
   }
   std::vector<Goal::Term> terms;
   for (const auto& [name, weight] : cost.keys(names).entries()) {
-    terms.push_back({FigureName(static_cast<std::size_t>(std::ranges::find(names, name) - names.begin())),
-                     weight.quantity(input::Unit::number, {.low = -1e30, .high = 1e30})});
+    terms.push_back(
+        {FigureName::called(name), weight.quantity(input::Unit::number, {.low = -1e30, .high = 1e30})});
   }
   if (terms.empty()) cost.fail("name the figure to make least, such as minimise: n_settle");
   return terms;
@@ -34,14 +33,6 @@ std::vector<Goal::Term> read_terms(const Value& section) {
 double excess_over(const Expectation& bound, double size) {
   const double over = is_gain(bound.figure) ? bound.bound - size : size - bound.bound;
   return bound.bound == 0 ? over : over / std::abs(bound.bound);
-}
-
-std::pair<double, double> mean_and_deviation(const std::vector<double>& values) {
-  const auto count = static_cast<double>(values.size());
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
-  double squares = 0;
-  for (const double value : values) squares += (value - mean) * (value - mean);
-  return {mean, std::sqrt(squares / std::max(count - 1, 1.0))};
 }
 
 }  // namespace
@@ -92,9 +83,10 @@ Score Goal::score(const std::vector<study::Run>& runs) const {
     std::vector<double> excesses = sizes[std::ranges::find(figures_, bound.figure) - figures_.begin()];
     for (double& size : excesses) size = excess_over(bound, size);
     std::ranges::sort(excesses);
-    const auto [mean, deviation] = mean_and_deviation(excesses);
+    const study::Estimate excess = study::estimate(excesses);
+    const double mean = excess.mean.value_or(0);
     score.excess = std::max({score.excess, mean, excesses[(4 * excesses.size() + 4) / 5 - 1]});
-    score.likely_excess = std::max({score.likely_excess, score.excess, mean + 2 * deviation});
+    score.likely_excess = std::max({score.likely_excess, score.excess, mean + 2 * excess.deviation});
   }
   return score;
 }

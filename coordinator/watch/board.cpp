@@ -11,7 +11,7 @@ namespace {
 using namespace report;
 
 bool has_drawn_links(const Plan& plan) {
-  return plan.agents() <= kMostDrawnAgents && plan.network.links() <= 10'000;
+  return plan.agents() <= kMostDrawnAgents && plan.network.links() <= kMostDrawnLinks;
 }
 
 JsonText brief(double value) {
