@@ -227,7 +227,7 @@ void Node::apply(const Fault& fault) {
   }
 }
 
-void Node::record(TrueTime time, Recorder& recorder) {
+inline void Node::record(TrueTime time, Recorder& recorder) {
   recorded_ = std::max(recorded_, time);
   const Firmware& running = firmware();
   const Trajectory& trajectory = running.trajectory();
@@ -246,7 +246,7 @@ void Node::record_components(LocalTime now, Recorder& recorder) const {
   recorder.on_components(id_, rest);
 }
 
-void Node::report_decisions(TrueTime time, Recorder& recorder) {
+inline void Node::report_decisions(TrueTime time, Recorder& recorder) {
   firmware().decisions().drain([&](const Decision& decision) { recorder.on_decision(id_, time, decision); });
 }
 

@@ -1,6 +1,7 @@
 #include "agent/emulation/receiver.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <tuple>
 
 #include "agent/consensus/firmware.hpp"
@@ -10,6 +11,15 @@ namespace {
 
 bool is_on_air(const Signal& signal, TrueTime time) {
   return signal.start <= time + kInstant && time + kInstant < signal.end;
+}
+
+// Most frames meet only the noise, so the same few ratios come again and again.
+double remembered_error_rate(double ratio) {
+  constexpr std::size_t kPlaces = 1021;
+  thread_local std::vector<std::pair<double, double>> known(kPlaces);
+  auto& [key, rate] = known[std::bit_cast<std::uint64_t>(ratio) % kPlaces];
+  if (key != ratio || ratio == 0) rate = bit_error_rate(key = ratio);
+  return rate;
 }
 
 }  // namespace
@@ -34,6 +44,7 @@ void Receiver::add(Signal signal) {
   }
   if (signal.parcel) next_time_ = std::min(next_time_, earliest_end(signal));
   const auto rank = [](const Signal& one) { return std::tuple(one.start, -one.power, one.luck); };
+  if (signals_.empty() || signals_.back().start < signal.start) return signals_.push_back(std::move(signal));
   const auto place = std::ranges::upper_bound(signals_, rank(signal), {}, rank);
   signals_.insert(place, std::move(signal));
 }
@@ -158,7 +169,7 @@ double Receiver::survival(const Signal& signal, TrueTime from) const {
 }
 
 double Receiver::survival(double ratio, double seconds) const {
-  const double rate = bit_error_rate(ratio);
+  const double rate = remembered_error_rate(ratio);
   return rate == 0 ? 1 : std::pow(1 - rate, seconds * bitrate_);
 }
 

@@ -36,7 +36,7 @@ void Transceiver::add(const Incoming& incoming, std::uint32_t bytes, TrueTime se
 
 TrueTime Transceiver::wake_time() const {
   return std::min(
-      {next_access_, receiver_.next_time(), on_links_.empty() ? TrueTime{kNever} : on_links_.begin()->first});
+      {next_access_, receiver_.next_time(), on_links_.empty() ? TrueTime{kNever} : on_links_.back().arrival});
 }
 
 void Transceiver::advance(TrueTime now) {
@@ -46,19 +46,26 @@ void Transceiver::advance(TrueTime now) {
 }
 
 void Transceiver::pass_on_decoded() {
-  for (auto& [time, decoded] : receiver_.decoded()) {
-    const std::shared_ptr<const Parcel> parcel = std::move(decoded);
-    const Fate& fate = parcel->fate;
+  for (auto& [time, parcel] : receiver_.decoded()) {
+    const Fate fate = parcel->fate;
+    const TrueTime stamped = parcel->stamped;
     if (fate.copies != 1) ++(fate.copies == 0 ? dropped_ : duplicated_);
-    for (int copy = 0; copy < fate.copies; ++copy)
-      on_links_.emplace(time + fate.delay[copy], Delivery{parcel->stamped + fate.delay[copy], parcel});
+    const auto add_copy = [&, decoded = time](double delay, std::unique_ptr<Parcel> copy) {
+      const auto place =
+          std::ranges::lower_bound(on_links_, decoded + delay, std::greater(), &Delivery::arrival);
+      on_links_.insert(place, {decoded + delay, stamped + delay, std::move(copy)});
+    };
+    if (fate.copies == 2) add_copy(fate.delay[0], std::make_unique<Parcel>(*parcel));
+    if (fate.copies > 0) add_copy(fate.delay[fate.copies - 1], std::move(parcel));
   }
   receiver_.decoded().clear();
 }
 
 std::optional<Transceiver::Delivery> Transceiver::take(TrueTime now) {
-  if (on_links_.empty() || on_links_.begin()->first > now + kInstant) return std::nullopt;
-  return std::move(on_links_.extract(on_links_.begin()).mapped());
+  if (on_links_.empty() || on_links_.back().arrival > now + kInstant) return std::nullopt;
+  Delivery next = std::move(on_links_.back());
+  on_links_.pop_back();
+  return next;
 }
 
 std::optional<Outgoing> Transceiver::transmit(TrueTime now) {

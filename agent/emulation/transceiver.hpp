@@ -6,7 +6,7 @@
 #pragma once
 
 #include <deque>
-#include <map>
+#include <vector>
 
 #include "agent/consensus/firmware.hpp"
 #include "agent/emulation/audience.hpp"
@@ -35,8 +35,9 @@ struct Incoming {
 class Transceiver {
  public:
   struct Delivery {
+    TrueTime arrival;
     TrueTime stamp;  // when it would have arrived, had it taken no time on the channel
-    std::shared_ptr<const Parcel> parcel;
+    std::unique_ptr<Parcel> parcel;
   };
 
   // At most `queue` frames wait for the channel. `audience` must outlive this.
@@ -100,7 +101,7 @@ class Transceiver {
   TrueTime next_access_{kNever};
   std::uint32_t busy_ = 0;  // how often the first in the queue has found the channel so
 
-  std::multimap<TrueTime, Delivery> on_links_;  // by arrival
+  std::vector<Delivery> on_links_;  // the next one last
   std::optional<ByRadioState> final_seconds_;
   std::uint64_t bytes_sent_ = 0;
   std::uint64_t given_up_ = 0;  // packets

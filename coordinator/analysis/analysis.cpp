@@ -46,7 +46,7 @@ void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
   if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
   const analysis::Line before = population_.line(agent, now_);
   population_.set(agent, record);
-  on_new_line(agent, before, population_.line(agent, now_), moments_.front());
+  on_new_line(agent, before, population_.line_of(record, now_), moments_.front());
 }
 
 void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) {

@@ -50,8 +50,8 @@ class Population {
   void prefetch_record(AgentIndex agent) const { prefetch(&records_[agent], 1); }
   void set(AgentIndex agent, const StateRecord& record) { records_[agent] = {record}; }
 
-  [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const {
-    const StateRecord& record = records_[agent];
+  [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const { return line_of(records_[agent], time); }
+  [[nodiscard]] Line line_of(const StateRecord& record, TrueTime time) const {
     const double gain = rule_ == ClockRule::local ? 1 : record.rate;
     const double slope = gain * record.rate * record.trajectory.slope;
     return {gain * record.trajectory.value + slope * (time - record.time), slope};

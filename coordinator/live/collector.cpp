@@ -55,11 +55,11 @@ void Collector::add(const control::JournalEntry& entry) {
     BroadcastRecord record = transport::unpack(broadcast);
     if (!std::isfinite(record.time.seconds)) continue;
     record.time = std::clamp(correct(record.time.seconds), TrueTime{0}, TrueTime{plan_.duration});
-    waiting_.push({record.time, added_++, agent, record});
+    waiting_.emplace(record.time, Item{agent, record});
   }
   for (const auto& receipt : records.receipts()) {
     if (receipt.sender() >= plan_.agents() || !std::isfinite(receipt.time())) continue;
-    waiting_.push({correct(receipt.time()), added_++, receipt.sender(), Receipt{receipt.sequence(), agent}});
+    waiting_.emplace(correct(receipt.time()), Item{receipt.sender(), Receipt{receipt.sequence(), agent}});
   }
   for (const float seconds : records.lateness()) {
     lateness_.add(seconds);
@@ -82,12 +82,12 @@ void Collector::add_state(AgentIndex agent, const control::Records::State& state
     record.time = {0};
   }
   if (record.time.seconds <= plan_.duration)
-    waiting_.push({record.time, added_++, agent, State{record, state.root(), std::move(rest)}});
+    waiting_.emplace(record.time, Item{agent, State{record, state.root(), std::move(rest)}});
 }
 
 void Collector::release(TrueTime time) {
-  for (; !waiting_.empty() && waiting_.top().time <= time; waiting_.pop()) {
-    const Item& item = waiting_.top();
+  for (; !waiting_.empty() && waiting_.begin()->first <= time; waiting_.erase(waiting_.begin())) {
+    const auto& [when, item] = *waiting_.begin();
     Sendings& sendings = sendings_[item.agent];
     if (const auto* state = std::get_if<State>(&item.record)) {
       analysis_.on_state(item.agent, state->record);
@@ -95,13 +95,13 @@ void Collector::release(TrueTime time) {
       analysis_.on_root(item.agent, state->root && state->record.rate > 0);
     } else if (const auto* broadcast = std::get_if<BroadcastRecord>(&item.record)) {
       analysis_.on_broadcast(item.agent, *broadcast);
-      sendings[broadcast->sequence % sendings.size()] = {broadcast->sequence, item.time};
+      sendings[broadcast->sequence % sendings.size()] = {broadcast->sequence, when};
     } else {
       // A later broadcast in the packet's place gives a lower bound; an earlier one means the clocks' error
       // hides it.
       const auto [wanted, listener] = std::get<Receipt>(item.record);
       const auto [sequence, sent] = sendings[wanted % sendings.size()];
-      const double latency = sequence >= wanted ? (item.time - sent) / speed_ : 0;
+      const double latency = sequence >= wanted ? (when - sent) / speed_ : 0;
       latency_.add(latency);
       if (sequence == wanted) stall_.add(latency, listener);
     }

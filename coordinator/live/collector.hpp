@@ -2,7 +2,6 @@
 #pragma once
 
 #include <map>
-#include <queue>
 #include <variant>
 
 #include "coordinator/analysis/analysis.hpp"
@@ -36,14 +35,8 @@ class Collector {
     std::vector<Component> rest;
   };
   struct Item {
-    TrueTime time;
-    std::uint64_t order;
     AgentIndex agent;
     std::variant<State, BroadcastRecord, Receipt> record;
-
-    bool operator<(const Item& other) const {
-      return std::pair(time, order) > std::pair(other.time, other.order);
-    }
   };
   // An agent's latest broadcasts, to time their packets by.
   using Sendings = std::array<std::pair<std::uint64_t, TrueTime>, 16>;
@@ -55,8 +48,7 @@ class Collector {
   double speed_;
   std::vector<Correction> corrections_;
   Analysis analysis_;
-  std::priority_queue<Item> waiting_;
-  std::uint64_t added_ = 0;
+  std::multimap<TrueTime, Item> waiting_;  // those of one time as they came
   std::vector<Sendings> sendings_;
   std::map<std::pair<AgentIndex, std::uint32_t>, std::pair<Tally, RadioTally>> tallies_;  // for each life
   std::vector<Placement> placements_;

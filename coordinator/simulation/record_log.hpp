@@ -1,7 +1,7 @@
 // Records that were made out of order, kept until the analysis can have them in order.
 #pragma once
 
-#include <algorithm>
+#include <boost/sort/pdqsort/pdqsort.hpp>
 #include <span>
 #include <tuple>
 #include <variant>
@@ -40,7 +40,7 @@ class RecordLog final : public Recorder {
     for (const RecordLog& log : logs) {
       for (const Entry& entry : log.entries_) order.emplace_back(entry.time, &entry);
     }
-    std::ranges::sort(order, [](const auto& one, const auto& other) {
+    boost::sort::pdqsort_branchless(order.begin(), order.end(), [](const auto& one, const auto& other) {
       if (one.first != other.first) return one.first.seconds < other.first.seconds;
       return std::tie(one.second->agent, one.second) < std::tie(other.second->agent, other.second);
     });

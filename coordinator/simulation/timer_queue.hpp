@@ -6,9 +6,12 @@
 #pragma once
 
 #include <algorithm>
+#include <boost/sort/pdqsort/pdqsort.hpp>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <queue>
+#include <utility>
 #include <vector>
 
 #include "agent/emulation/true_time.hpp"
@@ -24,20 +27,15 @@ class TimerQueue {
   [[nodiscard]] TrueTime time_of(std::uint32_t agent) const { return {times_[agent]}; }
   void set(std::uint32_t agent, TrueTime when) {
     const double time = when.seconds;
-    if (time <= horizon_ && time != times_[agent]) added_.push({time, agent});
-    times_[agent] = time;
+    const double before = std::exchange(times_[agent], time);
+    if (std::min(time, before) > horizon_ || time == before) return;
+    if (time <= horizon_) added_.push({time, agent});
+    next_ = NAN;
   }
 
   [[nodiscard]] TrueTime next_time() {
-    if (added_.size() > 2 * times_.size()) list_earliest();  // most are stale
-    for (;;) {
-      while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
-      while (!added_.empty() && is_stale(added_.top())) added_.pop();
-      if (!listed_.empty() || !added_.empty())
-        return {(added_is_next() ? added_.top() : listed_.back()).time};
-      if (horizon_ == kLast) return {kNever};
-      list_earliest();
-    }
+    if (std::isnan(next_)) find_next();
+    return {next_};
   }
 
   // Takes the timer that next_time() has just given. Equal ones come in any order.
@@ -46,6 +44,7 @@ class TimerQueue {
     const std::uint32_t agent = (added ? added_.top() : listed_.back()).agent;
     added ? added_.pop() : listed_.pop_back();
     times_[agent] = kNever;
+    next_ = NAN;
     return agent;
   }
 
@@ -71,29 +70,41 @@ class TimerQueue {
     return listed_.empty() || (!added_.empty() && listed_.back() < added_.top());
   }
 
+  void find_next() {
+    if (added_.size() > 2 * times_.size()) list_earliest();  // most are stale
+    for (;; list_earliest()) {
+      while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
+      while (!added_.empty() && is_stale(added_.top())) added_.pop();
+      if (!listed_.empty() || !added_.empty()) {
+        next_ = (added_is_next() ? added_.top() : listed_.back()).time;
+        return;
+      }
+      next_ = kNever;
+      if (horizon_ == kLast) return;
+    }
+  }
+
   // The second earliest of some timers from all over leaves about a sixteenth of all before it.
   void list_earliest() {
     double first = kLast;
-    horizon_ = kLast;
-    listed_.clear();
-    while (!added_.empty()) added_.pop();
+    double second = kLast;
     const std::size_t stride = times_.size() / kSamples + 1;
     for (std::size_t sample = passes_++ % stride; sample < times_.size(); sample += stride) {
-      const double time = times_[sample];
-      horizon_ = std::min(horizon_, std::max(first, time));
-      first = std::min(first, time);
+      second = std::min(second, std::max(first, times_[sample]));
+      first = std::min(first, times_[sample]);
     }
-    const double horizon = horizon_;
-    std::uint32_t agent = 0;
-    for (const double time : times_) {
-      if (time <= horizon) listed_.push_back({time, agent});
-      ++agent;
+    horizon_ = second;
+    listed_.clear();
+    while (!added_.empty()) added_.pop();
+    for (const double& time : times_) {
+      if (time <= second) listed_.push_back({time, static_cast<std::uint32_t>(&time - times_.data())});
     }
-    std::sort(listed_.begin(), listed_.end());
+    boost::sort::pdqsort_branchless(listed_.begin(), listed_.end());
   }
 
   std::vector<double> times_;
   double horizon_ = -kNever;
+  double next_ = NAN;                 // until it is found
   std::vector<Entry> listed_;         // by the last pass
   std::priority_queue<Entry> added_;  // since then
   std::size_t passes_ = 0;

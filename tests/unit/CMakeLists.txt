@@ -21,3 +21,22 @@ entrain_unit_test(agent SOURCES algorithm_test.cpp consensus_test.cpp emulation_
 find_package(rapidcheck REQUIRED)
 entrain_unit_test(properties SOURCES property_test.cpp USES entrain_simulation rapidcheck)
 set_tests_properties(unit.properties PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1 max_success=60 noshrink=1")
+
+entrain_unit_test(threads SOURCES threads_test.cpp USES entrain_simulation entrain_parallel Boost::headers)
+
+# The same under ThreadSanitizer, with all that the threads run compiled again. Only .ci/run builds it.
+add_executable(race_test EXCLUDE_FROM_ALL threads_test.cpp)
+foreach(name consensus algorithms emulation analysis parallel simulation)
+  get_target_property(folder entrain_${name} SOURCE_DIR)
+  get_target_property(sources entrain_${name} SOURCES)
+  list(TRANSFORM sources PREPEND ${folder}/)
+  target_sources(race_test PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${name})
+endforeach()
+entrain_defaults(race_test)
+set_target_properties(race_test PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP EXPORT_COMPILE_COMMANDS OFF
+                      RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+# Asio has fences, which the sanitizer warns that it cannot follow. Its locks order all that matters here.
+target_compile_options(race_test PRIVATE -fsanitize=thread -Og -g1 -Wno-tsan)
+target_link_options(race_test PRIVATE -fsanitize=thread)
+target_link_libraries(race_test PRIVATE entrain_scenario Boost::headers GTest::gmock GTest::gtest_main)
