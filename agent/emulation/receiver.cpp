@@ -182,11 +182,11 @@ void Receiver::lose(const Signal& signal) {
 }
 
 void Receiver::forget(TrueTime before) {
-  const auto is_over = [&](const Signal& signal) { return signal.end <= before; };
-  for (const Signal& signal : signals_) {
-    if (signal.parcel && is_over(signal)) lose(signal);
-  }
-  std::erase_if(signals_, is_over);
+  std::erase_if(signals_, [&](const Signal& signal) {
+    if (signal.end > before) return false;
+    if (signal.parcel) lose(signal);
+    return true;
+  });
 }
 
 bool Receiver::sense(TrueTime now) {

@@ -2,7 +2,6 @@
 
 #include <boost/random/exponential_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
-#include <boost/random/uniform_01.hpp>
 #include <boost/random/uniform_int_distribution.hpp>
 
 namespace entrain {
@@ -13,8 +12,14 @@ Random Random::of(std::string_view name) const {
   return stream;
 }
 
+// Boost's uniform_01 gives the same, but converts the bits with a branch that no processor can predict.
 double Random::uniform(double low, double high) {
-  return low + (high - low) * boost::random::uniform_01<double>()(*this);
+  for (;;) {
+    const std::uint64_t bits = (*this)();
+    const double share =
+        static_cast<std::uint32_t>(bits >> 32) * 0x1p-32 + static_cast<std::uint32_t>(bits) * 0x1p-64;
+    if (share < 1) return low + (high - low) * share;
+  }
 }
 
 double Random::normal(double mean, double deviation) {

@@ -57,8 +57,8 @@ void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) 
   }
 }
 
-inline void Analysis::on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after,
-                                  analysis::Moments& moments) {
+[[gnu::always_inline]] inline void Analysis::on_new_line(AgentIndex agent, analysis::Line before,
+                                                         analysis::Line after, analysis::Moments& moments) {
   // A birth or a death has made the moments invalid.
   if (population_.alive(agent) && moments.valid()) moments.replace(before, after);
   if (!converging_) return;

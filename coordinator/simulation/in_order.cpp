@@ -63,7 +63,7 @@ class OrderedLoop {
  private:
   // All timers of the instant fire; their messages are all delivered; every receiver decides; and so on in
   // rounds.
-  void run_instant(TrueTime now) {
+  [[gnu::flatten]] void run_instant(TrueTime now) {
     const TrueTime horizon = world_.end_of_instant(now);
     for (; !restarts_.empty() && restarts_.back().first <= horizon; restarts_.pop_back()) {
       const AgentIndex agent = restarts_.back().second;

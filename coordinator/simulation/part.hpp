@@ -123,7 +123,7 @@ class alignas(kCacheLine) Part {
   }
 
   // `events` are all those of one agent. One that fails stops, and the others finish the window.
-  void run_agent(std::span<const Event> events, TrueTime last) {
+  void run_agent(std::span<Event> events, TrueTime last) {
     const AgentIndex agent = events.front().agent;
     TrueTime wake = timers_.time_of(agent - first_);
     if (events.front().letter == nullptr) {
@@ -144,26 +144,32 @@ class alignas(kCacheLine) Part {
   }
 
   // The timer, then the packets, and then what those make due. It takes them off `packets`.
-  void run_instant(AgentIndex agent, TrueTime now, TrueTime wake, std::span<const Event>& packets) {
+  void run_instant(AgentIndex agent, TrueTime now, TrueTime wake, std::span<Event>& packets) {
     const TrueTime horizon = world_.end_of_instant(now);
     log_.set_time(now);
     if (wake <= horizon) {
       while (world_.next_restart(agent) <= horizon) world_.restart(agent, log_);
-      act(agent, now);
+      act(agent, now, false);
     }
+    const std::span<Event> arrived(packets.begin(),
+                                   std::ranges::upper_bound(packets, horizon, {}, &Event::time));
+    packets = packets.subspan(arrived.size());
+    if (arrived.size() > 1)
+      std::ranges::stable_sort(arrived, {},
+                               [](const Event& event) { return event.letter->order_of_sending(); });
     bool due = false;
-    for (; !packets.empty() && packets.front().time <= horizon; packets = packets.subspan(1)) {
-      hear(*packets.front().letter, now, log_);
+    for (const Event& event : arrived) {
+      hear(*event.letter, now, log_);
       due = due || world_.node(agent).wake_time() <= now + kInstant;
     }
-    if (due) act(agent, now);
+    if (due) act(agent, now, true);
   }
 
   void hear(const Letter& letter, TrueTime now, Recorder& recorder) {
     world_.node(letter.to.listener).hear(letter.to.slot, {letter.message, letter.payload}, now, recorder);
   }
 
-  void act(AgentIndex agent, TrueTime now) {
+  void act(AgentIndex agent, TrueTime now, bool is_answer) {
     const std::optional<Outgoing> sent = world_.node(agent).act(now, log_);
     if (!sent) return;
     const auto& [message, payload] = sent->frame;
@@ -172,7 +178,8 @@ class alignas(kCacheLine) Part {
       Mail& mail = post_.outgoing(index_, link.listener);
       if (fate.copies != 1) mail.mishaps.emplace_back(link.listener, fate);
       for (int copy = 0; copy < fate.copies; ++copy) {
-        mail.letters.push_back({now + fate.delay[copy], link, message, std::string(payload)});
+        mail.letters.push_back(
+            {now + fate.delay[copy], fate.delay[copy], is_answer, link, message, std::string(payload)});
         next_time_ = std::min(next_time_, mail.letters.back().arrival);
       }
     }

@@ -11,11 +11,18 @@ namespace entrain::simulation {
 // A packet, with its frame.
 struct Letter {
   TrueTime arrival;
+  double delay = 0;
+  bool is_answer = false;  // whether a packet made it due, and not its sender's timer
   OutLink to;
   Message message;
   std::string payload;
 
-  // The next one is the greatest.
+  // Of those that arrive in one instant. The times themselves differ only by rounding, and so say nothing.
+  [[nodiscard]] auto order_of_sending() const {
+    return std::tuple(-delay, is_answer, message.sender, message.sequence);
+  }
+
+  // The next to arrive is the greatest.
   bool operator<(const Letter& other) const {
     return std::tie(arrival, message.sender, message.incarnation, message.sequence) >
            std::tie(other.arrival, other.message.sender, other.message.incarnation, other.message.sequence);

@@ -70,7 +70,7 @@ class TimerQueue {
     return listed_.empty() || (!added_.empty() && listed_.back() < added_.top());
   }
 
-  void find_next() {
+  [[gnu::noinline]] void find_next() {
     if (added_.size() > 2 * times_.size()) list_earliest();  // most are stale
     for (;; list_earliest()) {
       while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
