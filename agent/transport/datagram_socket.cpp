@@ -1,6 +1,7 @@
 #include "agent/transport/datagram_socket.hpp"
 
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -48,6 +49,9 @@ std::string describe_refusal(const msghdr& header, int error) {
 
 struct DatagramSocket::State : std::enable_shared_from_this<State> {
   explicit State(Loop& loop) : socket(loop.context().io) {}
+  ~State() {
+    if (descriptor >= 0 && !socket.is_open()) ::close(descriptor);
+  }
 
   void wait() {
     socket.async_wait(asio::ip::udp::socket::wait_read, [weak = weak_from_this()](const ErrorCode& error) {
@@ -58,8 +62,11 @@ struct DatagramSocket::State : std::enable_shared_from_this<State> {
     });
   }
 
+  // Asio's socket wakes the process for every datagram, waited for or not. So until watch(), it has let go of
+  // this.
+  int descriptor = -1;
   asio::ip::udp::socket socket;
-  bool is_v6 = false;
+  asio::ip::udp::endpoint local;
   std::vector<asio::ip::udp::endpoint> listeners;
   std::vector<mmsghdr> outgoing;
   Nanoseconds last_empty = monotonic_now();
@@ -69,23 +76,25 @@ struct DatagramSocket::State : std::enable_shared_from_this<State> {
 DatagramSocket::DatagramSocket(Loop& loop, const Endpoint& at) : state_(std::make_shared<State>(loop)) {
   const asio::ip::udp::endpoint endpoint(asio::ip::make_address(at.host), at.port);
   ErrorCode error;
-  state_->is_v6 = endpoint.address().is_v6();
   state_->socket.open(endpoint.protocol(), error);
   if (!error) state_->socket.bind(endpoint, error);
   if (error) throw std::runtime_error("cannot bind UDP to " + at.text() + ": " + error.message());
   state_->socket.set_option(asio::socket_base::receive_buffer_size(4 << 20), error);  // the kernel caps this
   const int on = 1;
   ::setsockopt(state_->socket.native_handle(), SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on);
+  state_->local = state_->socket.local_endpoint();
+  state_->descriptor = state_->socket.release();
 }
 
 Endpoint DatagramSocket::local() const {
-  return from_asio(state_->socket.local_endpoint());
+  return from_asio(state_->local);
 }
 
 void DatagramSocket::set_listener(std::size_t index, const Endpoint& address) {
   ErrorCode error;
   asio::ip::address host = asio::ip::make_address(address.host, error);
-  if (state_->is_v6 && host.is_v4()) host = make_address_v6(asio::ip::v4_mapped, host.to_v4());
+  if (state_->local.address().is_v6() && host.is_v4())
+    host = make_address_v6(asio::ip::v4_mapped, host.to_v4());
   state_->listeners.resize(std::max(state_->listeners.size(), index + 1));
   state_->listeners[index] = {host, error ? std::uint16_t{0} : address.port};
 }
@@ -104,7 +113,7 @@ std::optional<std::string> DatagramSocket::send_to_listeners(std::string_view da
   }
   std::optional<std::string> refusal;
   for (std::size_t done = 0; done < outgoing.size();) {
-    const int sent = ::sendmmsg(state_->socket.native_handle(), &outgoing[done],
+    const int sent = ::sendmmsg(state_->descriptor, &outgoing[done],
                                 static_cast<unsigned>(outgoing.size() - done), MSG_DONTWAIT);
     if (sent < 0 && !refusal) refusal = describe_refusal(outgoing[done].msg_hdr, errno);
     done += static_cast<std::size_t>(std::max(sent, 1));  // one that fails must not hold up the rest
@@ -114,8 +123,9 @@ std::optional<std::string> DatagramSocket::send_to_listeners(std::string_view da
 
 void DatagramSocket::send_to(std::size_t index, std::string_view datagram) {
   const asio::ip::udp::endpoint& listener = state_->listeners[index];
-  ErrorCode lost;
-  if (listener.port() != 0) state_->socket.send_to(asio::buffer(datagram), listener, MSG_DONTWAIT, lost);
+  if (listener.port() == 0) return;
+  ::sendto(state_->descriptor, datagram.data(), datagram.size(), MSG_DONTWAIT, listener.data(),
+           static_cast<socklen_t>(listener.size()));
 }
 
 void DatagramSocket::drain(const std::function<void(std::string_view, Nanoseconds)>& on_datagram) {
@@ -132,8 +142,7 @@ void DatagramSocket::drain(const std::function<void(std::string_view, Nanosecond
       headers[i].msg_hdr = {nullptr, 0, &slots[i].data, 1, slots[i].control.data(), slots[i].control.size(),
                             0};
     }
-    const int count =
-        ::recvmmsg(state_->socket.native_handle(), headers.data(), kDatagramsAtOnce, MSG_DONTWAIT, nullptr);
+    const int count = ::recvmmsg(state_->descriptor, headers.data(), kDatagramsAtOnce, MSG_DONTWAIT, nullptr);
     const auto [now, wall] = monotonic_and_wall();
     for (int i = 0; i < count; ++i) {
       // If the wall clock was set meanwhile, the stamp is at least kept near the time that it can have come
@@ -152,6 +161,7 @@ void DatagramSocket::watch(std::function<void()> on_readable) {
   const bool waiting = static_cast<bool>(state_->on_readable);
   if (waiting) return;
   state_->on_readable = std::move(on_readable);
+  state_->socket.assign(state_->local.protocol(), state_->descriptor);
   state_->wait();
 }
 

@@ -112,7 +112,9 @@ class Bench:
         first, second = (statistics.median(side) for side in zip(*figures, strict=True))
         ratio = statistics.median(ratios)
         text = f"{first:.4g} against {second:.4g}: {ratio:.2f}x ({min(ratios):.2f} to {max(ratios):.2f})"
-        self.show(what, text, f">= {at_least}x" if at_least else f"<= {at_most}x", at_least <= ratio <= at_most)
+        self.show(
+            what, text, f">= {at_least}x" if at_least else f"<= {at_most}x", at_least <= ratio <= at_most
+        )
 
     def race(self, name: str, rival: Callable[[], Usage], times: int = 11, **target: float) -> None:
         pairs = in_turns(lambda: self.simulate(torus(1024, 400)), rival, times)
@@ -129,7 +131,9 @@ class Bench:
         """Not part of the default set: it builds that release from the git history."""
         tree = self.programs.parent / FIRST_RELEASE
         if not tree.exists():
-            archive = subprocess.run(["git", "-C", ROOT, "archive", FIRST_RELEASE], stdout=subprocess.PIPE, check=True)
+            archive = subprocess.run(
+                ["git", "-C", ROOT, "archive", FIRST_RELEASE], stdout=subprocess.PIPE, check=True
+            )
             tree.mkdir()
             subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
         subprocess.run([tree / "dev", "build"], check=True)
@@ -295,7 +299,9 @@ def main(build: str, *names: str) -> int:
             bench.processes,
             bench.idle,
         ]
-        rows: dict[str, Callable[[], None]] = {row.__name__: row for row in [*usual, bench.release, bench.largest]}
+        rows: dict[str, Callable[[], None]] = {
+            row.__name__: row for row in [*usual, bench.release, bench.largest]
+        }
         if not set(names) <= set(rows):
             print(f"The rows are: {' '.join(rows)}", file=sys.stderr)
             return 2
