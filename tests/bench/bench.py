@@ -18,7 +18,6 @@ from typing import Any
 
 from measure import Pair, Usage, children_of, in_turns, measure, proc_figure
 
-
 ROOT = Path(__file__).parents[2]
 FIRST_RELEASE = "3df8cff"
 
