@@ -1,6 +1,6 @@
 // An exact run and its twin take together only times that differ by rounding. Any other simulation takes
-// together all within kInstant, so that an event at the far end of the network can move an agent's own by up
-// to that much. No process could know of it.
+// together all within kInstant. Unless it is run in parts, an event at the far end of the network can so move
+// an agent's own by up to that much. No process could know of it.
 #pragma once
 
 #include "agent/consensus/firmware.hpp"

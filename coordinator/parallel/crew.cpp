@@ -18,8 +18,6 @@ namespace {
 
 namespace asio = boost::asio;
 
-constexpr std::size_t kMostJobsWaiting = 64;
-
 // Waking a thread can take as long as a round, so one that has nothing to do keeps looking for a while.
 template <class Condition>
 bool comes_soon(const Condition& holds) {
@@ -64,15 +62,19 @@ struct Crew::Helpers {
     }
   }
 
-  void wait_for_jobs(std::size_t most_left) {
-    for (; jobs.size() > most_left; jobs.pop_front()) jobs.front().get();
+  void wait_for_oldest_job() {
+    auto [done, size] = std::move(jobs.front());
+    jobs.pop_front();
+    backlog -= size;
+    done.get();
   }
 
   asio::io_context io;
   asio::executor_work_guard<asio::io_context::executor_type> busy{io.get_executor()};
   asio::io_context::strand in_order{io};
-  bool failed = false;  // only jobs touch this
-  std::deque<std::future<void>> jobs;
+  bool failed = false;                                         // only jobs touch this
+  std::deque<std::pair<std::future<void>, std::size_t>> jobs;  // with their sizes
+  std::size_t backlog = 0;                                     // the sum of those
   std::vector<std::jthread> threads;
 };
 
@@ -102,10 +104,12 @@ void Crew::for_each(std::size_t count, const std::function<void(std::size_t)>& t
   }
 }
 
-void Crew::queue(std::function<void()> job) {
+void Crew::queue(std::function<void()> job, std::size_t size, std::size_t most_waiting) {
   if (!helpers_) return job();
+  while (helpers_->backlog > most_waiting) helpers_->wait_for_oldest_job();
   const auto done = std::make_shared<std::promise<void>>();
-  helpers_->jobs.push_back(done->get_future());
+  helpers_->jobs.emplace_back(done->get_future(), size);
+  helpers_->backlog += size;
   asio::post(helpers_->in_order, [&failed = helpers_->failed, done, job = std::move(job)] {
     try {
       if (!failed) job();
@@ -115,11 +119,10 @@ void Crew::queue(std::function<void()> job) {
       done->set_exception(std::current_exception());
     }
   });
-  helpers_->wait_for_jobs(kMostJobsWaiting);
 }
 
 void Crew::finish() {
-  if (helpers_) helpers_->wait_for_jobs(0);
+  while (helpers_ && !helpers_->jobs.empty()) helpers_->wait_for_oldest_job();
 }
 
 }  // namespace entrain::parallel

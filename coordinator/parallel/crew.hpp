@@ -18,9 +18,10 @@ class Crew {
   // Returns when `task` has been done for each index below `count`. If some throw, the lowest is rethrown.
   void for_each(std::size_t count, const std::function<void(std::size_t)>& task);
 
-  // Jobs are done one at a time and in order, while the caller goes on, unless many are waiting. If one
-  // throws, no more are done, and a later call of one of these rethrows it.
-  void queue(std::function<void()> job);
+  // Jobs are done one at a time and in order, while the caller goes on. It first waits until the sizes of the
+  // earlier ones add up to at most `most_waiting`. If a job throws, no more are done, and a later call of one
+  // of these two rethrows it.
+  void queue(std::function<void()> job, std::size_t size, std::size_t most_waiting);
   void finish();
 
  private:

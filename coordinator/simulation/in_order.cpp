@@ -89,13 +89,14 @@ class OrderedLoop {
         }
       }
     } while (!due_.empty());
+    if (!unsent_.empty()) send_by_sender(now);
   }
 
   void act_on_due(TrueTime now) {
     if (due_.size() > 1) std::ranges::sort(due_);
     for (const AgentIndex agent : due_) {
       if (const std::optional<Outgoing> sent = world_.node(agent).act(now, analysis_))
-        plan_.air ? send_on_air(*sent, now) : send(sent->frame, now);
+        plan_.air ? send_on_air(*sent, now) : send_on_links(sent->frame, now);
       set_timer(agent, now);
     }
     due_.clear();
@@ -117,9 +118,22 @@ class OrderedLoop {
     });
   }
 
-  void send(const Frame& frame, TrueTime now) {
+  // A process cannot know in which round of an instant a packet was sent, so its exact twin goes by the
+  // senders alone.
+  void send_on_links(const Frame& frame, TrueTime now) {
     const std::uint32_t stored = packets_.store(frame);
-    const Message& message = frame.message;
+    plan_.exact ? unsent_.push_back(stored) : send(stored, now);
+  }
+
+  void send_by_sender(TrueTime now) {
+    std::ranges::stable_sort(unsent_, {},
+                             [this](std::uint32_t stored) { return packets_.frame(stored).message.sender; });
+    for (const std::uint32_t stored : unsent_) send(stored, now);
+    unsent_.clear();
+  }
+
+  void send(std::uint32_t stored, TrueTime now) {
+    const Message& message = packets_.frame(stored).message;
     for (const OutLink& link : world_.links_from(message.sender)) {
       if (!plan_.in_range(message.sender, link.listener, now)) continue;
       if (prefetches_ && few_packets()) world_.prefetch_rest_of_listener(link.listener, link.slot);
@@ -193,6 +207,7 @@ class OrderedLoop {
   TimerQueue timers_;
   PacketQueue packets_;
   std::vector<AgentIndex> due_;
+  std::vector<std::uint32_t> unsent_;  // frames of this instant
   bool prefetches_;
   std::pair<TrueTime, std::uint64_t> storm_watch_;
 };

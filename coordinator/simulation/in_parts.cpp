@@ -20,6 +20,7 @@ constexpr double kLongestWindow = 0.01;  // which bounds the records that wait
 constexpr std::size_t kPartsForEachThread = 4;
 constexpr std::size_t kFewestEventsToShare = 32;  // in a window
 constexpr std::size_t kFewestRecordsToHandOver = 256;
+constexpr std::size_t kMostRecordsWaiting = 100'000;  // for the analysis
 constexpr std::chrono::milliseconds kTimeBetweenReports{20};
 
 class PartedLoop {
@@ -54,7 +55,7 @@ class PartedLoop {
     } catch (const AgentError& error) {
       stop.failure = describe(error, plan_, stop.time);
     }
-    hand_over_records();
+    hand_over_records(1);
     crew_.finish();
     return stop;
   }
@@ -69,16 +70,18 @@ class PartedLoop {
       for (Part& part : parts_) part.run_window(last);
     }
     post_.end_window();
-    std::size_t records = 0;
-    for (Part& part : parts_) records += part.log().size();
-    if (records >= kFewestRecordsToHandOver) hand_over_records();
+    hand_over_records(kFewestRecordsToHandOver);
   }
 
-  void hand_over_records() {
+  void hand_over_records(std::size_t fewest) {
+    std::size_t records = 0;
+    for (Part& part : parts_) records += part.log().size();
+    if (records < fewest) return;
     std::vector<RecordLog> logs;
     logs.reserve(parts_.size());
     for (Part& part : parts_) logs.push_back(part.log().take());
-    crew_.queue([logs = std::move(logs), &analysis = analysis_] { RecordLog::replay(logs, analysis); });
+    crew_.queue([logs = std::move(logs), &analysis = analysis_] { RecordLog::replay(logs, analysis); },
+                records, kMostRecordsWaiting);
   }
 
   [[nodiscard]] std::optional<std::string> first_failure() const {

@@ -105,8 +105,8 @@ class alignas(kCacheLine) Part {
   void clear_mail() {
     for (std::size_t from = 0; from < post_.parts(); ++from) {
       Mail& mail = post_.incoming(from, index_);
-      if (!mail.letters.empty()) mail.letters.clear();
-      if (!mail.mishaps.empty()) mail.mishaps.clear();
+      mail.letters.clear();
+      mail.mishaps.clear();
     }
   }
 
@@ -162,7 +162,7 @@ class alignas(kCacheLine) Part {
       hear(*event.letter, now, log_);
       due = due || world_.node(agent).wake_time() <= now + kInstant;
     }
-    if (due) act(agent, now, true);
+    if (due) act(agent, now, !world_.plan().exact);  // no process could tell an answer
   }
 
   void hear(const Letter& letter, TrueTime now, Recorder& recorder) {

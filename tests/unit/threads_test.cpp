@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <atomic>
+
 #include "agent/random/random.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/simulation/loops.hpp"
@@ -28,6 +30,7 @@ struct Trace final : SeriesSink {
     all.push_back(sample.v2);
   }
 
+  bool exact = false;
   TrueTime disk_full_at{kNever};
   std::map<AgentIndex, std::vector<double>> events;
   std::vector<double> all;
@@ -38,9 +41,10 @@ struct Trace final : SeriesSink {
 
 // With no threads, the events are taken in order.
 Trace trace_of(const std::string& scenario, std::size_t threads, Trace trace = {}) {
-  const Plan plan = load_plan(input::parse_yaml(
+  Plan plan = load_plan(input::parse_yaml(
       "topology: {generate: {kind: small_world, agents: 1200}}\nduration: 3\nsample: 1\n" + scenario,
       "test"));
+  plan.exact = trace.exact;
   Analysis analysis(plan, &trace, [&](AgentIndex agent, TrueTime time, const Decision& decision) {
     trace.all.insert(trace.all.end(), {static_cast<double>(agent), time.seconds, decision.amount});
   });
@@ -55,6 +59,13 @@ Trace trace_of(const std::string& scenario, std::size_t threads, Trace trace = {
                         {tally.sent, tally.delivered, tally.dropped, tally.duplicated, tally.stale});
   return trace;
 }
+
+constexpr const char* kEventful =
+    "links: {delay: 10ms}\nclocks: {wander: 1ppm}\nprotocol: {heartbeat: 0.3, timeout: 0.7}\n"
+    "timeline: [{at: 0, kill: 9}, {at: 0.5, kill: [1, 600]}, {at: 1, pause: 2}, {at: 1.2, restart: [1, "
+    "9]},"
+    "{at: 1.5, kill: 1}, {at: 1.5, restart: 1}, {at: 1.7, agent: 3, rate: 1.1}, {at: 2, resume: 2},"
+    "{at: 2, partition: [[4, 5]]}, {at: 2.5, links: {delay: 5ms}}]";
 
 class Parts : public testing::TestWithParam<const char*> {};
 
@@ -82,13 +93,18 @@ INSTANTIATE_TEST_SUITE_P(
         // Everyone speaks at once, and packets arrive in the very instants of timers.
         "links: {delay: 0.25}\nclocks: {rate: 1}\ninitial: {uniform: [1, 2]}\ntrigger: {law: periodic, "
         "period: 0.25}",
-        "links: {delay: 10ms}\nclocks: {wander: 1ppm}\nprotocol: {heartbeat: 0.3, timeout: 0.7}\n"
-        "timeline: [{at: 0, kill: 9}, {at: 0.5, kill: [1, 600]}, {at: 1, pause: 2}, {at: 1.2, restart: [1, "
-        "9]},"
-        "{at: 1.5, kill: 1}, {at: 1.5, restart: 1}, {at: 1.7, agent: 3, rate: 1.1}, {at: 2, resume: 2},"
-        "{at: 2, partition: [[4, 5]]}, {at: 2.5, links: {delay: 5ms}}]",
+        kEventful,
         "links: {delay: 10ms}\nclocks: {rate: {uniform: [-50ppm, 50ppm]}}\nalgorithm: {name: pulsesync, "
         "period: 0.3}"));
+
+// In this scenario, some heartbeats fall in the same instants as their neighbours' answers.
+TEST(ExactTwin, TakesTheTimersAndAnswersOfAnInstantBySender) {
+  Trace exact;
+  exact.exact = true;
+  const Trace ordered = trace_of(kEventful, 0, exact);
+  EXPECT_EQ(ordered.counts, trace_of(kEventful, 1, exact).counts);
+  EXPECT_NE(ordered.counts, trace_of(kEventful, 0).counts);
+}
 
 TEST(Threads, NameTheFirstAgentThatFails) {
   const std::string scenario = "links: {delay: 10ms}\ntrigger: {law: formula, threshold: 0.01 * sqrt(1 - t)}";
@@ -129,6 +145,17 @@ TEST(Crew, DoesEachTaskOnceAndRethrowsTheLowest) {
     if (index >= 7) throw std::runtime_error(std::to_string(index));
   };
   EXPECT_THAT([&] { crew.for_each(50, fail); }, ThrowsMessage<std::runtime_error>("7"));
+}
+
+TEST(Crew, DoesJobsInOrderAndLetsFewWait) {
+  parallel::Crew crew(3);
+  std::atomic<int> done = 0;
+  for (int job = 0; job < 300; ++job) {
+    crew.queue([&done, job] { EXPECT_EQ(done++, job); }, 10, 25);
+    EXPECT_GE(done, job - 2);
+  }
+  crew.finish();
+  EXPECT_EQ(done, 300);
 }
 
 TEST(TimerQueue, AlwaysGivesTheEarliest) {
