@@ -30,7 +30,6 @@ struct Trace final : SeriesSink {
     all.push_back(sample.v2);
   }
 
-  bool exact = false;
   TrueTime disk_full_at{kNever};
   std::map<AgentIndex, std::vector<double>> events;
   std::vector<double> all;
@@ -41,10 +40,9 @@ struct Trace final : SeriesSink {
 
 // With no threads, the events are taken in order.
 Trace trace_of(const std::string& scenario, std::size_t threads, Trace trace = {}) {
-  Plan plan = load_plan(input::parse_yaml(
+  const Plan plan = load_plan(input::parse_yaml(
       "topology: {generate: {kind: small_world, agents: 1200}}\nduration: 3\nsample: 1\n" + scenario,
       "test"));
-  plan.exact = trace.exact;
   Analysis analysis(plan, &trace, [&](AgentIndex agent, TrueTime time, const Decision& decision) {
     trace.all.insert(trace.all.end(), {static_cast<double>(agent), time.seconds, decision.amount});
   });
@@ -59,13 +57,6 @@ Trace trace_of(const std::string& scenario, std::size_t threads, Trace trace = {
                         {tally.sent, tally.delivered, tally.dropped, tally.duplicated, tally.stale});
   return trace;
 }
-
-constexpr const char* kEventful =
-    "links: {delay: 10ms}\nclocks: {wander: 1ppm}\nprotocol: {heartbeat: 0.3, timeout: 0.7}\n"
-    "timeline: [{at: 0, kill: 9}, {at: 0.5, kill: [1, 600]}, {at: 1, pause: 2}, {at: 1.2, restart: [1, "
-    "9]},"
-    "{at: 1.5, kill: 1}, {at: 1.5, restart: 1}, {at: 1.7, agent: 3, rate: 1.1}, {at: 2, resume: 2},"
-    "{at: 2, partition: [[4, 5]]}, {at: 2.5, links: {delay: 5ms}}]";
 
 class Parts : public testing::TestWithParam<const char*> {};
 
@@ -93,17 +84,50 @@ INSTANTIATE_TEST_SUITE_P(
         // Everyone speaks at once, and packets arrive in the very instants of timers.
         "links: {delay: 0.25}\nclocks: {rate: 1}\ninitial: {uniform: [1, 2]}\ntrigger: {law: periodic, "
         "period: 0.25}",
-        kEventful,
+        "links: {delay: 10ms}\nclocks: {wander: 1ppm}\nprotocol: {heartbeat: 0.3, timeout: 0.7}\n"
+        "timeline: [{at: 0, kill: 9}, {at: 0.5, kill: [1, 600]}, {at: 1, pause: 2}, {at: 1.2, restart: [1, "
+        "9]},"
+        "{at: 1.5, kill: 1}, {at: 1.5, restart: 1}, {at: 1.7, agent: 3, rate: 1.1}, {at: 2, resume: 2},"
+        "{at: 2, partition: [[4, 5]]}, {at: 2.5, links: {delay: 5ms}}]",
         "links: {delay: 10ms}\nclocks: {rate: {uniform: [-50ppm, 50ppm]}}\nalgorithm: {name: pulsesync, "
         "period: 0.3}"));
 
-// In this scenario, some heartbeats fall in the same instants as their neighbours' answers.
-TEST(ExactTwin, TakesTheTimersAndAnswersOfAnInstantBySender) {
-  Trace exact;
-  exact.exact = true;
-  const Trace ordered = trace_of(kEventful, 0, exact);
-  EXPECT_EQ(ordered.counts, trace_of(kEventful, 1, exact).counts);
-  EXPECT_NE(ordered.counts, trace_of(kEventful, 0).counts);
+// Agent 1 answers agent 0 in the instant in which agent 2's timer fires. Agent 3 notes whom it hears.
+struct Relay final : Algorithm {
+  Relay(std::uint32_t own, std::string& log) : id(own), heard(log) {}
+  void start(LocalTime /*now*/) override { deadline = {id == 0 ? 0.5 : (id == 2 ? 1 : kNever)}; }
+  void receive(std::size_t /*neighbour*/, std::string_view payload, LocalTime arrival) override {
+    if (id == 1 && payload == "0") deadline = arrival;
+    if (id == 3) heard += payload;
+  }
+  std::optional<Send> wake(LocalTime /*now*/) override {
+    deadline = {kNever};
+    return Send{std::to_string(id)};
+  }
+
+  std::uint32_t id;
+  std::string& heard;
+};
+
+TEST(Instant, SendsTimersBeforeAnswersButAnExactTwinGoesBySenders) {
+  static std::string heard;
+  register_algorithm({.name = "relay", .make = [](const AlgorithmSetup& setup) {
+                        return std::make_unique<Relay>(setup.id, heard);
+                      }});
+  Plan plan =
+      load_plan(input::parse_yaml("{topology: {generate: {kind: complete, agents: 4}}, algorithm: relay, "
+                                  "clocks: {rate: 1}, links: {delay: 0.5}}",
+                                  "test"));
+  for (const bool in_parts : {false, true}) {
+    for (const bool exact : {false, true}) {
+      plan.exact = exact;
+      Analysis analysis(plan, nullptr);
+      parallel::Crew crew(1);
+      World world(plan, false, crew);
+      in_parts ? run_in_parts(world, analysis, {}, crew) : run_in_order(world, analysis, {});
+      EXPECT_EQ(std::exchange(heard, ""), exact ? "012" : "021") << in_parts;
+    }
+  }
 }
 
 TEST(Threads, NameTheFirstAgentThatFails) {
