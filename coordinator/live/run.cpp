@@ -147,13 +147,15 @@ class LiveRun {
   }
 
   bool gather() {
-    if (plan_.cluster.launcher == Cluster::Launcher::join) {
+    const bool come_by_themselves = plan_.cluster.launcher == Cluster::Launcher::join;
+    if (come_by_themselves) {
       transport::Endpoint address = fleet_->lobby().address();
       if (address.is_wildcard()) address.host = transport::host_name();
       note(fmt::format("waiting for {} agents: entrain-agent --join {}", plan_.agents(), address.text()));
     }
     for (AgentIndex agent = 0; agent < plan_.agents() && !aborted(); ++agent) {
       fleet_->launch(agent, 0);
+      if (come_by_themselves) continue;  // any may be at the door already, so all must be expected first
       loop_.run_once(0);
       if (monotonic_now() >= next_tick_) tick();
     }

@@ -1,6 +1,7 @@
 """The launcher `join` and command templates, on loopback."""
 
 import contextlib
+import resource
 import socket
 import struct
 
@@ -266,3 +267,18 @@ def test_a_template_that_fails_is_named(processes, template, complaint):
     output = processes.coordinator(scenario(launcher=template, hosts=["x"], listen="127.0.0.1")).finish(1)
     assert complaint in output
     assert "'a' on host x" in output
+
+
+def test_agents_that_wait_for_the_coordinator_are_all_let_in(processes):
+    """They knock while it is still listing the many that it expects."""
+    agents, early = 4000, 40
+    if resource.getrlimit(resource.RLIMIT_NOFILE)[1] < 2 * agents:
+        pytest.skip("this needs a higher limit on open files")
+    address = f"127.0.0.1:{free_port()}"
+    waiting = [processes.agent(address, "--name", agents - number) for number in range(early)]
+    for agent in waiting:
+        agent.says("waiting for the coordinator")
+    topology = {"generate": {"kind": "ring", "agents": agents}}
+    run = processes.coordinator({"topology": topology, "cluster": {"launcher": "join", "listen": address}})
+    run.wait_for(lambda: f"{early} of {agents} agents" in run.output() or "refused" in run.output())
+    assert "refused" not in run.output()
