@@ -7,7 +7,7 @@
 namespace entrain {
 namespace {
 
-// The analysis takes one thread, and cannot keep up with more than this.
+// The analysis takes one thread, so more are unlikely to help.
 constexpr std::size_t kMostThreads = 8;
 
 Outcome run_world(const Plan& plan, const SimulationOptions& options) {

@@ -15,8 +15,9 @@ World::World(const Plan& plan, bool explains, parallel::Crew& crew)
     if (lives.size() > 1) pasts_[agent] = {};
   }
   crew.for_each(blocks_.size(), [this](std::size_t block) { make_nodes(block); });
+  const double lead = plan.beacon_lead();
   crew.for_each(blocks_.size() + 1,
-                [this](std::size_t task) { task == 0 ? list_links() : play_beacons(task - 1); });
+                [&](std::size_t task) { task == 0 ? list_links() : play_beacons(task - 1, lead); });
 }
 
 NodeConfig World::node_config(AgentIndex agent, std::uint32_t incarnation) const {
@@ -47,9 +48,8 @@ void World::make_nodes(std::size_t block) {
 }
 
 // Hearing a beacon changes nothing that a beacon is made from.
-void World::play_beacons(std::size_t block) {
+void World::play_beacons(std::size_t block, double lead) {
   const topology::Network& network = plan_.network;
-  const double lead = plan_.beacon_lead();
   for (auto listener = static_cast<AgentIndex>(block * kBlock); listener < end_of(block); ++listener) {
     for (const LinkIndex link : network.links_of(listener)) {
       const AgentIndex sender = network.sender[link];

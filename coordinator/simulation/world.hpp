@@ -89,7 +89,7 @@ class World {
   [[nodiscard]] AgentIndex end_of(std::size_t block) const;
   [[nodiscard]] std::size_t bytes_before(AgentIndex agent) const;
   void make_nodes(std::size_t block);
-  void play_beacons(std::size_t block);
+  void play_beacons(std::size_t block, double lead);
   void list_links();
 
   const Plan& plan_;
