@@ -13,14 +13,15 @@ constexpr double kLongOutage = 15;  // local seconds, about the span of a rate e
 
 }  // namespace
 
-Accounts::Accounts(const AgentConfig& config)
-    : ledger_(config.initial), noise_(config.protocol.instant), repair_(config.protocol.repair) {
-  if (repair_ && config.problem == Problem::average) paces_.resize(config.neighbours.size());
+Accounts::Accounts(const AgentConfig& config) : ledger_(config.initial) {
+  if (!config.protocol.repair) return;
+  repair_ = std::make_unique<Repair>(Repair{std::vector<Repair::OfNeighbour>(config.neighbours.size()),
+                                            config.protocol.instant, config.problem == Problem::average});
 }
 
 void Accounts::on_restart(std::size_t slot, Neighbour& neighbour) {
   close(neighbour);
-  if (!paces_.empty()) paces_[slot] = {};
+  if (repair_) repair_->neighbours[slot].pace = {};
 }
 
 // If this is not the broadcast that the meeting caused, its value is the best guess of that one's.
@@ -87,13 +88,13 @@ double Accounts::on_broadcast(std::span<const Neighbour> all, const Moment& mome
 // Books what lost packets would have contributed, and the arrears that the neighbour has passed on.
 void Accounts::repair(const News& news, const Neighbour& neighbour, DecisionLog& log) {
   const Message& message = news.message;
+  const auto& [integral, pace] = repair_->neighbours[news.slot];
   const double assumed = neighbour.value * (message.local_time - neighbour.remote_time);
-  const double unseen = message.integral - neighbour.integral - assumed;
+  const double unseen = message.integral - integral - assumed;
   const bool lost = message.sequence > neighbour.sequence + 1;
-  const double size = std::abs(message.integral) + std::abs(neighbour.integral) + std::abs(assumed);
+  const double size = std::abs(message.integral) + std::abs(integral) + std::abs(assumed);
   if (!lost && std::abs(unseen) <= kRounding * size) return;
-  // S_j runs on the neighbour's seconds. In the clock problem r_ij cancels that.
-  const double amount = neighbour.weight * unseen * (paces_.empty() ? 1 : paces_[news.slot].ratio(noise_));
+  const double amount = neighbour.weight * unseen * (repair_->paced ? pace.ratio(repair_->noise) : 1);
   if (lost && neighbour.heard) {
     ledger_.book(amount);
   } else {

@@ -12,6 +12,7 @@
 // All need `repair` but the last, which needs only timestamps, and so works for clocks without it.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -57,9 +58,13 @@ class Accounts {
   void on_first_message(const News& news, Neighbour& neighbour, const Moment& moment);
   // The message has waited for the channel from its `arrival` until now.
   void on_wait(const News& news, const Neighbour& neighbour, const Moment& moment);
-  // For beacons too.
+  // For beacons too: the first before the message is used, and the second after.
   void time_message(const News& news) {
-    if (!paces_.empty()) paces_[news.slot].add(news.message.local_time, news.arrival, noise_);
+    if (repair_ && repair_->paced)
+      repair_->neighbours[news.slot].pace.add(news.message.local_time, news.arrival, repair_->noise);
+  }
+  void keep_message(const News& news) {
+    if (repair_) repair_->neighbours[news.slot].integral = news.message.integral;
   }
   // Compares how the neighbour should have pulled since its last message with how it did.
   void on_message(const News& news, Neighbour& neighbour, const Moment& moment);
@@ -80,6 +85,17 @@ class Accounts {
   [[nodiscard]] Ledger& ledger() { return ledger_; }
 
  private:
+  // What only `repair` needs.
+  struct Repair {
+    struct OfNeighbour {
+      double integral = 0;  // S_j in its last message
+      Pace pace;
+    };
+    std::vector<OfNeighbour> neighbours;
+    double noise;  // seconds, in a pair of timestamps
+    bool paced;    // whether S_j must be turned into our seconds. In the clock problem r_ij does that.
+  };
+
   [[nodiscard]] double own_integral(const Moment& moment) const {
     return integral_ + moment.sent * moment.silence;
   }
@@ -91,10 +107,8 @@ class Accounts {
   void pass_on_arrears(std::span<const Neighbour> all, DecisionLog& log);
 
   Ledger ledger_;
-  std::vector<Pace> paces_;  // one for each neighbour in `average` with repair, or none
-  double integral_ = 0;      // S_i at the last broadcast
-  double noise_;             // seconds, in a pair of timestamps
-  bool repair_;
+  double integral_ = 0;             // S_i at the last broadcast
+  std::unique_ptr<Repair> repair_;  // null without it
 };
 
 }  // namespace entrain

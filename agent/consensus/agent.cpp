@@ -22,8 +22,7 @@ void Agent::start(LocalTime now) {
 }
 
 bool Agent::receive(std::size_t neighbour, const Message& message, LocalTime arrival) {
-  if (neighbour >= machine_->neighbours().size())
-    throw std::out_of_range("entrain::Agent: no such neighbour");
+  if (neighbour >= machine_->neighbours()) throw std::out_of_range("entrain::Agent: no such neighbour");
   return is_sane(message) && machine_->receive(neighbour, {message}, arrival);
 }
 

@@ -50,6 +50,7 @@ class Control {
     return gap_sum_ * gap_sum_ > kRounding * kRounding * scale + kSmallestSquare ? gap_sum_ : 0;
   }
   [[nodiscard]] double disagreement() const { return square_sum_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] double degree() const { return degree_; }
 
  private:

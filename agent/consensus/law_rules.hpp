@@ -2,6 +2,7 @@
 // rules of their own; the defaults here serve the rest.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -19,6 +20,10 @@ struct PerAgent {
 
   [[nodiscard]] bool shared() const { return values.size() == 1; }
   const T& operator[](std::uint32_t agent) const { return values[shared() ? 0 : agent]; }
+  // Keeps only one value if all are the same.
+  void compact() {
+    if (std::ranges::count(values, values[0]) == std::ssize(values)) values = std::vector<T>{values[0]};
+  }
 };
 
 using AgentParameters = std::map<std::string, PerAgent<double>>;

@@ -11,22 +11,23 @@ namespace entrain {
 
 class Liveness {
  public:
-  void start(std::span<Neighbour> all, LocalTime now, double timeout) {
+  explicit Liveness(double timeout) : timeout_(timeout) {}
+
+  void start(std::span<Neighbour> all, LocalTime now) {
     for (Neighbour& neighbour : all) neighbour.heard_at = now;
-    next_check_ = now + timeout;
+    next_check_ = now + timeout_;
   }
 
   // Takes those that run out by `horizon` out of the sums, and tells `on_drop` their slots. False if none
   // did.
   template <class OnDrop>
-  bool drop_silent(std::span<Neighbour> all, LocalTime now, LocalTime horizon, double timeout,
-                   const OnDrop& on_drop) {
+  bool drop_silent(std::span<Neighbour> all, LocalTime now, LocalTime horizon, const OnDrop& on_drop) {
     const std::uint64_t before = timeouts_;
-    next_check_ = now + timeout;
+    next_check_ = now + timeout_;
     for (std::size_t slot = 0; slot < all.size(); ++slot) {
       Neighbour& neighbour = all[slot];
       if (!neighbour.heard) continue;
-      if (const LocalTime expiry = neighbour.heard_at + timeout; expiry > horizon) {
+      if (const LocalTime expiry = neighbour.heard_at + timeout_; expiry > horizon) {
         next_check_ = std::min(next_check_, expiry);
         continue;
       }
@@ -42,6 +43,7 @@ class Liveness {
 
  private:
   LocalTime next_check_{kNever};
+  double timeout_;
   std::uint64_t timeouts_ = 0;
 };
 

@@ -22,34 +22,44 @@ Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineO
       announce_(config.incarnation > 0),
       broadcast_value_(config.initial),
       every_(options.every),
-      protocol_(config.protocol),
-      neighbours_(options.memory),
-      estimators_(options.memory),
+      min_interval_(config.protocol.min_interval),
+      heartbeat_(config.protocol.heartbeat),
+      liveness_(config.protocol.timeout),
       accounts_(config),
+      waves_(config.protocol),
       id_(config.id),
       incarnation_(config.incarnation) {
   if (!(config.self_weight >= 0) || !(std::abs(config.initial) < kLargestValue)) {
     throw std::invalid_argument("the initial value must be finite and the self-weight not negative");
   }
   root_ = leader;
-  neighbours_.reserve(config.neighbours.size());
-  for (const NeighbourConfig& neighbour : config.neighbours) {
-    if (!(neighbour.weight > 0 && neighbour.weight < kNever))
-      throw std::invalid_argument("weights must be positive");
-    neighbours_.push_back({.weight = neighbour.weight, .assumed_delay = neighbour.assumed_delay});
-  }
-  if (config.problem == Problem::clock) estimators_.resize(neighbours_.size());
+  take_neighbours(config, options.memory);
   LawSetup setup = law_setup(config.self_weight, neighbours_, config.parameters, &Neighbour::weight);
   if (options.peak_degree > 0) setup.degree = options.peak_degree;
-  control_ = {setup.degree, protocol_.tolerance};
+  control_ = {setup.degree, config.protocol.tolerance};
   law_ = make(std::move(setup));
   if (const FastStart& fast_start = options.fast_start; fast_start.seconds > 0) {
-    auto fast = std::make_unique<FastStartLaw>(std::move(law_), fast_start);
-    fast_ = fast.get();
-    law_ = std::move(fast);
+    law_ = std::make_unique<FastStartLaw>(std::move(law_), fast_start);
+    fast_ = true;
     change_speed(fast_start.speed);
   }
   set_window();
+}
+
+void Machine::take_neighbours(const AgentConfig& config, Neighbourhood memory) {
+  if (memory.neighbours.size() != config.neighbours.size()) {
+    own_memory_ =
+        std::make_unique<OwnNeighbourhood>(config.neighbours.size(), config.problem == Problem::clock);
+    memory = own_memory_->lend();
+  }
+  neighbours_ = memory.neighbours;
+  estimators_ = memory.estimators;
+  for (std::size_t slot = 0; slot < neighbours_.size(); ++slot) {
+    const auto [weight, assumed_delay] = config.neighbours[slot];
+    if (!(weight > 0 && weight < kNever)) throw std::invalid_argument("weights must be positive");
+    neighbours_[slot] = {.weight = weight, .assumed_delay = assumed_delay};
+    if (estimators_ != nullptr) estimators_[slot] = {};
+  }
 }
 
 std::optional<Message> Machine::beacon(LocalTime now) const {
@@ -64,17 +74,17 @@ void Machine::start(LocalTime now) {
   started_ = true;
   started_at_ = last_broadcast_ = state_.time = now;
   state_.clock = now.seconds;
-  if (fast_ != nullptr) fast_until_ = now + fast_->settings().seconds;
+  if (fast_) fast_until_ = now + fast_law().settings().seconds;
   accounts_.start(now, broadcast_value_);
-  for (std::size_t slot = 0; slot < estimators_.size(); ++slot) {
+  for (std::size_t slot = 0; estimators_ != nullptr && slot < neighbours_.size(); ++slot) {
     RateEstimator& estimator = estimators_[slot];
     estimator.calibrate();
     neighbours_[slot].ratio = estimator.ratio();
-    neighbours_[slot].next_pair = estimator.next_wanted();
+    neighbours_[slot].restarted = false;
     neighbours_[slot].counted = estimator.ready();
     neighbours_[slot].steady_value = neighbours_[slot].value;
   }
-  liveness_.start(neighbours_, now, protocol_.timeout);
+  liveness_.start(neighbours_, now);
   control_.recompute(neighbours_, broadcast_value_);
   follow_control();
   ask_law();
@@ -96,20 +106,20 @@ void Machine::start(LocalTime now) {
     if (neighbour.away) return true;  // the packet was on its way when the two parted
     accounts_.on_first_message(news, neighbour, moment());
   }
-  if (estimators_.empty()) {
+  if (estimators_ == nullptr) {
     neighbour.counted = true;
   } else if (!started_) {
     if (message.local_time > neighbour.remote_time) estimators_[slot].add_beacon(message.local_time, arrival);
-  } else if (message.local_time >= neighbour.next_pair || !neighbour.counted) {
+  } else if (wants_pair(news) || !neighbour.counted) {
     estimate_rate(news);
   }
   accounts_.ledger().see(neighbour.ratio * message.value);
+  accounts_.keep_message(news);
   neighbour.arrival = arrival;
   neighbour.incarnation = message.incarnation;
   neighbour.sequence = message.sequence;
   neighbour.value = message.value;
   neighbour.remote_time = message.local_time;
-  neighbour.integral = message.integral;
   neighbour.heard_at = state_.time;
   neighbour.known = neighbour.heard = true;
   if (!started_) return true;
@@ -119,8 +129,7 @@ void Machine::start(LocalTime now) {
   if (message.sequence > 0) {
     if (clock_rule_ == ClockRule::steered) steer(news);
     // An agent that its tolerance holds still has nothing new to say.
-    if (error_ != 0 || protocol_.tolerance <= 0)
-      waves_.hear(message.wave, arrival - last_broadcast_, protocol_);
+    if (error_ != 0 || control_.tolerance() <= 0) waves_.hear(message.wave, arrival - last_broadcast_);
   }
   control_.update(neighbour, neighbours_, broadcast_value_);
   follow_control();
@@ -146,7 +155,7 @@ bool Machine::receive_late(std::size_t slot, const Frame& frame, LocalTime arriv
   if (liveness_.next_check() <= horizon) drop_silent_neighbours(horizon);
   std::optional<Transmission> result;
   const bool may_speak =
-      announce_ || (state_.time > last_broadcast_ && last_broadcast_ + protocol_.min_interval <= horizon);
+      announce_ || (state_.time > last_broadcast_ && last_broadcast_ + min_interval_ <= horizon);
   if (may_speak) {
     if (every_ > 0 && threshold_at_ <= horizon && !(law_->wait(view()) <= kInstant + (horizon - state_.time)))
       ask_law();
@@ -154,7 +163,7 @@ bool Machine::receive_late(std::size_t slot, const Frame& frame, LocalTime arriv
       result = broadcast(Cause::threshold);
     } else if (waves_.wants_rebroadcast()) {
       result = broadcast(Cause::rebroadcast);
-    } else if (announce_ || last_broadcast_ + protocol_.heartbeat <= horizon) {
+    } else if (announce_ || last_broadcast_ + heartbeat_ <= horizon) {
       result = broadcast(Cause::heartbeat);
     }
   }
@@ -198,7 +207,7 @@ void Machine::meet(std::size_t slot, LocalTime now) {
   Neighbour& neighbour = neighbours_[slot];
   neighbour.away = false;
   neighbour.heard_at = state_.time;
-  if (estimators_.empty()) accounts_.on_meeting(neighbour, moment());
+  if (estimators_ == nullptr) accounts_.on_meeting(neighbour, moment());
   announce_ = true;
   update_deadline();
 }
@@ -242,9 +251,9 @@ inline bool Machine::is_news(const Accounts::News& news) {
   if (message.incarnation < neighbour.incarnation) return false;
   if (message.incarnation > neighbour.incarnation) {
     neighbour.known = neighbour.heard = false;
-    neighbour.next_pair = -kNever;
+    neighbour.restarted = true;
     accounts_.on_restart(slot, neighbour);
-    if (!estimators_.empty()) estimators_[slot].resume_at(message.local_time, arrival);
+    if (estimators_ != nullptr) estimators_[slot].resume_at(message.local_time, arrival);
     decisions_.add(Decision::Kind::restarted, slot, 0);
     return true;
   }
@@ -254,12 +263,17 @@ inline bool Machine::is_news(const Accounts::News& news) {
   return false;
 }
 
+inline bool Machine::wants_pair(const Accounts::News& news) const {
+  return news.message.local_time >= estimators_[news.slot].next_wanted() || neighbours_[news.slot].restarted;
+}
+
 void Machine::estimate_rate(const Accounts::News& news) {
   using Finding = RateEstimator::Finding;
   const auto& [slot, message, arrival] = news;
   RateEstimator& estimator = estimators_[slot];
   Neighbour& neighbour = neighbours_[slot];
-  if (message.local_time >= neighbour.next_pair) {
+  if (wants_pair(news)) {
+    neighbour.restarted = false;
     const Finding finding = estimator.add(message.local_time, arrival);
     if (finding == Finding::rate_changed)
       decisions_.add(Decision::Kind::rate_changed, slot, estimator.ratio());
@@ -269,7 +283,6 @@ void Machine::estimate_rate(const Accounts::News& news) {
     accounts_.on_pair(news, neighbour, finding, estimator.ratio(), decisions_);
   }
   neighbour.ratio = estimator.ratio();
-  neighbour.next_pair = estimator.next_wanted();
   neighbour.counted = estimator.ready() && !estimator.in_doubt();
 }
 
@@ -279,7 +292,7 @@ void Machine::steer(const Accounts::News& news) {
       seconds_behind(state_, neighbour, estimators_[news.slot], news.message.clock, news.arrival);
   if (fast_until_.seconds == kNever) {
     state_.owed += 0.5 * neighbour.weight / control_.degree() * behind;
-  } else if (fast_->settings().jumps_to(news.slot, behind)) {
+  } else if (fast_law().settings().jumps_to(news.slot, behind)) {
     state_.clock += behind;
   }
 }
@@ -298,7 +311,7 @@ void Machine::drop_silent_neighbours(LocalTime horizon) {
     accounts_.leave_out(neighbours_[slot], moment());
     decisions_.add(Decision::Kind::timed_out, slot, state_.time - neighbours_[slot].heard_at);
   };
-  if (!liveness_.drop_silent(neighbours_, state_.time, horizon, protocol_.timeout, on_drop)) return;
+  if (!liveness_.drop_silent(neighbours_, state_.time, horizon, on_drop)) return;
   control_.recompute(neighbours_, broadcast_value_);
   follow_control();
   if (threshold_at_ > horizon) ask_law();
@@ -307,13 +320,13 @@ void Machine::drop_silent_neighbours(LocalTime horizon) {
 // The heartbeat and the timeout stay as they are.
 void Machine::change_speed(double factor) {
   control_.scale_weights(neighbours_, factor, broadcast_value_);
-  protocol_.min_interval /= factor;
+  min_interval_ /= factor;
 }
 
 void Machine::end_fast_start() {
-  fast_->end(state_.time - started_at_);
-  change_speed(1 / fast_->settings().speed);
-  fast_ = nullptr;
+  fast_law().end(state_.time - started_at_);
+  change_speed(1 / fast_law().settings().speed);
+  fast_ = false;
   fast_until_ = {kNever};
   set_window();
   follow_control();
@@ -325,7 +338,7 @@ inline void Machine::ask_law() {
   threshold_at_ = state_.time + (std::isnan(wait) ? kNever : std::max(wait, 0.0));
   if (every_ > 0) {
     threshold_at_ = next_sample(started_at_, every_, state_.time,
-                                std::max(threshold_at_, last_broadcast_ + protocol_.min_interval));
+                                std::max(threshold_at_, last_broadcast_ + min_interval_));
   }
   waves_.set_threshold_wave(std::nullopt);
 }
@@ -344,10 +357,9 @@ void Machine::set_window() {
 inline void Machine::update_deadline() {
   // However small min_interval is, no agent broadcasts twice in one instant.
   const double least = 4 * kInstant + kRounding * std::abs(last_broadcast_.seconds);
-  const LocalTime earliest = last_broadcast_ + std::max(protocol_.min_interval, least);
-  const LocalTime wanted = waves_.wants_rebroadcast()
-                               ? state_.time
-                               : std::min(threshold_at_, last_broadcast_ + protocol_.heartbeat);
+  const LocalTime earliest = last_broadcast_ + std::max(min_interval_, least);
+  const LocalTime wanted =
+      waves_.wants_rebroadcast() ? state_.time : std::min(threshold_at_, last_broadcast_ + heartbeat_);
   deadline_ = announce_ ? state_.time
                         : std::min(std::max(wanted, earliest), std::min(liveness_.next_check(), fast_until_));
 }

@@ -6,9 +6,7 @@
 #pragma once
 
 #include <memory>
-#include <memory_resource>
 #include <optional>
-#include <vector>
 
 #include "agent/consensus/accounts.hpp"
 #include "agent/consensus/control.hpp"
@@ -16,7 +14,7 @@
 #include "agent/consensus/firmware.hpp"
 #include "agent/consensus/formula/formula.hpp"
 #include "agent/consensus/liveness.hpp"
-#include "agent/consensus/rate_estimator.hpp"
+#include "agent/consensus/neighbourhood.hpp"
 #include "agent/consensus/waves.hpp"
 
 namespace entrain {
@@ -30,8 +28,8 @@ struct MachineOptions {
   double every = 0;  // local seconds between the checks of a sampled law; 0 for always
   // Where neighbours come and go, this is d_i: the most that those in range ever weigh together.
   double peak_degree = 0;
-  std::shared_ptr<const Formula> formula;                               // if that is the law
-  std::pmr::memory_resource* memory = std::pmr::new_delete_resource();  // for what it knows of its neighbours
+  std::shared_ptr<const Formula> formula;  // if that is the law
+  Neighbourhood memory;                    // if it is not to allocate its own
 };
 
 class Machine final : public Firmware {
@@ -58,15 +56,17 @@ class Machine final : public Firmware {
   void part(std::size_t slot, LocalTime now) override;
   [[nodiscard]] std::uint64_t timeouts() const override { return liveness_.timeouts(); }
 
-  [[nodiscard]] std::span<const Neighbour> neighbours() const { return neighbours_; }
-  [[nodiscard]] std::span<const RateEstimator> estimators() const { return estimators_; }
+  [[nodiscard]] std::size_t neighbours() const { return neighbours_.size(); }
   [[nodiscard]] const TriggerLaw& law() const { return *law_; }
 
  private:
   [[nodiscard]] LawView view() const;
   [[nodiscard]] Accounts::Moment moment();
+  [[nodiscard]] FastStartLaw& fast_law() { return static_cast<FastStartLaw&>(*law_); }
+  void take_neighbours(const AgentConfig& config, Neighbourhood memory);
   void advance(LocalTime now);
   bool is_news(const Accounts::News& news);
+  [[nodiscard]] bool wants_pair(const Accounts::News& news) const;
   void estimate_rate(const Accounts::News& news);
   void steer(const Accounts::News& news);
   void pay();
@@ -82,8 +82,9 @@ class Machine final : public Firmware {
 
   // What every message touches comes first.
   bool started_ = false;
-  bool announce_ = false;       // a heartbeat is due at once, after a restart or a meeting
-  double error_ = 0;            // e_i, kept apart from x_i so that it stays exact when it is tiny
+  bool announce_ = false;  // a heartbeat is due at once, after a restart or a meeting
+  bool fast_ = false;      // whether it has a fast start that is not over; then the law is a FastStartLaw
+  double error_ = 0;       // e_i, kept apart from x_i so that it stays exact when it is tiny
   double broadcast_value_ = 0;  // x-hat_i
   Control control_;
   LocalTime started_at_;
@@ -91,15 +92,16 @@ class Machine final : public Firmware {
   LocalTime threshold_at_{kNever};
   LocalTime fast_until_{kNever};  // kNever outside a fast start
   double every_;
+  double min_interval_;
+  double heartbeat_;
   Liveness liveness_;
-  Protocol protocol_;
   std::unique_ptr<TriggerLaw> law_;
-  std::pmr::vector<Neighbour> neighbours_;
-  std::pmr::vector<RateEstimator> estimators_;  // one for each neighbour, or none in `average`
+  std::span<Neighbour> neighbours_;
+  RateEstimator* estimators_ = nullptr;  // one for each neighbour, or null in `average`
   Accounts accounts_;
   Waves waves_;
 
-  FastStartLaw* fast_ = nullptr;  // `law_`, until the fast start is over
+  std::unique_ptr<OwnNeighbourhood> own_memory_;
   std::uint32_t id_;
   std::uint32_t incarnation_;
   std::uint64_t sequence_ = 0;

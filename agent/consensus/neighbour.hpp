@@ -14,7 +14,6 @@ struct Neighbour {
   double ratio = 1;  // r_ij
   double gap = 0;    // g_ij, as it stands in Control's sums
   LocalTime heard_at;
-  double next_pair = -kNever;  // the remote time from which the estimator wants a packet
   // For Accounts:
   double left_out = NAN;    // while it is out of the sums: the integral of its pull that is accounted for
                             // (from a meeting until it is known: S_i at the meeting)
@@ -24,13 +23,13 @@ struct Neighbour {
   LocalTime arrival;
   double value = 0;
   double remote_time = -kNever;
-  double integral = 0;
   std::uint64_t sequence = 0;
   std::uint32_t incarnation = 0;
-  bool away = false;     // out of range
-  bool known = false;    // heard in this life of its, and since it came into range
-  bool heard = false;    // since the last timeout
-  bool counted = false;  // heard, and its rate is known
+  bool known = false;          // heard in this life of its, and since it came into range
+  bool heard = false;          // since the last timeout
+  bool counted = false;        // heard, and its rate is known
+  bool away : 1 = false;       // out of range
+  bool restarted : 1 = false;  // and the rate estimator has yet to see its new clock
 };
 
 }  // namespace entrain

@@ -81,42 +81,52 @@ RateEstimator::Finding RateEstimator::add(double remote, LocalTime local) {
   return finding;
 }
 
+double RateEstimator::Miss::gate_for(double noise) const {
+  return kGate * reach * std::max(noise, kLeastNoise);
+}
+
 // Moves the pair onto the line, unless the fit is to believe it.
 RateEstimator::Finding RateEstimator::judge(Pair& pair) {
-  const Pair last = newest();
-  const double step = pair.remote - last.remote;
-  const double on_line = last.local + fit_offset_ + slope_ * step;
-  const double miss = pair.local - on_line;
-  // The further the line is carried past its own span, the less exact it is.
-  const double reach = 1 + step / (last.remote - pairs_[0].remote);
-  const auto gate_for = [&](double noise) { return kGate * reach * std::max(noise, kLeastNoise); };
+  const double step = pair.remote - newest().remote;
+  const double span = newest().remote - pairs_[0].remote;
+  const double on_line = newest().local + fit_offset_ + slope_ * step;
+  const Miss miss{pair.local - on_line, 1 + step / span};
+  const double earlier_noise = noise_;
 
-  Strays strays = std::exchange(strays_, {});
-  if (strays.newer * miss <= 0) {
-    strays = {.calm_noise = static_cast<float>(noise_),
-              .after_silence = reach > 2,
-              .clear = last.remote - pairs_[0].remote >= kSpacing * (kWindow - 1)};
-  }
+  const bool continues = strays_.newer * miss.seconds > 0;
   // Strays raise the noise, in case it has grown. That must not hide a change before they can show it.
-  const bool fresh = strays.clear && strays.count > 0 && strays.count < kManyStrays;
-  const double gate = count_ < kEnoughToJudge ? kNever : gate_for(fresh ? strays.calm_noise : noise_);
-  noise_ += (std::min(std::abs(miss), gate) / reach - noise_) / std::min<int>(count_, 8);
-  if (std::abs(miss) <= gate) {
+  const bool fresh = continues && strays_.clear && strays_.count < kManyStrays;
+  const double gate = count_ < kEnoughToJudge ? kNever : miss.gate_for(fresh ? strays_.calm_noise : noise_);
+  noise_ += (std::min(std::abs(miss.seconds), gate) / miss.reach - noise_) / std::min<int>(count_, 8);
+  if (std::abs(miss.seconds) <= gate) {
+    strays_ = {};
     if (following_ == 0) return Finding::steady;
     --following_;
     return Finding::following;
   }
+  if (!continues) {
+    strays_ = {.calm_noise = static_cast<float>(earlier_noise),
+               .after_silence = miss.reach > 2,
+               .clear = span >= kSpacing * (kWindow - 1)};
+  }
+  const Finding finding = judge_stray(miss, step, gate);
+  if (finding != Finding::rate_changed) pair.local = on_line;
+  return finding;
+}
 
+[[gnu::noinline]] RateEstimator::Finding RateEstimator::judge_stray(const Miss& of_pair, double step,
+                                                                    double gate) {
+  const double miss = of_pair.seconds;
+  Strays strays = std::exchange(strays_, {});
   strays.clear = strays.clear || std::abs(miss) > kFarOut * gate;
-  const double calm_gate = strays.clear ? gate_for(strays.calm_noise) : gate;
+  const double calm_gate = strays.clear ? of_pair.gate_for(strays.calm_noise) : gate;
   if (strays.count < kManyStrays) ++strays.count;
   if (strays.count >= 3 && drift_evenly(strays, miss, step, calm_gate)) {
-    pairs_[0] = {last.remote, last.local + strays.newer};
+    pairs_[0] = {newest().remote, newest().local + strays.newer};
     count_ = 1;
     following_ = kWindow;
     return Finding::rate_changed;
   }
-  pair.local = on_line;
   if (strays.count >= 3 && are_level(strays, miss, calm_gate)) {
     shift_ += (static_cast<double>(strays.older) + strays.newer + miss) / 3;
     following_ = 0;
@@ -163,7 +173,8 @@ void RateEstimator::resume_at(double remote, LocalTime local) {
 
 void RateEstimator::push(Pair pair) {
   if (count_ == kWindow) {
-    std::shift_left(pairs_.begin(), pairs_.end(), 1);
+    const std::array old = pairs_;
+    std::copy(old.begin() + 1, old.end(), pairs_.begin());
     --count_;
   }
   pairs_[count_++] = pair;
@@ -172,19 +183,20 @@ void RateEstimator::push(Pair pair) {
 // Local on remote: the noise is in the arrival times, and the other way round would bias the slope.
 void RateEstimator::fit() {
   if (!ready()) return;
-  const Pair origin = newest();
-  double sum_x = 0;
-  double sum_y = 0;
-  double sum_xx = 0;
-  double sum_xy = 0;
+  // x is the remote time and y the local one, both from the newest pair's. They are summed side by side.
+  using Both [[gnu::vector_size(16)]] = double;
+  const Both origin{newest().remote, newest().local};
+  Both sums{};
+  Both products{};
   for (const Pair& pair : std::span(pairs_.data(), count_)) {
-    const double x = pair.remote - origin.remote;
-    const double y = pair.local - origin.local;
-    sum_x += x;
-    sum_y += y;
-    sum_xx += x * x;
-    sum_xy += x * y;
+    const Both point = Both{pair.remote, pair.local} - origin;
+    sums += point;
+    products += point[0] * point;
   }
+  const double sum_x = sums[0];
+  const double sum_y = sums[1];
+  const double sum_xx = products[0];
+  const double sum_xy = products[1];
   const double slope = (count_ * sum_xy - sum_x * sum_y) / (count_ * sum_xx - sum_x * sum_x);
   if (slope > 1e-9 && slope < 1e9) slope_ = slope;
   fit_offset_ = (sum_y - slope_ * sum_x) / count_;

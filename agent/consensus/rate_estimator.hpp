@@ -53,32 +53,41 @@ class RateEstimator {
     double remote;
     double local;
   };
+  // Of a new pair from the fitted line.
+  struct Miss {
+    double seconds;  // local; positive if it came late
+    double reach;    // at least 1: the further the line is carried past its own span, the less exact it is
+
+    // The largest that `noise` explains.
+    [[nodiscard]] double gate_for(double noise) const;
+  };
   // The newest pairs, for as long as all have missed the line on the same side.
   struct Strays {
-    float older = 0;       // the last but one's miss, in local seconds; positive if it came late
+    float older = 0;       // the last but one's miss
     float newer = 0;       // the last one's
     float calm_noise = 0;  // `noise_` before the first
-    std::uint8_t count = 0;
-    bool after_silence = false;  // longer than the window
+    std::uint8_t count : 3 = 0;
+    bool after_silence : 1 = false;  // longer than the window
     // Whether they surely stand out from the noise, which a window that is not yet full can underrate badly.
-    bool clear = false;
-    bool growing = false;
+    bool clear : 1 = false;
+    bool growing : 1 = false;
 
     [[nodiscard]] bool are_many() const;
   };
 
   [[nodiscard]] const Pair& newest() const { return pairs_[count_ - 1]; }
   Finding judge(Pair& pair);
+  Finding judge_stray(const Miss& of_pair, double step, double gate);
   [[nodiscard]] static bool are_level(const Strays& strays, double miss, double gate);
   [[nodiscard]] bool drift_evenly(const Strays& strays, double miss, double step, double gate) const;
   void push(Pair pair);
   void fit();
 
-  double slope_ = 1;       // local seconds for each remote second
-  double fit_offset_ = 0;  // of the fitted line over the newest pair
-  double noise_ = 0;       // typical miss of a new pair, in local seconds
-  double shift_ = 0;       // the changes of delay taken out of the local times so far
-  Strays strays_;
+  double slope_ = 1;                     // local seconds for each remote second
+  double fit_offset_ = 0;                // of the fitted line over the newest pair
+  double noise_ = 0;                     // typical miss of a new pair, in local seconds
+  double shift_ = 0;                     // the changes of delay taken out of the local times so far
+  [[no_unique_address]] Strays strays_;  // so that the next three fill its padding
   std::uint8_t count_ = 0;
   std::uint8_t following_ = 0;  // pairs to go until a change has left the window
   std::uint8_t new_delay_ = 0;  // the same for a change of delay

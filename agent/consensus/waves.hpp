@@ -15,12 +15,15 @@ namespace entrain {
 
 class Waves {
  public:
+  explicit Waves(const Protocol& protocol)
+      : instant_(protocol.instant), most_rebroadcasts_(protocol.max_rebroadcasts) {}
+
   void set_window(double seconds) { window_ = seconds; }
 
   // A message has come after `silence` seconds without a broadcast.
-  void hear(Wave wave, double silence, const Protocol& protocol) {
-    if (silence >= window_ || rebroadcasts_ >= protocol.max_rebroadcasts) return;
-    if (silence <= std::min(protocol.instant, window_ / 4) || remembers(wave)) return;
+  void hear(Wave wave, double silence) {
+    if (silence >= window_ || rebroadcasts_ >= most_rebroadcasts_) return;
+    if (silence <= std::min(instant_, window_ / 4) || remembers(wave)) return;
     remember(wave);
     if (!answering_) answering_ = wave;
   }
@@ -55,7 +58,9 @@ class Waves {
 
   double window_ = 0;  // epsilon_i
   std::optional<Wave> threshold_wave_;
-  std::optional<Wave> answering_;   // the wave that a waiting rebroadcast carries
+  std::optional<Wave> answering_;  // the wave that a waiting rebroadcast carries
+  double instant_;
+  std::uint32_t most_rebroadcasts_;
   std::uint32_t rebroadcasts_ = 0;  // in a row
   std::uint32_t next_ = 0;
   std::array<std::uint32_t, 64> recent_{};

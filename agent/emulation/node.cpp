@@ -18,9 +18,12 @@ Node::Node(const NodeConfig& config)
       end_(config.end),
       tick_(config.tick),
       id_(config.agent.id),
+      listeners_(config.listeners),
       datagram_bytes_(datagram_bytes(config.agent.protocol.repair,
                                      entrain::clock_rule(config.agent.problem, config.agent.virtual_clock))),
-      listeners_(config.listeners) {
+      plain_(config.algorithm.empty() && !config.role.leader),
+      explains_(config.explains),
+      faults_(config.faults.begin(), config.faults.end()) {
   if (config.algorithm.empty()) {
     const auto make = [&config](LawSetup setup) {
       return make_guarded_law(config.agent, config.machine.formula, std::move(setup));
@@ -28,7 +31,7 @@ Node::Node(const NodeConfig& config)
     machine_.emplace(config.agent, make, config.machine, config.role.leader);
   } else if (const AlgorithmDefinition* found = find_algorithm(config.algorithm);
              found != nullptr && !follows_law(*found)) {
-    host_ = std::make_unique<Host>(*found, config.agent, config.role);
+    hosted_ = std::make_unique<Hosted>(*found, config);
   } else {
     throw std::invalid_argument("this program has no algorithm '" + config.algorithm + "'");
   }
@@ -36,22 +39,12 @@ Node::Node(const NodeConfig& config)
     audience_ = std::make_unique<Audience>(id_, config.hearers, listeners_, config.movement, config.air);
   if (config.air) {
     // Each frame of the paper's agent outdates the last. Contiki's queue holds eight.
-    const std::size_t queue = host_ ? 8 : 1;
+    const std::size_t queue = hosted_ ? 8 : 1;
     transceiver_ = std::make_unique<Transceiver>(config.radio, *config.air, *audience_, queue,
                                                  Random(config.air_key), config.start);
   }
   if (config.explains) firmware().decisions().open();
-  faults_.assign(config.faults.rbegin(), config.faults.rend());
   while (oscillator_.next_change() <= config.start) oscillator_.apply_next_change();
-}
-
-void Node::hear(std::size_t slot, const Frame& frame, TrueTime arrival, Recorder& recorder) {
-  if (next_change_ <= arrival) catch_up(std::min(arrival, end_), recorder);
-  if (status_ != Status::running) {
-    ++dropped_;
-    return;
-  }
-  count_heard(firmware().receive(slot, frame, read(arrival)), frame, arrival, recorder);
 }
 
 void Node::hear_from_radio(TrueTime now, Recorder& recorder) {
@@ -73,17 +66,6 @@ void Node::take_deliveries(TrueTime now, Recorder& recorder) {
   }
 }
 
-inline void Node::count_heard(bool is_news, const Frame& frame, TrueTime time, Recorder& recorder) {
-  if (is_news) {
-    ++delivered_;
-    bytes_received_ += bytes_of(frame);
-    if (time <= end_) record(time, recorder);
-  } else {
-    ++stale_;
-  }
-  report_decisions(time, recorder);
-}
-
 std::optional<Outgoing> Node::act(TrueTime now, Recorder& recorder) {
   if (next_change_ <= now + kInstant) catch_up(now + kInstant, recorder);
   if (transceiver_) {
@@ -99,10 +81,10 @@ std::optional<Outgoing> Node::act(TrueTime now, Recorder& recorder) {
 }
 
 TrueTime Node::next_stop() const {
-  const auto next = std::find_if(faults_.rbegin(), faults_.rend(), [](const Fault& fault) {
+  const auto next = std::ranges::find_if(faults_, [](const Fault& fault) {
     return fault.kind == Fault::Kind::pause || fault.kind == Fault::Kind::kill;
   });
-  return next == faults_.rend() ? TrueTime{kNever} : next->time;
+  return next == faults_.end() ? TrueTime{kNever} : next->time;
 }
 
 void Node::finish(TrueTime now) {
@@ -117,10 +99,10 @@ inline std::optional<Frame> Node::decide(TrueTime now, Recorder& recorder) {
   const LocalTime horizon = std::max(read(now + kInstant), firmware().deadline());
   const std::optional<Transmission> sent = firmware().decide(read(now), horizon);
   record(now, recorder);
-  report_decisions(now, recorder);
+  if (explains_) report_decisions(now, recorder);
   if (!sent) return std::nullopt;
   ++broadcasts_;
-  bytes_sent_ += bytes_of(sent->frame);
+  if (hosted_) hosted_->bytes_sent += bytes_of(sent->frame);
   const Trajectory& state = firmware().trajectory();
   recorder.on_broadcast(
       id_, {recorded_, sent->frame.message.sequence, sent->cause, state.value, state.local_reading()});
@@ -132,6 +114,8 @@ Tally Node::tally(const Radio& radio) const {
   const auto mean = [](std::uint64_t bytes, std::uint64_t count) {
     return count == 0 ? 0 : static_cast<double>(bytes) / static_cast<double>(count);
   };
+  const std::uint64_t bytes_sent = hosted_ ? hosted_->bytes_sent : broadcasts_ * datagram_bytes_;
+  const std::uint64_t bytes_received = hosted_ ? hosted_->bytes_received : delivered_ * datagram_bytes_;
   Tally tally{
       .broadcasts = broadcasts_,
       .sent = audience_ ? audience_->packets() : broadcasts_ * listeners_,
@@ -139,10 +123,10 @@ Tally Node::tally(const Radio& radio) const {
       .delivered = delivered_,
       .dropped = dropped_,
       .stale = stale_,
-      .bytes_sent = bytes_sent_,
-      .bytes_received = bytes_received_,
-      .energy = static_cast<double>(broadcasts_) * radio.send_energy(mean(bytes_sent_, broadcasts_)) +
-                static_cast<double>(delivered_) * radio.receive_energy(mean(bytes_received_, delivered_)),
+      .bytes_sent = bytes_sent,
+      .bytes_received = bytes_received,
+      .energy = static_cast<double>(broadcasts_) * radio.send_energy(mean(bytes_sent, broadcasts_)) +
+                static_cast<double>(delivered_) * radio.receive_energy(mean(bytes_received, delivered_)),
       .timeouts = firmware().timeouts()};
   if (transceiver_) transceiver_->add_to(tally);
   return tally;
@@ -165,8 +149,8 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
     } else if (hold_at_ <= time) {
       firmware().hold(read(time));
     } else {
-      apply(faults_.back());
-      faults_.pop_back();
+      apply(faults_.front());
+      faults_.pop_front();
     }
     if (transceiver_) transceiver_->set_clock_rate(oscillator_.rate());
     record(time, recorder);
@@ -178,13 +162,13 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
 }
 
 void Node::find_next_change() {
-  const TrueTime fault = faults_.empty() ? TrueTime{kNever} : faults_.back().time;
+  const TrueTime fault = faults_.empty() ? TrueTime{kNever} : faults_.front().time;
   next_change_ = killed() ? TrueTime{kNever} : std::min({oscillator_.next_change(), hold_at_, fault});
 }
 
 void Node::amend(std::span<const Fault> faults, const OscillatorConfig& oscillator, Recorder& recorder) {
-  for (const Fault& fault : faults)
-    faults_.insert(std::ranges::lower_bound(faults_, fault.time, std::greater(), &Fault::time), fault);
+  faults_.merge({faults.begin(), faults.end()},
+                [](const Fault& one, const Fault& other) { return one.time < other.time; });
   const bool waiting = status_ == Status::waiting;
   const double rate = oscillator_.rate();
   oscillator_ = Oscillator(oscillator);
@@ -227,26 +211,19 @@ void Node::apply(const Fault& fault) {
   }
 }
 
-inline void Node::record(TrueTime time, Recorder& recorder) {
-  recorded_ = std::max(recorded_, time);
-  const Firmware& running = firmware();
-  const Trajectory& trajectory = running.trajectory();
-  const LocalTime now = oscillator_.read(recorded_);
-  recorder.on_state(id_, {recorded_, killed() ? 0 : oscillator_.rate(),
-                          now == trajectory.time ? trajectory : trajectory.at(now, running.clock_rule())});
-  if (host_ && host_->components().size() > 1) record_components(now, recorder);
-  if (root_ == (running.is_root() && !killed())) return;
+void Node::record_components_and_root(Recorder& recorder) {
+  if (hosted_ && hosted_->host.components().size() > 1) {
+    const LocalTime now = oscillator_.read(recorded_);
+    std::vector<Component> rest;
+    for (const Line& line : hosted_->host.components().subspan(1)) rest.push_back({line.at(now), line.slope});
+    recorder.on_components(id_, rest);
+  }
+  if (root_ == (firmware().is_root() && !killed())) return;
   root_ = !root_;
   recorder.on_root(id_, root_);
 }
 
-void Node::record_components(LocalTime now, Recorder& recorder) const {
-  std::vector<Component> rest;
-  for (const Line& line : host_->components().subspan(1)) rest.push_back({line.at(now), line.slope});
-  recorder.on_components(id_, rest);
-}
-
-inline void Node::report_decisions(TrueTime time, Recorder& recorder) {
+void Node::report_decisions(TrueTime time, Recorder& recorder) {
   firmware().decisions().drain([&](const Decision& decision) { recorder.on_decision(id_, time, decision); });
 }
 

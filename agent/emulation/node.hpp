@@ -7,6 +7,7 @@
 //   node.finish(end);
 #pragma once
 
+#include <forward_list>
 #include <optional>
 #include <vector>
 
@@ -65,7 +66,8 @@ class Node {
   // Counts a packet that its link lost or doubled.
   void count(const Fate& fate) { ++(fate.copies == 0 ? dropped_ : duplicated_); }
   // A packet still on its way at the end is counted, but changes no record.
-  void hear(std::size_t slot, const Frame& frame, TrueTime arrival, Recorder& recorder);
+  template <AnyRecorder R>
+  void hear(std::size_t slot, const Frame& frame, TrueTime arrival, R& recorder);
   // Only on a shared channel, as soon as the sender has announced the frame.
   void sense(const Incoming& incoming, TrueTime now) {
     transceiver_->add(incoming, bytes_of(incoming.sent.frame), std::min({now, next_change_, end_}));
@@ -86,7 +88,7 @@ class Node {
 
   // The paper's agent, if that is what runs here.
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): see firmware()
-  [[nodiscard]] const Machine* machine() const { return host_ ? nullptr : &*machine_; }
+  [[nodiscard]] const Machine* machine() const { return hosted_ ? nullptr : &*machine_; }
   [[nodiscard]] ClockRule clock_rule() const { return firmware().clock_rule(); }
   [[nodiscard]] bool killed() const { return status_ == Status::killed; }
   [[nodiscard]] Tally tally(const Radio& radio) const;
@@ -97,11 +99,20 @@ class Node {
 
  private:
   enum class Status : std::uint8_t { waiting, running, paused, killed };
+  // Any algorithm but the paper's, whose datagrams all have one size.
+  struct Hosted {
+    Hosted(const AlgorithmDefinition& definition, const NodeConfig& config)
+        : host(definition, config.agent, config.role) {}
+
+    Host host;
+    std::uint64_t bytes_sent = 0;
+    std::uint64_t bytes_received = 0;
+  };
 
   // NOLINTBEGIN(bugprone-unchecked-optional-access): there is a machine wherever there is no host
-  [[nodiscard]] Firmware& firmware() { return host_ ? *host_ : static_cast<Firmware&>(*machine_); }
+  [[nodiscard]] Firmware& firmware() { return hosted_ ? hosted_->host : static_cast<Firmware&>(*machine_); }
   [[nodiscard]] const Firmware& firmware() const {
-    return host_ ? *host_ : static_cast<const Firmware&>(*machine_);
+    return hosted_ ? hosted_->host : static_cast<const Firmware&>(*machine_);
   }
   // NOLINTEND(bugprone-unchecked-optional-access)
   // To the nearest tick, so that timestamps are not early on average.
@@ -116,18 +127,20 @@ class Node {
   }
   [[nodiscard]] LocalTime first_tick_from(LocalTime time) const;
   [[nodiscard]] std::uint32_t bytes_of(const Frame& frame) const {
-    return host_ ? datagram_bytes(frame.payload.size()) : datagram_bytes_;
+    return hosted_ ? datagram_bytes(frame.payload.size()) : datagram_bytes_;
   }
   std::optional<Frame> decide(TrueTime now, Recorder& recorder);
   void hear_from_radio(TrueTime now, Recorder& recorder);
   void take_deliveries(TrueTime now, Recorder& recorder);
   // The next pause, or the kill.
   [[nodiscard]] TrueTime next_stop() const;
-  void count_heard(bool is_news, const Frame& frame, TrueTime time, Recorder& recorder);
+  template <AnyRecorder R>
+  void count_heard(bool is_news, const Frame& frame, TrueTime time, R& recorder);
   void apply(const Fault& fault);
   void find_next_change();
-  void record(TrueTime time, Recorder& recorder);
-  void record_components(LocalTime now, Recorder& recorder) const;
+  template <AnyRecorder R>
+  void record(TrueTime time, R& recorder);
+  void record_components_and_root(Recorder& recorder);
   void report_decisions(TrueTime time, Recorder& recorder);
 
   Oscillator oscillator_;
@@ -136,26 +149,60 @@ class Node {
   TrueTime end_;
   double tick_;
   std::uint64_t delivered_ = 0;
-  std::uint64_t bytes_received_ = 0;
   std::uint32_t id_;
+  std::uint32_t listeners_;
   std::uint32_t datagram_bytes_;  // of the paper's agent
   Status status_ = Status::waiting;
   bool root_ = false;  // as last recorded
+  bool plain_;         // the paper's agent and no leader, so that a state is all that there is to record
+  bool explains_;
   std::unique_ptr<Transceiver> transceiver_;
   // One of these is the firmware. The paper's agent lies in place, which spares a large simulation a cache
   // miss for each packet.
-  std::unique_ptr<Host> host_;
+  std::unique_ptr<Hosted> hosted_;
   std::optional<Machine> machine_;
 
-  std::vector<Fault> faults_;  // those to come, the next one last
-  TrueTime hold_at_{kNever};   // when a paused agent's state stops
+  std::forward_list<Fault> faults_;  // those to come
+  TrueTime hold_at_{kNever};         // when a paused agent's state stops
   std::unique_ptr<Audience> audience_;
-  std::uint32_t listeners_;
   std::uint64_t broadcasts_ = 0;
-  std::uint64_t bytes_sent_ = 0;
   std::uint64_t duplicated_ = 0;
   std::uint64_t dropped_ = 0;
   std::uint64_t stale_ = 0;
 };
+
+// What follows is done for every packet. It is here so that a simulator's loop can have it inline.
+
+template <AnyRecorder R>
+void Node::hear(std::size_t slot, const Frame& frame, TrueTime arrival, R& recorder) {
+  if (next_change_ <= arrival) catch_up(std::min(arrival, end_), recorder);
+  if (status_ != Status::running) {
+    ++dropped_;
+    return;
+  }
+  count_heard(firmware().receive(slot, frame, read(arrival)), frame, arrival, recorder);
+}
+
+template <AnyRecorder R>
+void Node::count_heard(bool is_news, const Frame& frame, TrueTime time, R& recorder) {
+  if (is_news) {
+    ++delivered_;
+    if (hosted_) hosted_->bytes_received += bytes_of(frame);
+    if (time <= end_) record(time, recorder);
+  } else {
+    ++stale_;
+  }
+  if (explains_) report_decisions(time, recorder);
+}
+
+template <AnyRecorder R>
+void Node::record(TrueTime time, R& recorder) {
+  recorded_ = std::max(recorded_, time);
+  StateRecord state{recorded_, killed() ? 0 : oscillator_.rate(), firmware().trajectory()};
+  if (const LocalTime now = oscillator_.read(recorded_); now != state.trajectory.time)
+    state.trajectory = state.trajectory.at(now, clock_rule());
+  recorder.on_state(id_, state);
+  if (!plain_) record_components_and_root(recorder);
+}
 
 }  // namespace entrain

@@ -34,13 +34,14 @@ class Oscillator {
   [[nodiscard]] TrueTime when(LocalTime reading) const { return since_ + (reading - reading_) * period_; }
   [[nodiscard]] double rate() const { return rate_; }
 
-  [[nodiscard]] TrueTime next_change() const { return next_change_; }
+  [[nodiscard]] TrueTime next_change() const { return drift_ ? drift_->next_change : TrueTime{kNever}; }
   void apply_next_change();
 
  private:
   // Absent for the common clock whose rate never changes.
   struct Drift {
     OscillatorConfig config;
+    TrueTime next_change;
     std::size_t changes_done = 0;
     std::size_t points_done = 0;
     std::uint64_t steps_done = 0;
@@ -52,7 +53,6 @@ class Oscillator {
   LocalTime reading_;
   double rate_;
   double period_;
-  TrueTime next_change_{kNever};
   std::unique_ptr<Drift> drift_;
 };
 

@@ -1,6 +1,7 @@
 // What an agent reports, in either driver. One analysis reads both.
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <span>
 
@@ -44,6 +45,9 @@ class Recorder {
   // Only from a node that explains itself.
   virtual void on_decision(std::uint32_t /*agent*/, TrueTime /*time*/, const Decision& /*decision*/) {}
 };
+
+template <class R>
+concept AnyRecorder = std::derived_from<R, Recorder>;
 
 // For what happens after the end of a run.
 class NoRecorder final : public Recorder {

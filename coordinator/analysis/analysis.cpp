@@ -1,6 +1,7 @@
 #include "coordinator/analysis/analysis.hpp"
 
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 namespace entrain {
@@ -41,14 +42,6 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
   if (sink != nullptr || !plan.timeline.empty()) next_sample_ = {0};
 }
 
-void Analysis::on_state(AgentIndex agent, const StateRecord& record) {
-  if (record.time > now_) advance(record.time);
-  if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
-  const analysis::Line before = population_.line(agent, now_);
-  population_.set(agent, record);
-  on_new_line(agent, before, population_.line_of(record, now_), moments_.front());
-}
-
 void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) {
   for (std::size_t component = 1; component <= rest.size(); ++component) {
     const analysis::Line before = population_.line(agent, now_, component);
@@ -57,11 +50,7 @@ void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) 
   }
 }
 
-[[gnu::always_inline]] inline void Analysis::on_new_line(AgentIndex agent, analysis::Line before,
-                                                         analysis::Line after, analysis::Moments& moments) {
-  // A birth or a death has made the moments invalid.
-  if (population_.alive(agent) && moments.valid()) moments.replace(before, after);
-  if (!converging_) return;
+void Analysis::bound_change(AgentIndex agent, analysis::Line before, analysis::Line after) {
   weighted_slope_squares_ += degree_[agent] * (after.slope * after.slope - before.slope * before.slope);
   const double jump = std::abs(after.value - before.value);
   own_.jump(jump, degree_[agent]);
@@ -103,12 +92,13 @@ void Analysis::advance(TrueTime time) {
   integrate(time);
 }
 
-void Analysis::integrate(TrueTime time) {
+inline void Analysis::integrate(TrueTime time) {
   const double seconds = time - now_;
   analysis::Quadratic spread;
-  for (std::size_t component = 0; component < moments_.size(); ++component) {
-    if (moments_[component].needs_rebase()) moments_[component].rebase(population_, now_, component);
-    spread += moments_[component].spread();
+  for (analysis::Moments& moments : moments_) {
+    if (moments.needs_rebase())
+      moments.rebase(population_, now_, static_cast<std::size_t>(&moments - moments_.data()));
+    spread += moments.spread();
   }
   if (settling_) settling_->watch(spread, {now_.seconds, broadcasts_}, seconds);
   if (converging_) watch_crossings(spread, seconds);
@@ -207,8 +197,7 @@ void Analysis::sample(TrueTime time, bool on_grid) {
   clock_recovery_.observe(time, network.clock_max - network.clock_min);
   if (sink == nullptr) return;
   const double lambda = plan_.law.lambda.value_or(1);
-  network.v1 = population_.lyapunov(1, time).constant;
-  network.v2 = population_.lyapunov(0, time).constant;
+  std::tie(network.v1, network.v2) = population_.v1_and_v2(time);
   network.v_lambda = lambda * network.v1 + (1 - lambda) * network.v2;
   sink->on_network_sample(time, network);
 }

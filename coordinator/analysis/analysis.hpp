@@ -54,7 +54,14 @@ class Analysis final : public Recorder {
   Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions = {});
 
   // A record from before the last one counts from the last one's time.
-  void on_state(AgentIndex agent, const StateRecord& record) override;
+  void on_state(AgentIndex agent, const StateRecord& record) override {
+    if (record.time > now_) advance(record.time);
+    if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
+    const analysis::Line before = population_.line(agent, now_);
+    const analysis::Line after = population_.line_of(record, now_);
+    population_.set(agent, record);
+    on_new_line(agent, before, after, moments_.front());
+  }
   void on_components(AgentIndex agent, std::span<const Component> rest) override;
   void on_broadcast(AgentIndex agent, const BroadcastRecord& record) override;
   void on_root(AgentIndex agent, bool root) override { clock_window_.hops().set_root(agent, root); }
@@ -78,7 +85,13 @@ class Analysis final : public Recorder {
  private:
   void advance(TrueTime time);
   void on_new_rate(AgentIndex agent, double rate);
-  void on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after, analysis::Moments& moments);
+  void on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after,
+                   analysis::Moments& moments) {
+    // A birth or a death has made the moments invalid.
+    if (population_.alive(agent) && moments.valid()) moments.replace(before, after);
+    if (converging_) bound_change(agent, before, after);
+  }
+  void bound_change(AgentIndex agent, analysis::Line before, analysis::Line after);
   void integrate(TrueTime time);
   void watch_crossings(const analysis::Quadratic& spread, double seconds);
   [[nodiscard]] double final_limit() const;

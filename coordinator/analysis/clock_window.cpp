@@ -64,13 +64,7 @@ void ClockWindow::read(const Population& population, TrueTime time, Purpose purp
   spread_.peak = std::max(spread_.peak, latest - earliest);
   if (purpose != Purpose::sample && latest - earliest <= neighbours_.peak) return;
 
-  double worst = 0;
-  for (AgentIndex agent = 0; agent < population.size(); ++agent) {
-    for (const LinkIndex link : network_.links_of(agent)) {
-      const double gap = std::abs(clocks_[agent] - clocks_[network_.sender[link]]);
-      if (gap > worst && model_.in_range(agent, network_.sender[link], time)) worst = gap;
-    }
-  }
+  const double worst = widest_link(time);
   neighbours_.peak = std::max(neighbours_.peak, worst);
   if (purpose != Purpose::sample) return;
   spread_.samples.push_back(latest - earliest);
@@ -78,21 +72,37 @@ void ClockWindow::read(const Population& population, TrueTime time, Purpose purp
   if (!model_.movement) hops_.add(clocks_);
 }
 
+double ClockWindow::widest_link(TrueTime time) const {
+  const auto widest_of = [this](const auto& is_up) {
+    double widest = 0;
+    for (AgentIndex agent = 0; agent < clocks_.size(); ++agent) {
+      for (const LinkIndex link : network_.links_of(agent)) {
+        const double gap = std::abs(clocks_[agent] - clocks_[network_.sender[link]]);
+        if (gap > widest && is_up(agent, network_.sender[link])) widest = gap;
+      }
+    }
+    return widest;
+  };
+  if (!model_.movement) return widest_of([](AgentIndex, AgentIndex) { return true; });
+  return widest_of([&](AgentIndex one, AgentIndex other) { return model_.in_range(one, other, time); });
+}
+
 // Over the agents that lived from the last reading to this one, so that a death does not move the mean.
 void ClockWindow::follow_mean_clock(TrueTime time) {
   double gained = 0;
   double agents = 0;
+  const double elapsed = time - last_time_;
+  const bool may_jump = !model_.has_law();
   for (std::size_t agent = 0; agent < last_clocks_.size(); ++agent) {
-    const double gain = clocks_[agent] - last_clocks_[agent] - (time - last_time_);
+    const double gain = clocks_[agent] - last_clocks_[agent] - elapsed;
     // A clock protocol sets a restarted agent's clock in one jump, which is no drift.
-    if (std::isnan(gain) || (!model_.has_law() && model_.lives(static_cast<AgentIndex>(agent)).size() > 1))
-      continue;
+    if (std::isnan(gain) || (may_jump && model_.lives(static_cast<AgentIndex>(agent)).size() > 1)) continue;
     gained += gain;
     ++agents;
   }
   if (agents > 0) {
     gained_ += gained / agents;
-    span_ += time - last_time_;
+    span_ += elapsed;
   }
   last_clocks_ = clocks_;
   last_time_ = time;

@@ -45,6 +45,7 @@ class ClockWindow {
 
   void read_next(const Population& population);
   void read(const Population& population, TrueTime time, Purpose purpose);
+  [[nodiscard]] double widest_link(TrueTime time) const;
   void follow_mean_clock(TrueTime time);
   [[nodiscard]] bool is_growing() const;
 

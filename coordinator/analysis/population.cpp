@@ -3,9 +3,8 @@
 namespace entrain::analysis {
 namespace {
 
-void add_square(Quadratic& sum, double weight, Line from, Line to) {
-  const double value = from.value - to.value;
-  const double slope = from.slope - to.slope;
+void add_square(Quadratic& sum, double weight, Line gap) {
+  const auto [value, slope] = gap;
   sum.constant += weight * value * value;
   sum.linear += 2 * weight * value * slope;
   sum.square += weight * slope * slope;
@@ -40,27 +39,44 @@ Population::Population(const Plan& plan)
   for (auto& component : rest_) component.resize(plan.agents());
 }
 
+// Of each live agent from the mean, and across each link between two such, with its weight.
+template <class OnAgent, class OnLink>
+void Population::for_each_gap(TrueTime time, bool with_links, const OnAgent& on_agent,
+                              const OnLink& on_link) const {
+  for (std::size_t component = 0; component < components(); ++component) {
+    const auto [mean, live] =
+        mean_and_count(*this, [&](AgentIndex agent) { return lines_[agent] = line(agent, time, component); });
+    const bool all_alive = live == size();
+    for (AgentIndex agent = 0; agent < size(); ++agent) {
+      if (!all_alive && !alive(agent)) continue;
+      const Line own = lines_[agent];
+      on_agent(Line{own.value - mean.value, own.slope - mean.slope});
+      if (!with_links) continue;
+      for (const LinkIndex link : network_.links_of(agent)) {
+        const AgentIndex other = network_.sender[link];
+        if (all_alive || alive(other))
+          on_link(network_.weight[link],
+                  Line{own.value - lines_[other].value, own.slope - lines_[other].slope});
+      }
+    }
+  }
+}
+
 Quadratic Population::lyapunov(double lambda, TrueTime time) const {
   Quadratic sum;
-  for (std::size_t component = 0; component < components(); ++component)
-    add_lyapunov(lambda, time, component, sum);
+  for_each_gap(
+      time, lambda != 1, [&](Line gap) { add_square(sum, lambda / 2, gap); },
+      [&](double weight, Line gap) { add_square(sum, (1 - lambda) / 4 * weight, gap); });
   return sum;
 }
 
-void Population::add_lyapunov(double lambda, TrueTime time, std::size_t component, Quadratic& sum) const {
-  const auto [mean, live] =
-      mean_and_count(*this, [&](AgentIndex agent) { return lines_[agent] = line(agent, time, component); });
-  const bool all_alive = live == size();
-  for (AgentIndex agent = 0; agent < size(); ++agent) {
-    if (!all_alive && !alive(agent)) continue;
-    add_square(sum, lambda / 2, lines_[agent], mean);
-    if (lambda == 1) continue;
-    for (const LinkIndex link : network_.links_of(agent)) {
-      const AgentIndex other = network_.sender[link];
-      if (!all_alive && !alive(other)) continue;
-      add_square(sum, (1 - lambda) / 4 * network_.weight[link], lines_[agent], lines_[other]);
-    }
-  }
+std::pair<double, double> Population::v1_and_v2(TrueTime time) const {
+  double v1 = 0;
+  double v2 = 0;
+  for_each_gap(
+      time, true, [&](Line gap) { v1 += 0.5 * gap.value * gap.value; },
+      [&](double weight, Line gap) { v2 += 0.25 * weight * gap.value * gap.value; });
+  return {v1, v2};
 }
 
 void Moments::rebase(const Population& population, TrueTime time, std::size_t component) {

@@ -76,11 +76,14 @@ class Population {
 
   // lambda V1 + (1 - lambda) V2 from `time` on, summed afresh over all components.
   [[nodiscard]] Quadratic lyapunov(double lambda, TrueTime time) const;
+  // Each of the two at that time.
+  [[nodiscard]] std::pair<double, double> v1_and_v2(TrueTime time) const;
 
  private:
   struct alignas(kCacheLine) Latest : StateRecord {};
 
-  void add_lyapunov(double lambda, TrueTime time, std::size_t component, Quadratic& sum) const;
+  template <class OnAgent, class OnLink>
+  void for_each_gap(TrueTime time, bool with_links, const OnAgent& on_agent, const OnLink& on_link) const;
 
   const topology::Network& network_;
   ClockRule rule_;

@@ -12,6 +12,8 @@
 namespace entrain::live {
 namespace {
 
+constexpr double kSlice = 0.005;  // real seconds
+
 Correction correction_for(const std::vector<Correction>& corrections, const control::JournalEntry& entry) {
   return entry.clock() < corrections.size() ? corrections[entry.clock()] : Correction{};
 }
@@ -55,11 +57,11 @@ void Collector::add(const control::JournalEntry& entry) {
     BroadcastRecord record = transport::unpack(broadcast);
     if (!std::isfinite(record.time.seconds)) continue;
     record.time = std::clamp(correct(record.time.seconds), TrueTime{0}, TrueTime{plan_.duration});
-    waiting_.emplace(record.time, Item{agent, record});
+    hold({record.time, agent, record});
   }
   for (const auto& receipt : records.receipts()) {
     if (receipt.sender() >= plan_.agents() || !std::isfinite(receipt.time())) continue;
-    waiting_.emplace(correct(receipt.time()), Item{receipt.sender(), Receipt{receipt.sequence(), agent}});
+    hold({correct(receipt.time()), receipt.sender(), Receipt{receipt.sequence(), agent}});
   }
   for (const float seconds : records.lateness()) {
     lateness_.add(seconds);
@@ -82,29 +84,41 @@ void Collector::add_state(AgentIndex agent, const control::Records::State& state
     record.time = {0};
   }
   if (record.time.seconds <= plan_.duration)
-    waiting_.emplace(record.time, Item{agent, State{record, state.root(), std::move(rest)}});
+    hold({record.time, agent, State{record, state.root(), std::move(rest)}});
+}
+
+void Collector::hold(Item item) {
+  waiting_[std::floor(item.time.seconds / (kSlice * speed_))].push_back(std::move(item));
 }
 
 void Collector::release(TrueTime time) {
-  for (; !waiting_.empty() && waiting_.begin()->first <= time; waiting_.erase(waiting_.begin())) {
-    const auto& [when, item] = *waiting_.begin();
-    Sendings& sendings = sendings_[item.agent];
-    if (const auto* state = std::get_if<State>(&item.record)) {
-      analysis_.on_state(item.agent, state->record);
-      analysis_.on_components(item.agent, state->rest);
-      analysis_.on_root(item.agent, state->root && state->record.rate > 0);
-    } else if (const auto* broadcast = std::get_if<BroadcastRecord>(&item.record)) {
-      analysis_.on_broadcast(item.agent, *broadcast);
-      sendings[broadcast->sequence % sendings.size()] = {broadcast->sequence, when};
-    } else {
-      // A later broadcast in the packet's place gives a lower bound; an earlier one means the clocks' error
-      // hides it.
-      const auto [wanted, listener] = std::get<Receipt>(item.record);
-      const auto [sequence, sent] = sendings[wanted % sendings.size()];
-      const double latency = sequence >= wanted ? (when - sent) / speed_ : 0;
-      latency_.add(latency);
-      if (sequence == wanted) stall_.add(latency, listener);
-    }
+  std::vector<std::pair<double, const Item*>> order;  // those of one time as they came
+  while (!waiting_.empty() && waiting_.begin()->first + 1 <= time.seconds / (kSlice * speed_)) {
+    order.clear();
+    for (const Item& item : waiting_.begin()->second) order.emplace_back(item.time.seconds, &item);
+    std::ranges::sort(order);
+    for (const auto& [when, item] : order) analyse(*item);
+    waiting_.erase(waiting_.begin());
+  }
+}
+
+void Collector::analyse(const Item& item) {
+  Sendings& sendings = sendings_[item.agent];
+  if (const auto* state = std::get_if<State>(&item.record)) {
+    analysis_.on_state(item.agent, state->record);
+    analysis_.on_components(item.agent, state->rest);
+    analysis_.on_root(item.agent, state->root && state->record.rate > 0);
+  } else if (const auto* broadcast = std::get_if<BroadcastRecord>(&item.record)) {
+    analysis_.on_broadcast(item.agent, *broadcast);
+    sendings[broadcast->sequence % sendings.size()] = {broadcast->sequence, item.time};
+  } else {
+    // A later broadcast in the packet's place gives a lower bound; an earlier one means the clocks' error
+    // hides it.
+    const auto [wanted, listener] = std::get<Receipt>(item.record);
+    const auto [sequence, sent] = sendings[wanted % sendings.size()];
+    const double latency = sequence >= wanted ? (item.time - sent) / speed_ : 0;
+    latency_.add(latency);
+    if (sequence == wanted) stall_.add(latency, listener);
   }
 }
 

@@ -16,7 +16,8 @@ class Collector {
   Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections = {});
 
   void add(const control::JournalEntry& entry);
-  // Analyses the records up to `time`. One that comes later than this expects is analysed out of place.
+  // Analyses the records up to `time`, but for its last few real milliseconds. One that comes later than this
+  // expects is analysed out of place.
   void release(TrueTime time);
 
   [[nodiscard]] Metrics metrics() const { return analysis_.metrics(); }
@@ -35,6 +36,7 @@ class Collector {
     std::vector<Component> rest;
   };
   struct Item {
+    TrueTime time;
     AgentIndex agent;
     std::variant<State, BroadcastRecord, Receipt> record;
   };
@@ -42,13 +44,16 @@ class Collector {
   using Sendings = std::array<std::pair<std::uint64_t, TrueTime>, 16>;
 
   void add_state(AgentIndex agent, const control::Records::State& state, const Correction& correct);
+  void hold(Item item);
+  void analyse(const Item& item);
   [[nodiscard]] Outcome outcome_with(const Metrics& metrics) const;
 
   const Plan& plan_;
   double speed_;
   std::vector<Correction> corrections_;
   Analysis analysis_;
-  std::multimap<TrueTime, Item> waiting_;  // those of one time as they came
+  // As they came, by the number of their slice of time. One order for all would cost several times as much.
+  std::map<double, std::vector<Item>> waiting_;
   std::vector<Sendings> sendings_;
   std::map<std::pair<AgentIndex, std::uint32_t>, std::pair<Tally, RadioTally>> tallies_;  // for each life
   std::vector<Placement> placements_;

@@ -93,7 +93,7 @@ std::vector<LinkIndex> selected_links(const Value& change, const Roster& roster,
 
 void edit_links(const std::vector<LinkIndex>& links, TrueTime time, const Edit& edit, Plan& plan) {
   std::map<std::uint32_t, std::vector<LinkIndex>> by_profile;
-  for (const LinkIndex link : links) by_profile[plan.profile_of_link[link]].push_back(link);
+  for (const LinkIndex link : links) by_profile[plan.profile_index(link)].push_back(link);
   for (const auto& [index, members] : by_profile) {
     LinkSettings settings = plan.link_profiles[index].back().settings;
     edit(settings);
@@ -104,6 +104,7 @@ void edit_links(const std::vector<LinkIndex>& links, TrueTime time, const Edit& 
       plan.link_profiles.push_back(LinkProfile(plan.link_profiles[index]));
       plan.links_in_profile[index] -= members.size();
       plan.links_in_profile.push_back(members.size());
+      plan.profile_of_link.resize(plan.network.links());
       for (const LinkIndex link : members) plan.profile_of_link[link] = target;
     }
     LinkProfile& profile = plan.link_profiles[target];
@@ -156,7 +157,6 @@ void read_links(const Value& section, const Roster& roster, Plan& plan) {
   read_settings(section.keys(setting_keys({"overrides"})), plan.link_defaults);
   plan.link_profiles = {{{kFromTheBeacons, plan.link_defaults}}};
   plan.links_in_profile = {plan.network.links()};
-  plan.profile_of_link.assign(plan.network.links(), 0);
   apply_file_hints(section, plan);
   for (const Value& change : section.at("overrides").items())
     change_links(change, kFromTheBeacons, roster, plan);

@@ -61,6 +61,7 @@ void add_measured_loss(Plan& plan) {
   }
   plan.link_profiles = std::move(profiles);
   plan.links_in_profile.assign(plan.network.links(), 1);
+  plan.profile_of_link.resize(plan.network.links());
   std::iota(plan.profile_of_link.begin(), plan.profile_of_link.end(), 0);
   warn_of_deaf_agents(plan);
 }

@@ -75,7 +75,7 @@ struct Model {
   LinkSettings link_defaults;
   std::vector<LinkProfile> link_profiles;
   std::vector<std::size_t> links_in_profile;
-  std::vector<std::uint32_t> profile_of_link;
+  std::vector<std::uint32_t> profile_of_link;  // empty while there is only one profile
 
   Radio radio;
   double idle_power = 0;          // W
@@ -94,8 +94,11 @@ struct Model {
   [[nodiscard]] AgentIndex agents() const { return network.agents(); }
   [[nodiscard]] const std::vector<Life>& lives(AgentIndex agent) const;
   [[nodiscard]] const RateSeries& rate_changes_of(AgentIndex agent) const;
+  [[nodiscard]] std::uint32_t profile_index(LinkIndex link) const {
+    return profile_of_link.empty() ? 0 : profile_of_link[link];
+  }
   [[nodiscard]] const LinkProfile& profile(LinkIndex link) const {
-    return link_profiles[profile_of_link[link]];
+    return link_profiles[profile_index(link)];
   }
   [[nodiscard]] std::uint64_t link_key(AgentIndex listener, LinkIndex link) const;
   [[nodiscard]] WeightMatrix weights() const {

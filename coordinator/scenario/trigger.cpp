@@ -100,6 +100,8 @@ void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
   if (std::ranges::any_of(plan.law.every.values, too_short))
     section.at("every").fail("must be at least 1us, or 0 to check at all times");
   law.is_formula() ? read_threshold(section, roster, plan) : read_declared(section, law, roster, plan);
+  for (auto& [name, values] : plan.parameters) values.compact();
+  plan.law.period.compact();
 }
 
 }  // namespace entrain::scenario

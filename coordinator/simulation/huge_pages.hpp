@@ -12,10 +12,10 @@ namespace entrain::simulation {
 
 class HugePages {
  public:
-  // A request for less than one such page gets ordinary memory, as does any where the kernel has none.
-  explicit HugePages(std::size_t bytes)
-      : alignment_{bytes < kPage ? kCacheLine : kPage},
-        start_(static_cast<std::byte*>(::operator new(bytes, alignment_))) {
+  // A small request gets ordinary memory, as does any where the kernel has no such pages.
+  explicit HugePages(std::size_t bytes) : alignment_{bytes < kPage / 2 ? kCacheLine : kPage} {
+    if (bytes >= kPage / 2) bytes += kPage - 1 - (bytes - 1) % kPage;
+    start_ = static_cast<std::byte*>(::operator new(bytes, alignment_));
     if (bytes >= kPage) ::madvise(start_, bytes, MADV_HUGEPAGE);
   }
   HugePages(const HugePages&) = delete;

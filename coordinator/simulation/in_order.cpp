@@ -4,9 +4,8 @@
 #include <chrono>
 #include <cmath>
 
+#include "coordinator/simulation/lookahead.hpp"
 #include "coordinator/simulation/loops.hpp"
-#include "coordinator/simulation/packet_queue.hpp"
-#include "coordinator/simulation/timer_queue.hpp"
 
 namespace entrain::simulation {
 namespace {
@@ -16,8 +15,6 @@ constexpr std::uint64_t kInstantsBetweenChecks = 1 << 14;
 constexpr std::uint64_t kInstantsBetweenClockReadings = 1 << 6;
 constexpr std::chrono::milliseconds kLongestSilence{100};
 constexpr double kStormRate = 1e5;  // broadcasts for each agent and second
-constexpr AgentIndex kMostAgentsInCache = 200;
-constexpr std::size_t kPacketsAhead = 8;
 
 class OrderedLoop {
  public:
@@ -26,7 +23,7 @@ class OrderedLoop {
         plan_(world.plan()),
         analysis_(analysis),
         timers_(plan_.agents()),
-        prefetches_(plan_.agents() > kMostAgentsInCache && !plan_.air) {
+        lookahead_(world, analysis, timers_, packets_) {
     for (const auto& [agent, lives] : plan_.eventful_lives) {
       for (std::size_t life = 1; life < lives.size(); ++life)
         restarts_.emplace_back(lives[life].start, agent);
@@ -72,12 +69,12 @@ class OrderedLoop {
     }
     while (timers_.next_time() <= horizon) {
       due_.push_back(timers_.pop());
-      if (prefetches_) prefetch_for_timers();
+      lookahead_.after_timer();
     }
     do {
       act_on_due(now);
       while (packets_.next_time() <= horizon) {
-        if (prefetches_) prefetch_for_packets();
+        lookahead_.before_packet();
         const Packet packet = packets_.pop();
         Node& node = world_.node(packet.listener);
         node.hear(packet.slot, packets_.frame(packet.frame), now, analysis_);
@@ -134,9 +131,9 @@ class OrderedLoop {
 
   void send(std::uint32_t stored, TrueTime now) {
     const Message& message = packets_.frame(stored).message;
+    lookahead_.before_sending(message.sender);
     for (const OutLink& link : world_.links_from(message.sender)) {
       if (!plan_.in_range(message.sender, link.listener, now)) continue;
-      if (prefetches_ && few_packets()) world_.prefetch_rest_of_listener(link.listener, link.slot);
       const Fate fate = world_.fate_on(link, message, now);
       if (fate.copies != 1) world_.node(link.listener).count(fate);
       for (int copy = 0; copy < fate.copies; ++copy) {
@@ -144,37 +141,6 @@ class OrderedLoop {
       }
     }
     packets_.release(stored);
-  }
-
-  // Most of the time goes in waiting for memory, so it is asked for a few events early. While few packets
-  // wait in line, those to come are the ones that the next timer will cause.
-  [[nodiscard]] bool few_packets() const { return packets_.peek(kPacketsAhead) == nullptr; }
-
-  void prefetch_for_timers() {
-    if (const auto agent = timers_.peek(2)) {
-      world_.prefetch_sender(*agent);
-      timers_.prefetch_timer(*agent);
-      analysis_.prefetch_agent(*agent);
-    }
-    if (const auto agent = timers_.peek(1)) world_.prefetch_rest_of_sender(*agent);
-    if (const auto agent = timers_.peek(0); agent && few_packets()) {
-      const std::span<const OutLink> links = world_.links_from(*agent);
-      for (const OutLink& link : links.first(std::min(links.size(), kPacketsAhead)))
-        prefetch_listener(link.listener);
-    }
-  }
-
-  void prefetch_for_packets() {
-    if (few_packets()) return;
-    prefetch_listener(packets_.peek(kPacketsAhead)->listener);
-    const Packet& nearer = *packets_.peek(kPacketsAhead / 2);
-    world_.prefetch_rest_of_listener(nearer.listener, nearer.slot);
-  }
-
-  void prefetch_listener(AgentIndex agent) {
-    world_.prefetch_listener(agent);
-    timers_.prefetch_timer(agent);
-    analysis_.prefetch_agent(agent);
   }
 
   // Without a window or a min_interval, a law can fire ever faster and never reach the end.
@@ -208,7 +174,7 @@ class OrderedLoop {
   PacketQueue packets_;
   std::vector<AgentIndex> due_;
   std::vector<std::uint32_t> unsent_;  // frames of this instant
-  bool prefetches_;
+  Lookahead lookahead_;
   std::pair<TrueTime, std::uint64_t> storm_watch_;
 };
 

@@ -21,6 +21,10 @@ struct Packet {
 
 class PacketQueue {
  public:
+  PacketQueue() = default;
+  PacketQueue(const PacketQueue&) = delete;
+  PacketQueue& operator=(const PacketQueue&) = delete;
+
   // Keeps the frame until it is released and all its packets are popped.
   std::uint32_t store(const Frame& frame) {
     if (free_.empty()) {
@@ -44,36 +48,28 @@ class PacketQueue {
   // With one delay for all links, packets come in the order of their arrival and never need the heap.
   void push(const Packet& packet) {
     ++frames_[packet.frame].users;
-    if (head_ < ordered_.size() && packet.arrival < ordered_.back().arrival) {
+    next_time_ = std::min(next_time_, packet.arrival);
+    if (head_ != tail_ && packet.arrival < tail_[-1].arrival) {
       heap_.push_back(packet);
       std::ranges::push_heap(heap_, std::greater(), &Packet::arrival);
       return;
     }
-    if (head_ > 256 && 2 * head_ > ordered_.size()) {
-      ordered_.erase(ordered_.begin(), ordered_.begin() + static_cast<std::ptrdiff_t>(head_));
-      head_ = 0;
-    }
-    ordered_.push_back(packet);
+    if (tail_ == ordered_.end()) make_room();
+    *tail_++ = packet;
   }
 
-  [[nodiscard]] TrueTime next_time() const {
-    const TrueTime first = head_ < ordered_.size() ? ordered_[head_].arrival : TrueTime{kNever};
-    return heap_.empty() ? first : std::min(first, heap_.front().arrival);
-  }
+  [[nodiscard]] TrueTime next_time() const { return next_time_; }
 
   // A packet that is likely to come `ahead` pops from now, or null.
-  [[nodiscard]] const Packet* peek(std::size_t ahead) const {
-    return head_ + ahead < ordered_.size() ? &ordered_[head_ + ahead] : nullptr;
+  [[nodiscard]] const Packet* peek(std::ptrdiff_t ahead) const {
+    return ahead < tail_ - head_ ? &head_[ahead] : nullptr;
   }
 
   // The caller releases the packet's frame.
   Packet pop() {
-    if (heap_.empty() || (head_ < ordered_.size() && ordered_[head_].arrival <= heap_.front().arrival)) {
-      return ordered_[head_++];
-    }
-    std::ranges::pop_heap(heap_, std::greater(), &Packet::arrival);
-    const Packet packet = heap_.back();
-    heap_.pop_back();
+    const Packet packet = head_ != tail_ && head_->arrival <= next_time_ ? *head_++ : pop_heap();
+    next_time_ = head_ != tail_ ? head_->arrival : TrueTime{kNever};
+    if (!heap_.empty()) next_time_ = std::min(next_time_, heap_.front().arrival);
     return packet;
   }
 
@@ -83,11 +79,27 @@ class PacketQueue {
     std::uint32_t users = 0;
   };
 
+  Packet pop_heap() {
+    std::ranges::pop_heap(heap_, std::greater(), &Packet::arrival);
+    const Packet packet = heap_.back();
+    heap_.pop_back();
+    return packet;
+  }
+  [[gnu::noinline]] void make_room() {
+    const std::ptrdiff_t waiting = tail_ - head_;
+    ordered_.erase(ordered_.begin(), head_);
+    ordered_.resize(2 * static_cast<std::size_t>(waiting) + 64);
+    head_ = ordered_.begin();
+    tail_ = head_ + waiting;
+  }
+
   std::vector<Stored> frames_;
   std::deque<std::string> payloads_;  // which the frames point into; a deque never moves them
   std::vector<std::uint32_t> free_;
-  std::vector<Packet> ordered_;
-  std::size_t head_ = 0;
+  std::vector<Packet> ordered_;  // of which those from `head_` to `tail_` wait
+  std::vector<Packet>::iterator head_ = ordered_.begin();
+  std::vector<Packet>::iterator tail_ = head_;
+  TrueTime next_time_{kNever};
   std::vector<Packet> heap_;
 };
 

@@ -111,15 +111,19 @@ class alignas(kCacheLine) Part {
   }
 
   void prefetch_event(std::size_t index) {
+    const NodeStore& nodes = world_.nodes();
     if (index < events_.size()) {
       const Event& event = events_[index];
-      event.letter != nullptr ? world_.prefetch_listener(event.agent) : world_.prefetch_sender(event.agent);
+      event.letter != nullptr ? nodes.prefetch_head(event.agent) : nodes.prefetch_whole(event.agent);
+      if (event.letter == nullptr) world_.prefetch_first_link_from(event.agent);
       timers_.prefetch_timer(event.agent - first_);
     }
     if (index < kEventsAhead / 2 || index - kEventsAhead / 2 >= events_.size()) return;
-    const Event& event = events_[index - kEventsAhead / 2];
-    event.letter != nullptr ? world_.prefetch_rest_of_listener(event.agent, event.letter->to.slot)
-                            : world_.prefetch_rest_of_sender(event.agent);
+    const auto [agent, letter, time] = events_[index - kEventsAhead / 2];
+    nodes.prefetch_law(agent);
+    if (letter != nullptr) return nodes.prefetch_neighbour(agent, letter->to.slot);
+    nodes.prefetch_neighbours(agent);
+    world_.prefetch_links_from(agent);
   }
 
   // `events` are all those of one agent. One that fails stops, and the others finish the window.

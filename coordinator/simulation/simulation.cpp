@@ -22,7 +22,7 @@ Outcome run_world(const Plan& plan, const SimulationOptions& options) {
   outcome.interrupted = stop.interrupted;
   if (stop.failure) outcome.failures.push_back(*stop.failure);
   analysis.reset();  // to make room for the counts
-  world.close(outcome);
+  world.add_tallies(outcome);
   return outcome;
 }
 

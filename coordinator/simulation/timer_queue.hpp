@@ -38,14 +38,12 @@ class TimerQueue {
     return {next_};
   }
 
-  // Takes the timer that next_time() has just given. Equal ones come in any order.
+  // The one whose timer next_time() has just given. Equal ones come in any order.
+  [[nodiscard]] std::uint32_t next_agent() const { return next_agent_; }
   std::uint32_t pop() {
-    const bool added = added_is_next();
-    const std::uint32_t agent = (added ? added_.top() : listed_.back()).agent;
-    added ? added_.pop() : listed_.pop_back();
-    times_[agent] = kNever;
+    times_[next_agent_] = kNever;  // which makes its entry stale
     next_ = NAN;
-    return agent;
+    return next_agent_;
   }
 
   // An agent that is likely to come `ahead` pops from now.
@@ -66,9 +64,6 @@ class TimerQueue {
   };
 
   [[nodiscard]] bool is_stale(const Entry& entry) const { return times_[entry.agent] != entry.time; }
-  [[nodiscard]] bool added_is_next() const {
-    return listed_.empty() || (!added_.empty() && listed_.back() < added_.top());
-  }
 
   [[gnu::noinline]] void find_next() {
     if (added_.size() > 2 * times_.size()) list_earliest();  // most are stale
@@ -76,7 +71,10 @@ class TimerQueue {
       while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
       while (!added_.empty() && is_stale(added_.top())) added_.pop();
       if (!listed_.empty() || !added_.empty()) {
-        next_ = (added_is_next() ? added_.top() : listed_.back()).time;
+        const bool added = listed_.empty() || (!added_.empty() && listed_.back() < added_.top());
+        const Entry& entry = added ? added_.top() : listed_.back();
+        next_ = entry.time;
+        next_agent_ = entry.agent;
         return;
       }
       next_ = kNever;
@@ -104,7 +102,8 @@ class TimerQueue {
 
   std::vector<double> times_;
   double horizon_ = -kNever;
-  double next_ = NAN;                 // until it is found
+  double next_ = NAN;  // until it is found
+  std::uint32_t next_agent_ = 0;
   std::vector<Entry> listed_;         // by the last pass
   std::priority_queue<Entry> added_;  // since then
   std::size_t passes_ = 0;

@@ -4,25 +4,33 @@
 
 namespace entrain::simulation {
 
+namespace {
+
+constexpr AgentIndex kBlock = NodeStore::kBlock;
+
+std::optional<double> common_delay(const Plan& plan) {
+  if (plan.link_profiles.size() != 1 || plan.link_profiles[0].size() != 1) return std::nullopt;
+  const LinkSettings& settings = plan.link_profiles[0][0].settings;
+  return settings.cut || settings.is_random() ? std::nullopt : std::optional(settings.delay);
+}
+
+}  // namespace
+
 World::World(const Plan& plan, bool explains, parallel::Crew& crew)
-    : plan_(plan), explains_(explains), memory_(bytes_before(plan.agents())) {
-  for (AgentIndex first = 0; first < plan.agents(); first += kBlock) {
-    const std::size_t offset = bytes_before(first);
-    shares_.emplace_back(memory_.data() + offset, bytes_before(end_of(first / kBlock)) - offset);
-    blocks_.emplace_back(&shares_.back());
-  }
+    : plan_(plan), explains_(explains), nodes_(plan), common_delay_(common_delay(plan)) {
   for (const auto& [agent, lives] : plan.eventful_lives) {
     if (lives.size() > 1) pasts_[agent] = {};
   }
-  crew.for_each(blocks_.size(), [this](std::size_t block) { make_nodes(block); });
+  crew.for_each(nodes_.blocks(), [this](std::size_t block) { make_nodes(block); });
   const double lead = plan.beacon_lead();
-  crew.for_each(blocks_.size() + 1,
+  crew.for_each(nodes_.blocks() + 1,
                 [&](std::size_t task) { task == 0 ? list_links() : play_beacons(task - 1, lead); });
 }
 
 NodeConfig World::node_config(AgentIndex agent, std::uint32_t incarnation) const {
   NodeConfig config = plan_.node_config(agent, incarnation);
   config.explains = explains_;
+  config.machine.memory = nodes_.neighbourhood(agent);
   return config;
 }
 
@@ -30,21 +38,9 @@ AgentIndex World::end_of(std::size_t block) const {
   return std::min(static_cast<AgentIndex>(block + 1) * kBlock, plan_.agents());
 }
 
-// Should the nodes ever need more, they get it from the heap.
-std::size_t World::bytes_before(AgentIndex agent) const {
-  const std::size_t per_link =
-      sizeof(Neighbour) + (plan_.problem == Problem::clock ? sizeof(RateEstimator) : 0);
-  return agent * sizeof(Node) + (plan_.has_law() ? plan_.network.first_link[agent] * per_link : 0);
-}
-
 void World::make_nodes(std::size_t block) {
-  const auto first = static_cast<AgentIndex>(block * kBlock);
-  blocks_[block].reserve(end_of(block) - first);
-  for (AgentIndex agent = first; agent < end_of(block); ++agent) {
-    NodeConfig config = node_config(agent, 0);
-    config.machine.memory = &shares_[block];
-    blocks_[block].emplace_back(config);
-  }
+  for (auto agent = static_cast<AgentIndex>(block * kBlock); agent < end_of(block); ++agent)
+    nodes_.make(agent, node_config(agent, 0));
 }
 
 // Hearing a beacon changes nothing that a beacon is made from.
@@ -85,6 +81,13 @@ void World::list_links() {
   }
 }
 
+Fate World::look_up_fate(const OutLink& link, const Message& message, TrueTime now) const {
+  const auto out = static_cast<std::size_t>(&link - out_links_.data());
+  const LinkSettings& settings =
+      settings_at(plan_.link_profiles[profiles_.empty() ? 0 : profiles_[out]], now);
+  return packet_fate(settings, keys_.empty() ? 0 : keys_[out], message);
+}
+
 TrueTime World::next_restart(AgentIndex agent) const {
   const auto past = pasts_.find(agent);
   if (past == pasts_.end() || past->second.lives + 1 == plan_.lives(agent).size()) return {kNever};
@@ -102,14 +105,11 @@ void World::restart(AgentIndex agent, Recorder& recorder) {
   old = std::move(fresh);
 }
 
-void World::close(Outcome& outcome) {
+void World::add_tallies(Outcome& outcome) const {
   outcome.tallies.reserve(plan_.agents());
-  for (std::pmr::vector<Node>& block : blocks_) {
-    for (const Node& last : block) {
-      outcome.tallies.push_back(last.tally(plan_.radio));
-      if (const Transceiver* radio = last.transceiver()) outcome.radios.push_back(radio->tally());
-    }
-    block.clear();
+  for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
+    outcome.tallies.push_back(nodes_[agent].tally(plan_.radio));
+    if (const Transceiver* radio = nodes_[agent].transceiver()) outcome.radios.push_back(radio->tally());
   }
   for (const auto& [agent, past] : pasts_) {
     outcome.tallies[agent] += past.tally;
