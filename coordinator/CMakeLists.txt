@@ -1,12 +1,15 @@
 # These libraries share one compiled copy of the commonest headers. Only g++ allows that across optimisation levels.
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   set(entrain_precompiled entrain_precompiled)
+  set(entrain_precompiled_includes ${entrain_SOURCE_DIR}/agent/algorithms/include ${entrain_SOURCE_DIR}/agent/consensus/include)
   file(CONFIGURE OUTPUT nothing.cpp CONTENT "")
   add_library(entrain_precompiled OBJECT ${CMAKE_CURRENT_BINARY_DIR}/nothing.cpp)
   entrain_library_defaults(entrain_precompiled)
-  target_link_libraries(entrain_precompiled PRIVATE fmt::fmt)
+  target_link_libraries(entrain_precompiled PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+  target_include_directories(entrain_precompiled PRIVATE ${entrain_precompiled_includes})
   target_precompile_headers(entrain_precompiled PRIVATE <algorithm> <charconv> <chrono> <cmath> <filesystem> <fstream>
-                            <functional> <map> <memory_resource> <numeric> <set> <fmt/format.h> <fmt/ranges.h>)
+                            <functional> <map> <numeric> <set> <fmt/format.h> <fmt/ranges.h> <nlohmann/json.hpp>
+                            analysis/analysis.hpp input/value.hpp)
 endif()
 
 add_subdirectory(input)

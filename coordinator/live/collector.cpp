@@ -12,7 +12,7 @@
 namespace entrain::live {
 namespace {
 
-constexpr double kSlice = 0.005;  // real seconds
+constexpr double kSlice = 0.02;  // real seconds
 
 Correction correction_for(const std::vector<Correction>& corrections, const control::JournalEntry& entry) {
   return entry.clock() < corrections.size() ? corrections[entry.clock()] : Correction{};

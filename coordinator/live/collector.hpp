@@ -16,7 +16,7 @@ class Collector {
   Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections = {});
 
   void add(const control::JournalEntry& entry);
-  // Analyses the records up to `time`, but for its last few real milliseconds. One that comes later than this
+  // Analyses the records up to `time`, but for up to 20 ms of real time. One that comes later than this
   // expects is analysed out of place.
   void release(TrueTime time);
 

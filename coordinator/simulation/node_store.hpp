@@ -16,8 +16,10 @@ class NodeStore {
   explicit NodeStore(const Plan& plan)
       : first_link_(plan.network.first_link.data()),
         made_((plan.agents() + kBlock - 1) / kBlock),
-        memory_(plan.agents() * sizeof(Node) + neighbours_in(plan) * sizeof(Neighbour) +
-                estimators_in(plan) * sizeof(RateEstimator)),
+        node_bytes_(plan.agents() * sizeof(Node)),
+        bytes_(node_bytes_ + neighbours_in(plan) * sizeof(Neighbour) +
+               estimators_in(plan) * sizeof(RateEstimator)),
+        memory_(bytes_),
         nodes_(reinterpret_cast<Node*>(memory_.data())) {
     if (neighbours_in(plan) > 0) neighbours_ = reinterpret_cast<Neighbour*>(nodes_ + plan.agents());
     if (estimators_in(plan) > 0)
@@ -40,6 +42,8 @@ class NodeStore {
     return {{neighbours_ + first_link_[agent], neighbours_ + first_link_[agent + 1]},
             estimators_ == nullptr ? nullptr : estimators_ + first_link_[agent]};
   }
+  // After this the nodes can only be counted.
+  void forget_neighbours() const { memory_.give_back(node_bytes_, bytes_); }
 
   // These start loading what a node is about to need. The first two come some time before the others.
   void prefetch_head(AgentIndex agent) const {
@@ -75,6 +79,8 @@ class NodeStore {
 
   const LinkIndex* first_link_;
   std::vector<AgentIndex> made_;  // in each block
+  std::size_t node_bytes_;
+  std::size_t bytes_;
   HugePages memory_;
   Node* nodes_;
   Neighbour* neighbours_ = nullptr;      // for each link, under a law

@@ -105,7 +105,8 @@ void World::restart(AgentIndex agent, Recorder& recorder) {
   old = std::move(fresh);
 }
 
-void World::add_tallies(Outcome& outcome) const {
+void World::close(Outcome& outcome) {
+  nodes_.forget_neighbours();  // to make room for the counts
   outcome.tallies.reserve(plan_.agents());
   for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
     outcome.tallies.push_back(nodes_[agent].tally(plan_.radio));

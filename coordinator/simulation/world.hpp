@@ -47,8 +47,8 @@ class World {
   [[nodiscard]] TrueTime next_restart(AgentIndex agent) const;
   void restart(AgentIndex agent, Recorder& recorder);
 
-  // Gives the nodes' counts to `outcome`.
-  void add_tallies(Outcome& outcome) const;
+  // Ends the nodes, and gives their counts to `outcome`.
+  void close(Outcome& outcome);
 
  private:
   struct Past {

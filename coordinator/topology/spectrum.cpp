@@ -179,11 +179,19 @@ std::optional<double> stable_period_of_digraph(const Network& network, double sc
       matrix(agent, agent) += network.weight[link] / scale;
     }
   }
-  const Eigen::EigenSolver<Eigen::MatrixXd> solver(matrix, false);
-  if (solver.info() != Eigen::Success) return std::nullopt;
+  // Eigen's EigenSolver does the same, but its code for eigenvectors takes a quarter of a minute to compile.
+  Eigen::RealSchur<Eigen::MatrixXd> schur;
+  matrix = Eigen::HessenbergDecomposition<Eigen::MatrixXd>(matrix).matrixH();
+  if (schur.computeFromHessenberg(matrix, matrix, false).info() != Eigen::Success) return std::nullopt;
+  const Eigen::MatrixXd& blocks = schur.matrixT();
   double longest = std::numeric_limits<double>::infinity();
-  for (const std::complex<double>& value : solver.eigenvalues()) {
-    if (std::abs(value) > kTolerance) longest = std::min(longest, 2 * value.real() / std::norm(value));
+  for (Eigen::Index first = 0, last = 0; first < blocks.rows(); first = ++last) {
+    // A block of two holds a conjugate pair. Its trace is 2 Re λ, and its determinant |λ|².
+    if (first + 1 < blocks.rows() && blocks(first + 1, first) != 0) ++last;
+    const double across = last > first ? blocks(first, last) * blocks(last, first) : 0;
+    const double norm = blocks(first, first) * blocks(last, last) - across;
+    if (norm > kTolerance * kTolerance)
+      longest = std::min(longest, (blocks(first, first) + blocks(last, last)) / norm);
   }
   return longest / scale;
 }
