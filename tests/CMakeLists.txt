@@ -18,5 +18,5 @@ foreach(script ${scripts})
                        ENVIRONMENT ENTRAIN_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 set_tests_properties(${long_tests} PROPERTIES COST 1000)
-# These compile everything again, beside all the others.
-set_tests_properties(install.install install.pip PROPERTIES TIMEOUT 2400)
+# This one compiles everything again, beside all the others.
+set_tests_properties(install.clone PROPERTIES TIMEOUT 2400 COST 2000)

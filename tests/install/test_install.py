@@ -1,22 +1,14 @@
-"""Entrain outside its checkout: as a Debian package, from a clone, and through FetchContent."""
+"""Entrain as a Debian package, and other people's programs built against it."""
 
-import os
 import re
-import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
+from installing import assert_runs_the_main_job, build, call, call_without_checkout
 from support import BUILD, ROOT, SANITIZED, Results, read_csv
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer build is not for installing")
-# Unoptimised, to compile quickly. Where ccache is installed, the second build of the clone is nearly free.
-CONFIGURE = ["cmake", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=None"]
-CONFIGURE += ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] if shutil.which("ccache") else []
-CAN_HIDE = (
-    subprocess.run(["unshare", "--map-root-user", "--mount", "true"], capture_output=True).returncode == 0
-)
 OWN_NODE = """
 #include <entrain/agent.hpp>
 int main() {
@@ -26,31 +18,6 @@ int main() {
   return agent.decide(agent.deadline())->message.value > 0 ? 0 : 1;
 }
 """
-
-
-def call(*words, **options):
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
-
-
-def call_without_checkout(*words):
-    if not CAN_HIDE:
-        pytest.skip("hiding the checkout needs a mount namespace")
-    hide = 'mount -t tmpfs none "$1" && mount -t tmpfs none "$2" && shift 2 && exec "$@"'
-    return call("unshare", "--map-root-user", "--mount", "sh", "-c", hide, "sh", BUILD, ROOT, *words, cwd="/")
-
-
-def build(source, binary, *flags, run=call):
-    run(*CONFIGURE, "-S", source, "-B", binary, *flags)
-    run("cmake", "--build", binary, "--parallel", os.cpu_count())
-
-
-def assert_runs_the_main_job(program, scenario, folder):
-    call_without_checkout(program, "run", scenario, "--speed", 4, "--out", folder)
-    results = Results(folder)
-    assert results["mode"] == "run" and results["complete"] and results["final_spread"] < 0.02
-    assert (folder / "report.html").stat().st_size > 100_000
 
 
 @pytest.fixture(scope="module")
@@ -141,26 +108,3 @@ def test_the_state_machine_needs_no_other_library(package, tmp_path, way):
     flags = [f"-DCMAKE_PREFIX_PATH={package[1]}", "-DCMAKE_DISABLE_FIND_PACKAGE_Protobuf=ON"]
     build(tmp_path, tmp_path / "build", *flags)
     call(tmp_path / "build" / "node")
-
-
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
-@pytest.mark.skipif(not os.environ.get("CI"), reason="compiles everything again; set CI=true to run it")
-def test_a_clone_installs_and_works_through_fetchcontent(tmp_path):
-    url, commit = Path(ROOT).as_uri(), call("git", "rev-parse", "HEAD", cwd=ROOT).strip()
-    # The paths are those that FetchContent uses below.
-    source, binary = (tmp_path / "build" / "_deps" / f"entrain-{part}" for part in ["src", "build"])
-    call("git", "clone", url, source)
-    build(source, binary)
-    call("cmake", "--install", binary, "--prefix", tmp_path / "prefix")
-    shutil.rmtree(tmp_path / "build")
-    demo = tmp_path / "prefix/share/entrain/examples/demo.yaml"
-    assert_runs_the_main_job(tmp_path / "prefix/bin/entrain", demo, tmp_path / "installed")
-
-    project = shutil.copytree(demo.parent / "custom-law", tmp_path / "project")
-    lists = (project / "CMakeLists.txt").read_text()
-    fetch = f"include(FetchContent)\nFetchContent_Declare(entrain GIT_REPOSITORY {url} GIT_TAG {commit})\n"
-    (project / "CMakeLists.txt").write_text(
-        lists.replace("if(NOT", f"{fetch}FetchContent_MakeAvailable(entrain)\nif(NOT")
-    )
-    build(project, tmp_path / "build")
-    assert_runs_the_main_job(tmp_path / "build" / "relative", project / "scenario.yaml", tmp_path / "fetched")

@@ -3,10 +3,12 @@
 #include <gmock/gmock.h>
 
 #include <atomic>
+#include <set>
 
 #include "agent/random/random.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/simulation/loops.hpp"
+#include "coordinator/simulation/packet_queue.hpp"
 #include "coordinator/simulation/timer_queue.hpp"
 
 namespace entrain::simulation {
@@ -180,6 +182,31 @@ TEST(Crew, DoesJobsInOrderAndLetsFewWait) {
   }
   crew.finish();
   EXPECT_EQ(done, 300);
+}
+
+TEST(PacketQueue, AlwaysGivesTheEarliestWithItsFrame) {
+  for (const double jitter : {0.0, 0.5, 50.0}) {
+    Random random(1);
+    PacketQueue queue;
+    std::set<std::pair<double, std::uint64_t>> waiting;
+    for (std::uint32_t step = 1; step < 4000 || !waiting.empty(); ++step) {
+      ASSERT_EQ(queue.next_time().seconds, waiting.empty() ? kNever : waiting.begin()->first);
+      // It fills and empties in turn.
+      if (step < 4000 && random.uniform() < (step / 500 % 2 == 0 ? 0.8 : 0.1)) {
+        const double arrival = step + jitter * random.uniform();
+        const std::uint32_t frame = queue.store({{.sequence = step}});
+        queue.push({.arrival = {arrival}, .frame = frame});
+        queue.release(frame);
+        waiting.emplace(arrival, step);
+      } else if (!waiting.empty()) {
+        const Packet packet = queue.pop();
+        ASSERT_EQ(std::pair(packet.arrival.seconds, queue.frame(packet.frame).message.sequence),
+                  *waiting.begin());
+        queue.release(packet.frame);
+        waiting.erase(waiting.begin());
+      }
+    }
+  }
 }
 
 TEST(TimerQueue, AlwaysGivesTheEarliest) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numbers>
 
 #include "agent/random/random.hpp"
@@ -247,6 +248,22 @@ TEST(Spectrum, MatchesClosedForms) {
   EXPECT_NEAR(lambda2("ring", 20'000) * 3 / cycle(20'000), 1, 1e-6);
   EXPECT_NEAR(*algebraic_connectivity(build("matrix: [[9, 2, 0], [0, 0, 2], [2, 0, 0]]")), 3, 1e-9);
   EXPECT_EQ(algebraic_connectivity({.names = {"1"}, .first_link = {0, 0}, .self_weight = {0}}), 0);
+}
+
+// Each agent hears the next and the third next, so the Laplacian's eigenvalues are known. Most are complex.
+TEST(Spectrum, GivesTheLongestStablePeriodOfADigraph) {
+  for (const int agents : {5, 8, 31}) {
+    std::string edges;
+    double expected = std::numeric_limits<double>::infinity();
+    for (int i = 0; i < agents; ++i) {
+      edges += fmt::format("[{}, {}, 2], [{}, {}, 0.5], ", i, (i + 1) % agents, i, (i + 3) % agents);
+      const double angle = 2 * std::numbers::pi * i / agents;
+      const std::complex<double> value = 2.5 - std::polar(2.0, angle) - std::polar(0.5, 3 * angle);
+      if (i > 0) expected = std::min(expected, 2 * value.real() / std::norm(value));
+    }
+    EXPECT_NEAR(longest_stable_period(build("{directed: true, edges: [" + edges + "]}")), expected, 1e-12)
+        << agents;
+  }
 }
 
 TEST(Resolved, RebuildsTheSameBitsWithoutTheOriginalFilesOrSeed) {

@@ -1,0 +1,42 @@
+"""Building and running Entrain outside its checkout."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from support import BUILD, ROOT, Results
+
+# Unoptimised, to compile quickly.
+CONFIGURE = ["cmake", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=None"]
+CACHED = {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache"} if shutil.which("ccache") else {}
+CONFIGURE += [f"-D{name}={value}" for name, value in CACHED.items()]
+CAN_HIDE = (
+    subprocess.run(["unshare", "--map-root-user", "--mount", "true"], capture_output=True).returncode == 0
+)
+
+
+def call(*words, status=0, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def call_without_checkout(*words):
+    if not CAN_HIDE:
+        pytest.skip("hiding the checkout needs a mount namespace")
+    hide = 'mount -t tmpfs none "$1" && mount -t tmpfs none "$2" && shift 2 && exec "$@"'
+    return call("unshare", "--map-root-user", "--mount", "sh", "-c", hide, "sh", BUILD, ROOT, *words, cwd="/")
+
+
+def build(source, binary, *flags, run=call):
+    run(*CONFIGURE, "-S", source, "-B", binary, *flags)
+    run("cmake", "--build", binary, "--parallel", os.cpu_count())
+
+
+def assert_runs_the_main_job(program, scenario, folder):
+    call_without_checkout(program, "run", scenario, "--speed", 4, "--out", folder)
+    results = Results(folder)
+    assert results["mode"] == "run" and results["complete"] and results["final_spread"] < 0.02
+    assert (folder / "report.html").stat().st_size > 100_000

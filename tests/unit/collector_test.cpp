@@ -1,0 +1,44 @@
+#include "coordinator/live/collector.hpp"
+
+#include <gmock/gmock.h>
+
+#include "agent/transport/assignment.hpp"
+#include "coordinator/scenario/scenario.hpp"
+
+namespace entrain::live {
+namespace {
+
+struct Senders final : SeriesSink {
+  void on_event(AgentIndex agent, const BroadcastRecord& /*record*/) override { seen.push_back(agent); }
+  void on_agent_sample(TrueTime /*time*/, AgentIndex /*agent*/, const AgentSample& /*sample*/) override {}
+  void on_network_sample(TrueTime /*time*/, const NetworkSample& /*sample*/) override {}
+
+  std::vector<AgentIndex> seen;
+};
+
+control::JournalEntry batch_of(AgentIndex agent, std::initializer_list<double> times) {
+  control::JournalEntry entry;
+  entry.set_agent(agent);
+  transport::pack(StateRecord{.rate = 1}, *entry.mutable_records()->add_states());
+  for (const double time : times)
+    transport::pack(BroadcastRecord{.time = {time}}, *entry.mutable_records()->add_broadcasts());
+  return entry;
+}
+
+TEST(Collector, OrdersRecordsByTimeAndThenAsTheyCame) {
+  const Plan plan = load_plan(input::parse_yaml("{topology: {paper: ring}, duration: 9}", "test"));
+  for (const double speed : {0.01, 1.0, 20.0}) {
+    Senders senders;
+    Collector collector(plan, speed, &senders);
+    collector.add(batch_of(2, {1, 1.0002, 2.0001, 9}));
+    collector.add(batch_of(0, {0.5, 1, 1.0003}));
+    collector.release({2});
+    collector.add(batch_of(1, {2, 3}));
+    EXPECT_THAT(senders.seen, testing::ElementsAre(0, 2, 0, 2, 0)) << speed;
+    collector.finish({9});
+    EXPECT_THAT(senders.seen, testing::ElementsAre(0, 2, 0, 2, 0, 1, 2, 1, 2)) << speed;
+  }
+}
+
+}  // namespace
+}  // namespace entrain::live
