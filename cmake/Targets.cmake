@@ -29,6 +29,9 @@ function(entrain_library name)
   set_target_properties(entrain_${name} PROPERTIES UNITY_BUILD ${ENTRAIN_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   target_compile_options(entrain_${name} PRIVATE
                          $<$<CONFIG:Release>:$<IF:$<BOOL:${ARG_HOT}>,-O3,$<IF:$<BOOL:${ARG_COLD}>,-Og,-O1>>>)
+  if(ARG_HOT AND CMAKE_CXX_FLAGS_DEBUG MATCHES "-fsanitize=address")  # or the tests take several times as long
+    target_compile_options(entrain_${name} PRIVATE $<$<CONFIG:Debug>:-Og>)
+  endif()
   target_link_libraries(entrain_${name} PUBLIC ${ARG_USES})
   if(entrain_precompiled)
     target_precompile_headers(entrain_${name} REUSE_FROM ${entrain_precompiled})

@@ -1,6 +1,5 @@
 #include "agent/consensus/accounts.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 

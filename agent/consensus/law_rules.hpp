@@ -20,9 +20,9 @@ struct PerAgent {
 
   [[nodiscard]] bool shared() const { return values.size() == 1; }
   const T& operator[](std::uint32_t agent) const { return values[shared() ? 0 : agent]; }
-  // Keeps only one value if all are the same.
+  [[nodiscard]] bool all_equal() const { return std::ranges::count(values, values[0]) == std::ssize(values); }
   void compact() {
-    if (std::ranges::count(values, values[0]) == std::ssize(values)) values = std::vector<T>{values[0]};
+    if (all_equal()) values = std::vector<T>{values[0]};
   }
 };
 

@@ -326,7 +326,6 @@ void Machine::change_speed(double factor) {
 void Machine::end_fast_start() {
   fast_law().end(state_.time - started_at_);
   change_speed(1 / fast_law().settings().speed);
-  fast_ = false;
   fast_until_ = {kNever};
   set_window();
   follow_control();

@@ -82,9 +82,9 @@ class Machine final : public Firmware {
 
   // What every message touches comes first.
   bool started_ = false;
-  bool announce_ = false;  // a heartbeat is due at once, after a restart or a meeting
-  bool fast_ = false;      // whether it has a fast start that is not over; then the law is a FastStartLaw
-  double error_ = 0;       // e_i, kept apart from x_i so that it stays exact when it is tiny
+  bool announce_ = false;       // a heartbeat is due at once, after a restart or a meeting
+  bool fast_ = false;           // whether it has a fast start, and so a FastStartLaw
+  double error_ = 0;            // e_i, kept apart from x_i so that it stays exact when it is tiny
   double broadcast_value_ = 0;  // x-hat_i
   Control control_;
   LocalTime started_at_;

@@ -1,7 +1,6 @@
 #include "agent/emulation/link.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numbers>
 
 #include "agent/random/random.hpp"

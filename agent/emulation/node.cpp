@@ -154,7 +154,7 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
     }
     if (transceiver_) transceiver_->set_clock_rate(oscillator_.rate());
     record(time, recorder);
-    report_decisions(time, recorder);
+    if (explains_) report_decisions(time, recorder);
     hold_at_ = status_ == Status::paused ? std::max(oscillator_.when(firmware().runs_out_at()), time)
                                          : TrueTime{kNever};
     find_next_change();

@@ -99,7 +99,7 @@ class Node {
 
  private:
   enum class Status : std::uint8_t { waiting, running, paused, killed };
-  // Any algorithm but the paper's, whose datagrams all have one size.
+  // Any algorithm but the paper's. Its datagrams vary in size, so their bytes are counted.
   struct Hosted {
     Hosted(const AlgorithmDefinition& definition, const NodeConfig& config)
         : host(definition, config.agent, config.role) {}

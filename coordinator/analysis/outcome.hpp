@@ -1,7 +1,6 @@
 // What a run came to, from either driver.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>

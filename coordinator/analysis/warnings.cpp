@@ -42,8 +42,11 @@ Found not_settled(const Plan& plan, const Metrics& metrics) {
   const bool alike = plan.problem == Problem::clock && metrics.initial_spread < kNarrowestRates;
   if (alike && *metrics.final_spread < kNarrowestRates / 10) return std::nullopt;
   if (!metrics.t_con || !metrics.t_con_v1) {
-    return Warning{"unsettled",
-                   fmt::format("the Lyapunov function did not fall to 1% within {:g} s", metrics.end)};
+    return Warning{
+        "unsettled",
+        fmt::format("the Lyapunov function did not fall to 1% within {:g} s, so the agents have not agreed; "
+                    "if nothing else is wrong, raise duration",
+                    metrics.end)};
   }
   if (!metrics.left_agreement) {
     if (metrics.t_settle) return std::nullopt;

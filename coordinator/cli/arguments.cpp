@@ -46,7 +46,7 @@ class Parser {
 
     CLI::App& sweep = add("sweep", "Run a scenario over a grid of settings", cli::sweep_command);
     takes_scenario(sweep);
-    runs_many(sweep);
+    runs_many(sweep).footer(kResuming);
     sweep.add_option("--shard", options_.shard, "Run only part I of N; I counts from 1")->type_name("I/N");
     takes_speed(sweep)->needs(sweep.add_flag("--real", options_.real,
                                              "Use real processes, one run at a time unless --jobs is given"));
@@ -54,12 +54,11 @@ class Parser {
     CLI::App& tune = add("tune", "Search a scenario's keys for the best setting", cli::tune_command);
     takes_scenario(tune);
     runs_many(tune);
-    tune.footer("");
 
     CLI::App& paper =
         add("paper", "Repeat the paper's simulations and judge its findings", cli::paper_command);
     takes_settings(paper);
-    runs_many(paper);
+    runs_many(paper).footer(kResuming);
     paper.add_option("--repeat", options_.repeat, "Draws of the clock rates (default: 10)")->type_name("N");
 
     CLI::App& report =
@@ -82,6 +81,9 @@ class Parser {
   int run(int argc, char** argv) {
     try {
       app_.parse(argc, argv);
+    } catch (const CLI::ExtrasError&) {
+      std::cerr << "error: " << printable(describe_extra()) << '\n';
+      return cli::kBadInput;
     } catch (const CLI::ParseError& error) {
       return app_.exit(error) == 0 ? cli::kDone : cli::kBadInput;
     }
@@ -91,6 +93,15 @@ class Parser {
   }
 
  private:
+  [[nodiscard]] std::string describe_extra() const {
+    const std::vector<CLI::App*> given = app_.get_subcommands();
+    const std::string word = app_.remaining(true).at(0);
+    if (given.empty() && !word.starts_with('-'))
+      return "there is no command '" + word + "'; see entrain --help";
+    const std::string command = given.empty() ? "entrain" : "entrain " + given.front()->get_name();
+    return command + " does not take '" + word + "'; see " + command + " --help";
+  }
+
   CLI::App& add(const std::string& name, const std::string& description, Command command) {
     CLI::App& subcommand = *app_.add_subcommand(name, description);
     subcommand.callback([this, command] { command_ = command; });
@@ -144,11 +155,14 @@ class Parser {
     command.add_option("-j,--jobs", options_.jobs, meaning)->type_name("N");
   }
 
-  void runs_many(CLI::App& command) {
+  CLI::App& runs_many(CLI::App& command) {
     writes_folder(command);
     takes_jobs(command, "Runs at once (default: one for each core)");
-    command.footer("To resume after an interruption, repeat the command with the same --out.");
+    return command;
   }
+
+  static constexpr const char* kResuming =
+      "To resume after an interruption, repeat the command with the same --out.";
 
   CLI::App app_{"Entrain emulates event-triggered consensus and clock synchronisation.", "entrain"};
   Options options_;

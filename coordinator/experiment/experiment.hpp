@@ -25,7 +25,7 @@ struct Request {
   input::Value scenario;
   study::Settings settings;  // applied to it in order; one that a sweep varies is held at its value
   Destination out;
-  LogLevel log_level = LogLevel::info;  // of run.log, and the most that the observer is told
+  LogLevel log_level = LogLevel::info;  // of run.log; at debug, a sweep also tells the observer of each run
   double speed = 1;                     // of real processes
   bool exact = false;                   // for run() only, as is the next
   bool watch = false;

@@ -8,6 +8,7 @@ namespace {
 
 std::string with_prefix(double seconds) {
   if (seconds >= 1 || seconds == 0) return fmt::format("{:.3g} s", seconds);
+  if (seconds < 1e-9) return "under 1 ns";
   return seconds >= 1e-3 ? fmt::format("{:.3g} ms", 1e3 * seconds) : fmt::format("{:.3g} µs", 1e6 * seconds);
 }
 

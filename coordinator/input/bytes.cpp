@@ -68,7 +68,7 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t max_bytes)
   return bytes;
 }
 
-bool is_gzip(std::string_view bytes) {
+static bool is_gzip(std::string_view bytes) {
   return bytes.starts_with("\x1f\x8b");
 }
 

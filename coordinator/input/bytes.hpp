@@ -12,8 +12,6 @@ namespace entrain::input {
 // The file as it is. Throws InputError if it cannot be read or is larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& file, std::size_t max_bytes = SIZE_MAX);
 
-bool is_gzip(std::string_view bytes);
-
 // What `bytes` hold if they are gzip, and otherwise themselves. `file` names them in messages.
 std::string unpack(std::string bytes, const std::string& file, std::size_t max_bytes);
 

@@ -16,10 +16,6 @@ namespace {
 constexpr std::size_t kHeadRows = 200;
 constexpr std::size_t kHeadBytes = 1 << 20;
 
-bool is_digit(char letter) {
-  return letter >= '0' && letter <= '9';
-}
-
 // "1,234" or "12.500": a decimal in one country and thousands in the next.
 bool may_be_thousands(std::string_view cell, char mark) {
   if (cell.starts_with('-')) cell.remove_prefix(1);

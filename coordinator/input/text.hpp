@@ -21,6 +21,10 @@ std::size_t line_at(std::string_view text, std::size_t offset);
 // Without white space at either end, no-break and zero-width spaces included.
 std::string_view trim(std::string_view text);
 
+inline bool is_digit(char letter) {
+  return letter >= '0' && letter <= '9';
+}
+
 // With ASCII letters in lower case.
 std::string lower(std::string_view text);
 

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "coordinator/input/error.hpp"
+#include "coordinator/input/text.hpp"
 #include "coordinator/input/yaml_node.hpp"
 
 namespace entrain::input {
@@ -30,10 +31,9 @@ std::optional<std::uint64_t> parse_whole(std::string_view text) {
 }
 
 std::string shown(const YamlNode& node) {
-  constexpr std::size_t kLongest = 60;
   if (node.kind == YamlNode::Kind::missing) return "nothing";
   if (node.kind != YamlNode::Kind::scalar) return node.kind == YamlNode::Kind::map ? "a map" : "a list";
-  return fmt::format("'{:.{}}{}'", node.text, kLongest, node.text.size() > kLongest ? "..." : "");
+  return excerpt(node.text);
 }
 
 [[noreturn]] void expected(const Value& value, std::string_view what) {
@@ -136,9 +136,11 @@ const std::string& Value::text() const {
 double Value::quantity(Unit unit, const Range& range) const {
   const std::optional<double> value = parse_quantity(node_->text, unit);
   if (!value) expected(*this, describe(unit));
-  if (!range.contains(*value))
-    fail(fmt::format("{} is out of range; it must be {}", shown(*node_), range.describe()));
-  return *value;
+  if (range.contains(*value)) return *value;
+  const bool lacks_percent = unit == Unit::fraction && range.high == 1 && range.contains(*value / 100) &&
+                             parse_quantity(node_->text, Unit::number);
+  fail(fmt::format("{} is out of range; it must be {}{}", shown(*node_), range.describe(),
+                   lacks_percent ? fmt::format(". For a percentage, write {}%", node_->text) : ""));
 }
 
 double Value::quantity_or(double fallback, Unit unit, const Range& range) const {
@@ -158,8 +160,7 @@ std::uint64_t Value::whole(std::uint64_t low, std::uint64_t high) const {
 }
 
 bool Value::flag() const {
-  std::string word = node_->text;
-  for (char& letter : word) letter = static_cast<char>(std::tolower(letter));
+  const std::string word = lower(node_->text);
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
   expected(*this, "true or false");

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "agent/transport/assignment.hpp"
-#include "coordinator/input/error.hpp"
 #include "coordinator/live/live.hpp"
 #include "coordinator/results/folder.hpp"
 #include "coordinator/results/run_writer.hpp"
@@ -91,15 +90,17 @@ void Collector::hold(Item item) {
   waiting_[std::floor(item.time.seconds / (kSlice * speed_))].push_back(std::move(item));
 }
 
-void Collector::release(TrueTime time) {
+TrueTime Collector::release(TrueTime time) {
+  const double open = std::floor(time.seconds / (kSlice * speed_));
   std::vector<std::pair<double, const Item*>> order;  // those of one time as they came
-  while (!waiting_.empty() && waiting_.begin()->first + 1 <= time.seconds / (kSlice * speed_)) {
+  while (!waiting_.empty() && waiting_.begin()->first < open) {
     order.clear();
     for (const Item& item : waiting_.begin()->second) order.emplace_back(item.time.seconds, &item);
     std::ranges::sort(order);
     for (const auto& [when, item] : order) analyse(*item);
     waiting_.erase(waiting_.begin());
   }
+  return {open * kSlice * speed_};
 }
 
 void Collector::analyse(const Item& item) {

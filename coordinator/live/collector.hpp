@@ -16,9 +16,9 @@ class Collector {
   Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections = {});
 
   void add(const control::JournalEntry& entry);
-  // Analyses the records up to `time`, but for up to 20 ms of real time. One that comes later than this
-  // expects is analysed out of place.
-  void release(TrueTime time);
+  // Analyses the records in the whole slices up to `time`, and gives the end of those. A record that comes
+  // later than this expects is analysed out of place.
+  TrueTime release(TrueTime time);
 
   [[nodiscard]] Metrics metrics() const { return analysis_.metrics(); }
   [[nodiscard]] const Analysis& analysis() const { return analysis_; }

@@ -64,9 +64,8 @@ void Fleet::check_launches() {
     if (const std::optional<std::string> ending = launcher_.ending(agent)) {
       drop(agent, *ending);
     } else if (time_is_up) {
-      drop(agent,
-           fmt::format("missing after {:g} s (cluster.timeout), with {} of {} joined", plan_.cluster.timeout,
-                       count(Stage::joined) + count(Stage::running) + unnamed_.size(), plan_.agents()));
+      drop(agent, fmt::format("missing after {:g} s (cluster.timeout), with {} of {} joined",
+                              plan_.cluster.timeout, joined(), plan_.agents()));
     }
   }
 }

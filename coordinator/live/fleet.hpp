@@ -46,7 +46,9 @@ class Fleet {
 
   [[nodiscard]] const Member& operator[](AgentIndex agent) const { return members_[agent]; }
   [[nodiscard]] std::size_t count(Stage stage) const { return counts_[static_cast<std::size_t>(stage)]; }
-  [[nodiscard]] std::size_t unnamed() const { return unnamed_.size(); }
+  [[nodiscard]] std::size_t joined() const {
+    return count(Stage::joined) + count(Stage::running) + unnamed_.size();
+  }
   [[nodiscard]] std::size_t probes_awaited() const { return probes_awaited_; }
   // "'3'", or "'3' on host b".
   [[nodiscard]] std::string label(AgentIndex agent) const;

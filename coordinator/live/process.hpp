@@ -14,7 +14,7 @@ namespace entrain::live {
 class Process {
  public:
   // The child leads its own process group, so Ctrl-C reaches only the coordinator, which then stops it in
-  // good order. It gets `token` in its environment, or else a pipe to its standard input. Throws
+  // good order. It gets `token` in its environment, or else a socket as its standard input. Throws
   // std::system_error.
   Process(const std::vector<std::string>& command, const std::optional<std::string>& token);
   Process(const Process&) = delete;

@@ -82,8 +82,7 @@ class LiveRun {
 
   // Records and log lines come in batches, so they are in order only up to a moment ago.
   void release_records() {
-    const TrueTime settled = now() + -(setup_.batch() + 2 * kTick) * options_.speed;
-    if (zero_) preview_.release(settled);
+    const TrueTime settled = preview_.release(now() + -(setup_.batch() + 2 * kTick) * options_.speed);
     if (board_ && monotonic_now() >= next_board_) {
       next_board_ = monotonic_now() + nanoseconds(kBoardInterval);
       options_.desk->publish(board_->state(now(), settled, preview_.analysis(), preview_.so_far().tallies));
@@ -130,9 +129,7 @@ class LiveRun {
 
   [[nodiscard]] std::string status() const {
     if (now() < TrueTime{0}) {
-      const std::size_t joined =
-          fleet_->count(Stage::joined) + fleet_->count(Stage::running) + fleet_->unnamed();
-      return fmt::format("{} of {} agents have joined", joined, plan_.agents());
+      return fmt::format("{} of {} agents have joined", fleet_->joined(), plan_.agents());
     }
     const Metrics metrics = preview_.metrics();
     return fmt::format("{:5.1f} of {:g} s   {} broadcasts   spread {}",

@@ -6,11 +6,12 @@
 
 #include "coordinator/report/csv_reader.hpp"
 #include "coordinator/report/run_data.hpp"
+#include "coordinator/results/run_writer.hpp"
 
 namespace entrain::report {
 namespace {
 
-constexpr std::array<std::string_view, 3> kCauseNames = {"threshold", "rebroadcast", "heartbeat"};
+using results::kCauseNames;
 
 // Every broadcast while they are few. After that, the first of each agent and cause in each slot of time,
 // with slots as short as the room allows: dense stretches stay dense and a lone broadcast is never lost.

@@ -1,26 +1,18 @@
 #include "coordinator/results/json.hpp"
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "coordinator/analysis/warnings.hpp"
 #include "coordinator/results/folder.hpp"
+#include "coordinator/results/json_tree.hpp"
 
 namespace entrain::results {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-Json or_null(const std::optional<double>& value) {
-  return value ? Json(*value) : Json();
-}
+using results::or_null;
 
 Json or_null(const Interval& range) {
   return range.empty() ? Json() : Json{{"min", range.low}, {"max", range.high}};
-}
-
-std::string dump(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 Json names_of(const Plan& plan, const std::vector<AgentIndex>& agents) {
@@ -30,7 +22,7 @@ Json names_of(const Plan& plan, const std::vector<AgentIndex>& agents) {
 }
 
 void add_plan(Json& json, const Plan& plan) {
-  json["problem"] = plan.problem == Problem::clock ? "clock" : "average";
+  json["problem"] = entrain::name_of(plan.problem);
   json["algorithm"] = plan.algorithm->name;
   json["law"] = plan.has_law() ? Json(plan.law.name) : Json();
   json["leaders"] = names_of(plan, plan.network.leaders);

@@ -9,9 +9,11 @@
 
 namespace entrain::results {
 
+// As events.csv has them, in the order of Cause.
+inline constexpr std::array<std::string_view, 3> kCauseNames = {"threshold", "rebroadcast", "heartbeat"};
+
 inline std::string_view name_of(Cause cause) {
-  return std::array<std::string_view, 3>{"threshold", "rebroadcast", "heartbeat"}.at(
-      static_cast<std::size_t>(cause));
+  return kCauseNames.at(static_cast<std::size_t>(cause));
 }
 
 class SeriesWriter final : public SeriesSink {
@@ -34,7 +36,7 @@ class SeriesWriter final : public SeriesSink {
   std::optional<OutputFile> states_;
 };
 
-// links.csv, and a summary.json that marks the run as unfinished.
+// links.csv, tracks.csv, and a summary.json that marks the run as unfinished.
 void write_opening(const std::filesystem::path& folder, const Plan& plan, const Outcome& so_far = {});
 // agents.csv, hops.csv, timing.csv and, last, summary.json. `twin` may be null.
 void write_outcome(const std::filesystem::path& folder, const Plan& plan, const Outcome& outcome,

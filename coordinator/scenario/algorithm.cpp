@@ -60,7 +60,7 @@ void choose_algorithm(const Value& section, Plan& plan) {
   plan.algorithm = &choose(algorithms(), name, algorithms().front());
   if (plan.has_law() || plan.algorithm->problem == plan.problem) return;
   name.fail(fmt::format("{} is for problem: {}; set that, or choose another algorithm", name.text(),
-                        plan.problem == Problem::clock ? "average" : "clock"));
+                        name_of(plan.algorithm->problem)));
 }
 
 void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {

@@ -9,7 +9,7 @@
 namespace entrain::scenario {
 namespace {
 
-constexpr Range kDelays{.low = 0, .high = 3600};
+constexpr Range kDelays{.low = 0, .high = kLongestDelay};
 constexpr double kLongestBurst = 10'000;
 constexpr TrueTime kFromTheBeacons{-kNever};
 

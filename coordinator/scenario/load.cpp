@@ -88,6 +88,7 @@ void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
 std::vector<Expectation> read_bounds(const Value& section) {
   std::vector<Expectation> bounds;
   for (const auto& [field, bound] : section.keys(figure_names()).entries()) {
+    if (!bound) continue;
     const FigureName figure = FigureName::called(field);
     const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
     // clock_drift is in ppm, whether or not the bound says so.
@@ -98,10 +99,18 @@ std::vector<Expectation> read_bounds(const Value& section) {
   return bounds;
 }
 
+void require_map(const Value& scenario) {
+  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
+}
+
+std::uint64_t seed_of(const Value& scenario) {
+  return scenario.at("seed") ? scenario.at("seed").whole() : 1;
+}
+
 Plan load_plan(const Value& scenario) {
   if (!scenario)
     scenario.fail("the scenario is empty; it needs at least a topology, such as topology: {paper: ring}");
-  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
+  require_map(scenario);
   check_version(scenario.at("version"));
   scenario.keys({"version", "problem",  "duration",  "seed",         "topology", "leaders",
                  "initial", "clocks",   "algorithm", "trigger",      "protocol", "links",
@@ -111,7 +120,7 @@ Plan load_plan(const Value& scenario) {
   if (const Value problem = scenario.at("problem"))
     plan.problem = static_cast<Problem>(problem.choice({"clock", "average"}));
   plan.duration = scenario.at("duration").quantity_or(20, Unit::time, kDurations);
-  plan.seed = scenario.at("seed") ? scenario.at("seed").whole() : 1;
+  plan.seed = seed_of(scenario);
 
   scenario::choose_algorithm(scenario.at("algorithm"), plan);
   read_network(scenario, plan);

@@ -19,6 +19,10 @@ namespace entrain {
 using topology::AgentIndex;
 using topology::LinkIndex;
 
+inline const char* name_of(Problem problem) {
+  return problem == Problem::clock ? "clock" : "average";
+}
+
 // One process's time as an agent.
 struct Life {
   TrueTime start;

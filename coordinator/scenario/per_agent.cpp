@@ -10,7 +10,7 @@
 
 namespace entrain::scenario {
 
-bool is_distribution(const Value& value) {
+static bool is_distribution(const Value& value) {
   if (!value.is_map()) return false;
   const auto entries = value.entries();
   return std::ranges::any_of(entries, [](const auto& entry) { return entry.second.is_list(); });

@@ -48,8 +48,6 @@ class Roster {
   mutable std::unordered_map<std::string, AgentIndex> index_;  // by composed name; made when first needed
 };
 
-bool is_distribution(const Value& value);
-
 inline PerAgent<double> all(double value) {
   return {{value}};
 }

@@ -20,14 +20,20 @@ using scenario::yaml_number;
 
 constexpr std::size_t kMostListed = 20'000;
 
-// Whether the network is written edge by edge, with its file's figures under `links:`.
+// Whether the network is written edge by edge, with its file's figures under `links:`. Otherwise its file is
+// copied, which says what no list can.
 bool is_listed(const Plan& plan) {
-  return plan.network.links() <= kMostListed && !plan.network.is_measured() && !plan.movement;
+  const topology::Network& network = plan.network;
+  const auto fits = [](const topology::LinkHint& hint) {
+    return std::max(hint.delay.value_or(0), hint.jitter.value_or(0)) <= scenario::kLongestDelay;
+  };
+  return network.links() <= kMostListed && !network.is_measured() && !plan.movement && !network.on_globe &&
+         std::ranges::all_of(network.hints, fits);
 }
 
 // A network too large to list keeps what was given, which the seed turns into the same values again.
 std::string per_agent(std::string_view key, const PerAgent<double>& values, const Value& given) {
-  if (std::ranges::count(values.values, values[0]) == std::ssize(values.values)) {
+  if (values.all_equal()) {
     return fmt::format("{}: {}\n", key, yaml_number(values[0]));
   }
   if (values.values.size() > kMostListed) return given ? fmt::format("{}: {}\n", key, to_yaml(given)) : "";
@@ -211,8 +217,7 @@ std::string scenario::yaml_number(double value) {
 }
 
 std::string resolved_scenario(const Plan& plan, const Value& scenario, const std::filesystem::path& folder) {
-  std::string text = fmt::format("version: 1\nproblem: {}\nduration: {}\nseed: {}\n",
-                                 plan.problem == Problem::clock ? "clock" : "average",
+  std::string text = fmt::format("version: 1\nproblem: {}\nduration: {}\nseed: {}\n", name_of(plan.problem),
                                  yaml_number(plan.duration), plan.seed);
   const Value source = scenario.at("topology");
   text += "topology:\n" + (is_listed(plan) && !source.at("paper")

@@ -12,6 +12,10 @@ namespace entrain {
 // Throws InputError. The `sweep:` and `tune:` sections are left to those commands.
 Plan load_plan(const input::Value& scenario);
 
+// What those commands need before they have a plan.
+void require_map(const input::Value& scenario);
+std::uint64_t seed_of(const input::Value& scenario);
+
 // A map from figures to bounds, as under `expect:`.
 std::vector<Expectation> read_bounds(const input::Value& section);
 

@@ -8,6 +8,8 @@
 
 namespace entrain::scenario {
 
+inline constexpr double kLongestDelay = 3600;  // seconds, that a key can give
+
 inline constexpr Range kRates{.low = 1e-3, .high = 1e3};
 inline constexpr Range kOffsets{.low = -1e7, .high = 1e7};  // further out, a double loses the nanoseconds
 inline constexpr std::array<std::string_view, 3> kJitterShapes = {"uniform", "normal", "exponential"};

@@ -15,13 +15,14 @@ void warn_of_overshoot(Plan& plan) {
     const double every = plan.law.every[agent];
     const double lag = std::max({delay * plan.rate[agent], plan.law.protocol.min_interval, every});
     if (plan.degree(agent) * lag <= 0.75) continue;
+    const char* cause = plan.air ? "link delay with the radio" : "link delay";
+    if (lag == plan.law.protocol.min_interval) cause = "protocol.min_interval";
+    if (lag == every) cause = "trigger.every";
     plan.warn(
         "weights_too_heavy",
-        fmt::format(
-            "the run may diverge: the weights of agent '{}' add up to {:.3g} a second, but link delay{} or "
-            "{} can hold a value back for {:.3g} s; lower the weights",
-            plan.network.names[agent], plan.degree(agent), plan.air ? ", the radio" : "",
-            lag == every ? "trigger.every" : "protocol.min_interval", lag));
+        fmt::format("the run may diverge: the weights of agent '{}' add up to {:.3g} a second, but {} can "
+                    "hold a value back for {:.3g} s; lower the weights, or shorten that",
+                    plan.network.names[agent], plan.degree(agent), cause, lag));
     return;
   }
 }

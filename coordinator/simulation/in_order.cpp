@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <chrono>
-#include <cmath>
 
 #include "coordinator/simulation/lookahead.hpp"
 #include "coordinator/simulation/loops.hpp"

@@ -45,7 +45,8 @@ class NodeStore {
   // After this the nodes can only be counted.
   void forget_neighbours() const { memory_.give_back(node_bytes_, bytes_); }
 
-  // These start loading what a node is about to need. The first two come some time before the others.
+  // These start loading what a node is about to need. prefetch_law() reads the node's head, so it should come
+  // some time after that is asked for.
   void prefetch_head(AgentIndex agent) const {
     prefetch(nodes_ + agent, kHeadBytes);
     prefetch(first_link_ + agent, 1);
@@ -68,7 +69,8 @@ class NodeStore {
   }
 
  private:
-  static constexpr std::size_t kHeadBytes = 7 * kCacheLine;  // of a node: what every packet touches
+  // Of a node: what every packet touches. It is one line more unless each node begins one.
+  static constexpr std::size_t kHeadBytes = (sizeof(Node) % kCacheLine == 0 ? 7 : 8) * kCacheLine;
   static constexpr std::size_t kNeighboursBytes =
       4 * sizeof(Neighbour);  // the processor finds the rest itself
 

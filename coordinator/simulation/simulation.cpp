@@ -12,15 +12,16 @@ constexpr std::size_t kMostThreads = 8;
 
 Outcome run_world(const Plan& plan, const SimulationOptions& options) {
   const bool in_parts = simulation::suits_parts(plan);
-  Analysis analysis(plan, options.sink, options.decisions);
+  std::optional<Analysis> analysis(std::in_place, plan, options.sink, options.decisions);
   parallel::Crew crew(in_parts ? std::min(options.jobs, kMostThreads) : 1);
   simulation::World world(plan, options.decisions != nullptr, crew);
-  const simulation::Stop stop = in_parts ? run_in_parts(world, analysis, options.progress, crew)
-                                         : run_in_order(world, analysis, options.progress);
-  Outcome outcome{.metrics = analysis.finish(stop.time)};
+  const simulation::Stop stop = in_parts ? run_in_parts(world, *analysis, options.progress, crew)
+                                         : run_in_order(world, *analysis, options.progress);
+  Outcome outcome{.metrics = analysis->finish(stop.time)};
   outcome.complete = !stop.interrupted && !stop.failure;
   outcome.interrupted = stop.interrupted;
   if (stop.failure) outcome.failures.push_back(*stop.failure);
+  analysis.reset();  // to make room for the counts
   world.close(outcome);
   return outcome;
 }

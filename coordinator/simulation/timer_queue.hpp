@@ -40,6 +40,7 @@ class TimerQueue {
 
   // The one whose timer next_time() has just given. Equal ones come in any order.
   [[nodiscard]] std::uint32_t next_agent() const { return next_agent_; }
+  // Takes that timer.
   std::uint32_t pop() {
     times_[next_agent_] = kNever;  // which makes its entry stale
     next_ = NAN;

@@ -75,7 +75,7 @@ void World::list_links() {
     for (const LinkIndex link : network.links_of(listener)) {
       const LinkIndex out = next_out[network.sender[link]]++;
       out_links_[out] = {listener, link - network.first_link[listener]};
-      if (!profiles_.empty()) profiles_[out] = plan_.profile_of_link[link];
+      if (!profiles_.empty()) profiles_[out] = plan_.profile_index(link);
       if (!keys_.empty()) keys_[out] = plan_.link_key(listener, link);
     }
   }
@@ -98,6 +98,7 @@ void World::restart(AgentIndex agent, Recorder& recorder) {
   Node& old = node(agent);
   old.act(next_restart(agent), recorder);  // it may be killed in this same instant
   Past& past = pasts_.at(agent);
+  // This takes over the old one's neighbours, which counting it does not need.
   Node fresh(node_config(agent, past.lives + 1));
   ++past.lives;
   past.tally += old.tally(plan_.radio);

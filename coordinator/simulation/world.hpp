@@ -3,7 +3,6 @@
 // Once it is made, threads may work on different agents at once.
 #pragma once
 
-#include <algorithm>
 #include <map>
 #include <span>
 
@@ -47,7 +46,7 @@ class World {
   [[nodiscard]] TrueTime next_restart(AgentIndex agent) const;
   void restart(AgentIndex agent, Recorder& recorder);
 
-  // Ends the nodes, and gives their counts to `outcome`.
+  // Gives the nodes' counts to `outcome`. They cannot run after this.
   void close(Outcome& outcome);
 
  private:

@@ -24,8 +24,8 @@ void collect_axes(const Value& section, const std::string& prefix, std::vector<A
       continue;
     }
     auto axis = std::ranges::find(axes, key, &Axis::key);
-    if (!list && axis != axes.end()) {
-      axes.erase(axis);
+    if (!list) {
+      if (axis != axes.end()) axes.erase(axis);
       continue;
     }
     if (is_within(key, "sweep")) list.fail("a sweep cannot vary its own section; remove this key");
@@ -64,7 +64,7 @@ std::optional<Front> read_front(const Value& pair) {
 }  // namespace
 
 Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without("sweep")) {
-  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
+  require_map(scenario);
   const Value section = scenario.at("sweep").keys({"repeat", "vary", "labels", "front"});
   front_ = read_front(section.at("front"));
   collect_axes(section.at("vary"), "", axes_);
@@ -89,7 +89,7 @@ void Grid::read_seeds(const Value& repeat) {
   lists_seeds_ = listed != axes_.end();
   if (!lists_seeds_) {
     seeds_.resize(count);
-    std::iota(seeds_.begin(), seeds_.end(), base_.at("seed") ? base_.at("seed").whole() : 1);
+    std::iota(seeds_.begin(), seeds_.end(), seed_of(base_));
     return;
   }
   if (count > 1) repeat.fail("vary lists the seeds already; remove either repeat or that list");

@@ -2,20 +2,15 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "agent/algorithms/catalogue.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/input/text.hpp"
+#include "coordinator/results/json_tree.hpp"
 
 namespace entrain::study {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
-Json number_or_null(const std::optional<double>& value) {
-  return value ? Json(*value) : Json();
-}
+using results::Json;
 
 Json json_of(const Finding& finding) {
   Json evidence = Json::array();
@@ -24,11 +19,11 @@ Json json_of(const Finding& finding) {
                         {"metric", item.metric},
                         {"subject", item.subject},
                         {"baseline", item.baseline},
-                        {"subject_mean", number_or_null(item.subject_mean)},
-                        {"baseline_mean", number_or_null(item.baseline_mean)},
-                        {"difference", number_or_null(item.difference.mean)},
-                        {"low", number_or_null(item.difference.low)},
-                        {"high", number_or_null(item.difference.high)},
+                        {"subject_mean", results::or_null(item.subject_mean)},
+                        {"baseline_mean", results::or_null(item.baseline_mean)},
+                        {"difference", results::or_null(item.difference.mean)},
+                        {"low", results::or_null(item.difference.low)},
+                        {"high", results::or_null(item.difference.high)},
                         {"pairs", item.difference.samples},
                         {"verdict", name_of(item.verdict)}});
   }
@@ -50,22 +45,11 @@ std::vector<std::string> algorithm_names(const Axis& axis) {
 // `use` may throw the JSON library's errors.
 template <class Use>
 auto with_summary(const std::filesystem::path& folder, const Use& use) {
-  constexpr std::size_t kMostBytes = std::size_t{64} << 20;
-  const std::filesystem::path file = folder / "summary.json";
-  if (std::error_code unreadable; !std::filesystem::exists(file, unreadable)) {
-    throw InputError(folder.string(), 0, "there is no summary.json here; give a folder that Entrain wrote");
-  }
+  const results::StoredSummary summary = results::read_stored_summary(folder);
   try {
-    const Json json = Json::parse(input::read_text(file, kMostBytes));
-    if (const double format = json.at("format"); format > results::kFormat) {
-      throw InputError(
-          file.string(), 0,
-          fmt::format("format {} is from a newer Entrain; this one reads format {}, so upgrade it", format,
-                      results::kFormat));
-    }
-    return use(json);
+    return use(summary.json);
   } catch (const Json::exception& error) {
-    throw InputError(file.string(), 0, fmt::format("this is damaged, or is not Entrain's: {}", error.what()));
+    throw InputError(summary.file, 0, fmt::format("this is damaged, or is not Entrain's: {}", error.what()));
   }
 }
 
@@ -100,7 +84,7 @@ std::string summary_json(const Sweep& sweep, const std::vector<Finding>& finding
   json["warning_codes"] = codes_of(warnings);
   json["findings"] = Json::array();
   for (const Finding& finding : findings) json["findings"].push_back(json_of(finding));
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return results::dump(json);
 }
 
 Identity read_identity(const std::filesystem::path& folder) {

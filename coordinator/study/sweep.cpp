@@ -34,7 +34,7 @@ bool holds_same_sweep(const fs::path& out, const Identity& wanted) {
               : "the scenario, a file that it reads, --real, --speed or the program's build has changed"));
 }
 
-// "2, 5 to 9"
+// "2/10, 5/10 to 9/10"
 std::string missing_indices(const std::map<std::size_t, fs::path>& found, std::size_t count) {
   std::vector<std::string> gaps;
   std::size_t next = 1;

@@ -44,6 +44,11 @@ std::string copy_into(const std::filesystem::path& folder, const std::string& st
   return input::quote_yaml(name);
 }
 
+// network.csv is a table of the results.
+static const char* stem_for(const std::filesystem::path& file) {
+  return input::lower(file.extension().string()) == ".csv" ? "network-source" : "network";
+}
+
 std::string copied_section(const input::Value& section, std::uint64_t seed,
                            const std::filesystem::path& folder) {
   std::string text;
@@ -51,8 +56,9 @@ std::string copied_section(const input::Value& section, std::uint64_t seed,
     if (!value) continue;
     if (key == "generate") value = with_seed(value, seed);
     const bool is_file = key == "file" || key == "positions";
-    text += fmt::format("  {}: {}\n", key,
-                        is_file ? copy_into(folder, "network", value.path()) : input::to_yaml(value));
+    text += fmt::format(
+        "  {}: {}\n", key,
+        is_file ? copy_into(folder, stem_for(value.path()), value.path()) : input::to_yaml(value));
   }
   return text;
 }

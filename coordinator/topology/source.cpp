@@ -153,7 +153,8 @@ Draft draw(const Value& section, std::uint64_t seed, const SetMoving& set_moving
   }
 }
 
-std::string other_remedy(const Value& section, const Network& network) {
+std::string other_remedy(const Value& section, const Network& network, bool moving) {
+  if (moving) return "For the agents to meet, raise `duration`, their speed or `range`";
   if (section.at("range")) return "Raise `range`";
   if (section.at("generate")) return "Raise the generator's `range`, `probability` or `degree`";
   const bool can_undirect = (section.at("edges") || section.at("file")) && !network.is_measured();
@@ -173,7 +174,8 @@ void set_leaders(Network& network, const FindLeaders& find_leaders) {
   network.leaders.erase(std::ranges::unique(network.leaders).begin(), network.leaders.end());
 }
 
-Network led(Network network, const FindLeaders& find_leaders, const Value& section, const Value& source) {
+Network led(Network network, const FindLeaders& find_leaders, const Value& section, const Value& source,
+            bool moving) {
   const bool may_drop = may_drop_agents(section);
   set_leaders(network, find_leaders);
   const std::vector<Descent> ways = descents(network, network.leaders);
@@ -185,7 +187,7 @@ Network led(Network network, const FindLeaders& find_leaders, const Value& secti
   if (!may_drop || unreached.size() + network.leaders.size() == network.agents()) {
     source.fail(fmt::format(
         "no packet from a leader can reach {} {}. {}{}", unreached.size() == 1 ? "agent" : "agents",
-        list_agents(network, unreached), other_remedy(section, network),
+        list_agents(network, unreached), other_remedy(section, network, moving),
         network.symmetric() ? "" : "; in [a, b], a listens to b, and `reverse: true` turns that around"));
   }
   network = without(std::move(network), unreached);
@@ -193,7 +195,7 @@ Network led(Network network, const FindLeaders& find_leaders, const Value& secti
   return network;
 }
 
-Network connected(Draft draft, const Value& section, const Value& source) {
+Network connected(Draft draft, const Value& section, const Value& source, bool moving) {
   const bool keep_largest = may_drop_agents(section);
   const std::size_t kept = draft.network.agents() - draft.outside.size();
   if (draft.outside.empty()) return std::move(draft.network);
@@ -202,7 +204,7 @@ Network connected(Draft draft, const Value& section, const Value& source) {
       "the network is not strongly connected: {} {} cannot both hear and reach the largest piece, which has "
       "{} of the {} agents. {}{}",
       draft.outside.size() == 1 ? "agent" : "agents", list_agents(draft.network, draft.outside), kept,
-      draft.network.agents(), other_remedy(section, draft.network),
+      draft.network.agents(), other_remedy(section, draft.network, moving),
       kept >= 2 ? ", or set `component: largest` to keep only that piece"
                 : "; `component: largest` would leave a single agent"));
 }
@@ -247,7 +249,8 @@ void apply_gain(Network& network, const Value& key) {
 
 Network build_network(const Value& section, std::uint64_t seed, const FindLeaders& find_leaders,
                       const SetMoving& set_moving) {
-  const Source& source = source_of(section, set_moving != nullptr);
+  const bool moving = set_moving != nullptr;
+  const Source& source = source_of(section, moving);
   const Value value = section.at(source.key);
   Draft draft = source.read != nullptr ? draft_of(source.read(section), section, value.where(), set_moving)
                                        : draw(section, seed, set_moving);
@@ -255,8 +258,8 @@ Network build_network(const Value& section, std::uint64_t seed, const FindLeader
   if (draft.network.agents() < 2) {
     value.fail(fmt::format("a network needs at least 2 agents; this has {}", draft.network.agents()));
   }
-  Network network = find_leaders ? led(std::move(draft.network), find_leaders, section, value)
-                                 : connected(std::move(draft), section, value);
+  Network network = find_leaders ? led(std::move(draft.network), find_leaders, section, value, moving)
+                                 : connected(std::move(draft), section, value, moving);
   weigh(network, weighted, section, value);
   apply_gain(network, section.at("gain"));
   return network;

@@ -3,15 +3,15 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <nlohmann/json.hpp>
-
 #include "coordinator/results/csv.hpp"
+#include "coordinator/results/json_tree.hpp"
 #include "coordinator/results/output_file.hpp"
 
 namespace entrain::tune {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using results::Json;
+using results::or_null;
 using Result = Search::Result;
 
 constexpr auto kStages = std::to_array({"survey", "refine", "confirm"});
@@ -72,7 +72,6 @@ std::string trials_csv(const Problem& problem, const Search& search) {
 }
 
 Json json_of(const study::Estimate& estimate) {
-  const auto or_null = [](const std::optional<double>& value) { return value ? Json(*value) : Json(); };
   return {{"mean", or_null(estimate.mean)}, {"low", or_null(estimate.low)}, {"high", or_null(estimate.high)}};
 }
 
@@ -128,7 +127,7 @@ std::string summary_json(const Problem& problem, const Search& search, const std
   json["nearest"] = search.result == Result::infeasible ? json_of(problem.goal, *search.best) : Json();
   json["warnings"] = texts_of(warnings);
   json["warning_codes"] = codes_of(warnings);
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  return results::dump(json);
 }
 
 }  // namespace

@@ -1,12 +1,14 @@
 #include "coordinator/tune/problem.hpp"
 
+#include "coordinator/scenario/scenario.hpp"
+
 namespace entrain::tune {
 namespace {
 
 using input::Value;
 
 Value section_of(const Value& scenario) {
-  if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
+  require_map(scenario);
   const Value section = scenario.at("tune");
   if (!section)
     section.fail(
@@ -22,7 +24,7 @@ Problem::Problem(const Value& scenario, const study::Settings& held)
       base(scenario.without("tune").without("sweep")),
       goal(section),
       space(section.at("over"), base, held),
-      first_seed(base.at("seed") ? base.at("seed").whole() : 1),
+      first_seed(seed_of(base)),
       repeat(section.at("repeat") ? section.at("repeat").whole(1, 1000) : 8),
       trials(section.at("trials") ? section.at("trials").whole(4, 2000) : 32 * space.knobs().size()) {}
 

@@ -11,7 +11,7 @@ struct Problem {
   Problem(const input::Value& scenario, const study::Settings& held);
 
   input::Value section;
-  input::Value base;  // without that section
+  input::Value base;  // without that section, or `sweep`
   Goal goal;
   Space space;
   std::uint64_t first_seed;

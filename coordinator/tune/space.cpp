@@ -87,8 +87,8 @@ void Space::collect(const Value& section, const std::string& prefix) {
       collect(value, knob.key + ".");
       continue;
     }
-    if (std::erase_if(knobs_, [&](const Knob& other) { return other.key == knob.key; }) > 0 && !value)
-      continue;
+    std::erase_if(knobs_, [&](const Knob& other) { return other.key == knob.key; });
+    if (!value) continue;
     if (knob.key == "seed" || study::is_within(knob.key, "tune") || study::is_within(knob.key, "sweep"))
       value.fail("a search cannot vary this key; remove it");
     if (value.is_map()) {

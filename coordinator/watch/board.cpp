@@ -23,7 +23,7 @@ JsonText places_at(const Plan& plan, TrueTime time) {
   for (AgentIndex agent = 0; agent < plan.network.positions.size(); ++agent) {
     const Place place =
         plan.movement ? place_at(plan.movement->tracks[agent], time) : plan.network.positions[agent];
-    places.push_back(json_array({brief(place[0]), brief(place[1])}));
+    places.push_back(json_array({brief(place[0]), brief(place[1]), brief(place[2])}));
   }
   return json_array(places);
 }
@@ -88,18 +88,17 @@ std::string page_of(const Plan& plan, double speed, const std::filesystem::path&
                                   json_number(plan.profile(link).front().settings.loss)}));
     }
   }
-  return live_page(
-      json_object({{"problem", json_string(plan.problem == Problem::clock ? "clock" : "average")},
-                   {"law", plan.has_law() ? json_string(plan.law.name) : kNull},
-                   {"algorithm", json_string(plan.algorithm->name)},
-                   {"duration", json_number(plan.duration)},
-                   {"speed", json_number(speed)},
-                   {"exact", plan.exact ? "true" : "false"},
-                   {"folder", json_string(folder.string())},
-                   {"names", json_strings(plan.network.names)},
-                   {"places", places_at(plan, {0})},
-                   {"range", plan.movement ? json_number(plan.movement->range) : kNull},
-                   {"links", json_array(links)}}));
+  return live_page(json_object({{"problem", json_string(name_of(plan.problem))},
+                                {"law", plan.has_law() ? json_string(plan.law.name) : kNull},
+                                {"algorithm", json_string(plan.algorithm->name)},
+                                {"duration", json_number(plan.duration)},
+                                {"speed", json_number(speed)},
+                                {"exact", plan.exact ? "true" : "false"},
+                                {"folder", json_string(folder.string())},
+                                {"names", json_strings(plan.network.names)},
+                                {"places", places_at(plan, {0})},
+                                {"range", plan.movement ? json_number(plan.movement->range) : kNull},
+                                {"links", json_array(links)}}));
 }
 
 std::string Board::state(TrueTime now, TrueTime settled, const Analysis& analysis,

@@ -19,7 +19,7 @@ def _plain(value: Any) -> Any:
 def _node_link(graph: Any) -> str:
     # A node's other attributes are left out, since `name` or `label` would rename it.
     nodes = [
-        {"id": node, **{key: facts[key] for key in ("pos", "x", "y", "z") if key in facts}}
+        {"id": node, **{key: facts[key] for key in ("pos", "x", "y") if key in facts}}
         for node, facts in graph.nodes(data=True)
     ]
     links = [

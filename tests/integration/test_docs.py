@@ -41,7 +41,7 @@ def test_the_python_page(tmp_path):
     assert done.returncode == 0, done.stderr
     law, algorithm = done.stdout.split("<entrain.Run: ")[1:]
     assert "The rates settled in" in law
-    assert float(re.match(r"The clocks are (\S+) (µs|s) apart", algorithm)[1]) < 1e-6
+    assert re.match(r"The clocks are (under 1 ns|0 s) apart", algorithm)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -234,3 +234,62 @@ def test_examples_meet_their_expectations_without_a_warning(execute, example):
     results = execute("simulate", example)
     assert results["complete"] and results["broadcasts"] > 0
     assert results["warnings"] == [] and entrain("check", example).stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "contents", "scenario"),
+    [
+        (
+            "p.csv",
+            "x,y\n0,0\n10,0\n0,10\n",
+            "{topology: {positions: p.csv, range: 12}, mobility: {kind: waypoint, speed: 1}}",
+        ),
+        ("far.csv", "from,to,delay (s)\na,b,4000\nb,c,1\n", "{topology: {file: far.csv}}"),
+    ],
+)
+def test_a_network_file_that_cannot_be_listed_is_kept_beside_the_results(
+    execute, tmp_path, name, contents, scenario
+):
+    (tmp_path / name).write_text(contents)
+    first = execute("simulate", write_scenario(tmp_path / "s.yaml", scenario))
+    (tmp_path / name).unlink()
+    assert (first.folder / "network-source.csv").read_text() == contents
+    again = execute("simulate", first.folder / "scenario.yaml")
+    assert again.rows("events.csv") == first.rows("events.csv") != []
+
+
+def test_a_saved_scenario_does_not_turn_degrees_into_metres(execute, tmp_path):
+    nodes = " ".join(f"node [id {i} Longitude {i} Latitude 50]" for i in range(2))
+    (tmp_path / "g.gml").write_text(f"graph [{nodes} edge [source 0 target 1]]")
+    saved = execute("simulate", write_scenario(tmp_path / "s.yaml", "topology: {file: g.gml}")).folder
+    refusal = entrain("check", saved / "scenario.yaml", "--set", "radio.channel=shared", status=2)
+    assert "longitudes and latitudes" in refusal.stderr
+
+
+def test_an_empty_setting_drops_a_bound_or_an_axis(execute, tmp_path):
+    text = (
+        RING
+        + "expect: {broadcasts: 1}\nsweep: {vary: {duration: [5, 6], links: {loss: [0, 0.1]}, trigger.sigma: [0.3, 0.6]}}"
+    )
+    dropped = ["expect.broadcasts=", "sweep.vary.duration=", "sweep.vary.links.loss="]
+    results = execute(
+        "sweep", write_scenario(tmp_path / "s.yaml", text), *(f"--set={key}" for key in dropped)
+    )
+    assert [row["trigger.sigma"] for row in results.rows("runs.csv")] == ["0.3", "0.6"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["simulat", "s.yaml"], "there is no command 'simulat'"),
+        (["simulate", "s.yaml", "--speed", 4], "entrain simulate does not take '--speed'"),
+        (["--fast"], "entrain does not take '--fast'"),
+        (["check", "s.yaml", "--set", "links.loss=20"], "For a percentage, write 20%"),
+        (["check", "apart.yaml"], "For the agents to meet, raise `duration`"),
+    ],
+)
+def test_a_slip_is_named_with_its_remedy(tmp_path, words, message):
+    write_scenario(tmp_path / "s.yaml", RING)
+    apart = "{generate: {kind: geometric, agents: 30, range: 0.15}, scale: 200}"
+    write_scenario(tmp_path / "apart.yaml", f"topology: {apart}\nmobility: {{kind: waypoint, speed: 0.1}}")
+    assert message in entrain(*words, status=2, cwd=tmp_path).stderr

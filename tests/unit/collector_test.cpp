@@ -32,7 +32,7 @@ TEST(Collector, OrdersRecordsByTimeAndThenAsTheyCame) {
     Collector collector(plan, speed, &senders);
     collector.add(batch_of(2, {1, 1.0002, 2.0001, 9}));
     collector.add(batch_of(0, {0.5, 1, 1.0003}));
-    collector.release({2});
+    EXPECT_NEAR(collector.release({2 + 0.01 * speed}).seconds, 2, 1e-9);
     collector.add(batch_of(1, {2, 3}));
     EXPECT_THAT(senders.seen, testing::ElementsAre(0, 2, 0, 2, 0)) << speed;
     collector.finish({9});

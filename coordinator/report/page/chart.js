@@ -1,9 +1,10 @@
 // Turns a figure's description into a Chart.js configuration.
 //
-//   {id, title, caption, note, x: AXIS, y: AXIS, timeline, wide, height, series: [SERIES]}
+//   {id, title, caption, note, x: AXIS, y: AXIS, timeline, wide, height, legend, csv, drawUnder, drawOver, series: [SERIES]}
 //
 // `note` says how the data were thinned, and goes into saved images too. A series is
-// {label, kind, colour, dash, shape, width, radius, hollow, behind, points: [{x, y, hollow, tip}]}, and its kind is
+// {label, kind, colour, dash, shape, rotation, stroke, width, radius, hollow, behind, points: [POINT]}, a point is
+// {x, y, hollow, tip, exact, name}, and a series' kind is
 //   line, points, curve   joined, marked, or both; `low` and `high` give whiskers, or a curve's band
 //   band                  filled from `low` to `high`
 //   bars, steps           each point reaches along x from `from` to `to`; a bar rises from its `base`, or from 0

@@ -3,10 +3,11 @@
 // For each suffix, the unit of the axis and the factor to it.
 const SUFFIXES = new Map([
   ["ns", ["s", 1e-9]], ["us", ["s", 1e-6]], ["µs", ["s", 1e-6]], ["ms", ["s", 1e-3]], ["s", ["s", 1]], ["min", ["s", 60]],
-  ["h", ["s", 3600]], ["%", ["", 0.01]], ["ppm", ["ppm", 1]], ["", [null, 1]],
+  ["sec", ["s", 1]], ["h", ["s", 3600]], ["d", ["s", 86400]], ["%", ["", 0.01]], ["ppm", ["ppm", 1]], ["", [null, 1]],
 ]);
 const KEY_LABELS = new Map([["trigger.sigma", "σ"], ["trigger.lambda", "λ"]]);
-const KEYS_IN_SECONDS = /(^|\.)(duration|delay|jitter|period|heartbeat|timeout|min_interval|assumed_delay|offset|sample)$/;
+const KEYS_IN_SECONDS = new RegExp("(^|\\.)(duration|delay|jitter|period|heartbeat|timeout|min_interval|assumed_delay|offset|sample"
+  + "|wake_interval|every|resolution|fast_start|measure_from)$");
 
 const keyLabel = (key) => KEY_LABELS.get(key) ?? key;
 const valueName = (key, value) => (key === "trigger.law" ? lawName(value) : key === "folder" ? value

@@ -57,7 +57,7 @@ class LiveNetwork {
   }
 
   pairsInRange() {
-    const apart = ({ ends: [a, b] }) => Math.hypot(this.places[a][0] - this.places[b][0], this.places[a][1] - this.places[b][1]);
+    const apart = ({ ends: [a, b] }) => Math.hypot(...this.places[a].map((value, i) => value - this.places[b][i]));
     return this.run.range === null ? this.pairs : this.pairs.filter((pair) => apart(pair) <= this.run.range);
   }
 
@@ -71,7 +71,8 @@ class LiveNetwork {
     const fits = this.extents.map(([low, high], i) => (size[i] - 2 * this.radius - 30) / (high - low || 1));
     const stretch = this.run.places.length > 0 ? 1 : this.run.names.length > 24 ? Infinity : 1.3;
     const scales = fits.map((fit) => Math.min(fit, stretch * least(fits)));
-    return this.places.map((place) => place.map((value, i) => size[i] / 2 + (i ? -1 : 1) * scales[i] * (value - sum(this.extents[i]) / 2)));
+    return this.places.map((place) => place.slice(0, 2)
+      .map((value, i) => size[i] / 2 + (i ? -1 : 1) * scales[i] * (value - sum(this.extents[i]) / 2)));
   }
 
   at({ offsetX, offsetY }) {

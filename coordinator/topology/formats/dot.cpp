@@ -37,9 +37,7 @@ struct End {
   }
 };
 
-bool is_digit(char letter) {
-  return letter >= '0' && letter <= '9';
-}
+using input::is_digit;
 
 // The length of the unquoted name or number that starts `text`.
 std::size_t word_length(std::string_view text) {

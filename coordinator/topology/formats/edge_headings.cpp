@@ -38,7 +38,8 @@ constexpr auto kPairs = std::to_array<Pair>({{"source", "target"},
                                              {"start", "end"}});
 constexpr std::size_t kSure = 14;
 
-// Only its letters and digits, so that "From Node ID" and "from_node_id" are one heading.
+// Without spaces, _, - and dots, or a final "id", "node", "name" or "vertex". So "From Node ID" and "from"
+// are one heading.
 std::string squeezed(std::string_view heading) {
   std::string word = input::lower(heading);
   std::erase_if(word,
