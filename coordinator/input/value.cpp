@@ -137,10 +137,13 @@ double Value::quantity(Unit unit, const Range& range) const {
   const std::optional<double> value = parse_quantity(node_->text, unit);
   if (!value) expected(*this, describe(unit));
   if (range.contains(*value)) return *value;
-  const bool lacks_percent = unit == Unit::fraction && range.high == 1 && range.contains(*value / 100) &&
-                             parse_quantity(node_->text, Unit::number);
-  fail(fmt::format("{} is out of range; it must be {}{}", shown(*node_), range.describe(),
-                   lacks_percent ? fmt::format(". For a percentage, write {}%", node_->text) : ""));
+  std::string hint;
+  if (parse_quantity(node_->text, Unit::number)) {  // it has no unit
+    if (unit == Unit::chance && range.contains(*value / 100))
+      hint = ". For a percentage, write " + node_->text + "%";
+    if (unit == Unit::rate && *value <= 0) hint = ". For parts per million, write " + node_->text + "ppm";
+  }
+  fail(fmt::format("{} is out of range; it must be {}{}", shown(*node_), range.describe(), hint));
 }
 
 double Value::quantity_or(double fallback, Unit unit, const Range& range) const {

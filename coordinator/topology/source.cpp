@@ -154,7 +154,7 @@ Draft draw(const Value& section, std::uint64_t seed, const SetMoving& set_moving
 }
 
 std::string other_remedy(const Value& section, const Network& network, bool moving) {
-  if (moving) return "For the agents to meet, raise `duration`, their speed or `range`";
+  if (moving) return "Raise `range`, `duration` or the agents' speed so that they meet";
   if (section.at("range")) return "Raise `range`";
   if (section.at("generate")) return "Raise the generator's `range`, `probability` or `degree`";
   const bool can_undirect = (section.at("edges") || section.at("file")) && !network.is_measured();

@@ -285,7 +285,8 @@ def test_an_empty_setting_drops_a_bound_or_an_axis(execute, tmp_path):
         (["simulate", "s.yaml", "--speed", 4], "entrain simulate does not take '--speed'"),
         (["--fast"], "entrain does not take '--fast'"),
         (["check", "s.yaml", "--set", "links.loss=20"], "For a percentage, write 20%"),
-        (["check", "apart.yaml"], "For the agents to meet, raise `duration`"),
+        (["check", "apart.yaml"], "`duration` or the agents' speed"),
+        (["check", "s.yaml", "--set", "clocks.rate={uniform: [-50, 50]}"], "write -50ppm"),
     ],
 )
 def test_a_slip_is_named_with_its_remedy(tmp_path, words, message):
