@@ -54,10 +54,11 @@ void ClockWindow::read(const Population& population, TrueTime time, Purpose purp
   double earliest = kNever;
   double latest = -kNever;
   for (AgentIndex agent = 0; agent < population.size(); ++agent) {
-    clocks_[agent] =
+    const double clock =
         population.alive(agent) ? population.trajectory(agent, time).virtual_time(population.rule()) : NAN;
-    earliest = std::min(earliest, clocks_[agent]);
-    latest = std::max(latest, clocks_[agent]);
+    clocks_[agent] = clock;
+    if (clock < earliest) earliest = clock;
+    if (clock > latest) latest = clock;
   }
   if (purpose != Purpose::peak) follow_mean_clock(time);
   if (earliest > latest) return;

@@ -31,11 +31,12 @@ class Raster {
   [[nodiscard]] double slot() const { return slot_; }
 
   [[nodiscard]] JsonText json() const {
-    std::vector<JsonText> rows;
-    rows.reserve(marks_.size());
-    for (const auto& [time, row, cause] : marks_)
-      rows.push_back(json_array({json_number(time), std::to_string(row), std::to_string(cause)}));
-    return json_array(rows);
+    JsonText rows = "[";  // joined as they are made, to save memory
+    for (const auto& [time, row, cause] : marks_) {
+      if (rows.size() > 1) rows += ',';
+      rows += json_array({json_number(time), std::to_string(row), std::to_string(cause)});
+    }
+    return rows += ']';
   }
 
  private:
