@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <tuple>
 
 #include "agent/consensus/firmware.hpp"
 
@@ -24,8 +23,9 @@ double remembered_error_rate(double ratio) {
 
 }  // namespace
 
-Receiver::Receiver(const Air& air, double bitrate, TrueTime start, double phase)
+Receiver::Receiver(const Air& air, double bitrate, TrueTime start, double phase, Random random)
     : air_(air),
+      random_(random),
       bitrate_(bitrate),
       noise_(from_decibels(air.noise)),
       lock_ratio_(from_decibels(air.lock_threshold)),
@@ -43,10 +43,17 @@ void Receiver::add(Signal signal) {
     signal.tried = true;
   }
   if (signal.parcel) next_time_ = std::min(next_time_, earliest_end(signal));
-  const auto rank = [](const Signal& one) { return std::tuple(one.start, -one.power, one.luck); };
   if (signals_.empty() || signals_.back().start < signal.start) return signals_.push_back(std::move(signal));
-  const auto place = std::ranges::upper_bound(signals_, rank(signal), {}, rank);
+  const auto place =
+      std::ranges::upper_bound(signals_, signal, [this](const Signal& one, const Signal& other) {
+        if (one.start != other.start) return one.start < other.start;
+        return one.power != other.power ? one.power > other.power : luck(one) < luck(other);
+      });
   signals_.insert(place, std::move(signal));
+}
+
+double Receiver::luck(const Signal& signal) const {
+  return random_.of(signal.sender).of(signal.incarnation).of(signal.sequence).uniform();
 }
 
 void Receiver::advance(TrueTime now) {
@@ -144,28 +151,28 @@ void Receiver::decode(TrueTime from) {
   Signal& signal = *std::ranges::find(signals_, true, &Signal::locked);
   signal.locked = false;
   locked_at_.reset();
-  if (signal.parcel && signal.luck < survival(signal, from))
-    decoded_.push_back({free_at_, std::move(signal.parcel)});
+  if (signal.parcel && survives(signal, from)) decoded_.push_back({free_at_, std::move(signal.parcel)});
 }
 
-// The chance that the copy which starts at `from` has no error.
-double Receiver::survival(const Signal& signal, TrueTime from) const {
+// Whether the copy which starts at `from` has no error.
+bool Receiver::survives(const Signal& signal, TrueTime from) const {
+  const double drawn = luck(signal);
   const TrueTime end = from + signal.airtime;
   double chance = 1;
-  for (TrueTime now = from; now + kInstant < end && chance > signal.luck;) {
+  for (TrueTime now = from; now + kInstant < end && chance > drawn;) {
     double interference = 0;
     TrueTime next = end;
     for (const Signal& other : signals_) {
       if (&other == &signal || other.end <= now + kInstant) continue;
       const bool on_air = is_on_air(other, now);
-      if (on_air && !air_.capture && other.power > noise_) return 0;
+      if (on_air && !air_.capture && other.power > noise_) return false;
       interference += on_air ? other.power : 0;
       next = std::min(next, on_air ? other.end : other.start);
     }
     chance *= survival(signal.power / (noise_ + interference), next - now);
     now = next;
   }
-  return chance;
+  return drawn < chance;
 }
 
 double Receiver::survival(double ratio, double seconds) const {
@@ -178,7 +185,7 @@ void Receiver::lose(const Signal& signal) {
   // A train can fall between two checks if it was cut short, or if this clock has slowed down.
   if (air_.sleeps() && signal.end - signal.start - signal.airtime + kInstant < check_step_) return;
   const double ratio = signal.power / noise_;
-  if (ratio > lock_ratio_ && signal.luck < survival(ratio, signal.airtime)) ++collided_;
+  if (ratio > lock_ratio_ && luck(signal) < survival(ratio, signal.airtime)) ++collided_;
 }
 
 void Receiver::forget(TrueTime before) {

@@ -20,6 +20,7 @@
 #include "agent/emulation/air.hpp"
 #include "agent/emulation/link.hpp"
 #include "agent/emulation/radio_meter.hpp"
+#include "agent/random/random.hpp"
 
 namespace entrain {
 
@@ -35,9 +36,11 @@ struct Parcel {
 struct Signal {
   TrueTime start;
   TrueTime end;
-  double airtime = 0;              // of one copy
-  double power = 0;                // mW
-  double luck = 0;                 // uniform from 0 to 1; low is lucky
+  double airtime = 0;        // of one copy
+  double power = 0;          // mW
+  std::uint32_t sender = 0;  // these three are the frame's
+  std::uint32_t incarnation = 0;
+  std::uint64_t sequence = 0;
   std::unique_ptr<Parcel> parcel;  // null if it only interferes, or is dealt with
   bool tried = false;
   bool locked = false;
@@ -50,8 +53,8 @@ class Receiver {
     std::unique_ptr<Parcel> parcel;
   };
 
-  // `phase` is the share of a wake interval before the first check.
-  Receiver(const Air& air, double bitrate, TrueTime start, double phase);
+  // `phase` is the share of a wake interval before the first check. `random` is for its luck with each frame.
+  Receiver(const Air& air, double bitrate, TrueTime start, double phase, Random random);
 
   void add(Signal signal);
   // Whether so many signals have piled up that advance() is worth its cost.
@@ -80,19 +83,22 @@ class Receiver {
   [[nodiscard]] std::uint64_t collided() const { return collided_; }  // of those
 
  private:
+  // Uniform from 0 to 1, and low is lucky. It is drawn when asked for, since most signals only interfere.
+  [[nodiscard]] double luck(const Signal& signal) const;
   bool listen(TrueTime now);
   bool check(TrueTime now);
   void skip_idle_checks(TrueTime now);
   [[nodiscard]] bool stands_out(const Signal& signal, TrueTime time) const;
   void lock(Signal& signal, TrueTime from);
   void decode(TrueTime from);
-  [[nodiscard]] double survival(const Signal& signal, TrueTime from) const;
+  [[nodiscard]] bool survives(const Signal& signal, TrueTime from) const;
   [[nodiscard]] double survival(double ratio, double seconds) const;
   void lose(const Signal& signal);
   void forget(TrueTime before);
   [[nodiscard]] TrueTime earliest_end(const Signal& signal) const;
 
   Air air_;
+  Random random_;
   double bitrate_;
   double noise_;  // mW
   double lock_ratio_;

@@ -9,7 +9,7 @@ Transceiver::Transceiver(const Radio& radio, const Air& air, Audience& audience,
     : radio_(radio),
       audience_(audience),
       random_(random),
-      receiver_(air, radio.bitrate, start, random.of("phase").uniform()),
+      receiver_(air, radio.bitrate, start, random.of("phase").uniform(), random),
       now_(start),
       most_waiting_(queue),
       sent_until_(start) {}
@@ -25,8 +25,8 @@ void Transceiver::add(const Incoming& incoming, std::uint32_t bytes, TrueTime se
   const auto& [frame, stamped, start, copies] = incoming.sent;
   const Message& message = frame.message;
   const double airtime = radio_.airtime(bytes);
-  Signal signal{start, start + copies * airtime, airtime, incoming.power,
-                random_.of(message.sender).of(message.incarnation).of(message.sequence).uniform()};
+  Signal signal{start,          start + copies * airtime, airtime,         incoming.power,
+                message.sender, message.incarnation,      message.sequence};
   if (incoming.slot) {
     signal.parcel = std::make_unique<Parcel>(
         Parcel{*incoming.slot, message, std::string(frame.payload), stamped, incoming.fate});

@@ -1,6 +1,8 @@
 // The shared channel, from one receiver up to a network of random senders.
 #include <gmock/gmock.h>
 
+#include <map>
+
 #include "agent/emulation/receiver.hpp"
 #include "agent/random/random.hpp"
 #include "agent/transport/datagram.hpp"
@@ -16,16 +18,27 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::Pointwise;
 
+// A sequence number with which OneRadio has about that luck.
+std::uint64_t sequence_for(double luck) {
+  static std::map<double, std::uint64_t> found;
+  const Random draws = Random(1).of(0).of(0);
+  std::uint64_t& sequence = found[luck];
+  while (std::abs(draws.of(sequence).uniform() - luck) > 5e-6) ++sequence;
+  return sequence;
+}
+
 // Frames of 1 ms, each on a link whose slot is its number.
 struct OneRadio {
-  explicit OneRadio(const Air& air = {}) : receiver(air, 250e3, {0}, 0.5) {}
+  explicit OneRadio(const Air& air = {}) : receiver(air, 250e3, {0}, 0.5, Random(1)) {}
 
   void add(double start, double level, double luck = 0.5) {
     receiver.add({{start},
                   {start + receiver.air().copies(1e-3) * 1e-3},
                   1e-3,
                   from_decibels(level),
-                  luck,
+                  0,
+                  0,
+                  sequence_for(luck),
                   std::make_unique<Parcel>(Parcel{.slot = frames++})});
   }
   std::vector<std::size_t> decoded() {
