@@ -269,7 +269,8 @@ def test_a_saved_scenario_does_not_turn_degrees_into_metres(execute, tmp_path):
 def test_an_empty_setting_drops_a_bound_or_an_axis(execute, tmp_path):
     text = (
         RING
-        + "expect: {broadcasts: 1}\nsweep: {vary: {duration: [5, 6], links: {loss: [0, 0.1]}, trigger.sigma: [0.3, 0.6]}}"
+        + "expect: {broadcasts: 1}\n"
+        + "sweep: {vary: {duration: [5, 6], links: {loss: [0, 0.1]}, trigger.sigma: [0.3, 0.6]}}"
     )
     dropped = ["expect.broadcasts=", "sweep.vary.duration=", "sweep.vary.links.loss="]
     results = execute(
