@@ -103,7 +103,7 @@ std::string page_of(const Plan& plan, double speed, const std::filesystem::path&
 
 std::string Board::state(TrueTime now, TrueTime settled, const Analysis& analysis,
                          const std::vector<Tally>& tallies) {
-  if (settled < TrueTime{0}) return "{}";
+  if (settled <= TrueTime{0}) return "{}";  // not even the first records are in
   const TrueTime time = std::min(settled, TrueTime{plan_.duration});
   Readings readings(plan_);
   const NetworkSample network = analysis.measure(time, &readings);

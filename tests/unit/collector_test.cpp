@@ -4,6 +4,7 @@
 
 #include "agent/transport/assignment.hpp"
 #include "coordinator/scenario/scenario.hpp"
+#include "coordinator/watch/board.hpp"
 
 namespace entrain::live {
 namespace {
@@ -38,6 +39,18 @@ TEST(Collector, OrdersRecordsByTimeAndThenAsTheyCame) {
     collector.finish({9});
     EXPECT_THAT(senders.seen, testing::ElementsAre(0, 2, 0, 2, 0, 1, 2, 1, 2)) << speed;
   }
+}
+
+TEST(Collector, TheLivePageWaitsForTheFirstSlice) {
+  const Plan plan = load_plan(input::parse_yaml("topology: {paper: ring}", "test"));
+  Collector collector(plan, 1, nullptr);
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) collector.add(batch_of(agent, {}));
+  watch::Board board(plan);
+  const auto state_at = [&](double time) {
+    return board.state({1}, collector.release({time}), collector.analysis(), collector.so_far().tallies);
+  };
+  EXPECT_EQ(state_at(0.01), "{}");
+  EXPECT_THAT(state_at(0.03), testing::HasSubstr("[[0.02,0,0,0,0]]"));
 }
 
 }  // namespace
