@@ -31,6 +31,7 @@ function(entrain_library name)
                          $<$<CONFIG:Release>:$<IF:$<BOOL:${ARG_HOT}>,-O3,$<IF:$<BOOL:${ARG_COLD}>,-Og,-O1>>>)
   if(ARG_HOT AND CMAKE_CXX_FLAGS_DEBUG MATCHES "-fsanitize=address")  # or the tests take several times as long
     target_compile_options(entrain_${name} PRIVATE $<$<CONFIG:Debug>:-Og>)
+    set(entrain_precompiled "")  # it is not optimised, and g++ will not mix the two
   endif()
   target_link_libraries(entrain_${name} PUBLIC ${ARG_USES})
   if(entrain_precompiled)
