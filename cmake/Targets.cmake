@@ -33,6 +33,9 @@ function(entrain_library name)
     target_compile_options(entrain_${name} PRIVATE $<$<CONFIG:Debug>:-Og>)
     set(entrain_precompiled "")  # it is not optimised, and g++ will not mix the two
   endif()
+  if(ARG_HOT AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+    set(entrain_precompiled "")  # see coordinator/CMakeLists.txt
+  endif()
   target_link_libraries(entrain_${name} PUBLIC ${ARG_USES})
   if(entrain_precompiled)
     target_precompile_headers(entrain_${name} REUSE_FROM ${entrain_precompiled})

@@ -5,6 +5,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   file(CONFIGURE OUTPUT nothing.cpp CONTENT "")
   add_library(entrain_precompiled OBJECT ${CMAKE_CURRENT_BINARY_DIR}/nothing.cpp)
   entrain_library_defaults(entrain_precompiled)
+  if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)  # which shares it only below -O2, or only from there on
+    target_compile_options(entrain_precompiled PRIVATE $<$<CONFIG:Release>:-O1>)
+  endif()
   target_link_libraries(entrain_precompiled PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
   target_include_directories(entrain_precompiled PRIVATE ${entrain_precompiled_includes})
   target_precompile_headers(entrain_precompiled PRIVATE <algorithm> <charconv> <chrono> <cmath> <filesystem> <fstream>
