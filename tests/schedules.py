@@ -58,8 +58,7 @@ def draw_scenario(seed: int) -> Scenario:
     draw = random.Random(seed)
     agents = draw.randint(4, 12)
     problem, drift = draw.choice(["clock", "average"]), draw.choice([50e-6, 0.2])
-    # Clocks of some ppm can be told apart only by timestamps of some microseconds.
-    jitter = draw.uniform(0, 10e-6 if (problem, drift) == ("clock", 50e-6) else 1e-3)
+    jitter = draw.uniform(0, 1e-3)
     return {
         "problem": problem,
         "duration": 900,

@@ -7,9 +7,8 @@
 //   a pause             it stopped following its control   on_release()
 //   a busy channel      it used an old x-hat_j meanwhile   on_wait()
 //   a new neighbour     it had no x-hat_j yet              on_first_message()
-//   a changed rate      it used an old r_ij                `slip`, which on_pair() books at the relock
 //
-// All need `repair` but the last, which needs only timestamps, and so works for clocks without it.
+// Nothing is booked without `repair`.
 #pragma once
 
 #include <memory>
@@ -20,7 +19,6 @@
 #include "agent/consensus/ledger.hpp"
 #include "agent/consensus/neighbour.hpp"
 #include "agent/consensus/pace.hpp"
-#include "agent/consensus/rate_estimator.hpp"
 #include "entrain/agent.hpp"
 
 namespace entrain {
@@ -47,18 +45,14 @@ class Accounts {
   void start(LocalTime now, double value) { integral_ = value * now.seconds; }
   void on_restart(std::size_t slot, Neighbour& neighbour);
   // Nothing more is made good for the time up to now.
-  static void close(Neighbour& neighbour) {
-    neighbour.left_out = NAN;
-    neighbour.slip = 0;
-  }
+  static void close(Neighbour& neighbour) { neighbour.left_out = NAN; }
   // A neighbour has come into range, and should pull from now on.
   void on_meeting(Neighbour& neighbour, const Moment& moment) const {
     if (repair_) neighbour.left_out = own_integral(moment);
   }
-  void on_first_message(const News& news, Neighbour& neighbour, const Moment& moment);
   // The message has waited for the channel from its `arrival` until now.
   void on_wait(const News& news, const Neighbour& neighbour, const Moment& moment);
-  // For beacons too: the first before the message is used, and the second after.
+  // Call time_message() before using a message or a beacon, and keep_message() after.
   void time_message(const News& news) {
     if (repair_ && repair_->paced)
       repair_->neighbours[news.slot].pace.add(news.message.local_time, news.arrival, repair_->noise);
@@ -68,12 +62,9 @@ class Accounts {
   }
   // Compares how the neighbour should have pulled since its last message with how it did.
   void on_message(const News& news, Neighbour& neighbour, const Moment& moment);
-  // The rate estimator has judged the message's timestamps, and now gives `ratio`.
-  void on_pair(const News& news, Neighbour& neighbour, RateEstimator::Finding finding, double ratio,
-               DecisionLog& log);
-  // The neighbour leaves the sums.
+  // The neighbour has timed out, and leaves the sums.
   void leave_out(Neighbour& neighbour, const Moment& moment) const {
-    if (std::isnan(neighbour.left_out)) neighbour.left_out = pull_integral(neighbour, moment);
+    if (repair_) neighbour.left_out = pull_integral(neighbour, moment);
   }
   // A pause has kept the state from moving by `missed`.
   void on_release(double missed) {
@@ -103,6 +94,7 @@ class Accounts {
   [[nodiscard]] double pull_integral(const Neighbour& neighbour, const Moment& moment) const {
     return neighbour.ratio * neighbour.value * moment.age - own_integral(moment);
   }
+  void on_first_message(const News& news, Neighbour& neighbour, const Moment& moment);
   void repair(const News& news, const Neighbour& neighbour, DecisionLog& log);
   void pass_on_arrears(std::span<const Neighbour> all, DecisionLog& log);
 

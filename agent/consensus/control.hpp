@@ -59,7 +59,7 @@ class Control {
 
   [[nodiscard]] double gap_to(const Neighbour& neighbour, double own) const {
     const double gap = neighbour.ratio * neighbour.value - own;
-    return neighbour.counted && std::abs(gap) > tolerance_ ? gap : 0;
+    return neighbour.is_counted() && std::abs(gap) > tolerance_ ? gap : 0;
   }
 
   double gap_sum_ = 0;

@@ -15,10 +15,9 @@ struct Decision {
     refused,        // its packet was a copy or overtaken; `amount` is the sequence number
     rate_doubted,   // its timestamps are leaving their line, so it leaves the sums
     rate_changed,   // `amount` is the new r_ij
-    delay_changed,  // `amount` is the whole change since the start, in local seconds
+    delay_changed,  // `amount` is how far the delay is above the assumed one, in local seconds
     booked,         // `amount` joins the debt
     passed_on,      // `amount` of the debt goes to the listeners; there is no neighbour
-    written_off,    // `amount` of the debt is dropped; there is no neighbour
     held,           // a paused agent's state stops at `amount`; there is no neighbour
     became_root,    // there is no neighbour
     left_root,      // there is no neighbour

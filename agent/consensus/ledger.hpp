@@ -13,7 +13,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace entrain {
 
@@ -35,45 +34,30 @@ class Ledger {
     debt_ += amount;
     in_arrears_ = true;
   }
-  // For a debt that is far smaller than the range, and would still be a jolt.
-  void book_instalments(double amount) {
-    book_arrears(amount);
-    instalment_ = std::max(instalment_, std::abs(debt_) / kInstalments);
-    age_ = 0;
-  }
 
   // Takes the next payment off the debt, for the caller to add to `value`.
   double pay(double value) {
     in_arrears_ = in_arrears_ || std::abs(debt_) > kMostRanges * range();
-    const double most = instalment_ > 0 ? std::min(instalment_, range() / 4) : range() / 4;
-    double paid = std::clamp(debt_, -most, most);
+    double paid = std::clamp(debt_, -range() / 4, range() / 4);
     if (in_arrears_) paid = std::clamp(paid, std::min(lowest_ - value, 0.0), std::max(highest_ - value, 0.0));
     debt_ -= paid;
-    if (debt_ == 0) instalment_ = 0;
     return paid;
   }
   // Takes half of the arrears off the debt. All of them would only swing to and fro on a bipartite graph.
-  double pass_on() { return in_arrears_ ? debt_ /= 2 : 0; }
-  // Without S_i in the messages nothing can be passed on, and a debt that finds no room for long is in error.
-  // Call this at each broadcast. It returns what was dropped.
-  double age() {
-    if (++age_ < kLongestAge) return 0;
-    instalment_ = 0;
-    return std::exchange(debt_, 0);
+  double pass_on() {
+    if (!in_arrears_) return 0;
+    debt_ /= 2;
+    return debt_;
   }
 
  private:
   [[nodiscard]] double range() const { return highest_ - lowest_; }
 
   static constexpr double kMostRanges = 4;  // a larger debt is in arrears, whatever its cause
-  static constexpr double kInstalments = 16;
-  static constexpr int kLongestAge = 200;
 
   double debt_ = 0;
   double lowest_;
   double highest_;
-  double instalment_ = 0;    // 0 for no limit of its own
-  int age_ = 0;              // broadcasts since the last booking
   bool in_arrears_ = false;  // for good, because what is passed on can come back
 };
 

@@ -18,20 +18,18 @@ class Liveness {
     next_check_ = now + timeout_;
   }
 
-  // Takes those that run out by `horizon` out of the sums, and tells `on_drop` their slots. False if none
-  // did.
+  // Tells `on_drop` the slot of each neighbour whose timeout runs out by `horizon`. False if there was none.
   template <class OnDrop>
-  bool drop_silent(std::span<Neighbour> all, LocalTime now, LocalTime horizon, const OnDrop& on_drop) {
+  bool drop_silent(std::span<const Neighbour> all, LocalTime now, LocalTime horizon, const OnDrop& on_drop) {
     const std::uint64_t before = timeouts_;
     next_check_ = now + timeout_;
     for (std::size_t slot = 0; slot < all.size(); ++slot) {
-      Neighbour& neighbour = all[slot];
-      if (!neighbour.heard) continue;
+      const Neighbour& neighbour = all[slot];
+      if (!neighbour.is_heard()) continue;
       if (const LocalTime expiry = neighbour.heard_at + timeout_; expiry > horizon) {
         next_check_ = std::min(next_check_, expiry);
         continue;
       }
-      neighbour.heard = neighbour.counted = false;
       ++timeouts_;
       on_drop(slot);
     }

@@ -7,14 +7,16 @@
 
 #include "agent/consensus/registry.hpp"
 #include "agent/consensus/sampling.hpp"
-#include "agent/consensus/steering.hpp"
 
 namespace entrain {
+
+using NeighbourState = Neighbour::State;
 
 bool is_sane(const Message& message) {
   constexpr double kLargest = kLargestValue * 1e30;
   return std::abs(message.value) < kLargest && std::abs(message.local_time) < kLargest &&
-         std::abs(message.integral) < kLargest && std::abs(message.clock) < kLargest;
+         std::abs(message.integral) < kLargest && std::abs(message.clock) < kLargest &&
+         std::abs(message.potential) < kLargest && (!message.echo || std::abs(message.echo->local_time) < kLargest);
 }
 
 Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineOptions& options, bool leader)
@@ -33,7 +35,7 @@ Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineO
     throw std::invalid_argument("the initial value must be finite and the self-weight not negative");
   }
   root_ = leader;
-  take_neighbours(config, options.memory);
+  take_neighbours(config, options);
   LawSetup setup = law_setup(config.self_weight, neighbours_, config.parameters, &Neighbour::weight);
   if (options.peak_degree > 0) setup.degree = options.peak_degree;
   control_ = {setup.degree, config.protocol.tolerance};
@@ -46,20 +48,20 @@ Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineO
   set_window();
 }
 
-void Machine::take_neighbours(const AgentConfig& config, Neighbourhood memory) {
+void Machine::take_neighbours(const AgentConfig& config, const MachineOptions& options) {
+  Neighbourhood memory = options.memory;
   if (memory.neighbours.size() != config.neighbours.size()) {
     own_memory_ =
         std::make_unique<OwnNeighbourhood>(config.neighbours.size(), config.problem == Problem::clock);
     memory = own_memory_->lend();
   }
   neighbours_ = memory.neighbours;
-  estimators_ = memory.estimators;
   for (std::size_t slot = 0; slot < neighbours_.size(); ++slot) {
-    const auto [weight, assumed_delay] = config.neighbours[slot];
+    const double weight = config.neighbours[slot].weight;
     if (!(weight > 0 && weight < kNever)) throw std::invalid_argument("weights must be positive");
-    neighbours_[slot] = {.weight = weight, .assumed_delay = assumed_delay};
-    if (estimators_ != nullptr) estimators_[slot] = {};
+    neighbours_[slot] = {.weight = weight};
   }
+  if (memory.clock_links != nullptr) timekeeper_.emplace(config, options.timekeeper, memory);
 }
 
 std::optional<Message> Machine::beacon(LocalTime now) const {
@@ -76,13 +78,9 @@ void Machine::start(LocalTime now) {
   state_.clock = now.seconds;
   if (fast_) fast_until_ = now + fast_law().settings().seconds;
   accounts_.start(now, broadcast_value_);
-  for (std::size_t slot = 0; estimators_ != nullptr && slot < neighbours_.size(); ++slot) {
-    RateEstimator& estimator = estimators_[slot];
-    estimator.calibrate();
-    neighbours_[slot].ratio = estimator.ratio();
-    neighbours_[slot].restarted = false;
-    neighbours_[slot].counted = estimator.ready();
-    neighbours_[slot].steady_value = neighbours_[slot].value;
+  if (timekeeper_) timekeeper_->start();
+  for (std::size_t slot = 0; slot < neighbours_.size(); ++slot) {
+    if (neighbours_[slot].is_heard()) count_if_rate_known(slot);
   }
   liveness_.start(neighbours_, now);
   control_.recompute(neighbours_, broadcast_value_);
@@ -100,31 +98,26 @@ void Machine::start(LocalTime now) {
   Neighbour& neighbour = neighbours_[slot];
   if (started_) advance(arrival);
   accounts_.time_message(news);
-  if (started_ && neighbour.known) {
+  if (neighbour.state == NeighbourState::away) return true;  // the packet was on its way when the two parted
+  if (started_) {
+    if (neighbour.state == NeighbourState::silent)
+      decisions_.add(Decision::Kind::heard_again, slot, state_.time - neighbour.heard_at);
     accounts_.on_message(news, neighbour, moment());
-  } else if (started_) {
-    if (neighbour.away) return true;  // the packet was on its way when the two parted
-    accounts_.on_first_message(news, neighbour, moment());
-  }
-  if (estimators_ == nullptr) {
-    neighbour.counted = true;
-  } else if (!started_) {
-    if (message.local_time > neighbour.remote_time) estimators_[slot].add_beacon(message.local_time, arrival);
-  } else if (wants_pair(news) || !neighbour.counted) {
-    estimate_rate(news);
+    if (timekeeper_) timekeeper_->hear(slot, message, arrival, decisions_);
+    count_if_rate_known(slot);
+  } else {
+    if (timekeeper_ && message.local_time > neighbour.remote_time) timekeeper_->hear_beacon(slot, message, arrival);
+    neighbour.state = NeighbourState::heard;
   }
   accounts_.ledger().see(neighbour.ratio * message.value);
   accounts_.keep_message(news);
-  neighbour.arrival = arrival;
   neighbour.incarnation = message.incarnation;
   neighbour.sequence = message.sequence;
   neighbour.value = message.value;
   neighbour.remote_time = message.local_time;
   neighbour.heard_at = state_.time;
-  neighbour.known = neighbour.heard = true;
   if (!started_) return true;
 
-  if (!neighbour.counted && estimators_[slot].in_doubt()) accounts_.leave_out(neighbour, moment());
   if (accounts_.ledger().owes()) pay();
   if (message.sequence > 0) {
     if (clock_rule_ == ClockRule::steered) steer(news);
@@ -181,7 +174,7 @@ LocalTime Machine::runs_out_at() {
   if (state_.slope == 0) return {kNever};
   Ledger& ledger = accounts_.ledger();
   for (const Neighbour& neighbour : neighbours_) {
-    if (neighbour.counted) ledger.see(neighbour.ratio * neighbour.value);
+    if (neighbour.is_counted()) ledger.see(neighbour.ratio * neighbour.value);
   }
   return state_.time + std::max((ledger.edge(state_.slope) - state_.value) / state_.slope, 0.0);
 }
@@ -205,9 +198,9 @@ void Machine::release(LocalTime now) {
 void Machine::meet(std::size_t slot, LocalTime now) {
   advance(now);
   Neighbour& neighbour = neighbours_[slot];
-  neighbour.away = false;
+  if (neighbour.state == NeighbourState::away) neighbour.state = NeighbourState::unknown;
   neighbour.heard_at = state_.time;
-  if (estimators_ == nullptr) accounts_.on_meeting(neighbour, moment());
+  if (!timekeeper_) accounts_.on_meeting(neighbour, moment());
   announce_ = true;
   update_deadline();
 }
@@ -216,8 +209,7 @@ void Machine::part(std::size_t slot, LocalTime now) {
   release(now);  // a paused agent's control changes too, and may be held again
   advance(now);
   Neighbour& neighbour = neighbours_[slot];
-  neighbour.away = true;
-  neighbour.known = neighbour.heard = neighbour.counted = false;
+  neighbour.state = NeighbourState::away;
   Accounts::close(neighbour);
   control_.update(neighbour, neighbours_, broadcast_value_);
   follow_control();
@@ -250,10 +242,9 @@ inline bool Machine::is_news(const Accounts::News& news) {
   Neighbour& neighbour = neighbours_[slot];
   if (message.incarnation < neighbour.incarnation) return false;
   if (message.incarnation > neighbour.incarnation) {
-    neighbour.known = neighbour.heard = false;
-    neighbour.restarted = true;
+    if (neighbour.is_known()) neighbour.state = NeighbourState::unknown;
     accounts_.on_restart(slot, neighbour);
-    if (estimators_ != nullptr) estimators_[slot].resume_at(message.local_time, arrival);
+    if (timekeeper_) timekeeper_->on_restart(slot, message, arrival);
     decisions_.add(Decision::Kind::restarted, slot, 0);
     return true;
   }
@@ -263,35 +254,20 @@ inline bool Machine::is_news(const Accounts::News& news) {
   return false;
 }
 
-inline bool Machine::wants_pair(const Accounts::News& news) const {
-  return news.message.local_time >= estimators_[news.slot].next_wanted() || neighbours_[news.slot].restarted;
-}
-
-void Machine::estimate_rate(const Accounts::News& news) {
-  using Finding = RateEstimator::Finding;
-  const auto& [slot, message, arrival] = news;
-  RateEstimator& estimator = estimators_[slot];
+// The neighbour has been heard. In the clock problem, its value means nothing without its rate ratio.
+inline void Machine::count_if_rate_known(std::size_t slot) {
   Neighbour& neighbour = neighbours_[slot];
-  if (wants_pair(news)) {
-    neighbour.restarted = false;
-    const Finding finding = estimator.add(message.local_time, arrival);
-    if (finding == Finding::rate_changed)
-      decisions_.add(Decision::Kind::rate_changed, slot, estimator.ratio());
-    if (finding == Finding::delay_changed)
-      decisions_.add(Decision::Kind::delay_changed, slot, estimator.delay_change());
-    if (estimator.in_doubt() && neighbour.counted) decisions_.add(Decision::Kind::rate_doubted, slot, 0);
-    accounts_.on_pair(news, neighbour, finding, estimator.ratio(), decisions_);
-  }
-  neighbour.ratio = estimator.ratio();
-  neighbour.counted = estimator.ready() && !estimator.in_doubt();
+  if (timekeeper_) neighbour.ratio = timekeeper_->ratio(slot);
+  const bool known = !timekeeper_ || timekeeper_->knows_rate(slot);
+  neighbour.state = known ? NeighbourState::counted : NeighbourState::heard;
 }
 
 void Machine::steer(const Accounts::News& news) {
   const Neighbour& neighbour = neighbours_[news.slot];
   const double behind =
-      seconds_behind(state_, neighbour, estimators_[news.slot], news.message.clock, news.arrival);
+      timekeeper_->seconds_behind(state_, news.slot, news.message, news.arrival);
   if (fast_until_.seconds == kNever) {
-    state_.owed += 0.5 * neighbour.weight / control_.degree() * behind;
+    state_.owed += timekeeper_->steering_gain(news.slot, neighbour.weight / control_.degree()) * behind;
   } else if (fast_law().settings().jumps_to(news.slot, behind)) {
     state_.clock += behind;
   }
@@ -308,6 +284,7 @@ void Machine::follow_control() {
 
 void Machine::drop_silent_neighbours(LocalTime horizon) {
   const auto on_drop = [this](std::size_t slot) {
+    neighbours_[slot].state = NeighbourState::silent;
     accounts_.leave_out(neighbours_[slot], moment());
     decisions_.add(Decision::Kind::timed_out, slot, state_.time - neighbours_[slot].heard_at);
   };
@@ -366,6 +343,8 @@ inline void Machine::update_deadline() {
 Transmission Machine::broadcast(Cause cause) {
   if (accounts_.ledger().in_arrears() && accounts_.ledger().owes()) pay();
   law_->on_broadcast(view());
+  const double silence = state_.time - last_broadcast_;
+  if (timekeeper_) state_.value += timekeeper_->anchor(state_.value, silence);
   const double integral = accounts_.on_broadcast(neighbours_, moment());
   broadcast_value_ = state_.value;
   error_ = 0;
@@ -376,9 +355,10 @@ Transmission Machine::broadcast(Cause cause) {
   control_.recompute(neighbours_, broadcast_value_);
   follow_control();
   ask_law();
-  return {{{id_, incarnation_, sequence_, wave, broadcast_value_, state_.time.seconds, integral,
-            state_.clock + state_.owed}},
-          cause};
+  Message message{id_,      incarnation_, sequence_, wave, broadcast_value_, state_.time.seconds,
+                  integral, state_.clock + state_.owed};
+  if (timekeeper_) timekeeper_->complete(message, silence);
+  return {{message}, cause};
 }
 
 }  // namespace entrain

@@ -2,7 +2,7 @@
 //
 // This class moves the state and decides when to broadcast. Control sums the gaps, the law says when the
 // error is too large, Waves when to rebroadcast, and Liveness whom to give up. Accounts makes good what lost
-// or late news did, and steering.hpp aligns the clock's reading.
+// or late news did. In the clock problem, Timekeeper says what the neighbours' clocks are doing.
 #pragma once
 
 #include <memory>
@@ -15,6 +15,7 @@
 #include "agent/consensus/formula/formula.hpp"
 #include "agent/consensus/liveness.hpp"
 #include "agent/consensus/neighbourhood.hpp"
+#include "agent/consensus/timekeeping/timekeeper.hpp"
 #include "agent/consensus/waves.hpp"
 
 namespace entrain {
@@ -29,6 +30,7 @@ struct MachineOptions {
   // Where neighbours come and go, this is d_i: the most that those in range ever weigh together.
   double peak_degree = 0;
   std::shared_ptr<const Formula> formula;  // if that is the law
+  TimekeeperOptions timekeeper;
   Neighbourhood memory;                    // if it is not to allocate its own
 };
 
@@ -63,11 +65,10 @@ class Machine final : public Firmware {
   [[nodiscard]] LawView view() const;
   [[nodiscard]] Accounts::Moment moment();
   [[nodiscard]] FastStartLaw& fast_law() { return static_cast<FastStartLaw&>(*law_); }
-  void take_neighbours(const AgentConfig& config, Neighbourhood memory);
+  void take_neighbours(const AgentConfig& config, const MachineOptions& options);
   void advance(LocalTime now);
   bool is_news(const Accounts::News& news);
-  [[nodiscard]] bool wants_pair(const Accounts::News& news) const;
-  void estimate_rate(const Accounts::News& news);
+  void count_if_rate_known(std::size_t slot);
   void steer(const Accounts::News& news);
   void pay();
   void follow_control();
@@ -97,7 +98,7 @@ class Machine final : public Firmware {
   Liveness liveness_;
   std::unique_ptr<TriggerLaw> law_;
   std::span<Neighbour> neighbours_;
-  RateEstimator* estimators_ = nullptr;  // one for each neighbour, or null in `average`
+  std::optional<Timekeeper> timekeeper_;  // in the clock problem
   Accounts accounts_;
   Waves waves_;
 

@@ -9,27 +9,38 @@
 namespace entrain {
 
 struct Neighbour {
-  double weight = 0;
-  double assumed_delay = 0;
-  double ratio = 1;  // r_ij
-  double gap = 0;    // g_ij, as it stands in Control's sums
+  // Only Machine changes the state, along these arrows:
+  //
+  //            it comes into range           a message               its rate is known
+  //     away ───────────────────► unknown ─────────────► heard ◄─────────────────────► counted
+  //                                                       ▲  │      its rate is in doubt   │
+  //                                             a message │  ▼ the timeout                 │ the timeout
+  //                                                      silent ◄──────────────────────────┘
+  //
+  // A neighbour that leaves the range is `away`, and one that restarts within it is `unknown` again.
+  enum class State : std::uint8_t { away, unknown, silent, heard, counted };
+
+  // Whether the fields of its last message are from its present life, and its present time in range.
+  [[nodiscard]] bool is_known() const { return state >= State::silent; }
+  [[nodiscard]] bool is_heard() const { return state >= State::heard; }
+  // Whether its gap is in the sums of the control.
+  [[nodiscard]] bool is_counted() const { return state == State::counted; }
+
+  double weight = 0;  // w_ij
+  double ratio = 1;   // r_ij
+  double gap = 0;     // g_ij, as it stands in Control's sums
   LocalTime heard_at;
-  // For Accounts:
-  double left_out = NAN;    // while it is out of the sums: the integral of its pull that is accounted for
-                            // (from a meeting until it is known: S_i at the meeting)
-  double slip = 0;          // what a wrong r_ij, and leaving it out, have cost since its last steady pair
-  double steady_value = 0;  // its value at that pair
-  // From its last message:
-  LocalTime arrival;
+  // Accounts notes here how much of the neighbour's pull had been applied when it left the sums. While the
+  // neighbour is in them, this is NaN.
+  double left_out = NAN;
+
+  // These four are from its last message.
   double value = 0;
   double remote_time = -kNever;
   std::uint64_t sequence = 0;
   std::uint32_t incarnation = 0;
-  bool known = false;          // heard in this life of its, and since it came into range
-  bool heard = false;          // since the last timeout
-  bool counted = false;        // heard, and its rate is known
-  bool away : 1 = false;       // out of range
-  bool restarted : 1 = false;  // and the rate estimator has yet to see its new clock
+
+  State state = State::unknown;
 };
 
 }  // namespace entrain

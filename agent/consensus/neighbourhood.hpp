@@ -5,27 +5,27 @@
 #include <vector>
 
 #include "agent/consensus/neighbour.hpp"
-#include "agent/consensus/rate_estimator.hpp"
+#include "agent/consensus/timekeeping/clock_link.hpp"
 
 namespace entrain {
 
 // Memory that belongs to someone else. A simulator lends it from arrays for all links.
 struct Neighbourhood {
   std::span<Neighbour> neighbours;
-  RateEstimator* estimators = nullptr;  // one for each, or null in `average`
+  ClockLink* clock_links = nullptr;  // one for each neighbour, or null in `average`
 };
 
-// That memory, for an agent that is lent none.
+// The same memory, for an agent that is lent none.
 class OwnNeighbourhood {
  public:
   OwnNeighbourhood(std::size_t neighbours, bool has_clocks)
-      : neighbours_(neighbours), estimators_(has_clocks ? neighbours : 0) {}
+      : neighbours_(neighbours), clock_links_(has_clocks ? neighbours : 0) {}
 
-  Neighbourhood lend() { return {neighbours_, estimators_.empty() ? nullptr : estimators_.data()}; }
+  Neighbourhood lend() { return {neighbours_, clock_links_.empty() ? nullptr : clock_links_.data()}; }
 
  private:
   std::vector<Neighbour> neighbours_;
-  std::vector<RateEstimator> estimators_;
+  std::vector<ClockLink> clock_links_;
 };
 
 }  // namespace entrain

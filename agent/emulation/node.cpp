@@ -28,10 +28,12 @@ Node::Node(const NodeConfig& config)
     const auto make = [&config](LawSetup setup) {
       return make_guarded_law(config.agent, config.machine.formula, std::move(setup));
     };
-    machine_.emplace(config.agent, make, config.machine, config.role.leader);
+    MachineOptions options = config.machine;
+    options.timekeeper.tick = config.tick;
+    machine_.emplace(config.agent, make, options, config.role.leader);
   } else if (const AlgorithmDefinition* found = find_algorithm(config.algorithm);
              found != nullptr && !follows_law(*found)) {
-    hosted_ = std::make_unique<Hosted>(*found, config);
+    hosted_ = std::make_unique<Host>(*found, config.agent, config.role);
   } else {
     throw std::invalid_argument("this program has no algorithm '" + config.algorithm + "'");
   }
@@ -102,7 +104,7 @@ inline std::optional<Frame> Node::decide(TrueTime now, Recorder& recorder) {
   if (explains_) report_decisions(now, recorder);
   if (!sent) return std::nullopt;
   ++broadcasts_;
-  if (hosted_) hosted_->bytes_sent += bytes_of(sent->frame);
+  bytes_sent_ += bytes_of(sent->frame);
   const Trajectory& state = firmware().trajectory();
   recorder.on_broadcast(
       id_, {recorded_, sent->frame.message.sequence, sent->cause, state.value, state.local_reading()});
@@ -114,8 +116,6 @@ Tally Node::tally(const Radio& radio) const {
   const auto mean = [](std::uint64_t bytes, std::uint64_t count) {
     return count == 0 ? 0 : static_cast<double>(bytes) / static_cast<double>(count);
   };
-  const std::uint64_t bytes_sent = hosted_ ? hosted_->bytes_sent : broadcasts_ * datagram_bytes_;
-  const std::uint64_t bytes_received = hosted_ ? hosted_->bytes_received : delivered_ * datagram_bytes_;
   Tally tally{
       .broadcasts = broadcasts_,
       .sent = audience_ ? audience_->packets() : broadcasts_ * listeners_,
@@ -123,10 +123,10 @@ Tally Node::tally(const Radio& radio) const {
       .delivered = delivered_,
       .dropped = dropped_,
       .stale = stale_,
-      .bytes_sent = bytes_sent,
-      .bytes_received = bytes_received,
-      .energy = static_cast<double>(broadcasts_) * radio.send_energy(mean(bytes_sent, broadcasts_)) +
-                static_cast<double>(delivered_) * radio.receive_energy(mean(bytes_received, delivered_)),
+      .bytes_sent = bytes_sent_,
+      .bytes_received = bytes_received_,
+      .energy = static_cast<double>(broadcasts_) * radio.send_energy(mean(bytes_sent_, broadcasts_)) +
+                static_cast<double>(delivered_) * radio.receive_energy(mean(bytes_received_, delivered_)),
       .timeouts = firmware().timeouts()};
   if (transceiver_) transceiver_->add_to(tally);
   return tally;
@@ -212,10 +212,10 @@ void Node::apply(const Fault& fault) {
 }
 
 void Node::record_components_and_root(Recorder& recorder) {
-  if (hosted_ && hosted_->host.components().size() > 1) {
+  if (hosted_ && hosted_->components().size() > 1) {
     const LocalTime now = oscillator_.read(recorded_);
     std::vector<Component> rest;
-    for (const Line& line : hosted_->host.components().subspan(1)) rest.push_back({line.at(now), line.slope});
+    for (const Line& line : hosted_->components().subspan(1)) rest.push_back({line.at(now), line.slope});
     recorder.on_components(id_, rest);
   }
   if (root_ == (firmware().is_root() && !killed())) return;

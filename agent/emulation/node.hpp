@@ -99,20 +99,11 @@ class Node {
 
  private:
   enum class Status : std::uint8_t { waiting, running, paused, killed };
-  // Any algorithm but the paper's. Its datagrams vary in size, so their bytes are counted.
-  struct Hosted {
-    Hosted(const AlgorithmDefinition& definition, const NodeConfig& config)
-        : host(definition, config.agent, config.role) {}
-
-    Host host;
-    std::uint64_t bytes_sent = 0;
-    std::uint64_t bytes_received = 0;
-  };
 
   // NOLINTBEGIN(bugprone-unchecked-optional-access): there is a machine wherever there is no host
-  [[nodiscard]] Firmware& firmware() { return hosted_ ? hosted_->host : static_cast<Firmware&>(*machine_); }
+  [[nodiscard]] Firmware& firmware() { return hosted_ ? *hosted_ : static_cast<Firmware&>(*machine_); }
   [[nodiscard]] const Firmware& firmware() const {
-    return hosted_ ? hosted_->host : static_cast<const Firmware&>(*machine_);
+    return hosted_ ? *hosted_ : static_cast<const Firmware&>(*machine_);
   }
   // NOLINTEND(bugprone-unchecked-optional-access)
   // To the nearest tick, so that timestamps are not early on average.
@@ -127,7 +118,7 @@ class Node {
   }
   [[nodiscard]] LocalTime first_tick_from(LocalTime time) const;
   [[nodiscard]] std::uint32_t bytes_of(const Frame& frame) const {
-    return hosted_ ? datagram_bytes(frame.payload.size()) : datagram_bytes_;
+    return hosted_ ? datagram_bytes(frame.payload.size()) : datagram_bytes_ + timekeeping_bytes(frame.message);
   }
   std::optional<Frame> decide(TrueTime now, Recorder& recorder);
   void hear_from_radio(TrueTime now, Recorder& recorder);
@@ -149,6 +140,7 @@ class Node {
   TrueTime end_;
   double tick_;
   std::uint64_t delivered_ = 0;
+  std::uint64_t bytes_received_ = 0;
   std::uint32_t id_;
   std::uint32_t listeners_;
   std::uint32_t datagram_bytes_;  // of the paper's agent
@@ -159,13 +151,14 @@ class Node {
   std::unique_ptr<Transceiver> transceiver_;
   // One of these is the firmware. The paper's agent lies in place, which spares a large simulation a cache
   // miss for each packet.
-  std::unique_ptr<Hosted> hosted_;
+  std::unique_ptr<Host> hosted_;
   std::optional<Machine> machine_;
 
   std::forward_list<Fault> faults_;  // those to come
   TrueTime hold_at_{kNever};         // when a paused agent's state stops
   std::unique_ptr<Audience> audience_;
   std::uint64_t broadcasts_ = 0;
+  std::uint64_t bytes_sent_ = 0;
   std::uint64_t duplicated_ = 0;
   std::uint64_t dropped_ = 0;
   std::uint64_t stale_ = 0;
@@ -187,7 +180,7 @@ template <AnyRecorder R>
 void Node::count_heard(bool is_news, const Frame& frame, TrueTime time, R& recorder) {
   if (is_news) {
     ++delivered_;
-    if (hosted_) hosted_->bytes_received += bytes_of(frame);
+    bytes_received_ += bytes_of(frame);
     if (time <= end_) record(time, recorder);
   } else {
     ++stale_;

@@ -16,7 +16,14 @@ inline std::uint32_t datagram_bytes(bool repair, ClockRule rule) {
   return kAlways + (repair ? kOptionalField : 0) + (rule == ClockRule::steered ? kOptionalField : 0);
 }
 
-// The same for an algorithm's own payload, whose length takes a second byte from 128 on.
+// What a broadcast adds to that with a potential and an echo.
+inline std::uint32_t timekeeping_bytes(const Message& message) {
+  constexpr std::uint32_t kPotential = 9;
+  constexpr std::uint32_t kEcho = 16;
+  return (message.potential != 0 ? kPotential : 0) + (message.echo ? kEcho : 0);
+}
+
+// The size for an algorithm's own payload, whose length takes a second byte from 128 on.
 inline std::uint32_t datagram_bytes(std::size_t payload) {
   constexpr std::uint32_t kAround = 48;
   return kAround + static_cast<std::uint32_t>(payload) + (payload < 128 ? 0 : 1);

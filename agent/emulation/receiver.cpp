@@ -1,6 +1,7 @@
 #include "agent/emulation/receiver.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <bit>
 
 #include "agent/consensus/firmware.hpp"

@@ -24,14 +24,12 @@ std::string explain(const Decision& decision, const std::function<std::string(st
       return fmt::format("relock: the clock of {} now runs {:.9g} times as fast as this one", neighbour(),
                          amount);
     case Kind::delay_changed:
-      return fmt::format("relock: the delay from {} now differs by {:+.3g} s from the first", neighbour(),
+      return fmt::format("relock: the delay from {} now differs by {:+.3g} s from the assumed one", neighbour(),
                          amount);
     case Kind::booked:
       return fmt::format("repair: booked {:+.6g} for the link from {}", amount, neighbour());
     case Kind::passed_on:
       return fmt::format("repair: passed {:+.6g} on to the listeners", amount);
-    case Kind::written_off:
-      return fmt::format("repair: wrote off {:+.6g}, which found no room", amount);
     case Kind::held:
       return fmt::format("pause: the state stops at {:.6g}, the edge of the values seen", amount);
     case Kind::became_root:

@@ -30,6 +30,7 @@ void pack_agent(const AgentConfig& agent, control::Configure& out) {
   out.set_repair(agent.protocol.repair);
   out.set_max_rebroadcasts(agent.protocol.max_rebroadcasts);
   out.set_instant(agent.protocol.instant);
+  out.set_connectivity(agent.protocol.connectivity);
 }
 
 AgentConfig unpack_agent(const control::Configure& in) {
@@ -41,7 +42,7 @@ AgentConfig unpack_agent(const control::Configure& in) {
                     .self_weight = in.self_weight(),
                     .law = in.law(),
                     .protocol = {in.min_interval(), in.heartbeat(), in.timeout(), in.tolerance(), in.repair(),
-                                 in.max_rebroadcasts(), in.instant()}};
+                                 in.max_rebroadcasts(), in.instant(), in.connectivity()}};
   for (const auto& neighbour : in.neighbours())
     agent.neighbours.push_back({neighbour.weight(), neighbour.assumed_delay()});
   for (const auto& parameter : in.parameters()) agent.parameters[parameter.name()] = parameter.value();
@@ -52,6 +53,7 @@ void pack_machine(const MachineOptions& options, control::Configure& out) {
   out.set_fast_seconds(options.fast_start.seconds);
   out.set_fast_speed(options.fast_start.speed);
   if (options.fast_start.guide) out.set_fast_guide(*options.fast_start.guide);
+  out.set_delay_is_guess(options.timekeeper.delay_is_guess);
   out.set_every(options.every);
   out.set_peak_degree(options.peak_degree);
   if (options.formula)
@@ -60,6 +62,7 @@ void pack_machine(const MachineOptions& options, control::Configure& out) {
 
 MachineOptions unpack_machine(const control::Configure& in) {
   MachineOptions options{{in.fast_seconds(), in.fast_speed()}, in.every(), in.peak_degree()};
+  options.timekeeper.delay_is_guess = in.delay_is_guess();
   if (in.has_fast_guide()) options.fast_start.guide = in.fast_guide();
   if (!in.formula().empty())
     options.formula = std::make_shared<const Formula>(std::vector(in.formula().begin(), in.formula().end()));

@@ -54,6 +54,11 @@ std::string DatagramCodec::encode(const Frame& frame, const std::optional<Signal
   datagram.set_local_time(message.local_time);
   if (form_.integral) datagram.set_integral(message.integral);
   if (form_.clock) datagram.set_clock(message.clock);
+  if (message.potential != 0) datagram.set_potential(message.potential);
+  if (message.echo) {
+    datagram.set_echo_agent(message.echo->agent);
+    datagram.set_echo_time(message.echo->local_time);
+  }
   return seal(datagram.SerializeAsString());
 }
 
@@ -78,10 +83,17 @@ Decoded DatagramCodec::decode(std::string_view bytes) const {
     return {Kind::forged};
   if (!datagram.has_value() && !datagram.has_payload()) return {Kind::probe, {.sender = datagram.sender()}};
 
-  const Message message{datagram.sender(),   datagram.incarnation(),
-                        datagram.sequence(), {datagram.wave_origin(), datagram.wave_sequence()},
-                        datagram.value(),    datagram.local_time(),
-                        datagram.integral(), datagram.clock()};
+  Message message{.sender = datagram.sender(),
+                  .incarnation = datagram.incarnation(),
+                  .sequence = datagram.sequence(),
+                  .wave = {datagram.wave_origin(), datagram.wave_sequence()},
+                  .value = datagram.value(),
+                  .local_time = datagram.local_time(),
+                  .integral = datagram.integral(),
+                  .clock = datagram.clock(),
+                  .potential = datagram.potential()};
+  if (datagram.has_echo_agent() && datagram.has_echo_time())
+    message.echo = {datagram.echo_agent(), datagram.echo_time()};
   const wire::Signal& fields = datagram.signal();
   const SignalFields signal{fields.starts_in(), fields.age(), fields.power(), fields.linked(),
                             fields.copies()};

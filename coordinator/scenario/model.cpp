@@ -86,7 +86,11 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
     // A restarted agent has not seen the delay change, and is calibrated afresh.
     const LinkSettings& nominal =
         incarnation == 0 ? profile(link).front().settings : settings_at(profile(link), life.start);
-    config.agent.neighbours.push_back({network.weight[link], assumed_delay.value_or(nominal.mean_delay())});
+    const double assumed = assumed_delay.value_or(nominal.mean_delay());
+    // A link's own delay is in true seconds, and the agent adds it to a clock that runs at the common rate.
+    const bool calibrated = assumed == nominal.mean_delay();
+    config.agent.neighbours.push_back({network.weight[link], assumed * (calibrated ? law.common_rate : 1)});
+    if (!calibrated) config.machine.timekeeper.delay_is_guess = true;
     double& instant = config.agent.protocol.instant;
     instant = std::max(instant, 2 * (nominal.longest_delay() + resolution[agent]) + kInstant);
   }

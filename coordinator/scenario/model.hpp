@@ -48,6 +48,7 @@ struct LawSettings {
   std::shared_ptr<const Formula> formula;
   std::optional<double> budget;  // the broadcasts in an hour to which an agent means to keep, on average
   Protocol protocol;
+  double common_rate = 1;  // of the virtual clocks, as far as it can be predicted
   FastStart fast_start;
   std::vector<std::uint32_t> guides;  // for each agent, in a fast start with leaders
 };

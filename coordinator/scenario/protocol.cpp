@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "coordinator/scenario/sections.hpp"
+#include "coordinator/topology/connectivity.hpp"
 #include "coordinator/topology/leaders.hpp"
 
 namespace entrain::scenario {
@@ -30,6 +31,13 @@ void plan_fast_start(Plan& plan) {
     const LinkIndex first = network.first_link[plan.law.guides.size()];
     plan.law.guides.push_back(way.hops == 0 ? 0 : way.link - first);
   }
+}
+
+// Leaders hold the common rate themselves, so their followers need no anchor.
+void plan_timekeeping(Plan& plan) {
+  plan.law.common_rate = plan.limit().value_or(1);
+  plan.law.protocol.connectivity =
+      plan.network.leaders.empty() ? estimate_connectivity(plan.network, plan.weights().weight) : 0;
 }
 
 // The paper's triggers fire on an error, and a leader never has one.
@@ -86,6 +94,7 @@ void read_protocol(const Value& section, Plan& plan) {
 }
 
 void prepare_law(const Value& scenario, Plan& plan) {
+  if (plan.problem == Problem::clock) plan_timekeeping(plan);
   if (plan.law.fast_start.seconds > 0) plan_fast_start(plan);
   warn_of_silent_leaders(scenario.at("leaders"), plan);
   check_stability(scenario.at("trigger"), plan);

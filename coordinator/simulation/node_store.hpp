@@ -18,12 +18,12 @@ class NodeStore {
         made_((plan.agents() + kBlock - 1) / kBlock),
         node_bytes_(plan.agents() * sizeof(Node)),
         bytes_(node_bytes_ + neighbours_in(plan) * sizeof(Neighbour) +
-               estimators_in(plan) * sizeof(RateEstimator)),
+               clock_links_in(plan) * sizeof(ClockLink)),
         memory_(bytes_),
         nodes_(reinterpret_cast<Node*>(memory_.data())) {
     if (neighbours_in(plan) > 0) neighbours_ = reinterpret_cast<Neighbour*>(nodes_ + plan.agents());
-    if (estimators_in(plan) > 0)
-      estimators_ = reinterpret_cast<RateEstimator*>(neighbours_ + neighbours_in(plan));
+    if (clock_links_in(plan) > 0)
+      clock_links_ = reinterpret_cast<ClockLink*>(neighbours_ + neighbours_in(plan));
   }
   ~NodeStore() {
     for (std::size_t block = 0; block < blocks(); ++block)
@@ -40,7 +40,7 @@ class NodeStore {
   [[nodiscard]] Neighbourhood neighbourhood(AgentIndex agent) const {
     if (neighbours_ == nullptr) return {};
     return {{neighbours_ + first_link_[agent], neighbours_ + first_link_[agent + 1]},
-            estimators_ == nullptr ? nullptr : estimators_ + first_link_[agent]};
+            clock_links_ == nullptr ? nullptr : clock_links_ + first_link_[agent]};
   }
   // After this the nodes can only be counted.
   void forget_neighbours() const { memory_.give_back(node_bytes_, bytes_); }
@@ -62,7 +62,7 @@ class NodeStore {
     const LinkIndex link = first_link_[agent] + slot;
     if (neighbours_ == nullptr) return;
     prefetch(neighbours_ + link, sizeof(Neighbour));
-    if (estimators_ != nullptr) prefetch(estimators_ + link, sizeof(RateEstimator));
+    if (clock_links_ != nullptr) prefetch(clock_links_ + link, sizeof(ClockLink));
   }
   void prefetch_neighbours(AgentIndex agent) const {
     if (neighbours_ != nullptr) prefetch(neighbours_ + first_link_[agent], kNeighboursBytes);
@@ -75,7 +75,7 @@ class NodeStore {
       4 * sizeof(Neighbour);  // the processor finds the rest itself
 
   static std::size_t neighbours_in(const Plan& plan) { return plan.has_law() ? plan.network.links() : 0; }
-  static std::size_t estimators_in(const Plan& plan) {
+  static std::size_t clock_links_in(const Plan& plan) {
     return plan.problem == Problem::clock ? neighbours_in(plan) : 0;
   }
 
@@ -86,7 +86,7 @@ class NodeStore {
   HugePages memory_;
   Node* nodes_;
   Neighbour* neighbours_ = nullptr;      // for each link, under a law
-  RateEstimator* estimators_ = nullptr;  // likewise, with clocks
+  ClockLink* clock_links_ = nullptr;  // likewise, with clocks
 };
 
 }  // namespace entrain::simulation

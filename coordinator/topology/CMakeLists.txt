@@ -1,5 +1,5 @@
 entrain_library(topology
-  SOURCES components.cpp generate.cpp geometry.cpp graph.cpp leaders.cpp listed.cpp network.cpp resolved.cpp
+  SOURCES components.cpp connectivity.cpp generate.cpp geometry.cpp graph.cpp leaders.cpp listed.cpp network.cpp resolved.cpp
           source.cpp spectrum.cpp weights.cpp
           formats/adjacency_list.cpp formats/brackets.cpp formats/builder.cpp formats/detect.cpp formats/directions.cpp
           formats/dot.cpp formats/edge_columns.cpp formats/edge_doubts.cpp formats/edge_headings.cpp

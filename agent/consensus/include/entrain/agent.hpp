@@ -29,6 +29,12 @@ struct Wave {
   std::uint32_t sequence = 0;
 };
 
+// Tells one neighbour what its own clock is thought to read, from which it works out the link's delay.
+struct Echo {
+  std::uint32_t agent = 0;
+  double local_time = 0;  // of that agent, at the moment of sending
+};
+
 struct Message {
   std::uint32_t sender = 0;
   std::uint32_t incarnation = 0;
@@ -38,6 +44,8 @@ struct Message {
   double local_time = 0;  // the sender's clock
   double integral = 0;    // S_j, for repair
   double clock = 0;       // the sender's steered clock with what it still owes
+  double potential = 0;   // p_j, which anchors the common rate; 0 for none
+  std::optional<Echo> echo;
 };
 
 struct Broadcast {
@@ -59,6 +67,12 @@ struct Protocol {
   // A message this soon after a broadcast (at most a quarter of the window) counts as simultaneous with it
   // and is not answered. Use the round-trip time, which is what one instant takes on real links.
   double instant = 1e-9;
+  // About the share of its slowest disagreement that the network loses each second: the second smallest
+  // eigenvalue of its Laplacian. It sets how firmly the common rate is anchored; 0 turns that off.
+  double connectivity = 0.01;
+
+  // Whether this is the paper's protocol and nothing more. Such an agent sends no echo, and has no anchor.
+  [[nodiscard]] bool is_bare() const { return min_interval == 0 && heartbeat == kNever && timeout == kNever; }
 };
 
 struct NeighbourConfig {

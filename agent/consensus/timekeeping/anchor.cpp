@@ -1,0 +1,41 @@
+#include "agent/consensus/timekeeping/anchor.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+
+namespace entrain {
+namespace {
+
+// The share of its estimate that an agent hands on at a broadcast. All of it would swing to and fro.
+TUNE(kHandedOn, 0.7);
+// The anchor waits for this many time constants, so that the law has agreed and the estimates are even.
+TUNE(kSettling, 4);
+// The excess decays at this share of the rate at which the network agrees. More would slow the agreement.
+TUNE(kStrength, 0.3);
+
+}  // namespace
+
+double Anchor::on_broadcast(double value, double silence, std::span<const Neighbour> neighbours,
+                            ClockLink* links) {
+  double excess = value - initial_;
+  double heard = 0;  // the weight of the neighbours that are heard
+  for (std::size_t slot = 0; slot < neighbours.size(); ++slot) {
+    excess += neighbours[slot].weight * links[slot].potential_gap;
+    heard += neighbours[slot].is_heard() ? neighbours[slot].weight : 0;
+  }
+  if (connectivity_ == 0 || heard == 0) return 0;
+
+  // A restarted agent must find its place among the others' potentials in one step.
+  const double step = -(potential_ == 0 ? 1 : kHandedOn) * excess / heard;
+  potential_ += step;
+  for (std::size_t slot = 0; slot < neighbours.size(); ++slot)
+    links[slot].potential_gap += neighbours[slot].is_heard() ? step : 0;
+
+  // However long the silence was, one broadcast evens the estimates out by only one round.
+  const double time_constants = std::min(connectivity_ * std::min(silence, 1 / heard), 1.0);
+  settled_ += time_constants;
+  return settled_ < kSettling ? 0 : -kStrength * time_constants * excess;
+}
+
+}  // namespace entrain

@@ -1,0 +1,211 @@
+#include "agent/consensus/timekeeping/clock_filter.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+
+namespace entrain {
+namespace {
+
+// The shortest time between two pairs, in the neighbour's seconds. One stall delays packets that are closer.
+TUNE(kPairSpacing, 0.05);
+TUNE(kKeptSpacing, 0.5);
+// Timestamps are never taken to be more exact than this many seconds, so that rounding makes no outlier.
+constexpr double kLeastNoise = 1e-7;
+// The standard deviation of the step that the slope's random walk takes each second.
+TUNE(kSlopeWander, 0.003e-6);
+// The noise is a running mean over this many pairs.
+TUNE(kNoiseMemory, 64);
+// With fewer first pairs than this, their scatter says too little about the noise.
+constexpr std::size_t kPairsToMeasureNoise = 5;
+
+// A pair that is over this many standard deviations from the line is an outlier.
+TUNE(kOutlierGate, 7);
+// A change is believed after this many outliers on one line, since late packets often come in bursts.
+constexpr std::size_t kOutliersForChange = 5;
+// Fewer will do if they lie so far out, in standard deviations, that chance would hardly line them up.
+constexpr std::size_t kFarOutliersForChange = 3;
+TUNE(kFarOut, 100);
+// Outliers form a line, and two slopes are the same, if they are within this many standard deviations.
+constexpr double kSignificant = 3;
+
+// The bias is a running mean over this many residuals.
+TUNE(kBiasMemory, 16);
+// Noise alone very seldom gives a larger bias, in standard deviations of one residual.
+TUNE(kLargestBias, 0.7);
+// A larger bias multiplies the line's covariance by this, so that new pairs count for more.
+TUNE(kForgetting, 8);
+TUNE(kBiasKeep, 0.7);
+
+// Two crystals' rates differ by about this much.
+TUNE(kCrystalSpread, 50e-6);
+// A slope this many standard deviations from the expected one is not that of a crystal.
+TUNE(kBeyondCrystals, 8);
+
+bool is_plausible(double slope) {
+  return slope > 1e-9 && slope < 1e9;
+}
+
+}  // namespace
+
+void ClockFilter::add_beacon(Timestamps pair) {
+  keep(pair);
+}
+
+void ClockFilter::start(const Noise& known) {
+  fit_kept_pairs(known);
+}
+
+bool ClockFilter::wants(double sent) const {
+  if (count_ > 0) return sent >= pairs_[count_ - 1].sent + kKeptSpacing;
+  return !tracking_ || sent >= line_.point.sent + kPairSpacing;
+}
+
+ClockFilter::Finding ClockFilter::add(Timestamps pair, const Noise& known) {
+  if (!tracking_) {
+    keep(pair);
+    fit_kept_pairs(known);
+    return Finding::steady;
+  }
+  ArrivalLine line = predict(pair.sent);
+  const double residual = line.residual(pair);
+  const double scaled = residual / std::sqrt(1 + line.arrival_variance);
+  if (std::abs(scaled) > kOutlierGate * noise_) {
+    // The noise may have grown. Only the first of a row counts for that, since the row may be a change.
+    if (count_ == 0) learn_noise(kOutlierGate * noise_, known);
+    keep(pair);
+    return judge_outliers(known);
+  }
+  count_ = 0;
+  watch_bias(scaled / noise_, line);
+  // An error in the line is much the same in two residuals in a row, so their difference is all noise. For
+  // normal noise, the mean size of the difference is 2 / sqrt(pi) standard deviations.
+  learn_noise(0.886 * std::abs(scaled - last_residual_), known);
+  last_residual_ = static_cast<float>(scaled);
+
+  const double share = 1 / (1 + line.arrival_variance);
+  const double arrival_gain = line.arrival_variance * share;
+  const double slope_gain = line.covariance * share;
+  const double slope = line.slope + slope_gain * residual;
+  line_ = {.point = {pair.sent, line.point.arrived + arrival_gain * residual},
+           .slope = is_plausible(slope) ? slope : line.slope,
+           .arrival_variance = arrival_gain,
+           .covariance = slope_gain,
+           .slope_variance = std::max(line.slope_variance - slope_gain * line.covariance, 0.0)};
+  return Finding::steady;
+}
+
+void ClockFilter::resume_at(Timestamps pair) {
+  count_ = 0;
+  if (!tracking_) return;
+  const ArrivalLine line = predict(pair.sent);
+  const double gate = kOutlierGate * noise_ * std::sqrt(1 + line.arrival_variance);
+  if (pair.sent > line_.point.sent && std::abs(line.residual(pair)) <= gate) return;
+  line_ = {pair, line_.slope, 1, 0, line_.slope_variance};
+}
+
+bool ClockFilter::is_in_doubt() const {
+  if (!tracking_ || count_ < 2) return false;
+  const double older = line_.residual(pairs_[count_ - 2]);
+  const double newer = line_.residual(pairs_[count_ - 1]);
+  return older * newer > 0 && std::abs(newer) - std::abs(older) > kOutlierGate * noise_;
+}
+
+bool ClockFilter::is_noisy() const {
+  return tracking_ && noise_ > kLeastNoise;
+}
+
+// A second of beacons with 1 ms of jitter gives the slope to 1,000 ppm, but crystals are far closer than
+// that. So while the fit could be a crystal's, it is weighed against the expected slope.
+double ClockFilter::ratio() const {
+  const double variance = noise_ * noise_ * line_.slope_variance;
+  const double surprise = line_.slope - expected_slope_;
+  if (surprise * surprise >= kBeyondCrystals * kBeyondCrystals * variance) return 1 / line_.slope;
+  return 1 / (line_.slope - surprise * variance / (variance + kCrystalSpread * kCrystalSpread));
+}
+
+// The Kalman filter's prediction: the same line, with its point at `sent`, and less certain.
+inline ArrivalLine ClockFilter::predict(double sent) const {
+  const double step = sent - line_.point.sent;
+  const double wander = kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
+  const double covariance = line_.covariance + step * line_.slope_variance;
+  return {.point = {sent, line_.arrival_of(sent)},
+          .slope = line_.slope,
+          .arrival_variance =
+              line_.arrival_variance + step * (line_.covariance + covariance) + wander * step * step / 3,
+          .covariance = covariance + wander * step / 2,
+          .slope_variance = line_.slope_variance + wander};
+}
+
+void ClockFilter::keep(Timestamps pair) {
+  if (count_ == pairs_.size()) {
+    std::shift_left(pairs_.begin(), pairs_.end(), 1);
+    --count_;
+  }
+  pairs_[count_++] = pair;
+}
+
+// Starts afresh from the kept pairs. Once there are enough of them, the filter tracks from there.
+void ClockFilter::fit_kept_pairs(const Noise& known) {
+  if (count_ < 2) return;
+  const LineFit fit = fit_line_without_outliers(newest(count_));
+  if (!is_plausible(fit.line.slope)) return;
+  line_ = fit.line;
+  noise_ = std::max({fit.scatter, count_ < kPairsToMeasureNoise ? known.guess : 0, known.least, kLeastNoise});
+  if (count_ < pairs_.size()) return;
+  tracking_ = true;
+  noise_samples_ = count_ / 2;
+  count_ = 0;
+  last_residual_ = bias_ = 0;
+}
+
+inline void ClockFilter::learn_noise(double sample, const Noise& known) {
+  if (noise_samples_ < kNoiseMemory) ++noise_samples_;
+  noise_ = std::max({noise_ + (sample - noise_) / noise_samples_, known.least, kLeastNoise});
+}
+
+inline void ClockFilter::watch_bias(double normalised, ArrivalLine& predicted) {
+  // One very late packet must not look like a trend.
+  bias_ += static_cast<float>((std::clamp(normalised, -2.5, 2.5) - bias_) / kBiasMemory);
+  if (std::abs(bias_) <= kLargestBias) return;
+  bias_ *= kBiasKeep;
+  predicted.arrival_variance *= kForgetting;
+  predicted.covariance *= kForgetting;
+  predicted.slope_variance *= kForgetting;
+}
+
+[[gnu::noinline]] ClockFilter::Finding ClockFilter::judge_outliers(const Noise& known) {
+  const bool far_out = std::abs(line_.residual(pairs_[count_ - 1])) > kFarOut * noise_;
+  const std::size_t needed = far_out ? kFarOutliersForChange : kOutliersForChange;
+  if (count_ < needed) return Finding::outlier;
+  const std::span<const Timestamps> row = newest(needed);
+  const LineFit fit = fit_line(row);
+  if (fit.scatter > kSignificant * noise_ || !is_plausible(fit.line.slope)) {
+    if (count_ < pairs_.size()) return Finding::outlier;
+    expected_slope_ = 1 / ratio();
+    fit_kept_pairs(known);  // so many outliers without a line mean that the noise has grown
+    return Finding::rate_changed;
+  }
+
+  double shift = 0;
+  for (const Timestamps& pair : row) shift += line_.residual(pair) / static_cast<double>(needed);
+  // During a long silence, a change of slope that is too small to see in the row can cause a large shift.
+  const double unseen = kSignificant * noise_ * std::sqrt(fit.line.slope_variance);
+  const double silence = pairs_[0].sent - line_.point.sent;
+  const bool same_rate = std::abs(fit.line.slope - line_.slope) <= unseen && std::abs(shift) > unseen * silence;
+  count_ = 0;
+  last_residual_ = bias_ = 0;
+  if (!same_rate) {
+    expected_slope_ = 1 / ratio();
+    line_ = fit.line;
+    return Finding::rate_changed;
+  }
+  line_ = predict(row.back().sent);
+  line_.point.arrived += shift;
+  line_.arrival_variance = 1 / static_cast<double>(needed);
+  line_.covariance = 0;
+  return Finding::delay_changed;
+}
+
+}  // namespace entrain

@@ -1,0 +1,80 @@
+#include "agent/consensus/timekeeping/line_fit.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace entrain {
+namespace {
+
+// With fewer pairs, there is no telling which one is the outlier.
+constexpr std::size_t kFewestPairsToJudge = 5;
+// Pairs that scatter by less than this many seconds are exact but for rounding.
+constexpr double kExactScatter = 1e-8;
+// An outlier is this many median residuals from the line. The median of so few can be far too small.
+constexpr double kOutlierMedians = 12;
+
+double median(std::span<double> values) {
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, middle);
+  return *middle;
+}
+
+// The Theil-Sen line: it has the median slope of all chords, and half of the pairs lie above it.
+ArrivalLine median_line(std::span<const Timestamps> pairs) {
+  std::array<double, kMostPairsToFit * kMostPairsToFit / 2> values{};
+  std::size_t chords = 0;
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    for (std::size_t j = 0; j < i; ++j)
+      values[chords++] = (pairs[i].arrived - pairs[j].arrived) / (pairs[i].sent - pairs[j].sent);
+  }
+  ArrivalLine line{pairs.back(), median({values.data(), chords})};
+  for (std::size_t i = 0; i < pairs.size(); ++i) values[i] = line.residual(pairs[i]);
+  line.point.arrived += median({values.data(), pairs.size()});
+  return line;
+}
+
+}  // namespace
+
+// The noise is in the arrival times, so they are fitted to the sending times. The reverse would be biased.
+LineFit fit_line(std::span<const Timestamps> pairs) {
+  const Timestamps origin = pairs.back();
+  const auto count = static_cast<double>(pairs.size());
+  double sum_x = 0;
+  double sum_y = 0;
+  double sum_xx = 0;
+  double sum_xy = 0;
+  for (const Timestamps& pair : pairs) {
+    const double x = pair.sent - origin.sent;
+    const double y = pair.arrived - origin.arrived;
+    sum_x += x;
+    sum_y += y;
+    sum_xx += x * x;
+    sum_xy += x * y;
+  }
+  const double determinant = count * sum_xx - sum_x * sum_x;
+  const double slope = (count * sum_xy - sum_x * sum_y) / determinant;
+  const ArrivalLine line{.point = {origin.sent, origin.arrived + (sum_y - slope * sum_x) / count},
+                         .slope = slope,
+                         .arrival_variance = sum_xx / determinant,
+                         .covariance = -sum_x / determinant,
+                         .slope_variance = count / determinant};
+  double squares = 0;
+  for (const Timestamps& pair : pairs) squares += line.residual(pair) * line.residual(pair);
+  return {line, count > 2 ? std::sqrt(squares / (count - 2)) : 0};
+}
+
+LineFit fit_line_without_outliers(std::span<const Timestamps> pairs) {
+  const LineFit of_all = fit_line(pairs);
+  if (pairs.size() < kFewestPairsToJudge || of_all.scatter < kExactScatter) return of_all;
+  const ArrivalLine line = median_line(pairs);
+  std::array<double, kMostPairsToFit> distances{};
+  for (std::size_t i = 0; i < pairs.size(); ++i) distances[i] = std::abs(line.residual(pairs[i]));
+  const double farthest = std::max(kOutlierMedians * median({distances.data(), pairs.size()}), kExactScatter);
+  std::array<Timestamps, kMostPairsToFit> kept{};
+  const auto is_near = [&](Timestamps pair) { return std::abs(line.residual(pair)) <= farthest; };
+  const std::span near(kept.begin(), std::ranges::copy_if(pairs, kept.begin(), is_near).out);
+  return near.size() < 2 ? of_all : fit_line(near);
+}
+
+}  // namespace entrain

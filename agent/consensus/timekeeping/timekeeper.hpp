@@ -1,0 +1,67 @@
+// What the paper's agent needs in order to keep time on real links. docs/timekeeping.md has the model.
+//
+// The paper takes each rate ratio as known, and agrees on rates only. Here a ClockFilter for each neighbour
+// estimates the ratio, and takes the jitter out of arrival times. Echoes measure each link's delay, so that
+// the clocks' readings can be compared too. The Anchor keeps the common rate from wandering.
+//
+// Echoes and potentials cost bytes, and change nothing on ideal links. An agent therefore sends neither until
+// it has a sign that its links are not ideal: jitter, a lost packet, a change, or a neighbour that sends them.
+#pragma once
+
+#include <span>
+
+#include "agent/consensus/decision.hpp"
+#include "agent/consensus/neighbourhood.hpp"
+#include "agent/consensus/timekeeping/anchor.hpp"
+#include "agent/consensus/trajectory.hpp"
+
+namespace entrain {
+
+struct TimekeeperOptions {
+  double tick = 0;              // of the timestamps, in local seconds
+  bool delay_is_guess = false;  // the assumed delays were not calibrated, so echoes are needed from the start
+};
+
+class Timekeeper {
+ public:
+  // `memory` must outlive this. The neighbours in it belong to the caller, and are only read here.
+  Timekeeper(const AgentConfig& config, const TimekeeperOptions& options, Neighbourhood memory);
+
+  void start();
+  void hear_beacon(std::size_t slot, const Message& message, LocalTime arrival);
+  // The message is the first from a new life of the neighbour. Call hear() with it too.
+  void on_restart(std::size_t slot, const Message& message, LocalTime arrival);
+  // Call this before the neighbour's record takes the message in.
+  void hear(std::size_t slot, const Message& message, LocalTime arrival, DecisionLog& log);
+
+  // Whether ratio() is good enough to steer the rate by.
+  [[nodiscard]] bool knows_rate(std::size_t slot) const {
+    return links_[slot].filter.has_line() && !links_[slot].filter.is_in_doubt();
+  }
+  [[nodiscard]] double ratio(std::size_t slot) const { return links_[slot].filter.ratio(); }
+  // How far the steered clock `own` is behind the one in the message, once both have slewed in what they owe.
+  [[nodiscard]] double seconds_behind(const Trajectory& own, std::size_t slot, const Message& message,
+                                      LocalTime arrival) const;
+  [[nodiscard]] double steering_gain(std::size_t slot, double share) const;
+
+  // The agent is about to broadcast, after `silence` local seconds. This returns what to add to its state.
+  double anchor(double value, double silence);
+  // Adds the potential and an echo to a message that is otherwise complete.
+  void complete(Message& message, double silence);
+
+ private:
+  enum class Mode : std::uint8_t { off, ideal_so_far, active };
+
+  void activate() { mode_ = mode_ == Mode::off ? Mode::off : Mode::active; }
+  void filter(std::size_t slot, Timestamps pair, DecisionLog& log);
+
+  ClockLink* links_;
+  std::span<const Neighbour> neighbours_;
+  std::uint32_t id_;
+  Mode mode_;
+  bool steers_;  // whether the clock's reading is steered, so that delays matter
+  ClockFilter::Noise noise_;
+  Anchor anchor_;
+};
+
+}  // namespace entrain
