@@ -16,12 +16,14 @@ bool is_sane(const Message& message) {
   constexpr double kLargest = kLargestValue * 1e30;
   return std::abs(message.value) < kLargest && std::abs(message.local_time) < kLargest &&
          std::abs(message.integral) < kLargest && std::abs(message.clock) < kLargest &&
-         std::abs(message.potential) < kLargest && (!message.echo || std::abs(message.echo->local_time) < kLargest);
+         std::abs(message.potential) < kLargest &&
+         (!message.echo || std::abs(message.echo->local_time) < kLargest);
 }
 
 Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineOptions& options, bool leader)
     : Firmware(config),
       announce_(config.incarnation > 0),
+      lacks_time_(config.incarnation > 0),
       broadcast_value_(config.initial),
       every_(options.every),
       min_interval_(config.protocol.min_interval),
@@ -106,7 +108,8 @@ void Machine::start(LocalTime now) {
     if (timekeeper_) timekeeper_->hear(slot, message, arrival, decisions_);
     count_if_rate_known(slot);
   } else {
-    if (timekeeper_ && message.local_time > neighbour.remote_time) timekeeper_->hear_beacon(slot, message, arrival);
+    if (timekeeper_ && message.local_time > neighbour.remote_time)
+      timekeeper_->hear_beacon(slot, message, arrival);
     neighbour.state = NeighbourState::heard;
   }
   accounts_.ledger().see(neighbour.ratio * message.value);
@@ -262,11 +265,15 @@ inline void Machine::count_if_rate_known(std::size_t slot) {
   neighbour.state = known ? NeighbourState::counted : NeighbourState::heard;
 }
 
+// A restarted agent has lost the network's time. It takes the first clock that it hears, and the clock in its
+// own first message, which it sends before it can have heard any, moves nobody.
 void Machine::steer(const Accounts::News& news) {
+  if (news.message.incarnation > 0 && news.message.sequence == 1) return;
   const Neighbour& neighbour = neighbours_[news.slot];
-  const double behind =
-      timekeeper_->seconds_behind(state_, news.slot, news.message, news.arrival);
-  if (fast_until_.seconds == kNever) {
+  const double behind = timekeeper_->seconds_behind(state_, news.slot, news.message, news.arrival);
+  if (std::exchange(lacks_time_, false)) {
+    state_.owed += behind;
+  } else if (fast_until_.seconds == kNever) {
     state_.owed += timekeeper_->steering_gain(news.slot, neighbour.weight / control_.degree()) * behind;
   } else if (fast_law().settings().jumps_to(news.slot, behind)) {
     state_.clock += behind;
@@ -355,8 +362,14 @@ Transmission Machine::broadcast(Cause cause) {
   control_.recompute(neighbours_, broadcast_value_);
   follow_control();
   ask_law();
-  Message message{id_,      incarnation_, sequence_, wave, broadcast_value_, state_.time.seconds,
-                  integral, state_.clock + state_.owed};
+  Message message{id_,
+                  incarnation_,
+                  sequence_,
+                  wave,
+                  broadcast_value_,
+                  state_.time.seconds,
+                  integral,
+                  state_.clock + state_.owed};
   if (timekeeper_) timekeeper_->complete(message, silence);
   return {{message}, cause};
 }

@@ -31,7 +31,7 @@ struct MachineOptions {
   double peak_degree = 0;
   std::shared_ptr<const Formula> formula;  // if that is the law
   TimekeeperOptions timekeeper;
-  Neighbourhood memory;                    // if it is not to allocate its own
+  Neighbourhood memory;  // if it is not to allocate its own
 };
 
 class Machine final : public Firmware {
@@ -84,6 +84,7 @@ class Machine final : public Firmware {
   // What every message touches comes first.
   bool started_ = false;
   bool announce_ = false;       // a heartbeat is due at once, after a restart or a meeting
+  bool lacks_time_ = false;     // it has restarted, and has heard no clock yet
   bool fast_ = false;           // whether it has a fast start, and so a FastStartLaw
   double error_ = 0;            // e_i, kept apart from x_i so that it stays exact when it is tiny
   double broadcast_value_ = 0;  // x-hat_i

@@ -118,7 +118,8 @@ class Node {
   }
   [[nodiscard]] LocalTime first_tick_from(LocalTime time) const;
   [[nodiscard]] std::uint32_t bytes_of(const Frame& frame) const {
-    return hosted_ ? datagram_bytes(frame.payload.size()) : datagram_bytes_ + timekeeping_bytes(frame.message);
+    return hosted_ ? datagram_bytes(frame.payload.size())
+                   : datagram_bytes_ + timekeeping_bytes(frame.message);
   }
   std::optional<Frame> decide(TrueTime now, Recorder& recorder);
   void hear_from_radio(TrueTime now, Recorder& recorder);

@@ -1,8 +1,8 @@
 #include "agent/emulation/receiver.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <bit>
+#include <utility>
 
 #include "agent/consensus/firmware.hpp"
 

@@ -24,8 +24,8 @@ std::string explain(const Decision& decision, const std::function<std::string(st
       return fmt::format("relock: the clock of {} now runs {:.9g} times as fast as this one", neighbour(),
                          amount);
     case Kind::delay_changed:
-      return fmt::format("relock: the delay from {} now differs by {:+.3g} s from the assumed one", neighbour(),
-                         amount);
+      return fmt::format("relock: the delay from {} now differs by {:+.3g} s from the assumed one",
+                         neighbour(), amount);
     case Kind::booked:
       return fmt::format("repair: booked {:+.6g} for the link from {}", amount, neighbour());
     case Kind::passed_on:

@@ -130,7 +130,9 @@ bool ClockWindow::is_growing() const {
   const double last = mean_of(all.last(quarter));
   const double middle =
       std::max(mean_of(all.subspan(quarter, quarter)), mean_of(all.subspan(2 * quarter, quarter)));
-  return std::min(last, all.back()) > before && last > middle;
+  // The paper's agent filters the noise of its links. The error that is left wanders slowly below that noise.
+  return std::min(last, all.back()) > before && last > middle &&
+         (!model_.has_law() || last > model_.path_noise().deviation);
 }
 
 std::optional<ClockFigures> ClockWindow::finish(const Population& population, TrueTime end) {

@@ -126,7 +126,7 @@ Found clocks_drift_away(const Plan& plan, const Metrics& metrics) {
   return Warning{
       "clocks_drift_away",
       fmt::format("the virtual clocks run at {:+.6g} ppm, away from every oscillator ({:+.6g} to {:+.6g} "
-                  "ppm); look for jitter, or a delay other than protocol.assumed_delay",
+                  "ppm); look for a one-way link whose delay is not protocol.assumed_delay",
                   ppm(clocks->rate), ppm(metrics.inputs.low), ppm(metrics.inputs.high))};
 }
 

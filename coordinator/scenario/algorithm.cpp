@@ -2,14 +2,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "agent/algorithms/catalogue.hpp"
 #include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
-#include "coordinator/topology/leaders.hpp"
 
 namespace entrain::scenario {
 namespace {
@@ -26,30 +23,17 @@ void try_making(const Value& section, const Plan& plan) {
   }
 }
 
-// Noise adds up from hop to hop, and the two ends of the spread are seldom less than three deviations apart.
+// The two ends of the spread are seldom less than three deviations apart.
 void warn_of_noise(const Value& section, Plan& plan) {
   const std::optional<double> accuracy = plan.accuracy();
   if (!accuracy) return;
-  const topology::Network& network = plan.network;
-  const std::vector<topology::Descent> ways =
-      descents(network, network.leaders.empty() ? std::vector<AgentIndex>{0} : network.leaders);
-  std::vector<AgentIndex> order(plan.agents());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](AgentIndex agent) { return ways[agent].hops; });
-  std::vector<double> variance(plan.agents());
-  for (const AgentIndex agent : order) {
-    if (ways[agent].hops == 0) continue;
-    const LinkIndex link = ways[agent].link;
-    variance[agent] = variance[network.sender[link]] +
-                      std::pow(plan.profile(link).front().settings.deviation(), 2) +
-                      std::pow(plan.resolution[agent], 2) / 12;
-  }
-  const double floor = 3 * std::sqrt(std::ranges::max(variance));
+  const PathNoise noise = plan.path_noise();
+  const double floor = 3 * noise.deviation;
   if (*accuracy >= floor) return;
   plan.warn("accuracy_unreachable", fmt::format("{}: an accuracy of {:.3g} s cannot be had: links.jitter and "
                                                 "clocks.resolution alone, over up to {} "
                                                 "hops, leave the clocks {:.2g} s apart or more",
-                                                section.where(), *accuracy, ways[order.back()].hops, floor));
+                                                section.where(), *accuracy, noise.hops, floor));
 }
 
 }  // namespace

@@ -1,8 +1,11 @@
 #include "coordinator/scenario/model.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include "agent/random/random.hpp"
+#include "coordinator/topology/leaders.hpp"
 
 namespace entrain {
 namespace {
@@ -114,6 +117,23 @@ std::optional<double> Model::accuracy() const {
   const auto found = parameters.find(kAccuracy);
   if (has_law() || problem != Problem::clock || found == parameters.end()) return std::nullopt;
   return std::ranges::max(found->second.values);
+}
+
+PathNoise Model::path_noise() const {
+  const std::vector<topology::Descent> ways =
+      descents(network, network.leaders.empty() ? std::vector<AgentIndex>{0} : network.leaders);
+  std::vector<AgentIndex> order(agents());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](AgentIndex agent) { return ways[agent].hops; });
+  std::vector<double> variance(agents());
+  for (const AgentIndex agent : order) {
+    if (ways[agent].hops == 0) continue;
+    const LinkIndex link = ways[agent].link;
+    variance[agent] = variance[network.sender[link]] +
+                      std::pow(profile(link).front().settings.deviation(), 2) +
+                      std::pow(resolution[agent], 2) / 12;
+  }
+  return {std::sqrt(std::ranges::max(variance)), ways[order.back()].hops};
 }
 
 bool Model::leaders_agree() const {

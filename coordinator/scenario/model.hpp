@@ -39,6 +39,13 @@ struct TimelineEntry {
   bool injected = false;
 };
 
+// How far jitter and ticks put a clock reading out, if it is passed from the first agent or the leaders to
+// all.
+struct PathNoise {
+  double deviation = 0;    // the largest standard deviation at any agent, in seconds
+  std::uint32_t hops = 0;  // to the farthest agent
+};
+
 // How the paper's agent is set. Under another algorithm nothing reads it.
 struct LawSettings {
   std::string name;
@@ -137,6 +144,7 @@ struct Model {
   }
   // The clock error that the algorithm promises, if it does.
   [[nodiscard]] std::optional<double> accuracy() const;
+  [[nodiscard]] PathNoise path_noise() const;
   // Whether all leaders have the same value, and in the clock problem the same time.
   [[nodiscard]] bool leaders_agree() const;
   // The first agent that has a second life.

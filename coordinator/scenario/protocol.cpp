@@ -33,11 +33,9 @@ void plan_fast_start(Plan& plan) {
   }
 }
 
-// Leaders hold the common rate themselves, so their followers need no anchor.
 void plan_timekeeping(Plan& plan) {
   plan.law.common_rate = plan.limit().value_or(1);
-  plan.law.protocol.connectivity =
-      plan.network.leaders.empty() ? estimate_connectivity(plan.network, plan.weights().weight) : 0;
+  plan.law.protocol.connectivity = estimate_connectivity(plan.network, plan.weights().weight);
 }
 
 // The paper's triggers fire on an error, and a leader never has one.

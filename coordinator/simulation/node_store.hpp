@@ -85,7 +85,7 @@ class NodeStore {
   std::size_t bytes_;
   HugePages memory_;
   Node* nodes_;
-  Neighbour* neighbours_ = nullptr;      // for each link, under a law
+  Neighbour* neighbours_ = nullptr;   // for each link, under a law
   ClockLink* clock_links_ = nullptr;  // likewise, with clocks
 };
 

@@ -1,53 +1,64 @@
 // λ2 is the smallest value of x' L x / x' x over all vectors x whose mean is 0, so any such x bounds it from
 // above. The slowest disagreement runs from one end of a network to the other, and the hops from an agent at
-// one end have much the same shape.
+// one end have much the same shape. With leaders, the vectors are those that are 0 at the leaders.
 #include "coordinator/topology/connectivity.hpp"
 
 #include <algorithm>
 #include <numeric>
 
+#include "coordinator/topology/components.hpp"
+
 namespace entrain::topology {
 namespace {
 
-// For each agent, the fewest hops in which its news gets to `listener`.
-std::vector<double> hops_to(const Network& network, AgentIndex listener) {
+// Each agent's hops from the nearest of the agents `reached`, along links in either direction.
+std::vector<double> hops_from(const Network& network, const Audiences& audiences,
+                              std::vector<AgentIndex> reached) {
   std::vector<double> hops(network.agents(), -1);
-  std::vector<AgentIndex> reached{listener};
-  hops[listener] = 0;
+  for (const AgentIndex agent : reached) hops[agent] = 0;
   for (std::size_t next = 0; next < reached.size(); ++next) {
-    for (const LinkIndex link : network.links_of(reached[next])) {
-      const AgentIndex sender = network.sender[link];
-      if (hops[sender] >= 0) continue;
-      hops[sender] = hops[reached[next]] + 1;
-      reached.push_back(sender);
-    }
+    const AgentIndex agent = reached[next];
+    const auto visit = [&](AgentIndex other) {
+      if (hops[other] >= 0) return;
+      hops[other] = hops[agent] + 1;
+      reached.push_back(other);
+    };
+    for (const LinkIndex link : network.links_of(agent)) visit(network.sender[link]);
+    for (const auto& [listener, link] : audiences.of(agent)) visit(listener);
   }
   return hops;
+}
+
+// x' L x / x' x
+double rayleigh_quotient(const Network& network, std::span<const double> weights, std::span<const double> x) {
+  double across_links = 0;
+  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
+    for (const LinkIndex link : network.links_of(agent))
+      across_links += weights[link] * x[agent] * (x[agent] - x[network.sender[link]]);
+  }
+  return across_links / std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
 }
 
 }  // namespace
 
 double estimate_connectivity(const Network& network, std::span<const double> weights) {
   if (network.links() == 0) return 0;
-  std::vector<double> hops = hops_to(network, 0);
-  hops = hops_to(network, static_cast<AgentIndex>(std::ranges::max_element(hops) - hops.begin()));
-  const double agents = network.agents();
-  const double mean = std::accumulate(hops.begin(), hops.end(), 0.0) / agents;
-  double across_links = 0;
-  double from_mean = 0;
-  double least_degree = std::numeric_limits<double>::infinity();
-  for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
-    double degree = 0;
-    for (const LinkIndex link : network.links_of(agent)) {
-      const double difference = hops[agent] - hops[network.sender[link]];
-      across_links += weights[link] * difference * difference / 2;
-      degree += weights[link];
-    }
-    from_mean += (hops[agent] - mean) * (hops[agent] - mean);
-    least_degree = std::min(least_degree, degree);
+  const Audiences audiences(network);
+  std::vector<AgentIndex> end = network.leaders;
+  if (end.empty()) {
+    const std::vector<double> from_first = hops_from(network, audiences, {0});
+    end = {static_cast<AgentIndex>(std::ranges::max_element(from_first) - from_first.begin())};
   }
-  // The second bound is for the vector that singles out the agent with the smallest degree.
-  return std::min(across_links / from_mean, least_degree * agents / (agents - 1));
+  const auto quotient_of = [&](std::vector<double> x) {
+    const double mean = network.leaders.empty() ? std::reduce(x.begin(), x.end()) / network.agents() : 0;
+    for (double& value : x) value -= mean;
+    return rayleigh_quotient(network, weights, x);
+  };
+  std::vector<double> x = hops_from(network, audiences, end);
+  const double along_hops = quotient_of(x);
+  // In a well-knit network, the slowest disagreement is between that end and all the rest.
+  for (double& hops : x) hops = std::min(hops, 1.0);
+  return std::max(std::min(along_hops, quotient_of(x)), 0.0);
 }
 
 }  // namespace entrain::topology

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "agent/consensus/ledger.hpp"
-#include "agent/consensus/rate_estimator.hpp"
 #include "agent/consensus/registry.hpp"
 #include "agent/random/random.hpp"
 #include "entrain/agent.hpp"
@@ -168,87 +167,6 @@ TEST(DecayingLaw, FindsTheFirstCrossing) {
     EXPECT_GE(excess(wait), -1e-12);
     for (int step = 0; step < 50 && wait > 0; ++step) EXPECT_LT(excess(wait * step / 50), 0);
   }
-}
-
-class Estimator : public testing::Test {
- protected:
-  // The neighbour's clock runs 1.25 times as fast as ours.
-  void calibrate(double late_beacon = 0) {
-    for (int i = 0; i < 8; ++i)
-      estimator_.add_beacon(1.25 * i / 8, {i / 8.0 + noise() + (i == 7 ? late_beacon : 0)});
-    estimator_.calibrate();
-  }
-  double after(int packets, double rate = 1.25, double delay = 0) {
-    for (int i = 0; i < packets; ++i) estimator_.add(remote_ += 2 * rate, {(local_ += 2) + delay + noise()});
-    return estimator_.ratio();
-  }
-  double noise() { return random_.uniform(0, 20e-6); }
-
-  RateEstimator estimator_;
-  Random random_{3};
-  double local_ = 0;
-  double remote_ = 0;
-};
-
-TEST_F(Estimator, LateBeaconDoesLittleHarm) {
-  calibrate(0.05);
-  EXPECT_NEAR(estimator_.ratio(), 1.25, 5e-5);
-}
-
-TEST_F(Estimator, LatePacketOrChangedDelayDoesLittleHarm) {
-  calibrate();
-  after(12);
-  EXPECT_NEAR(after(1, 1.25, 0.05), 1.25, 2e-6);
-  EXPECT_NEAR(after(3), 1.25, 2e-6);
-  EXPECT_NEAR(after(6, 1.25, 0.2), 1.25, 2e-6);
-}
-
-TEST_F(Estimator, MeasuresAChangedDelayThatIsNotFarAboveTheNoise) {
-  calibrate();
-  after(24);
-  EXPECT_NEAR(after(6, 1.25, 300e-6), 1.25, 2e-6);
-  EXPECT_NEAR(estimator_.delay_change(), 300e-6, 20e-6);
-}
-
-TEST_F(Estimator, DoubtsItsRatioBeforeItRelocks) {
-  calibrate();
-  after(12);
-  after(1, 1.1);
-  EXPECT_FALSE(estimator_.in_doubt()) << "one stray may be a late packet";
-  EXPECT_NEAR(after(1, 1.1), 1.25, 2e-6);
-  EXPECT_TRUE(estimator_.in_doubt());
-  after(1, 1.1);
-  EXPECT_FALSE(estimator_.in_doubt());
-  EXPECT_EQ(estimator_.delay_change(), 0);
-}
-
-TEST_F(Estimator, FollowsASuddenAndASmallChange) {
-  calibrate();
-  after(12);
-  EXPECT_NEAR(after(3, 1.1), 1.1, 2e-5);
-  after(12, 1.1);
-  EXPECT_NEAR(after(12, 1.100005), 1.100005, 1e-6);
-}
-
-// The integral of the error in the ratio is what moves a network's common rate.
-TEST_F(Estimator, BusyHostDoesNotBiasADay) {
-  calibrate();
-  double drift = 0;
-  bool busy = false;
-  for (int packet = 0; packet < 43'200; ++packet) {
-    if (random_.uniform() < 0.02) busy = !busy;
-    const double late = random_.uniform() < (busy ? 0.3 : 0.02) ? 5e-3 * std::pow(random_.uniform(), 4) : 0;
-    drift += 2 * (after(1, 1.25, late) / 1.25 - 1);
-  }
-  EXPECT_NEAR(drift, 0, 5e-3);
-}
-
-TEST_F(Estimator, SurvivesARestartedClock) {
-  calibrate();
-  after(12);
-  remote_ = -1000;
-  estimator_.resume_at(remote_ + 2.5, {local_ + 2});
-  EXPECT_NEAR(after(4), 1.25, 3e-6);
 }
 
 }  // namespace

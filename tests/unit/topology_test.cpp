@@ -8,6 +8,7 @@
 
 #include "agent/random/random.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/topology/connectivity.hpp"
 #include "coordinator/topology/geometry.hpp"
 #include "coordinator/topology/source.hpp"
 #include "tests/unit/scratch.hpp"
@@ -248,6 +249,18 @@ TEST(Spectrum, MatchesClosedForms) {
   EXPECT_NEAR(lambda2("ring", 20'000) * 3 / cycle(20'000), 1, 1e-6);
   EXPECT_NEAR(*algebraic_connectivity(build("matrix: [[9, 2, 0], [0, 0, 2], [2, 0, 0]]")), 3, 1e-9);
   EXPECT_EQ(algebraic_connectivity({.names = {"1"}, .first_link = {0, 0}, .self_weight = {0}}), 0);
+}
+
+TEST(Spectrum, TheQuickEstimateIsAtMostSixTimesTooHigh) {
+  for (const char* kind : kKinds) {
+    for (const int agents : {16, 100}) {
+      const Network network = generated(kind, agents);
+      const double ratio =
+          estimate_connectivity(network, network.weight) / algebraic_connectivity(network).value_or(-1);
+      EXPECT_GT(ratio, 1 - 1e-9) << kind << agents;
+      EXPECT_LT(ratio, 6) << kind << agents;
+    }
+  }
 }
 
 // Each agent hears the next and the third next, so the Laplacian's eigenvalues are known. Most are complex.

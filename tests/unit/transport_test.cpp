@@ -39,6 +39,18 @@ TEST(Datagram, HasTheSizeThatTheRadioIsChargedFor) {
   }
 }
 
+TEST(Datagram, CarriesAPotentialAndAnEchoAtTheirRealSize) {
+  Message message = kFrame.message;
+  message.potential = -0.25;
+  message.echo = {0, 12.5};
+  const std::string datagram = codec_for().encode({message});
+  EXPECT_EQ(datagram.size(), datagram_bytes(true, ClockRule::steered) + timekeeping_bytes(message));
+  const Message decoded = codec_for().decode(datagram).message;
+  EXPECT_EQ(decoded.potential, -0.25);
+  EXPECT_EQ(decoded.echo.value_or(Echo{7, 0}).agent, 0U);
+  EXPECT_EQ(decoded.echo.value_or(Echo{7, 0}).local_time, 12.5);
+}
+
 TEST(Datagram, CarriesAnyPayloadUpToTheLimitAtItsRealSize) {
   const DatagramCodec codec(Key::from_token(""), 0, {.payload = true});
   for (std::size_t size = 0; size <= kMaxPayload; ++size) {

@@ -1,18 +1,16 @@
 #include "agent/consensus/timekeeping/anchor.hpp"
 
 #include <algorithm>
-#include <cstdlib>
-#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace entrain {
 namespace {
 
 // The share of its estimate that an agent hands on at a broadcast. All of it would swing to and fro.
-TUNE(kHandedOn, 0.7);
+constexpr double kHandedOn = 0.7;
 // The anchor waits for this many time constants, so that the law has agreed and the estimates are even.
-TUNE(kSettling, 4);
+constexpr double kSettling = 4;
 // The excess decays at this share of the rate at which the network agrees. More would slow the agreement.
-TUNE(kStrength, 0.3);
+constexpr double kStrength = 0.3;
 
 }  // namespace
 

@@ -1,7 +1,7 @@
 // Holds the network's common rate where the paper's law would hold it on ideal links.
 //
-// The model. On ideal links the law conserves the sum of all states, and that sum fixes the common rate. Noise
-// in the ratios and lost packets change the sum, and nothing in the law brings it back. So each agent
+// The model. On ideal links the law conserves the sum of all states, and that sum fixes the common rate.
+// Noise in the ratios and lost packets change the sum, and nothing in the law brings it back. So each agent
 // estimates the network's mean *excess*, the mean of x_i - x_i(0), and takes a small share of that off its
 // own state at each broadcast. The estimate is
 //

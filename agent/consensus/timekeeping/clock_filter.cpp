@@ -2,46 +2,55 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
-#define TUNE(name, value) const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+#include <utility>
 
 namespace entrain {
 namespace {
 
 // The shortest time between two pairs, in the neighbour's seconds. One stall delays packets that are closer.
-TUNE(kPairSpacing, 0.05);
-TUNE(kKeptSpacing, 0.5);
+constexpr double kPairSpacing = 0.05;
+// Pairs that are kept for a line of their own must be further apart, or the line's slope would mean little.
+constexpr double kKeptPairSpacing = 0.5;
 // Timestamps are never taken to be more exact than this many seconds, so that rounding makes no outlier.
 constexpr double kLeastNoise = 1e-7;
-// The standard deviation of the step that the slope's random walk takes each second.
-TUNE(kSlopeWander, 0.003e-6);
 // The noise is a running mean over this many pairs.
-TUNE(kNoiseMemory, 64);
+constexpr std::uint8_t kNoiseMemory = 64;
 // With fewer first pairs than this, their scatter says too little about the noise.
 constexpr std::size_t kPairsToMeasureNoise = 5;
 
+// Two crystals' rates differ by about this much.
+constexpr double kCrystalSpread = 50e-6;
+// A slope this many standard deviations from the expected one is not that of a crystal.
+constexpr double kBeyondCrystals = 8;
+// The standard deviation of the step that the slope's random walk takes each second, in a steady crystal.
+constexpr double kSlopeWander = 0.003e-6;
+
+// The bias is a running mean over this many residuals. Each counts for at most kLargestResidual standard
+// deviations, so that one late packet does not look like a trend.
+constexpr double kBiasMemory = 16;
+constexpr double kLargestResidual = 2.5;
+// Noise alone very seldom gives a larger bias than this, in standard deviations of one residual.
+constexpr double kLargestBias = 0.7;
+// A larger bias multiplies the line's variances by the first of these, so that new pairs count for more. It
+// multiplies the variance of the random walk by the second, up to a limit, and the bias itself by the third.
+constexpr double kForgetting = 8;
+constexpr float kWanderGrowth = 4;
+constexpr float kBiasKept = 0.7F;
+constexpr float kMostExtraWander = 1e12F;
+// Each pair that leaves the bias small multiplies the extra variance of the random walk by this.
+constexpr float kWanderDecay = 0.995F;
+
 // A pair that is over this many standard deviations from the line is an outlier.
-TUNE(kOutlierGate, 7);
+constexpr double kOutlierGate = 7;
 // A change is believed after this many outliers on one line, since late packets often come in bursts.
 constexpr std::size_t kOutliersForChange = 5;
 // Fewer will do if they lie so far out, in standard deviations, that chance would hardly line them up.
 constexpr std::size_t kFarOutliersForChange = 3;
-TUNE(kFarOut, 100);
+constexpr double kFarOut = 1000;
 // Outliers form a line, and two slopes are the same, if they are within this many standard deviations.
 constexpr double kSignificant = 3;
-
-// The bias is a running mean over this many residuals.
-TUNE(kBiasMemory, 16);
-// Noise alone very seldom gives a larger bias, in standard deviations of one residual.
-TUNE(kLargestBias, 0.7);
-// A larger bias multiplies the line's covariance by this, so that new pairs count for more.
-TUNE(kForgetting, 8);
-TUNE(kBiasKeep, 0.7);
-
-// Two crystals' rates differ by about this much.
-TUNE(kCrystalSpread, 50e-6);
-// A slope this many standard deviations from the expected one is not that of a crystal.
-TUNE(kBeyondCrystals, 8);
+// After a change of delay, this many pairs go on refining its size.
+constexpr std::uint8_t kPairsToMeasureShift = 100;
 
 bool is_plausible(double slope) {
   return slope > 1e-9 && slope < 1e9;
@@ -58,7 +67,7 @@ void ClockFilter::start(const Noise& known) {
 }
 
 bool ClockFilter::wants(double sent) const {
-  if (count_ > 0) return sent >= pairs_[count_ - 1].sent + kKeptSpacing;
+  if (count_ > 0) return sent >= pairs_[count_ - 1].sent + kKeptPairSpacing;
   return !tracking_ || sent >= line_.point.sent + kPairSpacing;
 }
 
@@ -75,9 +84,10 @@ ClockFilter::Finding ClockFilter::add(Timestamps pair, const Noise& known) {
     // The noise may have grown. Only the first of a row counts for that, since the row may be a change.
     if (count_ == 0) learn_noise(kOutlierGate * noise_, known);
     keep(pair);
-    return judge_outliers(known);
+    return judge_outliers();
   }
   count_ = 0;
+  if (shift_pairs_ > 0) --shift_pairs_;
   watch_bias(scaled / noise_, line);
   // An error in the line is much the same in two residuals in a row, so their difference is all noise. For
   // normal noise, the mean size of the difference is 2 / sqrt(pi) standard deviations.
@@ -125,10 +135,12 @@ double ClockFilter::ratio() const {
   return 1 / (line_.slope - surprise * variance / (variance + kCrystalSpread * kCrystalSpread));
 }
 
-// The Kalman filter's prediction: the same line, with its point at `sent`, and less certain.
+// The Kalman filter's prediction: the same line, with its point at `sent`, and less certain. Exact timestamps
+// get no random walk until a bias shows one. The long memory then averages their rounding errors away.
 inline ArrivalLine ClockFilter::predict(double sent) const {
   const double step = sent - line_.point.sent;
-  const double wander = kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
+  const double wander =
+      ((is_noisy() ? 1 : 0) + extra_wander_) * kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
   const double covariance = line_.covariance + step * line_.slope_variance;
   return {.point = {sent, line_.arrival_of(sent)},
           .slope = line_.slope,
@@ -166,45 +178,68 @@ inline void ClockFilter::learn_noise(double sample, const Noise& known) {
 }
 
 inline void ClockFilter::watch_bias(double normalised, ArrivalLine& predicted) {
-  // One very late packet must not look like a trend.
-  bias_ += static_cast<float>((std::clamp(normalised, -2.5, 2.5) - bias_) / kBiasMemory);
-  if (std::abs(bias_) <= kLargestBias) return;
-  bias_ *= kBiasKeep;
+  const double clipped = std::clamp(normalised, -kLargestResidual, kLargestResidual);
+  bias_ += static_cast<float>((clipped - bias_) / kBiasMemory);
+  if (std::abs(bias_) <= kLargestBias) {
+    extra_wander_ *= kWanderDecay;
+    return;
+  }
+  extra_wander_ = std::min((extra_wander_ + 1) * kWanderGrowth - 1, kMostExtraWander);
   predicted.arrival_variance *= kForgetting;
-  predicted.covariance *= kForgetting;
   predicted.slope_variance *= kForgetting;
+  bias_ *= kBiasKept;
 }
 
-[[gnu::noinline]] ClockFilter::Finding ClockFilter::judge_outliers(const Noise& known) {
+[[gnu::noinline]] ClockFilter::Finding ClockFilter::judge_outliers() {
   const bool far_out = std::abs(line_.residual(pairs_[count_ - 1])) > kFarOut * noise_;
   const std::size_t needed = far_out ? kFarOutliersForChange : kOutliersForChange;
   if (count_ < needed) return Finding::outlier;
-  const std::span<const Timestamps> row = newest(needed);
-  const LineFit fit = fit_line(row);
-  if (fit.scatter > kSignificant * noise_ || !is_plausible(fit.line.slope)) {
+  std::span<const Timestamps> row = newest(needed);
+  LineFit fit = fit_line(row);
+  if (fit.scatter > kSignificant * noise_) {
     if (count_ < pairs_.size()) return Finding::outlier;
-    expected_slope_ = 1 / ratio();
-    fit_kept_pairs(known);  // so many outliers without a line mean that the noise has grown
-    return Finding::rate_changed;
+    // So many outliers without a line of their own mean that the noise has grown.
+    row = pairs_;
+    fit = fit_line(row);
+    const double growth = std::max(fit.scatter / noise_, 1.0);
+    noise_ *= growth;
+    line_.slope_variance /= growth * growth;
+    line_.covariance = 0;
+    noise_samples_ = kMostPairsToFit / 2;
   }
+  return is_plausible(fit.line.slope) ? follow_change(row, fit.line) : Finding::outlier;
+}
 
-  double shift = 0;
-  for (const Timestamps& pair : row) shift += line_.residual(pair) / static_cast<double>(needed);
-  // During a long silence, a change of slope that is too small to see in the row can cause a large shift.
-  const double unseen = kSignificant * noise_ * std::sqrt(fit.line.slope_variance);
-  const double silence = pairs_[0].sent - line_.point.sent;
-  const bool same_rate = std::abs(fit.line.slope - line_.slope) <= unseen && std::abs(shift) > unseen * silence;
+// `row` holds the outliers, and `fitted` is their own line.
+ClockFilter::Finding ClockFilter::follow_change(std::span<const Timestamps> row, const ArrivalLine& fitted) {
+  const auto count = static_cast<double>(row.size());
+  double shift = 0;    // the mean residual
+  double elapsed = 0;  // the mean time since the last pair on the line
+  for (const Timestamps& pair : row) {
+    shift += line_.residual(pair) / count;
+    elapsed += (pair.sent - line_.point.sent) / count;
+  }
   count_ = 0;
-  last_residual_ = bias_ = 0;
-  if (!same_rate) {
+  const double before = std::exchange(last_residual_, 0);
+  bias_ = 0;
+
+  // The rate has changed if the row tilts away from the line, or if a tilt that noise could hide explains the
+  // row's shift. Otherwise the delay has.
+  const double tilt = std::abs(fitted.slope - line_.slope);
+  const double tilt_noise = noise_ * std::sqrt(fitted.slope_variance);
+  const bool noise_grew = row.size() == pairs_.size();
+  const bool tilt_explains_shift = std::abs(shift - before) < (tilt + kSignificant * tilt_noise) * elapsed;
+  if (tilt > kOutlierGate * tilt_noise || (tilt_explains_shift && !noise_grew)) {
     expected_slope_ = 1 / ratio();
-    line_ = fit.line;
+    line_ = fitted;
+    shift_pairs_ = 0;
     return Finding::rate_changed;
   }
   line_ = predict(row.back().sent);
   line_.point.arrived += shift;
-  line_.arrival_variance = 1 / static_cast<double>(needed);
+  line_.arrival_variance = 1 / count;
   line_.covariance = 0;
+  shift_pairs_ = kPairsToMeasureShift;
   return Finding::delay_changed;
 }
 

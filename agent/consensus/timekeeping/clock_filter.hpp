@@ -46,6 +46,8 @@ class ClockFilter {
   [[nodiscard]] bool is_in_doubt() const;
   // Whether the timestamps have any noise beyond rounding.
   [[nodiscard]] bool is_noisy() const;
+  // Whether the delay changed so recently that a move of the line corrects the size of that change.
+  [[nodiscard]] bool is_measuring_shift() const { return shift_pairs_ > 0; }
   [[nodiscard]] const ArrivalLine& line() const { return line_; }
   // r_ij: the neighbour's rate over ours.
   [[nodiscard]] double ratio() const;
@@ -59,16 +61,20 @@ class ClockFilter {
   void fit_kept_pairs(const Noise& known);
   void learn_noise(double sample, const Noise& known);
   void watch_bias(double normalised, ArrivalLine& predicted);
-  Finding judge_outliers(const Noise& known);
+  Finding judge_outliers();
+  Finding follow_change(std::span<const Timestamps> row, const ArrivalLine& fitted);
 
   ArrivalLine line_;
   double expected_slope_ = 1;  // 1 at first, and after a change of rate the slope from before it
   double noise_ = 0;           // the standard deviation of a timestamp, in local seconds
   float last_residual_ = 0;    // of the last pair that was used, in local seconds
   float bias_ = 0;             // a running mean of the residuals, in standard deviations
-  std::uint8_t noise_samples_ = 0;
-  bool tracking_ = false;   // false while the first pairs are collected
-  std::uint8_t count_ = 0;  // how many of `pairs_` are in use
+  float extra_wander_ =
+      0;  // the variance that biases have added to the random walk, in units of the usual one
+  std::uint8_t noise_samples_ = 0;  // how many pairs `noise_` rests on
+  std::uint8_t shift_pairs_ = 0;    // how many more pairs will refine the size of a change of delay
+  bool tracking_ = false;           // false while the first pairs are collected
+  std::uint8_t count_ = 0;          // how many of `pairs_` are in use
   // The first pairs, and once the filter is tracking, the outliers since the last pair that was used.
   std::array<Timestamps, kMostPairsToFit> pairs_{};
 };

@@ -4,8 +4,16 @@
 #include <cmath>
 
 namespace entrain {
-TUNE(kMeasuredGain, 3);
-TUNE(kMostGain, 0.25);
+namespace {
+
+// A clock closes a part of each gap that it hears of. That part is the neighbour's share of the weights times
+// one of these. A measured delay allows more, since an error in the delay would drag both clocks along.
+constexpr double kGain = 0.5;
+constexpr double kMeasuredGain = 3;
+// The higher gain closes at most this part of a gap, or two neighbours would overshoot each other.
+constexpr double kMostMeasuredPart = 0.25;
+
+}  // namespace
 
 Timekeeper::Timekeeper(const AgentConfig& config, const TimekeeperOptions& options, Neighbourhood memory)
     : links_(memory.clock_links),
@@ -59,11 +67,10 @@ inline void Timekeeper::filter(std::size_t slot, Timestamps pair, DecisionLog& l
   const Finding finding = link.filter.add(pair, noise_);
   if (finding != Finding::steady || link.filter.is_noisy()) activate();
   if (finding == Finding::rate_changed) log.add(Decision::Kind::rate_changed, slot, link.filter.ratio());
-  if (finding == Finding::delay_changed) {
-    // On a one-way link no echo will ever tell of the change.
+  // On a one-way link, no echo will ever tell of a change in the delay.
+  if (link.filter.is_measuring_shift())
     link.extra_delay += link.filter.line().arrival_of(pair.sent) - expected;
-    log.add(Decision::Kind::delay_changed, slot, link.extra_delay);
-  }
+  if (finding == Finding::delay_changed) log.add(Decision::Kind::delay_changed, slot, link.extra_delay);
   if (link.filter.is_in_doubt() && neighbours_[slot].is_counted())
     log.add(Decision::Kind::rate_doubted, slot, 0);
 }
@@ -79,15 +86,16 @@ double Timekeeper::seconds_behind(const Trajectory& own, std::size_t slot, const
 }
 
 double Timekeeper::steering_gain(std::size_t slot, double share) const {
-  return std::max(share / 2, links_[slot].delay_measured ? std::min(kMeasuredGain * share, kMostGain) : 0);
+  const double measured = std::min(kMeasuredGain * share, kMostMeasuredPart);
+  return std::max(kGain * share, links_[slot].delay_measured ? measured : 0);
 }
 
 double Timekeeper::anchor(double value, double silence) {
   return mode_ == Mode::active ? anchor_.on_broadcast(value, silence, neighbours_, links_) : 0;
 }
 
-// Of the neighbours that were heard since the last broadcast, the one that has waited longest is echoed. Older
-// news could be from before a change in the delay.
+// Of the neighbours that were heard since the last broadcast, the one that has waited longest is echoed.
+// Older news could be from before a change in the delay.
 void Timekeeper::complete(Message& message, double silence) {
   if (mode_ != Mode::active) return;
   message.potential = anchor_.potential();

@@ -5,7 +5,8 @@
 // the clocks' readings can be compared too. The Anchor keeps the common rate from wandering.
 //
 // Echoes and potentials cost bytes, and change nothing on ideal links. An agent therefore sends neither until
-// it has a sign that its links are not ideal: jitter, a lost packet, a change, or a neighbour that sends them.
+// it has a sign that its links are not ideal: jitter, a lost packet, a change, or a neighbour that sends
+// them.
 #pragma once
 
 #include <span>
@@ -42,6 +43,7 @@ class Timekeeper {
   // How far the steered clock `own` is behind the one in the message, once both have slewed in what they owe.
   [[nodiscard]] double seconds_behind(const Trajectory& own, std::size_t slot, const Message& message,
                                       LocalTime arrival) const;
+  // The part of that gap to close. `share` is the neighbour's share of the agent's weights.
   [[nodiscard]] double steering_gain(std::size_t slot, double share) const;
 
   // The agent is about to broadcast, after `silence` local seconds. This returns what to add to its state.
