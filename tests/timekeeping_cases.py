@@ -3,14 +3,18 @@
 
 import statistics
 import tempfile
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-from support import ROOT, entrain, read_csv
+from support import ROOT, Results, entrain
 
 LAN = ROOT / "examples" / "lan.yaml"
 SUNNY = ROOT / "examples" / "sunny.yaml"
-SEEDS = 10
+# The filter's thresholds were not chosen on these.
+SEEDS = [2001, 2002, 2003]
 
 OUTAGES = (
     "[{at: 5min, partition: [[1, 2, 3, 4, 5, 6, 7, 8]]}, {at: 10min, heal: true}, {at: 12min, pause: 5},"
@@ -25,9 +29,8 @@ class Case:
     error: float  # the bound on clock_error.p99, in microseconds
     messages: float  # the bound on messages_per_hour
     scenario: Path = LAN
-
-    def flags(self, *more: str) -> list[str]:
-        return [flag for setting in ["expect=null", *self.settings, *more] for flag in ["--set", setting]]
+    calm_from: float = 1800  # when the start-up and the timeline are over, in seconds
+    new_rates: list[float] = field(default_factory=list)  # that oscillators get during the run
 
 
 def geometric(agents: int, reach: float) -> str:
@@ -35,34 +38,78 @@ def geometric(agents: int, reach: float) -> str:
 
 
 CASES = {
-    "fine": Case("10 µs of jitter", ["links.jitter=10us"], 10, 0),
-    "lan": Case("`examples/lan.yaml` as it is", [], 90, 0),
-    "rough": Case("1 ms of jitter", ["links.jitter=1ms"], 300, 0),
+    "fine": Case("10 µs of jitter", ["links.jitter=10us"], 10, 2680),
+    "lan": Case("no change", [], 90, 2660),
+    "rough": Case("1 ms of jitter", ["links.jitter=1ms"], 300, 2660),
     "54": Case(
         "54 agents at random places, with 1 ms of uniform jitter",
         [geometric(54, 0.25), "links.jitter=1ms", "links.jitter_shape=uniform"],
         400,
-        0,
+        2050,
     ),
-    "200": Case("200 agents at random places", [geometric(200, 0.125)], 900, 0),
-    "line": Case("a line of 20", ["topology={generate: {kind: line, agents: 20}}"], 1300, 0),
-    "digraph": Case("the paper's directed network", ["topology={paper: random}"], 90, 0),
-    "untold": Case("`protocol.assumed_delay: 0`", ["protocol.assumed_delay=0"], 90, 0),
-    "delay": Case("the delay goes to 10 ms at 20 min", ["timeline=[{at: 20min, links: {delay: 10ms}}]"], 120, 0),
-    "rate": Case("one rate goes to +70 ppm at 20 min", ["timeline=[{at: 20min, agent: 3, rate: 70ppm}]"], 120, 0),
-    "outages": Case("a partition, a pause and a restart in the first 22 min", [f"timeline={OUTAGES}"], 120, 0),
-    "wide": Case("rates from 0.7 to 1.3", ["clocks.rate={uniform: [0.7, 1.3]}"], 120, 0),
-    "sunny": Case("`examples/sunny.yaml` under `consensus`", ["algorithm=consensus"], 35, 0, SUNNY),
+    "200": Case("200 agents at random places", [geometric(200, 0.125)], 900, 1980),
+    "line": Case("a line of 20", ["topology={generate: {kind: line, agents: 20}}"], 1300, 3850),
+    "digraph": Case("the paper's directed network", ["topology={paper: random}"], 90, 8660),
+    "untold": Case("the agents are told a delay of 0", ["protocol.assumed_delay=0"], 90, 2660),
+    "delay": Case(
+        "the delay goes to 10 ms at 20 min", ["timeline=[{at: 20min, links: {delay: 10ms}}]"], 120, 2690
+    ),
+    "rate": Case(
+        "one rate goes to +70 ppm at 20 min",
+        ["timeline=[{at: 20min, agent: 3, rate: 70ppm}]"],
+        120,
+        2660,
+        new_rates=[1.00007],
+    ),
+    "outages": Case("a partition, a pause and a restart in the first 22 min", [f"timeline={OUTAGES}"], 120, 2670),
+    "wide": Case("rates from 0.7 to 1.3", ["clocks.rate={uniform: [0.7, 1.3]}"], 120, 2710),
+    "sunny": Case("`examples/sunny.yaml` under `consensus`", ["algorithm=consensus"], 35, 2070, SUNNY, 3600),
 }
 
 
-def over_seeds(case: Case, *settings: str, seeds: int = SEEDS) -> list[dict[str, str]]:
-    """The rows of runs.csv."""
+@dataclass(frozen=True)
+class Run:
+    summary: dict[str, Any]
+    samples: list[dict[str, float]]  # the rows of network.csv
+    rates: list[float]  # of the oscillators, at the start
+
+    @property
+    def rate_error(self) -> float:
+        """How far the virtual clocks' rate is from the one that ideal links would give, in ppm."""
+        return abs(self.summary["clock_drift"] - 1e6 * (self.summary["limit"] - 1))
+
+
+def simulate(case: Case, *settings: str) -> Run:
+    settings = ("expect=null", "record=summary", "sample=5s", *case.settings, *settings)
     with tempfile.TemporaryDirectory() as folder:
-        entrain("sweep", case.scenario, "--out", folder, *case.flags(f"sweep.repeat={seeds}", *settings))
-        return read_csv(Path(folder) / "runs.csv")
+        entrain("simulate", case.scenario, "--out", folder, *(f"--set={setting}" for setting in settings))
+        results = Results(folder)
+        samples = [{key: float(cell) for key, cell in row.items()} for row in results.rows("network.csv")]
+        return Run(results.summary, samples, [float(row["rate"]) for row in results.rows("agents.csv")])
 
 
-def rate_error(run: dict[str, str]) -> float:
-    """How far the virtual clocks' rate is from the one that ideal links would give, in ppm."""
-    return abs(float(run["clock_drift"]) - 1e6 * (float(run["limit"]) - 1))
+@cache
+def runs_of(name: str) -> list[Run]:
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(lambda seed: simulate(CASES[name], f"seed={seed}"), SEEDS))
+
+
+def median_error(name: str) -> float:
+    """The median of clock_error.p99, in microseconds."""
+    return 1e6 * statistics.median(run.summary["clock_error"]["p99"] for run in runs_of(name))
+
+
+def table() -> str:
+    lines = [
+        "| change to the scenario | clock error (µs) | rate error (ppm) | messages an hour |",
+        "|---|---|---|---|",
+    ]
+    for name, case in CASES.items():
+        rate_error = max(run.rate_error for run in runs_of(name))
+        messages = statistics.median(run.summary["messages_per_hour"] for run in runs_of(name))
+        lines.append(f"| {case.title} | {median_error(name):.0f} | {rate_error:.1f} | {messages:,.0f} |")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(table())

@@ -69,6 +69,7 @@ struct DatagramSocket::State : std::enable_shared_from_this<State> {
   asio::ip::udp::endpoint local;
   std::vector<asio::ip::udp::endpoint> listeners;
   std::vector<mmsghdr> outgoing;
+  std::size_t sendings = 0;  // how often send_to_listeners() has sent
   Nanoseconds last_empty = monotonic_now();
   std::function<void()> on_readable;
 };
@@ -111,6 +112,10 @@ std::optional<std::string> DatagramSocket::send_to_listeners(std::string_view da
     header.msg_iov = &data;
     header.msg_iovlen = 1;
   }
+  // Each copy leaves some microseconds after the one before. In a fixed order, that would make a link slower
+  // in one direction than in the other, which no clock protocol can measure. So the listeners take turns.
+  if (!outgoing.empty())
+    std::ranges::rotate(outgoing, outgoing.begin() + static_cast<std::ptrdiff_t>(state_->sendings++ % outgoing.size()));
   std::optional<std::string> refusal;
   for (std::size_t done = 0; done < outgoing.size();) {
     const int sent = ::sendmmsg(state_->descriptor, &outgoing[done],

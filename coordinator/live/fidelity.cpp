@@ -17,7 +17,7 @@ constexpr double kTolerableDelay = 0.05;  // of the time between an agent's broa
 constexpr double kTolerableStraying = 0.03;
 constexpr double kShortestStall = 0.5;  // real seconds; a busy machine has shorter ones all the time
 
-// A clock protocol is judged by its error, which the host's own jitter adds to.
+// Compares the clocks' errors. The host's own jitter adds to the real one.
 void compare_clocks(Outcome& outcome, const Outcome& twin) {
   constexpr double kTolerableFactor = 1.5;
   const std::optional<ClockFigures>& real = outcome.metrics.clocks;
@@ -61,7 +61,10 @@ void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Ou
 
 void compare_figures(const Plan& plan, Outcome& outcome, const Outcome& twin) {
   if (plan.air && outcome.timing) compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
-  if (!plan.has_law() && plan.problem == Problem::clock) return compare_clocks(outcome, twin);
+  // Rates as close as those of crystals agree when the noise lets them, so t_con says little about the timing.
+  constexpr double kCrystalRates = 1e-3;
+  const bool judged_by_clocks = !plan.has_law() || plan.rates().width() < kCrystalRates;
+  if (plan.problem == Problem::clock && judged_by_clocks) return compare_clocks(outcome, twin);
   const std::optional<double>& real = outcome.metrics.t_con;
   const std::optional<double>& simulated = twin.metrics.t_con;
   if (!outcome.complete || !simulated ||

@@ -42,6 +42,7 @@ def grid_traffic(agents: int, spacing: float, reach: float, period: float, file:
         "topology": {"positions": str(file), "range": reach},
         "clocks": {"rate": {"uniform": [0.9, 1.1]}, "virtual": "paper"},
         "trigger": {"law": "periodic", "period": period},
+        "protocol": "paper",
         "radio": {"channel": "shared"},
         "record": "summary",
     }

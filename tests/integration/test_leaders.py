@@ -170,7 +170,9 @@ def test_timestamps_are_whole_ticks_and_cost_about_a_tick(execute, algorithm):
     assert execute("simulate", scenario)["clock_error"]["max"] < tick / 100
     results = execute("simulate", scenario | {"clocks": LINE["clocks"] | {"resolution": tick}})
     assert all(math.remainder(float(row["local_time"]), tick) == 0 for row in results.rows("events.csv"))
-    assert tick / 10 < results["clock_error"]["mean"] < tick and abs(results["clock_drift"]) < 45
+    # The paper's agent averages many timestamps, and so gets well below one tick.
+    least = tick / (50 if algorithm == "consensus" else 10)
+    assert least < results["clock_error"]["mean"] < tick and abs(results["clock_drift"]) < 45
 
 
 def test_exponential_jitter_is_calibrated_out(execute):

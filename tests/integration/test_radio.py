@@ -20,6 +20,7 @@ def grid(agents, spacing, reach, period, **more):
         "topology": {"edges": edges, "coordinates": places},
         "clocks": {"rate": [0.9 + 0.2 * i / (agents - 1) for i in range(agents)], "virtual": "paper"},
         "trigger": {"law": "periodic", "period": period},
+        "protocol": "paper",  # so that every datagram has 74 bytes
         "radio": {"channel": "shared"},
         **more,
     }

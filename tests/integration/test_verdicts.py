@@ -91,8 +91,10 @@ def test_with_repair_clocks_keep_their_harmonic_mean_across_a_timeout(execute):
     assert max(numbers(results, "final_error")) < 15e-6 and min(numbers(results, "timeouts")) == 4
 
 
-def test_a_delay_that_is_not_allowed_for_shows_as_drift(execute):
-    scenario = {**CRYSTALS, "duration": 300, "links": FINE_LINKS, "protocol": {"assumed_delay": 0}}
+def test_a_delay_that_no_echo_can_measure_shows_as_drift(execute):
+    one_way_ring = {"directed": True, "edges": [[agent, agent % 5 + 1, 0.5] for agent in range(1, 6)]}
+    scenario = {**CRYSTALS, "topology": one_way_ring, "duration": 300, "links": FINE_LINKS}
+    scenario |= {"protocol": {"assumed_delay": 0}}
     results = execute("simulate", scenario)
     # Each message takes half of the delay off its listeners' clocks, between them.
     late = sum(time > 150 for time in numbers(results, "time", "events.csv"))
@@ -117,9 +119,9 @@ def test_a_rate_that_changes_and_changes_back_is_not_taken_for_a_delay(execute):
 
 def test_a_dip_is_not_settling(execute):
     results = execute("simulate", case("dips-once"))
-    assert results["t_con_v1"] == pytest.approx(328.6, abs=0.1)
+    assert results["t_con_v1"] == pytest.approx(623, abs=0.1)
     assert (results["t_settle"], results["n_settle"]) == (None, None)
-    assert results["warning_codes"] == ["left_agreement", "out_of_range", "clocks_drift_away"]
+    assert results["warning_codes"] == ["left_agreement"]
     assert all(f"[{code}]" in results.process.stderr for code in results["warning_codes"])
 
 

@@ -141,13 +141,16 @@ TEST_F(Filter, SurvivesARestartedClock) {
   EXPECT_TRUE(changes_.empty());
 }
 
-// How far agent 1's virtual clock is ahead of agent 0's after ten minutes. Neither is told of any delay.
-double offset_after_echoes(std::array<double, 2> delay_to) {
+// How far agent 1's virtual clock is ahead of agent 0's after ten minutes. Both are told that the delay is
+// `assumed`. If `bare`, the links carry only the fields that the first release of the protocol had.
+double offset_between_two(std::array<double, 2> delay_to, double assumed = 0, bool bare = false) {
   constexpr std::array kOffset{0.0, 0.3};
   std::vector<Agent> agents;
-  for (const std::uint32_t id : {0U, 1U}) agents.emplace_back(AgentConfig{.id = id, .neighbours = {{0.1}}});
+  for (const std::uint32_t id : {0U, 1U}) agents.emplace_back(AgentConfig{.id = id, .neighbours = {{0.1, assumed}}});
   Random random(1);
-  const auto carry = [&](std::size_t to, const Message& message, double time) {
+  const auto carry = [&](std::size_t to, Message message, double time) {
+    if (bare) message.echo.reset();
+    if (bare) message.potential = 0;
     agents[to].receive(0, message, {time + kOffset[to] + delay_to[to] + random.uniform(-1e-6, 1e-6)});
   };
   for (int beacon = -8; beacon < 0; ++beacon) {
@@ -165,11 +168,15 @@ double offset_after_echoes(std::array<double, 2> delay_to) {
 }
 
 TEST(Echo, TakesOutADelayThatNobodyStated) {
-  EXPECT_NEAR(offset_after_echoes({0.02, 0.02}), 0, 2e-6);
+  EXPECT_NEAR(offset_between_two({0.02, 0.02}), 0, 2e-6);
 }
 
 TEST(Echo, LeavesHalfOfAnAsymmetry) {
-  EXPECT_NEAR(offset_after_echoes({0.02, 0.03}), -0.005, 2e-6);
+  EXPECT_NEAR(offset_between_two({0.02, 0.03}), -0.005, 2e-6);
+}
+
+TEST(Echo, WithoutOneTheAssumedDelayServes) {
+  EXPECT_NEAR(offset_between_two({0.02, 0.02}, 0.02, true), 0, 2e-6);
 }
 
 // Three agents on a directed ring agree on 4, whatever their initial values. Each round, all broadcast.

@@ -8,7 +8,7 @@ namespace {
 // The share of its estimate that an agent hands on at a broadcast. All of it would swing to and fro.
 constexpr double kHandedOn = 0.7;
 // The anchor waits for this many time constants, so that the law has agreed and the estimates are even.
-constexpr double kSettling = 4;
+constexpr double kSettling = 12;
 // The excess decays at this share of the rate at which the network agrees. More would slow the agreement.
 constexpr double kStrength = 0.3;
 

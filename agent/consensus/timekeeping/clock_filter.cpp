@@ -19,9 +19,9 @@ constexpr std::uint8_t kNoiseMemory = 64;
 constexpr std::size_t kPairsToMeasureNoise = 5;
 
 // Two crystals' rates differ by about this much.
-constexpr double kCrystalSpread = 50e-6;
+constexpr double kCrystalSpread = 25e-6;
 // A slope this many standard deviations from the expected one is not that of a crystal.
-constexpr double kBeyondCrystals = 8;
+constexpr double kBeyondCrystals = 25;
 // The standard deviation of the step that the slope's random walk takes each second, in a steady crystal.
 constexpr double kSlopeWander = 0.003e-6;
 
