@@ -1,14 +1,15 @@
 #include "agent/consensus/timekeeping/anchor.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace entrain {
 namespace {
 
 // The share of its estimate that an agent hands on at a broadcast. All of it would swing to and fro.
 constexpr double kHandedOn = 0.7;
-// The anchor waits for this many time constants, so that the law has agreed and the estimates are even.
-constexpr double kSettling = 12;
+// The anchor waits until the agents' estimates should be this close. Before that it would pull them apart.
+constexpr double kEvenEnough = 1e-6;
 // The excess decays at this share of the rate at which the network agrees. More would slow the agreement.
 constexpr double kStrength = 0.3;
 
@@ -17,9 +18,11 @@ constexpr double kStrength = 0.3;
 double Anchor::on_broadcast(double value, double silence, std::span<const Neighbour> neighbours,
                             ClockLink* links) {
   double excess = value - initial_;
+  double size = std::abs(excess);  // of the terms that make up the estimate
   double heard = 0;  // the weight of the neighbours that are heard
   for (std::size_t slot = 0; slot < neighbours.size(); ++slot) {
     excess += neighbours[slot].weight * links[slot].potential_gap;
+    size += neighbours[slot].weight * std::abs(links[slot].potential_gap);
     heard += neighbours[slot].is_heard() ? neighbours[slot].weight : 0;
   }
   if (connectivity_ == 0 || heard == 0) return 0;
@@ -32,8 +35,9 @@ double Anchor::on_broadcast(double value, double silence, std::span<const Neighb
 
   // However long the silence was, one broadcast evens the estimates out by only one round.
   const double time_constants = std::min(connectivity_ * std::min(silence, 1 / heard), 1.0);
-  settled_ += time_constants;
-  return settled_ < kSettling ? 0 : -kStrength * time_constants * excess;
+  if (size * uneven_ <= kEvenEnough) return -kStrength * time_constants * excess;
+  uneven_ *= std::exp(-time_constants);
+  return 0;
 }
 
 }  // namespace entrain

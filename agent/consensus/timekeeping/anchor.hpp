@@ -40,7 +40,7 @@ class Anchor {
   double initial_;
   double connectivity_;
   double potential_ = 0;
-  double settled_ = 0;  // for how many of the network's time constants the estimates have been evening out
+  double uneven_ = 1;  // the share of the first differences between the agents' estimates that should be left
 };
 
 }  // namespace entrain
