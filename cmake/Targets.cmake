@@ -2,6 +2,7 @@
 function(entrain_defaults target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${entrain_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE $<$<BOOL:${ENTRAIN_TESTS}>:ENTRAIN_ASSERTS>)
   # Fused multiply-adds would make the same seed give other bytes on other processors.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers
                          -ffp-contract=off -fno-math-errno $<$<BOOL:${ENTRAIN_WERROR}>:-Werror>)

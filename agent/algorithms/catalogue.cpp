@@ -6,16 +6,24 @@
 namespace entrain {
 namespace {
 
-std::vector<AlgorithmDefinition> built_in_algorithms() {
-  return {{.name = "consensus"},
-          ftsp_algorithm(),
-          pulsesync_algorithm(),
-          pisync_algorithm(),
-          triggered_pulse_algorithm()};
+KnownAlgorithm consensus_algorithm() {
+  KnownAlgorithm consensus{{.name = std::string(kDefaultAlgorithm)}};
+  consensus.any_problem = consensus.uses_law = true;
+  consensus.needs_beacons = consensus.needs_meetings = consensus.deaf_leaders = true;
+  consensus.keeps_sum = consensus.smooth_clock = true;
+  return consensus;
 }
 
-std::vector<AlgorithmDefinition>& catalogue() {
-  static std::vector<AlgorithmDefinition> all = built_in_algorithms();
+std::vector<KnownAlgorithm> built_in_algorithms() {
+  return {consensus_algorithm(),
+          {ftsp_algorithm()},
+          {pulsesync_algorithm()},
+          {pisync_algorithm()},
+          {triggered_pulse_algorithm()}};
+}
+
+std::vector<KnownAlgorithm>& catalogue() {
+  static std::vector<KnownAlgorithm> all = built_in_algorithms();
   return all;
 }
 
@@ -37,28 +45,27 @@ void check_components(const AlgorithmDefinition& algorithm) {
 
 }  // namespace
 
-const std::vector<AlgorithmDefinition>& algorithms() {
+const std::vector<KnownAlgorithm>& algorithms() {
   return catalogue();
 }
 
-const AlgorithmDefinition* find_algorithm(std::string_view name) {
+std::shared_ptr<const KnownAlgorithm> algorithm_called(std::string_view name) {
   const auto found = std::ranges::find(algorithms(), name, &AlgorithmDefinition::name);
-  return found == algorithms().end() ? nullptr : &*found;
-}
-
-bool is_built_in(const AlgorithmDefinition& algorithm) {
-  return std::ranges::count(built_in_algorithms(), algorithm.name, &AlgorithmDefinition::name) > 0;
+  if (found == algorithms().end())
+    throw std::invalid_argument("this program has no algorithm '" + std::string(name) + "'");
+  return std::make_shared<const KnownAlgorithm>(*found);
 }
 
 void register_algorithm(AlgorithmDefinition algorithm) {
   if (algorithm.name.empty() || !algorithm.make)
     throw std::invalid_argument("an algorithm needs a name and a maker");
-  if (find_algorithm(algorithm.name) != nullptr)
+  if (std::ranges::count(algorithms(), algorithm.name, &AlgorithmDefinition::name) > 0)
     throw std::invalid_argument("there is already an algorithm '" + algorithm.name + "'");
   if (std::ranges::count(algorithm.parameters, "name", &LawParameter::name) > 0)
     throw std::invalid_argument("'name' is the key that chooses the algorithm, and can be no parameter");
   check_components(algorithm);
-  catalogue().push_back(std::move(algorithm));
+  catalogue().push_back({std::move(algorithm)});
+  catalogue().back().built_in = false;
 }
 
 void forget_registered_algorithms() {

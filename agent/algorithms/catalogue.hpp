@@ -7,18 +7,27 @@
 
 namespace entrain {
 
-// The paper's agent comes first, and is the default. It has no maker, since a node runs it without a Host.
-const std::vector<AlgorithmDefinition>& algorithms();
-const AlgorithmDefinition* find_algorithm(std::string_view name);
-bool is_built_in(const AlgorithmDefinition& algorithm);
-// Undoes every register_algorithm(). Nothing may be using the algorithms meanwhile.
+// An algorithm, with what it needs and promises. The defaults are those of any entrain::Algorithm.
+struct KnownAlgorithm : AlgorithmDefinition {
+  bool built_in = true;
+  bool any_problem = false;  // it solves both problems, and not only `problem`
+  // `trigger` and `protocol` set it. It is a Machine, which sends the paper's datagram and needs no `make`.
+  bool uses_law = false;
+  bool needs_beacons = false;   // it must hear its neighbours before the start
+  bool needs_meetings = false;  // it must be told when a neighbour that moves comes and goes
+  bool deaf_leaders = false;    // a leader must hear nobody, and then holds its value and its clock
+  bool keeps_sum = false;       // on ideal links, it conserves the sum of the values over their clocks' rates
+  bool smooth_clock = false;    // its clock never jumps, and its error changes smoothly
+};
+
+// The paper's agent comes first, and is the default.
+const std::vector<KnownAlgorithm>& algorithms();
+// A copy, which outlives the catalogue. Throws std::invalid_argument if this program has no such algorithm.
+std::shared_ptr<const KnownAlgorithm> algorithm_called(std::string_view name);
+// Undoes every register_algorithm(). Nothing may be using the catalogue meanwhile.
 void forget_registered_algorithms();
 
-// Whether it is the paper's agent, which solves both problems, is set by a trigger law and a protocol, and
-// sends beacons.
-inline bool follows_law(const AlgorithmDefinition& algorithm) {
-  return !algorithm.make;
-}
+inline constexpr std::string_view kDefaultAlgorithm = "consensus";
 
 // The parameter by which an algorithm promises a clock error.
 inline constexpr const char* kAccuracy = "accuracy";

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "agent/consensus/invariant.hpp"
 #include "agent/consensus/registry.hpp"
 #include "agent/consensus/sampling.hpp"
 
@@ -261,6 +262,7 @@ inline bool Machine::is_news(const Accounts::News& news) {
 inline void Machine::count_if_rate_known(std::size_t slot) {
   Neighbour& neighbour = neighbours_[slot];
   if (timekeeper_) neighbour.ratio = timekeeper_->ratio(slot);
+  ENTRAIN_ASSERT(neighbour.state != NeighbourState::away && neighbour.ratio > 0);
   const bool known = !timekeeper_ || timekeeper_->knows_rate(slot);
   neighbour.state = known ? NeighbourState::counted : NeighbourState::heard;
 }
@@ -348,6 +350,7 @@ inline void Machine::update_deadline() {
 }
 
 Transmission Machine::broadcast(Cause cause) {
+  ENTRAIN_ASSERT(started_ && (announce_ || state_.time > last_broadcast_));
   if (accounts_.ledger().in_arrears() && accounts_.ledger().owes()) pay();
   law_->on_broadcast(view());
   const double silence = state_.time - last_broadcast_;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "agent/algorithms/catalogue.hpp"
-
 namespace entrain {
 
 TrueTime beacon_time(std::uint32_t agent, int number, double lead) {
@@ -21,21 +19,18 @@ Node::Node(const NodeConfig& config)
       listeners_(config.listeners),
       datagram_bytes_(datagram_bytes(config.agent.protocol.repair,
                                      entrain::clock_rule(config.agent.problem, config.agent.virtual_clock))),
-      plain_(config.algorithm.empty() && !config.role.leader),
+      plain_(config.algorithm->uses_law && !config.role.leader),
       explains_(config.explains),
       faults_(config.faults.begin(), config.faults.end()) {
-  if (config.algorithm.empty()) {
+  if (config.algorithm->uses_law) {
     const auto make = [&config](LawSetup setup) {
       return make_guarded_law(config.agent, config.machine.formula, std::move(setup));
     };
     MachineOptions options = config.machine;
     options.timekeeper.tick = config.tick;
     machine_.emplace(config.agent, make, options, config.role.leader);
-  } else if (const AlgorithmDefinition* found = find_algorithm(config.algorithm);
-             found != nullptr && !follows_law(*found)) {
-    hosted_ = std::make_unique<Host>(*found, config.agent, config.role);
   } else {
-    throw std::invalid_argument("this program has no algorithm '" + config.algorithm + "'");
+    hosted_ = std::make_unique<Host>(*config.algorithm, config.agent, config.role);
   }
   if (config.air || config.movement)
     audience_ = std::make_unique<Audience>(id_, config.hearers, listeners_, config.movement, config.air);
@@ -189,10 +184,12 @@ void Node::apply(const Fault& fault) {
       firmware().step_clock(read(fault.time), fault.seconds);
       break;
     case Fault::Kind::pause:
+      ENTRAIN_ASSERT(status_ == Status::running);
       if (transceiver_) transceiver_->switch_off(fault.time);
       status_ = Status::paused;
       break;
     case Fault::Kind::resume:
+      ENTRAIN_ASSERT(status_ == Status::paused);
       firmware().release(read(fault.time));
       if (transceiver_) transceiver_->switch_on(fault.time, next_stop());
       status_ = Status::running;

@@ -1,17 +1,15 @@
 // One life of an agent in its emulated hardware: its firmware, its oscillator, its radio and the faults
-// that the timeline has in store for it. A driver supplies true time and moves the packets:
-//
-//   node.hear(slot, frame, arrival, recorder);              // for each packet on independent links
-//   node.sense(incoming, now);                              // for each frame in reach on a shared channel
-//   if (auto sent = node.act(now, recorder)) send(*sent);   // once node.wake_time() is reached
-//   node.finish(end);
+// that the timeline has in store for it. A driver supplies true time and moves the packets. It does so
+// through Stepper::step(), which calls hear() and act() in the order that instant.hpp defines.
 #pragma once
 
 #include <forward_list>
 #include <optional>
 #include <vector>
 
+#include "agent/algorithms/catalogue.hpp"
 #include "agent/algorithms/host.hpp"
+#include "agent/consensus/invariant.hpp"
 #include "agent/consensus/machine.hpp"
 #include "agent/emulation/link.hpp"
 #include "agent/emulation/oscillator.hpp"
@@ -30,8 +28,8 @@ struct Fault {
 };
 
 struct NodeConfig {
-  AgentConfig agent;      // whose parameters are the algorithm's, if that follows no law
-  std::string algorithm;  // empty for the paper's agent
+  AgentConfig agent;  // its parameters are the algorithm's own, unless the algorithm uses a law
+  std::shared_ptr<const KnownAlgorithm> algorithm = algorithm_called(kDefaultAlgorithm);
   Role role;
   MachineOptions machine;
   OscillatorConfig oscillator;
@@ -55,7 +53,7 @@ TrueTime beacon_time(std::uint32_t agent, int number, double lead);
 
 class Node {
  public:
-  // Throws std::invalid_argument if this program does not have the algorithm or the law.
+  // Throws std::invalid_argument if this program does not have the law.
   explicit Node(const NodeConfig& config);
 
   [[nodiscard]] std::optional<Message> beacon(TrueTime now) const { return firmware().beacon(read(now)); }
@@ -191,6 +189,7 @@ void Node::count_heard(bool is_news, const Frame& frame, TrueTime time, R& recor
 
 template <AnyRecorder R>
 void Node::record(TrueTime time, R& recorder) {
+  ENTRAIN_ASSERT(status_ != Status::waiting);
   recorded_ = std::max(recorded_, time);
   StateRecord state{recorded_, killed() ? 0 : oscillator_.rate(), firmware().trajectory()};
   if (const LocalTime now = oscillator_.read(recorded_); now != state.trajectory.time)

@@ -1,8 +1,6 @@
 #include "agent/runtime/driver.hpp"
 
-#include "agent/emulation/tie.hpp"
 #include "agent/log/explain.hpp"
-#include "agent/transport/surroundings.hpp"
 
 namespace entrain::runtime {
 namespace {
@@ -26,6 +24,28 @@ void set_address(transport::DatagramSocket& socket, std::size_t index, const con
 }
 
 }  // namespace
+
+// This one agent, as a Stepper needs it. sleep() asks the node itself when to wake.
+struct Driver::Group {
+  Driver& driver;
+
+  void take_timers(TrueTime last, std::vector<std::uint32_t>& due) {
+    if (driver.node_.wake_time() <= last) due.push_back(0);
+  }
+  // Outside an exact run, the inbox gives the node each packet at that packet's own time.
+  void take_packets(TrueTime last, std::vector<Arrival>& arrivals) {
+    if (driver.config_.exact()) driver.inbox_.take_packets(last, arrivals);
+  }
+  Node& node(std::uint32_t /*agent*/) { return driver.node_; }
+  Recorder& recorder() { return driver; }
+  void send(const Outgoing& sent, TrueTime now) { driver.send(sent, now); }
+  void set_timer(std::uint32_t /*agent*/, TrueTime /*wake*/) {}
+};
+
+void Driver::step(TrueTime now) {
+  Group group{*this};
+  stepper_.step(group, now);
+}
 
 Driver::Driver(transport::Loop& loop, transport::DatagramSocket& socket, const transport::Key& token_key,
                const control::Configure& config, const Log& terminal, Report report)
@@ -177,31 +197,22 @@ void Driver::act_now() {
   inbox_.deliver(now(), *this);
   // The clock is read again so that the message's timestamp is as near as can be to its sending.
   if (const TrueTime time = now(); time < TrueTime{config_.end()}) {
-    if (const std::optional<Outgoing> sent = node_.act(time, *this)) send(*sent, time);
+    step(time);
   } else if (!ended_) {
     end_broadcasts();
   }
 }
 
-// Each instant goes as in the simulation: the timer, then the packets, and then what those make due. The
-// socket was empty at `until`.
+// Goes through every instant up to `until`, which is when the socket was last empty.
 void Driver::act_exactly(TrueTime until) {
   const TrueTime end{config_.end()};
   while (!node_.killed()) {
-    const TrueTime earliest{std::nextafter(inbox_.reached().seconds, kNever)};
-    const TrueTime time = std::max(std::min(node_.wake_time(), inbox_.next_arrival()), earliest);
+    const TrueTime time = after(inbox_.reached(), std::min(node_.wake_time(), inbox_.next_arrival()));
     if (time > std::min(until, end)) break;
-    const auto act_if_due = [&](TrueTime by) {
-      if (node_.wake_time() > by) return;
-      if (const std::optional<Outgoing> sent = node_.act(time, *this)) send(*sent, time);
-    };
-    act_if_due(end_of_tie(time));
-    const bool has_packets = inbox_.next_arrival() <= end_of_tie(time);
-    inbox_.deliver_instant(time, *this);
-    if (has_packets) act_if_due(time + kInstant);
+    step(time);
   }
   if (until < end || node_.killed()) return;
-  inbox_.deliver_instant(end, *this);
+  inbox_.reach(end);
   end_broadcasts();
 }
 

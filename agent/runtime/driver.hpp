@@ -36,6 +36,8 @@ class Driver final : private Recorder {
   [[nodiscard]] transport::Nanoseconds end() const { return real_time({config_.end()}); }
 
  private:
+  struct Group;
+
   void on_state(std::uint32_t agent, const StateRecord& record) override;
   void on_broadcast(std::uint32_t agent, const BroadcastRecord& record) override;
   void on_components(std::uint32_t agent, std::span<const Component> rest) override;
@@ -48,6 +50,7 @@ class Driver final : private Recorder {
   [[nodiscard]] TrueTime now() const { return true_time(transport::monotonic_now()); }
 
   void service();
+  void step(TrueTime now);
   void act_now();
   void act_exactly(TrueTime until);
   void end_broadcasts();
@@ -69,6 +72,7 @@ class Driver final : private Recorder {
   transport::DatagramCodec codec_;
   std::vector<std::uint32_t> hearers_;  // the listeners and then the bystanders, as in the socket
   Inbox inbox_;
+  Stepper stepper_;
   transport::Timer timer_;
   std::optional<transport::Nanoseconds> zero_;
   int next_beacon_ = 0;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "agent/emulation/tie.hpp"
-
 namespace entrain::runtime {
 namespace {
 
@@ -18,7 +16,7 @@ Inbox::Inbox(const control::Configure& config, const transport::DatagramCodec& c
       exact_(config.exact()),
       reach_ahead_(kFurthestAhead * config.speed()),
       lead_(config.air().csma() ? config.air().turnaround() : 0) {
-  std::size_t slot = 0;
+  std::uint32_t slot = 0;
   for (const auto& neighbour : config.neighbours()) {
     const Source source{slot++, neighbour.link_key(), {}, {neighbour.incarnation(), neighbour.sequence()}};
     set_profile(sources_.emplace(neighbour.id(), source).first->second, neighbour);
@@ -75,7 +73,8 @@ std::optional<Inbox::Taken> Inbox::take(std::string_view datagram, TrueTime stam
   for (int copy = 0; copy < fate.copies; ++copy) {
     const TrueTime arrival = stamp + fate.delay[copy];
     if (arrival <= reached_) ++tally_.overdue;
-    held_.emplace(arrival, Held{*source.slot, message, payload, stamp});
+    held_.emplace(arrival,
+                  HeldPacket{.sent = stamp, .slot = *source.slot, .frame = {message}, .payload = payload});
   }
   return Taken{message};
 }
@@ -87,7 +86,7 @@ void Inbox::take_beacon(const Message& message, Source& source, TrueTime sent) {
   } else if (exact_) {
     node_.hear_beacon(*source.slot, message, arrival);
   } else if (arrival < TrueTime{0}) {
-    held_.emplace(arrival, Held{*source.slot, message});
+    held_.emplace(arrival, HeldPacket{.slot = *source.slot, .frame = {message}});
   }
 }
 
@@ -105,11 +104,11 @@ std::optional<Inbox::Taken> Inbox::pass_to_radio(const transport::Decoded& decod
 
 void Inbox::deliver(TrueTime now, Recorder& recorder) {
   for (; !held_.empty() && held_.begin()->first <= now; held_.erase(held_.begin())) {
-    const auto& [arrival, held] = *held_.begin();
-    if (held.message.sequence == 0) {
-      node_.hear_beacon(held.slot, held.message, arrival);
+    auto& [arrival, held] = *held_.begin();
+    if (held.frame.message.sequence == 0) {
+      node_.hear_beacon(held.slot, held.frame.message, arrival);
     } else {
-      node_.hear(held.slot, {held.message, held.payload}, arrival, recorder);
+      node_.hear(held.slot, *held.arrive().frame, arrival, recorder);
     }
   }
 }
@@ -122,19 +121,12 @@ void Inbox::deliver_ahead(TrueTime drained, Recorder& recorder) {
   }
 }
 
-void Inbox::deliver_instant(TrueTime now, Recorder& recorder) {
-  reached_ = now;
-  std::vector<Held> due;
-  for (; !held_.empty() && held_.begin()->first <= end_of_tie(now); held_.erase(held_.begin()))
-    due.push_back(std::move(held_.begin()->second));
-  // By when they were sent; and of those that were sent in one instant, by their senders.
-  std::ranges::stable_sort(due, {}, &Held::sent);
-  for (auto first = due.begin(); first != due.end();) {
-    const auto last = std::ranges::upper_bound(first, due.end(), end_of_tie(first->sent), {}, &Held::sent);
-    std::ranges::stable_sort(first, last, {}, [](const Held& held) { return held.message.sender; });
-    first = last;
-  }
-  for (const Held& held : due) node_.hear(held.slot, {held.message, held.payload}, now, recorder);
+void Inbox::take_packets(TrueTime last, std::vector<Arrival>& arrivals) {
+  reach(last);
+  arrived_.clear();
+  for (; !held_.empty() && held_.begin()->first <= last; held_.erase(held_.begin()))
+    arrived_.push_back(std::move(held_.begin()->second));
+  for (HeldPacket& packet : arrived_) arrivals.push_back(packet.arrive());
 }
 
 TrueTime Inbox::next_arrival() const {

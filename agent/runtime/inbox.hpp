@@ -9,6 +9,7 @@
 #include <optional>
 #include <vector>
 
+#include "agent/emulation/instant.hpp"
 #include "agent/transport/assignment.hpp"
 #include "agent/transport/datagram.hpp"
 
@@ -30,9 +31,11 @@ class Inbox {
   // Gives it, too, what is still on its link but that nothing can now come before, which saves a wake-up for
   // each packet. The socket was empty at `drained`.
   void deliver_ahead(TrueTime drained, Recorder& recorder);
-  // For an exact run, which goes from instant to instant. Gives the node the packets of this one, in the
-  // order in which the simulation would. Whatever is for this time or earlier, and comes later, is overdue.
-  void deliver_instant(TrueTime now, Recorder& recorder);
+  // For an exact run, which goes from instant to instant. Adds the packets that arrive by `last`, which stay
+  // valid until the next call.
+  void take_packets(TrueTime last, std::vector<Arrival>& arrivals);
+  // From now on, a packet that comes for this time or an earlier one is overdue.
+  void reach(TrueTime time) { reached_ = time; }
   [[nodiscard]] TrueTime reached() const { return reached_; }
   void amend(const control::Amend& amendment);
   // Before the start there is no need to wake for a beacon.
@@ -47,18 +50,12 @@ class Inbox {
 
  private:
   struct Source {
-    std::optional<std::size_t> slot;  // none for an agent that only interferes
+    std::optional<std::uint32_t> slot;  // none for an agent that only interferes
     std::uint64_t key;
     LinkProfile profile;
     transport::ReplayWindow window;
     int beacons = 0;
     bool probed = false;
-  };
-  struct Held {
-    std::size_t slot;
-    Message message;
-    std::string payload;
-    TrueTime sent;
   };
 
   void take_beacon(const Message& message, Source& source, TrueTime sent);
@@ -68,7 +65,8 @@ class Inbox {
   const transport::DatagramCodec& codec_;
   Node& node_;
   std::map<std::uint32_t, Source> sources_;
-  std::multimap<TrueTime, Held> held_;
+  std::multimap<TrueTime, HeldPacket> held_;  // by arrival
+  std::vector<HeldPacket> arrived_;           // those that take_packets() last gave out
   bool exact_;
   TrueTime reached_{-kNever};
   double reach_ahead_;  // of deliver_ahead(): no more than the shortest delay

@@ -1,75 +1,125 @@
 #include "agent/transport/assignment.hpp"
 
-#include "agent/transport/surroundings.hpp"
+#include "agent/transport/fields.hpp"
 
 namespace entrain::transport {
 namespace {
 
 void pack_agent(const AgentConfig& agent, control::Configure& out) {
-  out.set_id(agent.id);
-  out.set_incarnation(agent.incarnation);
+  copy_agent(agent, out);
   out.set_average(agent.problem == Problem::average);
   out.set_paper_clock(agent.virtual_clock == VirtualClock::paper);
-  out.set_initial(agent.initial);
-  out.set_self_weight(agent.self_weight);
   for (const NeighbourConfig& neighbour : agent.neighbours) {
     control::Configure::Neighbour& added = *out.add_neighbours();
     added.set_weight(neighbour.weight);
     added.set_assumed_delay(neighbour.assumed_delay);
   }
-  out.set_law(agent.law);
   for (const auto& [name, value] : agent.parameters) {
     control::Configure::Parameter& added = *out.add_parameters();
     added.set_name(name);
     added.set_value(value);
   }
-  out.set_min_interval(agent.protocol.min_interval);
-  out.set_heartbeat(agent.protocol.heartbeat);
-  out.set_timeout(agent.protocol.timeout);
-  out.set_tolerance(agent.protocol.tolerance);
-  out.set_repair(agent.protocol.repair);
-  out.set_max_rebroadcasts(agent.protocol.max_rebroadcasts);
-  out.set_instant(agent.protocol.instant);
-  out.set_connectivity(agent.protocol.connectivity);
 }
 
 AgentConfig unpack_agent(const control::Configure& in) {
-  AgentConfig agent{.id = in.id(),
-                    .incarnation = in.incarnation(),
-                    .problem = in.average() ? Problem::average : Problem::clock,
-                    .virtual_clock = in.paper_clock() ? VirtualClock::paper : VirtualClock::steered,
-                    .initial = in.initial(),
-                    .self_weight = in.self_weight(),
-                    .law = in.law(),
-                    .protocol = {in.min_interval(), in.heartbeat(), in.timeout(), in.tolerance(), in.repair(),
-                                 in.max_rebroadcasts(), in.instant(), in.connectivity()}};
+  AgentConfig agent{.problem = in.average() ? Problem::average : Problem::clock,
+                    .virtual_clock = in.paper_clock() ? VirtualClock::paper : VirtualClock::steered};
+  copy_agent(agent, in);
   for (const auto& neighbour : in.neighbours())
-    agent.neighbours.push_back({neighbour.weight(), neighbour.assumed_delay()});
+    agent.neighbours.push_back({.weight = neighbour.weight(), .assumed_delay = neighbour.assumed_delay()});
   for (const auto& parameter : in.parameters()) agent.parameters[parameter.name()] = parameter.value();
   return agent;
 }
 
-void pack_machine(const MachineOptions& options, control::Configure& out) {
-  out.set_fast_seconds(options.fast_start.seconds);
-  out.set_fast_speed(options.fast_start.speed);
-  if (options.fast_start.guide) out.set_fast_guide(*options.fast_start.guide);
-  out.set_delay_is_guess(options.timekeeper.delay_is_guess);
-  out.set_every(options.every);
-  out.set_peak_degree(options.peak_degree);
-  if (options.formula)
-    out.mutable_formula()->Assign(options.formula->words().begin(), options.formula->words().end());
+void pack_track(std::uint32_t agent, const Movement& movement, control::Configure& out) {
+  control::Configure::Track& track = *out.add_tracks();
+  track.set_id(agent);
+  for (const Leg& leg : movement.tracks[agent]) {
+    track.add_legs(leg.start.seconds);
+    track.mutable_legs()->Add(leg.from.begin(), leg.from.end());
+    track.mutable_legs()->Add(leg.velocity.begin(), leg.velocity.end());
+  }
 }
 
-MachineOptions unpack_machine(const control::Configure& in) {
-  MachineOptions options{{in.fast_seconds(), in.fast_speed()}, in.every(), in.peak_degree()};
-  options.timekeeper.delay_is_guess = in.delay_is_guess();
-  if (in.has_fast_guide()) options.fast_start.guide = in.fast_guide();
-  if (!in.formula().empty())
-    options.formula = std::make_shared<const Formula>(std::vector(in.formula().begin(), in.formula().end()));
-  return options;
+// The tracks of agents that this one never meets stay empty.
+Movement unpack_movement(const control::Configure& in) {
+  Movement movement{.range = in.range()};
+  for (const control::Configure::Track& track : in.tracks()) {
+    movement.tracks.resize(std::max<std::size_t>(movement.tracks.size(), track.id() + std::size_t{1}));
+    const auto& legs = track.legs();
+    for (int i = 0; i + 7 <= legs.size(); i += 7) {
+      movement.tracks[track.id()].push_back({.start = {legs[i]},
+                                             .from = {legs[i + 1], legs[i + 2], legs[i + 3]},
+                                             .velocity = {legs[i + 4], legs[i + 5], legs[i + 6]}});
+    }
+  }
+  return movement;
 }
 
 }  // namespace
+
+void pack(const NodeConfig& node, control::Configure& out) {
+  pack_agent(node.agent, out);
+  copy_node(node, out);
+  copy_oscillator(node.oscillator, out);
+  copy_radio(node.radio, out);
+  if (node.algorithm->name != kDefaultAlgorithm) out.set_algorithm(node.algorithm->name);
+  out.set_has_unheard_listeners(!node.role.hears_listeners);
+  out.mutable_components()->Assign(node.role.initial.begin(), node.role.initial.end());
+  if (node.machine.fast_start.guide) out.set_fast_guide(*node.machine.fast_start.guide);
+  if (const auto& formula = node.machine.formula)
+    out.mutable_formula()->Assign(formula->words().begin(), formula->words().end());
+  pack(node.oscillator.changes, *out.mutable_rate_changes());
+  if (node.oscillator.trace) pack(*node.oscillator.trace, *out.mutable_trace());
+  for (const Fault& fault : node.faults) pack(fault, *out.add_faults());
+  for (const Hearer& hearer : node.hearers) out.add_powers(hearer.power);
+  if (node.air) {
+    copy_air(*node.air, *out.mutable_air());
+    out.mutable_air()->set_key(node.air_key);
+  }
+  if (!node.movement) return;
+  out.set_range(node.movement->range);
+  pack_track(node.agent.id, *node.movement, out);
+  for (const Hearer& hearer : node.hearers) pack_track(hearer.id, *node.movement, out);
+}
+
+NodeConfig unpack_node(const control::Configure& in) {
+  const int listeners = in.listeners_size();
+  NodeConfig node{.agent = unpack_agent(in),
+                  .algorithm = algorithm_called(in.algorithm().empty() ? kDefaultAlgorithm : in.algorithm()),
+                  .role = {.hears_listeners = !in.has_unheard_listeners(),
+                           .initial = {in.components().begin(), in.components().end()}},
+                  .oscillator = unpack_oscillator(in),
+                  .listeners = static_cast<std::uint32_t>(listeners),
+                  .radio = unpack_radio(in),
+                  .air_key = in.air().key()};
+  copy_node(node, in);
+  if (in.has_fast_guide()) node.machine.fast_start.guide = in.fast_guide();
+  if (!in.formula().empty())
+    node.machine.formula =
+        std::make_shared<const Formula>(std::vector(in.formula().begin(), in.formula().end()));
+  for (const auto& fault : in.faults()) node.faults.push_back(unpack(fault));
+  for (int i = 0; i < in.powers_size(); ++i) {
+    const control::Listener& hearer = i < listeners ? in.listeners(i) : in.bystanders(i - listeners);
+    node.hearers.push_back({.id = hearer.id(), .power = in.powers(i)});
+  }
+  if (in.has_air()) copy_air(node.air.emplace(), in.air());
+  if (!in.tracks().empty()) node.movement = std::make_shared<const Movement>(unpack_movement(in));
+  return node;
+}
+
+OscillatorConfig unpack_oscillator(const control::Configure& in) {
+  OscillatorConfig oscillator{.changes = unpack(in.rate_changes())};
+  copy_oscillator(oscillator, in);
+  if (!in.trace().empty()) oscillator.trace = std::make_shared<const RateSeries>(unpack(in.trace()));
+  return oscillator;
+}
+
+Radio unpack_radio(const control::Configure& in) {
+  Radio radio;
+  copy_radio(radio, in);
+  return radio;
+}
 
 void pack(const RateSeries& series, Doubles& out) {
   for (const RatePoint& point : series) {
@@ -80,157 +130,60 @@ void pack(const RateSeries& series, Doubles& out) {
 
 RateSeries unpack(const Doubles& in) {
   RateSeries series;
-  for (int i = 0; i + 1 < in.size(); i += 2) series.push_back({{in[i]}, in[i + 1]});
+  for (int i = 0; i + 1 < in.size(); i += 2) series.push_back({.time = {in[i]}, .value = in[i + 1]});
   return series;
 }
 
-void pack(const Fault& fault, control::Configure::Fault& out) {
-  out.set_time(fault.time.seconds);
-  out.set_kind(static_cast<control::Configure::Fault::Kind>(fault.kind));
-  out.set_seconds(fault.seconds);
-  out.set_neighbour(fault.slot);
-}
-
-Fault unpack(const control::Configure::Fault& in) {
-  return {{in.time()}, static_cast<Fault::Kind>(in.kind()), in.neighbour(), in.seconds()};
-}
-
-OscillatorConfig unpack_oscillator(const control::Configure& in) {
-  return {in.rate(),
-          in.offset(),
-          in.wander(),
-          in.wander_key(),
-          unpack(in.rate_changes()),
-          in.trace().empty() ? nullptr : std::make_shared<const RateSeries>(unpack(in.trace()))};
-}
-
-void pack(const NodeConfig& node, control::Configure& out) {
-  pack_agent(node.agent, out);
-  out.set_algorithm(node.algorithm);
-  out.set_leader(node.role.leader);
-  out.set_has_unheard_listeners(!node.role.hears_listeners);
-  out.set_rate_spread(node.role.rate_spread);
-  out.set_seed(node.role.seed);
-  out.set_channel_delay(node.role.channel_delay);
-  out.mutable_components()->Assign(node.role.initial.begin(), node.role.initial.end());
-  pack_machine(node.machine, out);
-  out.set_tick(node.tick);
-  out.set_rate(node.oscillator.rate);
-  out.set_offset(node.oscillator.offset);
-  out.set_wander(node.oscillator.wander);
-  out.set_wander_key(node.oscillator.key);
-  pack(node.oscillator.changes, *out.mutable_rate_changes());
-  if (node.oscillator.trace) pack(*node.oscillator.trace, *out.mutable_trace());
-  out.set_start(node.start.seconds);
-  out.set_end(node.end.seconds);
-  for (const Fault& fault : node.faults) pack(fault, *out.add_faults());
-  pack_surroundings(node, out);
-}
-
-NodeConfig unpack_node(const control::Configure& in) {
-  NodeConfig node{.agent = unpack_agent(in),
-                  .algorithm = in.algorithm(),
-                  .role = {in.leader(),
-                           !in.has_unheard_listeners(),
-                           in.rate_spread(),
-                           in.seed(),
-                           in.channel_delay(),
-                           {in.components().begin(), in.components().end()}},
-                  .machine = unpack_machine(in),
-                  .oscillator = unpack_oscillator(in),
-                  .tick = in.tick(),
-                  .start = {in.start()},
-                  .end = {in.end()},
-                  .listeners = static_cast<std::uint32_t>(in.listeners_size())};
-  for (const auto& fault : in.faults()) node.faults.push_back(unpack(fault));
-  unpack_surroundings(in, node);
-  return node;
-}
-
 void pack(const LinkProfile& profile, control::Configure::Neighbour& out) {
-  for (const auto& [from, settings] : profile) {
-    control::Configure::LinkPhase& phase = *out.add_phases();
-    phase.set_begin(from.seconds);
-    phase.set_delay(settings.delay);
-    phase.set_jitter(settings.jitter);
-    phase.set_loss(settings.loss);
-    phase.set_burst(settings.burst);
-    phase.set_loss_bad(settings.loss_bad);
-    phase.set_loss_good(settings.loss_good);
-    phase.set_duplicate(settings.duplicate);
-    phase.set_cut(settings.cut);
-    phase.set_jitter_shape(static_cast<control::Configure::JitterShape>(settings.jitter_shape));
-    phase.set_measured_loss(settings.measured_loss);
-  }
+  for (const LinkPhase& phase : profile) copy_phase(phase, *out.add_phases());
 }
 
 LinkProfile unpack(const control::Configure::Neighbour& in) {
   LinkProfile profile;
-  for (const auto& phase : in.phases()) {
-    profile.push_back({{phase.begin()},
-                       {phase.delay(), phase.jitter(), phase.loss(), phase.burst(), phase.loss_bad(),
-                        phase.loss_good(), phase.duplicate(), phase.cut(),
-                        static_cast<JitterShape>(phase.jitter_shape()), phase.measured_loss()}});
-  }
+  for (const auto& phase : in.phases()) copy_phase(profile.emplace_back(), phase);
   if (profile.empty()) profile.emplace_back();
   return profile;
 }
 
-void pack(const StateRecord& record, control::Records::State& out) {
-  out.set_time(record.time.seconds);
-  out.set_rate(record.rate);
-  out.set_local_time(record.trajectory.time.seconds);
-  out.set_value(record.trajectory.value);
-  out.set_slope(record.trajectory.slope);
-  out.set_clock(record.trajectory.clock);
-  out.set_owed(record.trajectory.owed);
-  out.set_step(record.trajectory.step);
+void pack(const Fault& fault, control::Configure::Fault& out) {
+  copy_fault(fault, out);
+}
+
+Fault unpack(const control::Configure::Fault& in) {
+  Fault fault;
+  copy_fault(fault, in);
+  return fault;
+}
+
+void pack(const StateRecord& state, control::Records::State& out) {
+  copy_state(state, out);
 }
 
 StateRecord unpack(const control::Records::State& in) {
-  return {
-      {in.time()}, in.rate(), {{in.local_time()}, in.value(), in.slope(), in.clock(), in.owed(), in.step()}};
+  StateRecord state;
+  copy_state(state, in);
+  return state;
 }
 
-void pack(const BroadcastRecord& record, control::Records::Broadcast& out) {
-  out.set_time(record.time.seconds);
-  out.set_sequence(record.sequence);
-  out.set_cause(static_cast<control::Records::Broadcast::Cause>(record.cause));
-  out.set_value(record.value);
-  out.set_local_time(record.local_time);
+void pack(const BroadcastRecord& broadcast, control::Records::Broadcast& out) {
+  copy_broadcast(broadcast, out);
 }
 
 BroadcastRecord unpack(const control::Records::Broadcast& in) {
-  const bool known = control::Records::Broadcast::Cause_IsValid(in.cause());
-  return {{in.time()},
-          in.sequence(),
-          known ? static_cast<Cause>(in.cause()) : Cause::threshold,
-          in.value(),
-          in.local_time()};
+  BroadcastRecord broadcast;
+  copy_broadcast(broadcast, in);
+  if (!control::Records::Broadcast::Cause_IsValid(in.cause())) broadcast.cause = Cause::threshold;
+  return broadcast;
 }
 
 void pack(const Tally& tally, control::Records::Tally& out) {
-  out.set_broadcasts(tally.broadcasts);
-  out.set_sent(tally.sent);
-  out.set_duplicated(tally.duplicated);
-  out.set_delivered(tally.delivered);
-  out.set_dropped(tally.dropped);
-  out.set_stale(tally.stale);
-  out.set_malformed(tally.malformed);
-  out.set_foreign(tally.foreign);
-  out.set_forged(tally.forged);
-  out.set_replayed(tally.replayed);
-  out.set_bytes_sent(tally.bytes_sent);
-  out.set_bytes_received(tally.bytes_received);
-  out.set_energy(tally.energy);
-  out.set_timeouts(tally.timeouts);
-  out.set_overdue(tally.overdue);
+  copy_tally(tally, out);
 }
 
 Tally unpack(const control::Records::Tally& in) {
-  return {in.broadcasts(), in.sent(),           in.duplicated(), in.delivered(), in.dropped(),
-          in.stale(),      in.malformed(),      in.foreign(),    in.forged(),    in.replayed(),
-          in.bytes_sent(), in.bytes_received(), in.energy(),     in.timeouts(),  in.overdue()};
+  Tally tally;
+  copy_tally(tally, in);
+  return tally;
 }
 
 void pack(const RadioTally& tally, control::Records::RadioTally& out) {
@@ -240,7 +193,7 @@ void pack(const RadioTally& tally, control::Records::RadioTally& out) {
 }
 
 RadioTally unpack(const control::Records::RadioTally& in) {
-  RadioTally tally{in.collided(), in.channel_busy()};
+  RadioTally tally{.collided = in.collided(), .channel_busy = in.channel_busy()};
   std::copy_n(in.seconds().begin(), std::min<std::size_t>(in.seconds_size(), tally.seconds.size()),
               tally.seconds.begin());
   return tally;

@@ -1,4 +1,4 @@
-// The emulation's structures as control messages, and back. Each pair stands side by side in assignment.cpp.
+// The emulation's structures as control messages, and back. fields.hpp pairs their plain fields.
 #pragma once
 
 #include <control.pb.h>
@@ -10,8 +10,10 @@ namespace entrain::transport {
 // Adds a neighbour for each in `node`, with its weight and assumed delay. The caller adds the hearers, as
 // listeners and bystanders.
 void pack(const NodeConfig& node, control::Configure& out);
+// Throws std::invalid_argument if this program does not have the algorithm.
 NodeConfig unpack_node(const control::Configure& in);
 OscillatorConfig unpack_oscillator(const control::Configure& in);
+Radio unpack_radio(const control::Configure& in);
 
 using Doubles = google::protobuf::RepeatedField<double>;
 void pack(const RateSeries& series, Doubles& out);
@@ -23,10 +25,10 @@ Fault unpack(const control::Configure::Fault& in);
 void pack(const LinkProfile& profile, control::Configure::Neighbour& out);
 LinkProfile unpack(const control::Configure::Neighbour& in);
 
-void pack(const StateRecord& record, control::Records::State& out);
+void pack(const StateRecord& state, control::Records::State& out);
 StateRecord unpack(const control::Records::State& in);
 
-void pack(const BroadcastRecord& record, control::Records::Broadcast& out);
+void pack(const BroadcastRecord& broadcast, control::Records::Broadcast& out);
 BroadcastRecord unpack(const control::Records::Broadcast& in);
 
 void pack(const Tally& tally, control::Records::Tally& out);

@@ -71,7 +71,7 @@ void Analysis::on_new_rate(AgentIndex agent, double rate) {
 void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
   ++broadcasts_;
-  if (plan_.exact) events_.push_back({record, agent});
+  if (keeps_events_) events_.push_back({record, agent});
   clock_window_.on_broadcast(population_, now_);
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
   if (sink_ != nullptr && plan_.output.record_events) sink_->on_event(agent, record);
@@ -232,7 +232,8 @@ Metrics Analysis::metrics() const {
     for (std::size_t component = 0; component < plan_.algorithm->components.size(); ++component)
       metrics.components.push_back(measure_component(now_, component));
     metrics.clock_spread = last.clock_max - last.clock_min;
-    metrics.final_limit = plan_.has_law() && plan_.network.leaders.empty() ? final_limit() : last.y_mean;
+    metrics.final_limit =
+        plan_.algorithm->keeps_sum && plan_.network.leaders.empty() ? final_limit() : last.y_mean;
     if (settling_) metrics.left_agreement = settling_->left_at();
     if (settling_ && settling_->since() && settling_->since()->time <= kLastingShare * metrics.end) {
       metrics.t_settle = settling_->since()->time;

@@ -1,5 +1,5 @@
-// Turns records, in order of time, into metrics and samples. It keeps one record for each agent and,
-// unless the plan is exact, no history.
+// Turns records, in order of time, into metrics and samples. It keeps the last record of each agent and up to
+// a thousand readings of the clocks' error. On request it also keeps every broadcast.
 #pragma once
 
 #include <functional>
@@ -53,6 +53,9 @@ class Analysis final : public Recorder {
   // `sink` may be null, and so may `decisions` if no agent explains itself.
   Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions = {});
 
+  // Puts every broadcast into Metrics::events, so that two runs can be compared.
+  void keep_events() { keeps_events_ = true; }
+
   // A record from before the last one counts from the last one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override {
     if (record.time > now_) advance(record.time);
@@ -69,11 +72,7 @@ class Analysis final : public Recorder {
     decisions_(agent, time, decision);
   }
 
-  void prefetch_agent(AgentIndex agent) const {
-    population_.prefetch_record(agent);
-    if (converging_) prefetch(&degree_[agent], 1);
-  }
-
+  [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
   [[nodiscard]] std::uint64_t broadcasts() const { return broadcasts_; }
   // The agents at a time no earlier than the last record, without the Lyapunov functions. `sink` may be null.
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
@@ -104,6 +103,7 @@ class Analysis final : public Recorder {
   DecisionSink decisions_;
   double rounding_;  // a V1 below this is rounding error
   bool started_ = false;
+  bool keeps_events_ = false;
   analysis::Population population_;
   std::vector<analysis::Moments> moments_;  // for each component
   TrueTime now_;

@@ -93,7 +93,7 @@ void ClockWindow::follow_mean_clock(TrueTime time) {
   double gained = 0;
   double agents = 0;
   const double elapsed = time - last_time_;
-  const bool may_jump = !model_.has_law();
+  const bool may_jump = !model_.algorithm->smooth_clock;
   for (std::size_t agent = 0; agent < last_clocks_.size(); ++agent) {
     const double gain = clocks_[agent] - last_clocks_[agent] - elapsed;
     // A clock protocol sets a restarted agent's clock in one jump, which is no drift.
@@ -125,14 +125,14 @@ bool ClockWindow::is_growing() const {
   if (quarter == 0) return false;
   const std::span first = all.first(quarter);
   // A clock protocol's error is noise that changes only now and then, so a quarter may hold few draws of it.
-  const double peak = std::ranges::max(first) * (model_.has_law() ? 1 : 2);
+  const double peak = std::ranges::max(first) * (model_.algorithm->smooth_clock ? 1 : 2);
   const double before = std::max({kLeastError, peak, kLeastGrowth * mean_of(first)});
   const double last = mean_of(all.last(quarter));
   const double middle =
       std::max(mean_of(all.subspan(quarter, quarter)), mean_of(all.subspan(2 * quarter, quarter)));
   // The paper's agent filters the noise of its links. The error that is left wanders slowly below that noise.
   return std::min(last, all.back()) > before && last > middle &&
-         (!model_.has_law() || last > model_.path_noise().deviation);
+         (!model_.algorithm->smooth_clock || last > model_.path_noise().deviation);
 }
 
 std::optional<ClockFigures> ClockWindow::finish(const Population& population, TrueTime end) {

@@ -129,7 +129,7 @@ Figures figures(const Plan& plan, const Outcome& outcome) {
   set_radio_figures(outcome.radio_total(), result);
   if (metrics.clocks) set_clock_figures(*metrics.clocks, result);
   if (outcome.timing) set_timing_figures(*outcome.timing, result);
-  if (outcome.timing && plan.exact) result.set("timing.overdue", total.overdue);
+  if (outcome.is_exact()) result.set("timing.overdue", total.overdue);
   return result;
 }
 

@@ -100,9 +100,14 @@ struct Stall {
   }
 };
 
+// How real processes are run.
+struct RunMode {
+  double speed = 1;    // scenario seconds in a real second
+  bool exact = false;  // whether they must give the very events of the simulation
+};
+
 // In real seconds.
-struct Timing {
-  double speed = 1;
+struct Timing : RunMode {
   std::optional<double> startup;
   std::optional<double> lateness_p50;
   std::optional<double> lateness_p99;
@@ -136,6 +141,7 @@ struct Outcome {
   std::uint64_t refused_connections = 0;
   std::optional<bool> identical;  // to its twin, if it is exact
 
+  [[nodiscard]] bool is_exact() const { return timing && timing->exact; }
   [[nodiscard]] Tally total() const;
   [[nodiscard]] RadioTally radio_total() const;
 };

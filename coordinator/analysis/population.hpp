@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "agent/emulation/records.hpp"
-#include "coordinator/analysis/prefetch.hpp"
 #include "coordinator/scenario/plan.hpp"
 
 namespace entrain::analysis {
@@ -47,7 +46,7 @@ class Population {
 
   [[nodiscard]] AgentIndex size() const { return static_cast<AgentIndex>(records_.size()); }
   [[nodiscard]] bool alive(AgentIndex agent) const { return records_[agent].rate > 0; }
-  void prefetch_record(AgentIndex agent) const { prefetch(&records_[agent], 1); }
+  [[nodiscard]] const StateRecord& record(AgentIndex agent) const { return records_[agent]; }
   void set(AgentIndex agent, const StateRecord& record) { records_[agent] = {record}; }
 
   [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const { return line_of(records_[agent], time); }
@@ -80,7 +79,7 @@ class Population {
   [[nodiscard]] std::pair<double, double> v1_and_v2(TrueTime time) const;
 
  private:
-  struct alignas(kCacheLine) Latest : StateRecord {};
+  struct alignas(64) Latest : StateRecord {};
 
   template <class OnAgent, class OnLink>
   void for_each_gap(TrueTime time, bool with_links, const OnAgent& on_agent, const OnLink& on_link) const;

@@ -30,7 +30,7 @@ Found diverged(const Plan& plan, const Metrics& metrics) {
                                 plan.problem == Problem::clock ? metrics.inputs.high / 100 : 0);
   if (!metrics.final_spread || *metrics.final_spread <= 10 * scale) return std::nullopt;
   return Warning{"diverged",
-                 plan.has_law()
+                 plan.algorithm->uses_law
                      ? "the agents diverged; lower the weights, the delay or the time between broadcasts"
                      : "the agents diverged"};
 }
@@ -83,7 +83,7 @@ Found out_of_range(const Plan& plan, const Metrics& metrics) {
 
 std::string_view why_moved(const Plan& plan) {
   if (plan.has_kills()) return "a killed agent takes its share with it";
-  if (!plan.has_law()) return "the algorithm does not keep it on these links";
+  if (!plan.algorithm->keeps_sum) return "the algorithm does not keep it on these links";
   if (plan.has_changing_rates()) return "each value counts by its clock's rate, and those changed";
   if (!plan.law.protocol.repair) return "protocol.repair undoes what lost packets do to it";
   if (plan.movement)
@@ -154,7 +154,7 @@ Found budget_missed(const Plan& plan, const Metrics& metrics) {
 Found several_roots(const Plan& plan, const Metrics& metrics) {
   const auto is_leader = [&](AgentIndex agent) { return plan.network.is_leader(agent); };
   const bool as_one = std::ranges::all_of(metrics.roots, is_leader) && plan.leaders_agree();
-  if (plan.has_law() || metrics.roots.size() < 2 || as_one) return std::nullopt;
+  if (plan.algorithm->deaf_leaders || metrics.roots.size() < 2 || as_one) return std::nullopt;
   return Warning{"several_roots",
                  fmt::format("the run ends with {} roots that need not agree, among them '{}' and '{}'; the "
                              "network is split, has lost pulses, or has leaders that differ",
@@ -163,7 +163,7 @@ Found several_roots(const Plan& plan, const Metrics& metrics) {
 }
 
 Found flood(const Plan& plan, const Metrics& metrics) {
-  if (!plan.has_law() || metrics.rebroadcasts <= 5 * (metrics.broadcasts - metrics.rebroadcasts))
+  if (!plan.algorithm->uses_law || metrics.rebroadcasts <= 5 * (metrics.broadcasts - metrics.rebroadcasts))
     return std::nullopt;
   return Warning{"rebroadcast_flood",
                  fmt::format("{} of {} broadcasts were rebroadcasts, which flood a large network; lower "

@@ -35,7 +35,8 @@ int check_command(const Options& options) {
                             plan.network.leaders.empty() ? "strongly connected, weight-balanced"
                                                          : "all in reach of the leaders")},
       {"lambda2", checked.lambda2 ? fmt::format("{:.6g}", *checked.lambda2) : "-"},
-      {plan.has_law() ? "law" : "algorithm", plan.has_law() ? plan.law.name : plan.algorithm->name}};
+      {plan.algorithm->uses_law ? "law" : "algorithm",
+       plan.algorithm->uses_law ? plan.law.name : plan.algorithm->name}};
   if (plan.movement)
     rows.push_back({"mobility", fmt::format("the links are those of all pairs that ever come within {:g} m",
                                             plan.movement->range)});

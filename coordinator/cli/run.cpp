@@ -76,7 +76,7 @@ void print_figures(Console& console, const Plan& plan, const Outcome& outcome,
   for (const Row& row : kRows) {
     if (row.when == Row::When::nonzero && columns[0][row.figure].value_or(0) == 0) continue;
     if (row.when == Row::When::clocks && plan.problem != Problem::clock) continue;
-    if (row.when == Row::When::law && !plan.has_law()) continue;
+    if (row.when == Row::When::law && !plan.algorithm->uses_law) continue;
     if (row.when == Row::When::shared && !plan.air) continue;
     if (row.figure == "limit" && !plan.limit()) continue;
     if (row.figure == "final_mean" && plan.is_vector()) continue;

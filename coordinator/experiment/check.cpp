@@ -17,7 +17,7 @@ results::Checked inspect(const Plan& plan) {
   double mean_rate = 0;
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
     mean_rate += plan.rate[agent] / plan.agents();
-    if (!plan.has_law() || plan.network.is_leader(agent)) continue;
+    if (!plan.algorithm->uses_law || plan.network.is_leader(agent)) continue;
     if (const std::optional<LawBounds> bounds =
             find_law(plan.law.name)->rules->bounds(plan.law_setup(agent))) {
       checked.delta.widen(bounds->margin);
@@ -39,7 +39,7 @@ results::Checked inspect(const Plan& plan) {
   const double needed = std::log(100.0) / (2 * *checked.lambda2 * mean_rate);
   const FastStart& fast = plan.law.fast_start;
   const double gained = (fast.speed - 1) * std::min(fast.seconds, plan.duration);
-  if (plan.has_law() && needed > plan.duration + gained) {
+  if (plan.algorithm->uses_law && needed > plan.duration + gained) {
     checked.warnings.push_back(
         {"duration_short", fmt::format("duration {:g} s may be too short to converge: with lambda2 = {:.3g}, "
                                        "the slowest mode needs about "

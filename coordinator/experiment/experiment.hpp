@@ -29,7 +29,7 @@ struct Request {
   double speed = 1;                     // of real processes
   bool exact = false;                   // for run() only, as is the next
   bool watch = false;
-  std::vector<std::string> agent;  // see Cluster::own_agent
+  std::vector<std::string> agent;  // see live::Options::own_agent
   // For sweeps, and `jobs` for a search and a simulation too:
   bool real = false;
   std::optional<std::size_t> jobs;  // by default one for each core, or one with real processes

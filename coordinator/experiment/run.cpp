@@ -72,7 +72,8 @@ void conclude(OpenRun& open, Run& run) {
 
 // A user's own code may not expect threads, unless the user asks for them.
 std::size_t default_jobs(const Plan& plan) {
-  const bool built_in = plan.has_law() ? find_law(plan.law.name)->built_in : is_built_in(*plan.algorithm);
+  const bool built_in =
+      plan.algorithm->built_in && (plan.law.name.empty() || find_law(plan.law.name)->built_in);
   return built_in ? parallel::available_cores() : 1;
 }
 
@@ -82,8 +83,8 @@ Outcome simulate_into(results::SeriesWriter& writer, const Plan& plan, const Req
     observer.on_progress(fmt::format("simulated {:.4g} of {:g} s", now.seconds, plan.duration));
     return !observer.cancelled();
   };
-  Outcome outcome =
-      entrain::simulate(plan, {&writer, progress, decisions, request.jobs.value_or(default_jobs(plan))});
+  Outcome outcome = entrain::simulate(
+      plan, {&writer, progress, decisions, request.jobs.value_or(default_jobs(plan)), request.exact});
   writer.close();
   return outcome;
 }
@@ -98,13 +99,14 @@ DecisionSink decisions_into(results::RunLog& log) {
 }
 
 // A run that nobody watches can do without, as it must on a host whose loopback is down.
-std::unique_ptr<watch::Desk> open_desk(const Request& request, const OpenRun& open, const Plan& plan) {
+std::unique_ptr<watch::ControlServer> open_server(const Request& request, const OpenRun& open,
+                                                  const Plan& plan) {
   const std::filesystem::path& folder = open.folder.path();
   try {
-    auto desk = std::make_unique<watch::Desk>(
-        folder, request.watch ? watch::page_of(plan, request.speed, folder) : "");
-    if (request.watch) open.observer.on_page(desk->address());
-    return desk;
+    auto server = std::make_unique<watch::ControlServer>(
+        folder, request.watch ? watch::page_of(plan, {request.speed, request.exact}, folder) : "");
+    if (request.watch) open.observer.on_page(server->address());
+    return server;
   } catch (const std::runtime_error& error) {
     if (request.watch) throw std::runtime_error(std::string("cannot serve the live page: ") + error.what());
     open.observer.note(std::string("`entrain inject` cannot reach this run: ") + error.what());
@@ -135,33 +137,34 @@ Run simulate(const Request& request, const Observer& observer) {
 
 Run run(const Request& request, const Observer& observer) {
   input::Value scenario = request.settled_scenario();
-  Run result{with_agent(load_plan(scenario), request)};
-  Plan& plan = result.plan;
-  plan.exact = request.exact;
-  live::check_feasible(plan);
+  const Plan plan = load_plan(scenario);
+  const RunMode mode{request.speed, request.exact};
+  live::check_feasible(plan, {.mode = mode, .own_agent = request.agent});
   observer.on_start();
   OpenRun open(request, observer, scenario, plan);
-  const std::unique_ptr<watch::Desk> desk = open_desk(request, open, plan);
-  result.outcome = live::run(plan, {.speed = request.speed,
-                                    .folder = open.folder.path(),
-                                    .log = &open.log,
-                                    .progress = observer.on_progress,
-                                    .note = [&](const std::string& text) { open.observer.note(text); },
-                                    .debug = [&](const std::string& text) { open.observer.debug(text); },
-                                    .interrupted = observer.cancelled,
-                                    .desk = desk.get(),
-                                    .scenario = &scenario});
-  if (desk) desk->stop_taking_orders();
+  const std::unique_ptr<watch::ControlServer> server = open_server(request, open, plan);
+  Outcome outcome = live::run(plan, {.mode = mode,
+                                     .own_agent = request.agent,
+                                     .folder = open.folder.path(),
+                                     .log = &open.log,
+                                     .progress = observer.on_progress,
+                                     .note = [&](const std::string& text) { open.observer.note(text); },
+                                     .debug = [&](const std::string& text) { open.observer.debug(text); },
+                                     .interrupted = observer.cancelled,
+                                     .server = server.get(),
+                                     .scenario = &scenario});
+  if (server) server->stop_taking_orders();
+  Run result{load_plan(scenario), std::move(outcome)};  // the scenario now has any entries that were injected
   if (result.outcome.complete) {
     std::filesystem::create_directory(open.folder.path() / "twin");
-    results::SeriesWriter writer(open.folder.path() / "twin", plan, false);
-    Outcome twin = simulate_into(writer, plan, request, observer);
-    live::compare_with_twin(plan, result.outcome, twin);
+    results::SeriesWriter writer(open.folder.path() / "twin", result.plan, false);
+    Outcome twin = simulate_into(writer, result.plan, request, observer);
+    live::compare_with_twin(result.plan, result.outcome, twin);
     if (twin.complete) result.twin = std::move(twin);
   }
   conclude(open, result);
   if (request.watch)
-    desk->hand_over(input::read_bytes(open.folder.path() / "report.html"), observer.cancelled);
+    server->hand_over(input::read_bytes(open.folder.path() / "report.html"), observer.cancelled);
   return result;
 }
 

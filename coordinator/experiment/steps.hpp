@@ -6,11 +6,6 @@
 
 namespace entrain::experiment {
 
-inline Plan with_agent(Plan plan, const Request& request) {
-  plan.cluster.own_agent = request.agent;
-  return plan;
-}
-
 std::string verdict_of(const Plan& plan, const Outcome& outcome);
 
 // Its progress counts `tasks`, such as "runs". It refers to both other arguments.

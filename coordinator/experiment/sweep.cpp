@@ -27,8 +27,8 @@ Outcome drive(const Request& request, const Plan& plan, const study::Stopped& st
     return entrain::simulate(plan, {.progress = [&](TrueTime /*now*/) { return !stopped(); }});
   };
   if (!request.real) return simulated();
-  Plan own = with_agent(plan, request);
-  Outcome outcome = live::run(own, {.speed = request.speed, .interrupted = stopped});
+  Outcome outcome =
+      live::run(plan, {.mode = {request.speed}, .own_agent = request.agent, .interrupted = stopped});
   if (!outcome.complete) return outcome;
   live::compare_with_twin(plan, outcome, simulated());
   return outcome;
@@ -68,7 +68,7 @@ study::Runner make_runner(const Request& request, const Observer& observer, cons
   return {.jobs = request.jobs.value_or(request.real ? 1 : parallel::available_cores()),
           .check_feasible =
               [&request](const Plan& plan) {
-                if (request.real) live::check_feasible(with_agent(plan, request));
+                if (request.real) live::check_feasible(plan, {.own_agent = request.agent});
               },
           .drive = [&request](const Plan& plan,
                               const study::Stopped& stopped) { return drive(request, plan, stopped); },

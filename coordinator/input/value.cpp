@@ -184,6 +184,15 @@ std::filesystem::path Value::path() const {
   return node_->origin->folder / text();
 }
 
+std::shared_ptr<const void> Value::cached(const std::string& options,
+                                          const std::function<std::shared_ptr<const void>()>& read) const {
+  FileCache& files = *node_->origin->files;
+  const std::lock_guard lock(files.mutex);
+  FileCache::Entry& entry = files.by_place[key_ + ": " + text()];
+  if (!entry.content || entry.options != options) entry = {options, read()};
+  return entry.content;
+}
+
 Value Value::with(std::string_view dotted_key, const Value& value) const {
   const std::size_t dot = dotted_key.find('.');
   const std::string_view key = dotted_key.substr(0, dot);

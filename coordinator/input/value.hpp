@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <limits>
 #include <memory>
 #include <optional>
@@ -66,6 +67,14 @@ class Value {
   [[nodiscard]] std::size_t choice(const std::vector<std::string_view>& words) const;
   // A path, taken relative to the file that names it.
   [[nodiscard]] std::filesystem::path path() const;
+  // For a value that names a data file: what `read` makes of that file. The document and all its edited
+  // copies remember the result while `options` stay the same, so a sweep or an injection reads no file again.
+  template <class Read>
+  [[nodiscard]] auto read_once(const std::string& options, const Read& read) const {
+    using Content = const decltype(read());
+    return std::static_pointer_cast<Content>(
+        cached(options, [&] { return std::make_shared<Content>(read()); }));
+  }
 
   // A copy with `value` at a dotted key such as "trigger.sigma" or "timeline.0.at".
   [[nodiscard]] Value with(std::string_view dotted_key, const Value& value) const;
@@ -81,6 +90,9 @@ class Value {
   [[nodiscard]] const YamlNode& node() const { return *node_; }
 
  private:
+  std::shared_ptr<const void> cached(const std::string& options,
+                                     const std::function<std::shared_ptr<const void>()>& read) const;
+
   std::shared_ptr<const YamlNode> node_;
   std::string key_;
 };

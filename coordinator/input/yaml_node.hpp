@@ -2,16 +2,29 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
+#include <mutex>
 #include <string>
 #include <vector>
 
 namespace entrain::input {
 
+// What was made of the data files that a document names. See Value::read_once().
+struct FileCache {
+  struct Entry {
+    std::string options;
+    std::shared_ptr<const void> content;
+  };
+  std::mutex mutex;
+  std::map<std::string, Entry> by_place;
+};
+
 struct YamlOrigin {
   std::string name;  // a file, or a flag such as "--set"
   std::filesystem::path folder;
   bool has_lines = true;
+  std::shared_ptr<FileCache> files = std::make_shared<FileCache>();
 };
 
 struct YamlNode;

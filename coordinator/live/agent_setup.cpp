@@ -23,13 +23,13 @@ void identify(AgentIndex sender, const Fleet& fleet, control::Configure::Neighbo
 
 }  // namespace
 
-AgentSetup::AgentSetup(const Plan& plan, double speed, LogLevel log_level, bool watched)
+AgentSetup::AgentSetup(const Plan& plan, RunMode mode, LogLevel log_level, bool watched)
     : plan_(plan),
-      speed_(speed),
+      mode_(mode),
       log_level_(log_level),
       watched_(watched),
       // Beacons span half a real second at least, or real jitter would spoil the first rate estimates.
-      stretch_(plan.exact ? 1 : std::max(speed / 2, 1.0)),
+      stretch_(mode.exact ? 1 : std::max(mode.speed / 2, 1.0)),
       beacon_lead_(plan.beacon_lead()),
       run_(transport::from_big_endian(transport::random_bytes(8))),
       listeners_(plan.agents()),
@@ -51,11 +51,11 @@ control::ToAgent AgentSetup::configure(AgentIndex agent, const Fleet& fleet) con
   control::ToAgent message;
   control::Configure& config = *message.mutable_configure();
   NodeConfig node = plan_.node_config(agent, fleet[agent].incarnation);
-  if (!plan_.exact) node.agent.protocol.instant += kRealInstant * speed_;
+  if (!mode_.exact) node.agent.protocol.instant += kRealInstant * mode_.speed;
   transport::pack(node, config);
   config.set_run(run_);
-  config.set_speed(speed_);
-  config.set_exact(plan_.exact);
+  config.set_speed(mode_.speed);
+  config.set_exact(mode_.exact);
   config.set_batch(batch());
   config.set_log_level(static_cast<control::LogLevel>(log_level_));
   for (const LinkIndex link : plan_.network.links_of(agent)) {
@@ -70,7 +70,8 @@ control::ToAgent AgentSetup::configure(AgentIndex agent, const Fleet& fleet) con
   for (const Hearer& bystander : plan_.bystanders(agent))
     address_of(bystander.id, fleet, *config.add_bystanders());
   for (const AgentIndex sender : interferers_[agent]) identify(sender, fleet, *config.add_interferers());
-  for (int number = 0; number < kBeacons && plan_.has_law() && fleet[agent].incarnation == 0; ++number) {
+  for (int number = 0; number < kBeacons && plan_.algorithm->needs_beacons && fleet[agent].incarnation == 0;
+       ++number) {
     config.add_beacons(stretch_ * beacon_time(agent, number, beacon_lead_).seconds);
   }
   return message;
@@ -80,7 +81,7 @@ std::optional<std::string_view> AgentSetup::beyond(AgentIndex agent, const Fleet
   const std::uint32_t revision =
       fleet[agent].peer ? fleet[agent].peer->join().revision() : transport::kRevision;
   if (revision >= 3) return std::nullopt;
-  if (plan_.exact) return "--exact";
+  if (mode_.exact) return "--exact";
   if (plan_.law.every[agent] > 0) return "trigger.every";
   if (plan_.law.formula) return "trigger.threshold";
   if (plan_.is_vector()) return "vector of values";
@@ -89,7 +90,7 @@ std::optional<std::string_view> AgentSetup::beyond(AgentIndex agent, const Fleet
   if (plan_.movement) return "mobility";
   if (plan_.network.is_measured()) return "k7 trace";
   if (revision >= 1) return std::nullopt;
-  if (!plan_.has_law()) return "algorithm";
+  if (!plan_.algorithm->uses_law) return "algorithm";
   if (plan_.law.fast_start.seconds > 0) return "protocol.fast_start";
   if (plan_.resolution[agent] > 0) return "clocks.resolution";
   for (const LinkIndex link : plan_.network.links_of(agent)) {
@@ -107,8 +108,8 @@ control::ToAgent AgentSetup::moved(AgentIndex agent, const Fleet& fleet) {
 }
 
 double AgentSetup::warm_up() const {
-  if (!plan_.has_law()) return 0;
-  return stretch_ * (beacon_lead_ + kBeacons * kBeaconSpacing) / speed_;
+  if (!plan_.algorithm->needs_beacons) return 0;
+  return stretch_ * (beacon_lead_ + kBeacons * kBeaconSpacing) / mode_.speed;
 }
 
 // Many agents send fewer, larger batches, which keeps the coordinator's share of the machine small.

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "agent/log/log.hpp"
+#include "coordinator/analysis/outcome.hpp"
 #include "coordinator/live/fleet.hpp"
 
 namespace entrain::live {
 
 class AgentSetup {
  public:
-  AgentSetup(const Plan& plan, double speed, LogLevel log_level, bool watched);
+  AgentSetup(const Plan& plan, RunMode mode, LogLevel log_level, bool watched);
 
   [[nodiscard]] control::ToAgent configure(AgentIndex agent, const Fleet& fleet) const;
   // What in the agent's setup its process is too old to obey, if anything. It would ignore that in silence.
@@ -23,7 +24,7 @@ class AgentSetup {
 
  private:
   const Plan& plan_;
-  double speed_;
+  RunMode mode_;
   LogLevel log_level_;
   bool watched_;
   double stretch_;  // of the beacons' times

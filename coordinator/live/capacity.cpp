@@ -71,20 +71,20 @@ void check_local_limits(const Plan& plan) {
 
 }  // namespace
 
-void check_timeline(const Plan& plan) {
+void check_timeline(const Plan& plan, RunMode mode) {
   if (const auto agent = plan.restarted_agent(); agent && plan.cluster.launcher == Cluster::Launcher::join) {
     throw InputError(
         fmt::format("timeline: agent '{}' restarts at {:g} s, but launcher join cannot start a process; "
                     "use ssh, slurm or a command template, or remove the restart",
                     plan.network.names[*agent], plan.lives(*agent)[1].start.seconds));
   }
-  if (const auto obstacle = plan.exact ? obstacle_to_exactness(plan) : std::nullopt)
+  if (const auto obstacle = mode.exact ? obstacle_to_exactness(plan) : std::nullopt)
     throw InputError(*obstacle);
 }
 
-void check_feasible(const Plan& plan) {
-  check_timeline(plan);
-  plan_access(plan.cluster);
+void check_feasible(const Plan& plan, const Options& options) {
+  check_timeline(plan, options.mode);
+  plan_access(plan.cluster, options.own_agent);
   const std::size_t hosts = find_hosts(plan.cluster).size();
   if (rlimit limit{}; ::getrlimit(RLIMIT_NOFILE, &limit) == 0) {
     require(plan, plan.agents() + hosts + kSpare, limit.rlim_max, "open files", "raise `ulimit -Hn`");

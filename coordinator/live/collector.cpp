@@ -34,13 +34,15 @@ std::pair<double, double> time_span(const control::JournalEntry& entry, const Co
 
 }  // namespace
 
-Collector::Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections)
+Collector::Collector(const Plan& plan, RunMode mode, SeriesSink* sink, std::vector<Correction> corrections)
     : plan_(plan),
-      speed_(speed),
+      mode_(mode),
       corrections_(std::move(corrections)),
       analysis_(plan, sink),
       sendings_(plan.agents()),
-      placements_(plan.agents()) {}
+      placements_(plan.agents()) {
+  if (mode.exact) analysis_.keep_events();
+}
 
 void Collector::add(const control::JournalEntry& entry) {
   const AgentIndex agent = entry.agent();
@@ -87,11 +89,11 @@ void Collector::add_state(AgentIndex agent, const control::Records::State& state
 }
 
 void Collector::hold(Item item) {
-  waiting_[std::floor(item.time.seconds / (kSlice * speed_))].push_back(std::move(item));
+  waiting_[std::floor(item.time.seconds / (kSlice * mode_.speed))].push_back(std::move(item));
 }
 
 TrueTime Collector::release(TrueTime time) {
-  const double open = std::floor(time.seconds / (kSlice * speed_));
+  const double open = std::floor(time.seconds / (kSlice * mode_.speed));
   std::vector<std::pair<double, const Item*>> order;  // those of one time as they came
   while (!waiting_.empty() && waiting_.begin()->first < open) {
     order.clear();
@@ -100,7 +102,7 @@ TrueTime Collector::release(TrueTime time) {
     for (const auto& [when, item] : order) analyse(*item);
     waiting_.erase(waiting_.begin());
   }
-  return {open * kSlice * speed_};
+  return {open * kSlice * mode_.speed};
 }
 
 void Collector::analyse(const Item& item) {
@@ -117,7 +119,7 @@ void Collector::analyse(const Item& item) {
     // hides it.
     const auto [wanted, listener] = std::get<Receipt>(item.record);
     const auto [sequence, sent] = sendings[wanted % sendings.size()];
-    const double latency = sequence >= wanted ? (item.time - sent) / speed_ : 0;
+    const double latency = sequence >= wanted ? (item.time - sent) / mode_.speed : 0;
     latency_.add(latency);
     if (sequence == wanted) stall_.add(latency, listener);
   }
@@ -131,7 +133,7 @@ Outcome Collector::finish(TrueTime end) {
 Outcome Collector::outcome_with(const Metrics& metrics) const {
   Outcome outcome{
       .metrics = metrics, .timing = summarise_timing(lateness_, latency_, stall_), .placements = placements_};
-  outcome.timing->speed = speed_;
+  static_cast<RunMode&>(*outcome.timing) = mode_;
   outcome.tallies.resize(plan_.agents());
   if (plan_.air) outcome.radios.resize(plan_.agents());
   for (const auto& [life, both] : tallies_) {
@@ -144,7 +146,7 @@ Outcome Collector::outcome_with(const Metrics& metrics) const {
   return outcome;
 }
 
-Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, double speed,
+Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, RunMode mode,
                         const std::vector<Correction>& corrections, TrueTime end,
                         const std::filesystem::path& folder) {
   // A first pass finds how far out of order the batches came, which bounds what the second must hold back.
@@ -158,7 +160,7 @@ Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, 
 
   std::optional<results::SeriesWriter> writer;
   if (!folder.empty()) writer.emplace(folder, plan);
-  Collector collector(plan, speed, writer ? &*writer : nullptr, corrections);
+  Collector collector(plan, mode, writer ? &*writer : nullptr, corrections);
   latest = 0;
   read_journal(journal, [&](const control::JournalEntry& entry) {
     collector.add(entry);
@@ -175,11 +177,10 @@ bool recover(const std::filesystem::path& folder) {
   if (!std::filesystem::exists(journal)) return false;
   const std::optional<results::Folder> held = results::Folder::reopen(folder);
   if (!held) return false;
-  Plan plan = load_plan(input::read_yaml(folder / "scenario.yaml"));
+  const Plan plan = load_plan(input::read_yaml(folder / "scenario.yaml"));
   const input::Value timing = input::read_yaml(folder / "summary.json").at("timing");
-  const double speed = timing.at("speed").quantity_or(1);
-  plan.exact = timing.at("exact").flag_or(false);
-  Outcome outcome = analyse_journal(journal, plan, speed, {}, {0}, folder);
+  const RunMode mode{timing.at("speed").quantity_or(1), timing.at("exact").flag_or(false)};
+  Outcome outcome = analyse_journal(journal, plan, mode, {}, {0}, folder);
   outcome.failures.emplace_back(
       "the coordinator did not finish; these results come from the records it had saved");
   results::write_outcome(folder, plan, outcome);

@@ -13,7 +13,7 @@ namespace entrain::live {
 class Collector {
  public:
   // `sink` may be null. Clocks beyond `corrections` are taken as they are.
-  Collector(const Plan& plan, double speed, SeriesSink* sink, std::vector<Correction> corrections = {});
+  Collector(const Plan& plan, RunMode mode, SeriesSink* sink, std::vector<Correction> corrections = {});
 
   void add(const control::JournalEntry& entry);
   // Analyses the records in the whole slices up to `time`, and gives the end of those. A record that comes
@@ -49,7 +49,7 @@ class Collector {
   [[nodiscard]] Outcome outcome_with(const Metrics& metrics) const;
 
   const Plan& plan_;
-  double speed_;
+  RunMode mode_;
   std::vector<Correction> corrections_;
   Analysis analysis_;
   // As they came, by the number of their slice of time. One order for all would cost several times as much.
@@ -64,7 +64,7 @@ class Collector {
 
 // Analyses a whole journal, with every record in its place, and writes the series into `folder` unless that
 // is empty. The run is taken to end at `end`, or at its last record.
-Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, double speed,
+Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, RunMode mode,
                         const std::vector<Correction>& corrections, TrueTime end,
                         const std::filesystem::path& folder);
 

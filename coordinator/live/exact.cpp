@@ -69,8 +69,7 @@ std::string remedy(const Plan& plan, const Outcome& outcome) {
         "--speed {:g}",
         outcome.lost_in_transit, speed);
   }
-  return "No packet was overdue, so speed is not the cause. Things at the very same time may have gone in "
-         "another order, which some links.jitter prevents; or the agents do not repeat themselves";
+  return "No packet was overdue, so speed is not the cause; the agents probably do not repeat themselves";
 }
 
 }  // namespace

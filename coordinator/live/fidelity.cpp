@@ -61,9 +61,10 @@ void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Ou
 
 void compare_figures(const Plan& plan, Outcome& outcome, const Outcome& twin) {
   if (plan.air && outcome.timing) compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
-  // Rates as close as those of crystals agree when the noise lets them, so t_con says little about the timing.
+  // Rates as close as those of crystals agree when the noise lets them, so t_con says little about the
+  // timing.
   constexpr double kCrystalRates = 1e-3;
-  const bool judged_by_clocks = !plan.has_law() || plan.rates().width() < kCrystalRates;
+  const bool judged_by_clocks = !plan.algorithm->uses_law || plan.rates().width() < kCrystalRates;
   if (plan.problem == Problem::clock && judged_by_clocks) return compare_clocks(outcome, twin);
   const std::optional<double>& real = outcome.metrics.t_con;
   const std::optional<double>& simulated = twin.metrics.t_con;
@@ -129,7 +130,7 @@ Timing summarise_timing(const Histogram& lateness, const Histogram& latency, con
 }
 
 void judge_fidelity(const Plan& plan, Outcome& outcome) {
-  if (plan.exact) return;  // its twin tells whether any of this did harm
+  if (outcome.is_exact()) return;  // its twin tells whether any of this did harm
   const Metrics& metrics = outcome.metrics;
   const Timing& timing = *outcome.timing;
   // Up to convergence, where the agents are busiest and being late matters most.
@@ -166,7 +167,7 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
 
 void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin) {
   if (!twin.complete) return;
-  if (plan.exact) return compare_events(plan, outcome, twin);
+  if (outcome.is_exact()) return compare_events(plan, outcome, twin);
   compare_figures(plan, outcome, twin);
   const auto differs = std::ranges::find(outcome.warnings, "twin_differs", &Warning::code);
   if (differs != outcome.warnings.end() && !obstacle_to_exactness(plan))

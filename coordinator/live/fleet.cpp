@@ -21,7 +21,7 @@ Fleet::Fleet(const Plan& plan, transport::Loop& loop, const Access& access, Call
                 if (peer.agent) drop(*peer.agent, reason);
               },
               callbacks_.note}),
-      launcher_(plan, lobby_.address(), access.token, callbacks_.note),
+      launcher_(plan, lobby_.address(), access, callbacks_.note),
       members_(plan.agents()) {
   counts_[static_cast<std::size_t>(Stage::gone)] = plan.agents();
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent)

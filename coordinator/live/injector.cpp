@@ -53,7 +53,7 @@ Injector::~Injector() {
 void Injector::tend() {
   for (; !accepted_.empty() && accepted_.begin()->first <= now_(); accepted_.erase(accepted_.begin()))
     accepted_.begin()->second.accept(accepted_.begin()->first.seconds);
-  const std::optional<watch::Order> order = options_.desk->take_order();
+  const std::optional<watch::Order> order = options_.server->take_order();
   if (!order) return;
   try {
     last_ = inject(order->entry);
@@ -68,15 +68,13 @@ TrueTime Injector::inject(const std::string& text) {
   // In real seconds: for the word to reach everyone, or for a process to start.
   const double notice = entry.is_map() && entry.at("restart") ? kRestartLead : 0.1 + plan_.agents() * 1e-4;
   for (double lead = notice;; lead *= 2) {  // until loading the scenario leaves enough of it
-    const TrueTime time = std::max(round_up(now_() + lead * options_.speed, options_.speed), last_);
+    const TrueTime time = std::max(round_up(now_() + lead * options_.mode.speed, options_.mode.speed), last_);
     if (time >= TrueTime{plan_.duration}) throw InputError("the run is too near its end");
     const input::Value scenario = scenario::with_injected(*options_.scenario, entry, time);
     Plan later = load_plan(scenario);
-    later.exact = plan_.exact;
-    scenario::check_same_network(plan_, later);
-    check_timeline(later);
+    check_timeline(later, options_.mode);
     const std::string resolved = resolved_scenario(later, scenario, options_.folder);
-    if (time - now_() < notice / 2 * options_.speed) continue;
+    if (time - now_() < notice / 2 * options_.mode.speed) continue;
     amend(std::move(later), time);
     *options_.scenario = scenario;
     results::replace_file(options_.folder / "scenario.yaml", resolved);

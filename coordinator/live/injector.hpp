@@ -1,4 +1,4 @@
-// Takes entries from the desk into a running plan, and tells the agents that they concern.
+// Takes entries from the control server into a running plan, and tells the agents that they concern.
 //
 // An entry is given a time a moment ahead, so that it reaches every agent before it is due. From then on it
 // is like any other in the timeline: each agent applies it by itself, and the twin has it too.

@@ -25,26 +25,27 @@ bool on_hosts(const Cluster& cluster) {
 }
 
 // A program NAME with its own laws finds NAME-agent beside itself.
-std::string agent_program(const Cluster& cluster) {
-  if (!cluster.agent.empty()) return cluster.agent;
-  if (!cluster.own_agent.empty()) return cluster.own_agent.front();
+std::vector<std::string> agent_command(const Cluster& cluster, const std::vector<std::string>& own_agent) {
+  if (!cluster.agent.empty()) return {cluster.agent};
+  if (!own_agent.empty()) return own_agent;
   std::error_code unknown;
   const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
   for (const std::string& program :
        {self.string() + "-agent", (self.parent_path() / "entrain-agent").string()}) {
-    if (::access(program.c_str(), F_OK) == 0) return program;
+    if (::access(program.c_str(), F_OK) == 0) return {program};
   }
-  return "entrain-agent";
+  return {"entrain-agent"};
 }
 
 }  // namespace
 
-Access plan_access(const Cluster& cluster) {
-  if (on_hosts(cluster) && cluster.agent.empty() && cluster.own_agent.size() > 1)
+Access plan_access(const Cluster& cluster, const std::vector<std::string>& own_agent) {
+  if (on_hosts(cluster) && cluster.agent.empty() && own_agent.size() > 1)
     throw InputError(
         "cluster: a law or an algorithm in Python runs only on this machine; remove hosts and launcher");
   const bool join = cluster.launcher == LauncherKind::join;
   Access access{{on_hosts(cluster) ? "::" : "127.0.0.1", join ? kJoinPort : std::uint16_t{0}}};
+  access.command = agent_command(cluster, own_agent);
   try {
     if (!cluster.listen.empty()) {
       const transport::Endpoint given = transport::Endpoint::parse(cluster.listen).resolve().front();
@@ -82,12 +83,10 @@ std::vector<std::string> find_hosts(const Cluster& cluster) {
   }
 }
 
-Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, std::string token,
-                   Supervisors::Note note)
+Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, Access access, Supervisors::Note note)
     : plan_(plan),
       coordinator_(std::move(coordinator)),
-      token_(std::move(token)),
-      program_(agent_program(plan.cluster)),
+      access_(std::move(access)),
       hosts_(find_hosts(plan.cluster)) {
   if (!plan.cluster.address.empty()) {
     const transport::Endpoint given = transport::Endpoint::parse(plan.cluster.address);
@@ -97,8 +96,10 @@ Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, std::strin
   }
   if (!on_hosts(plan.cluster)) return;
   supervisors_.emplace(
-      plan.cluster, token_,
-      [this](const std::string& host) { return host_command(plan_.cluster, host, program_, coordinator_); },
+      plan.cluster, access_.token,
+      [this](const std::string& host) {
+        return host_command(plan_.cluster, host, access_.command.front(), coordinator_);
+      },
       std::move(note));
 }
 
@@ -118,10 +119,9 @@ void Launcher::start(AgentIndex agent) {
   if (supervisors_) {
     supervisors_->start(host_of(agent), name);
   } else if (plan_.cluster.launcher == LauncherKind::local) {
-    std::vector<std::string> command = {program_};
-    if (plan_.cluster.agent.empty() && !plan_.cluster.own_agent.empty()) command = plan_.cluster.own_agent;
+    std::vector<std::string> command = access_.command;
     command.insert(command.end(), {"--join", coordinator_.text(), "--name", name, "--wait", "0", "--quiet"});
-    processes_[agent] = std::make_unique<Process>(command, token_);
+    processes_[agent] = std::make_unique<Process>(command, access_.token);
   }
 }
 

@@ -10,21 +10,22 @@
 
 namespace entrain::live {
 
-// Where the coordinator listens, and the secret that admits an agent.
+// Where the coordinator listens, the secret that admits an agent, and what starts one.
 struct Access {
   transport::Endpoint listen;
   std::string token;
+  std::vector<std::string> command;  // the agent program and its first arguments; hosts get only the program
 };
 
 // Makes a token where the launcher can pass one on. Throws InputError.
-Access plan_access(const Cluster& cluster);
+Access plan_access(const Cluster& cluster, const std::vector<std::string>& own_agent);
 // `cluster.hosts`, or else the nodes of the Slurm job that this process is in. Empty under `local` and
 // `join`. Throws InputError.
 std::vector<std::string> find_hosts(const Cluster& cluster);
 
 class Launcher {
  public:
-  Launcher(const Plan& plan, transport::Endpoint coordinator, std::string token, Supervisors::Note note);
+  Launcher(const Plan& plan, transport::Endpoint coordinator, Access access, Supervisors::Note note);
   // Gives the processes a moment to exit by themselves, then kills them.
   ~Launcher();
 
@@ -43,8 +44,7 @@ class Launcher {
  private:
   const Plan& plan_;
   transport::Endpoint coordinator_;
-  std::string token_;
-  std::string program_;
+  Access access_;
   std::vector<std::string> hosts_;
   std::optional<Supervisors> supervisors_;                    // if there are hosts
   std::map<AgentIndex, std::unique_ptr<Process>> processes_;  // under `local`

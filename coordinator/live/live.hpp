@@ -9,12 +9,14 @@
 #include "coordinator/analysis/outcome.hpp"
 #include "coordinator/input/value.hpp"
 #include "coordinator/results/run_log.hpp"
-#include "coordinator/watch/desk.hpp"
+#include "coordinator/watch/control_server.hpp"
 
 namespace entrain::live {
 
 struct Options {
-  double speed = 1;  // scenario seconds in a real second
+  RunMode mode;
+  // The front end's own agent program with its first arguments, or nothing. `cluster.agent` stands over it.
+  std::vector<std::string> own_agent;
   // Where the series go. They and summary.json are kept current during the run. Empty for none.
   std::filesystem::path folder;
   // Each may be null.
@@ -23,22 +25,22 @@ struct Options {
   std::function<void(const std::string&)> note;
   std::function<void(const std::string&)> debug;
   std::function<bool()> interrupted;
-  watch::Desk* desk = nullptr;       // from which entries are injected
-  input::Value* scenario = nullptr;  // the plan's, which gains them as the plan does; needed with a desk
+  watch::ControlServer* server = nullptr;  // from which entries are injected
+  input::Value* scenario = nullptr;  // the plan's, which gains those entries; needed with a control server
 };
 
 // Throws InputError if this machine or launcher cannot run the plan. Raises the process's descriptor limit.
-void check_feasible(const Plan& plan);
+void check_feasible(const Plan& plan, const Options& options);
 // The part of that which an injected entry can change.
-void check_timeline(const Plan& plan);
+void check_timeline(const Plan& plan, RunMode mode);
 
 // Checks feasibility first. No process is left when this returns or throws. Several threads may each run one.
-Outcome run(Plan& plan, const Options& options);
+Outcome run(const Plan& plan, const Options& options);
 
 // If a killed coordinator left its journal in `folder`, turns that into results. True if it did.
 bool recover(const std::filesystem::path& folder);
 
-// Warns if a run strayed from the simulation of the same plan, and finds whether an exact one is identical.
+// Warns if a run differs from the simulation of the same plan, and finds whether an exact one is identical.
 void compare_with_twin(const Plan& plan, Outcome& outcome, const Outcome& twin);
 
 }  // namespace entrain::live

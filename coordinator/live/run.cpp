@@ -23,27 +23,27 @@ constexpr double kTick = 0.05;
 constexpr double kSaveInterval = 0.5;
 constexpr double kProbeSeconds = 3;
 constexpr double kBoardInterval = 0.15;
-constexpr double kLeastPatience = 10;  // for agents that are still connected, but do not answer
+constexpr double kLeastAnswerTimeout = 10;  // for agents that are still connected, but do not answer
 
 class LiveRun {
  public:
-  LiveRun(Plan& plan, const Options& options)
-      : plan_(plan),
+  LiveRun(Plan plan, const Options& options)
+      : plan_(std::move(plan)),
         options_(options),
-        setup_(plan, options.speed, options.log != nullptr ? options.log->level() : LogLevel::off,
+        setup_(plan_, options.mode, options.log != nullptr ? options.log->level() : LogLevel::off,
                is_watched()),
         journal_(options.folder),
         writer_(options.folder.empty() ? nullptr
-                                       : std::make_unique<results::SeriesWriter>(options.folder, plan)),
-        preview_(plan, options.speed, writer_.get()) {
-    if (writer_) results::write_opening(options.folder, plan, preview_.so_far());
+                                       : std::make_unique<results::SeriesWriter>(options.folder, plan_)),
+        preview_(plan_, options.mode, writer_.get()) {
+    if (writer_) results::write_opening(options.folder, plan_, preview_.so_far());
     fleet_.emplace(
-        plan, loop_, plan_access(plan.cluster),
+        plan_, loop_, plan_access(plan_.cluster, options.own_agent),
         Fleet::Callbacks{[this](const control::JournalEntry& entry) { keep(entry); },
                          [this](AgentIndex agent, const std::string& reason) { on_lost(agent, reason); },
                          [this](const std::string& text) { note(text); }});
-    if (options.desk != nullptr) injector_.emplace(plan, options, *fleet_, [this] { return now(); });
-    if (is_watched()) board_.emplace(plan);
+    if (options.server != nullptr) injector_.emplace(plan_, options, *fleet_, [this] { return now(); });
+    if (is_watched()) board_.emplace(plan_);
   }
 
   Outcome run() {
@@ -57,11 +57,13 @@ class LiveRun {
 
  private:
   [[nodiscard]] TrueTime now() const {
-    return {zero_ ? transport::seconds(monotonic_now() - *zero_) * options_.speed : -kNever};
+    return {zero_ ? transport::seconds(monotonic_now() - *zero_) * options_.mode.speed : -kNever};
   }
   [[nodiscard]] bool aborted() const { return interrupted_ || !losses_.empty() || !failures_.empty(); }
-  [[nodiscard]] bool is_watched() const { return options_.desk != nullptr && options_.desk->is_watched(); }
-  [[nodiscard]] double patience() const { return kLeastPatience + plan_.agents() * 5e-3; }
+  [[nodiscard]] bool is_watched() const {
+    return options_.server != nullptr && options_.server->is_watched();
+  }
+  [[nodiscard]] double answer_timeout() const { return kLeastAnswerTimeout + plan_.agents() * 5e-3; }
 
   void note(const std::string& text) const {
     if (options_.note) options_.note(text);
@@ -82,10 +84,10 @@ class LiveRun {
 
   // Records and log lines come in batches, so they are in order only up to a moment ago.
   void release_records() {
-    const TrueTime settled = preview_.release(now() + -(setup_.batch() + 2 * kTick) * options_.speed);
+    const TrueTime settled = preview_.release(now() + -(setup_.batch() + 2 * kTick) * options_.mode.speed);
     if (board_ && monotonic_now() >= next_board_) {
       next_board_ = monotonic_now() + nanoseconds(kBoardInterval);
-      options_.desk->publish(board_->state(now(), settled, preview_.analysis(), preview_.so_far().tallies));
+      options_.server->publish(board_->state(now(), settled, preview_.analysis(), preview_.so_far().tallies));
     }
     if (options_.log == nullptr) return;
     options_.log->set_time(std::min(now(), TrueTime{plan_.duration}));
@@ -183,7 +185,7 @@ class LiveRun {
     const Nanoseconds deadline = monotonic_now() + nanoseconds(kProbeSeconds);
     for (int round = 1;; ++round) {
       fleet_->ask_for_probes();
-      if (!wait_until([this] { return fleet_->probes_awaited() == 0; }, patience()) && !aborted()) {
+      if (!wait_until([this] { return fleet_->probes_awaited() == 0; }, answer_timeout()) && !aborted()) {
         drop_all([](const Fleet::Member& member) { return !member.unheard; }, "it does not answer");
       }
       if (aborted()) return false;
@@ -224,7 +226,7 @@ class LiveRun {
         for (const AgentIndex sender : setup_.senders_to(agent))
           fleet_->send(sender, AgentSetup::moved(agent, *fleet_));
       } else if (member.stage == Stage::gone && next < lives.size() &&
-                 now() + kRestartLead * options_.speed >= lives[next].start) {
+                 now() + kRestartLead * options_.mode.speed >= lives[next].start) {
         fleet_->launch(agent, next);
       }
       pending = pending || member.incarnation + 1 < lives.size();
@@ -240,7 +242,7 @@ class LiveRun {
       return !tend_restarts() && (!steered || now() >= TrueTime{plan_.duration}) &&
              fleet_->count(Stage::ended) + fleet_->count(Stage::gone) == plan_.agents();
     };
-    if (!wait_until(all_ended, (TrueTime{plan_.duration} - now()) / options_.speed + patience()) &&
+    if (!wait_until(all_ended, (TrueTime{plan_.duration} - now()) / options_.mode.speed + answer_timeout()) &&
         !aborted()) {
       drop_all([](const Fleet::Member& member) { return member.stage < Stage::ended; },
                "it stopped answering");
@@ -254,7 +256,7 @@ class LiveRun {
     for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) fleet_->send(agent, message);
     if (!zero_) return;
     const auto all_gone = [this] { return fleet_->count(Stage::running) + fleet_->count(Stage::ended) == 0; };
-    if (wait_until(all_gone, aborted() ? patience() / 4 : patience(), false)) return;
+    if (wait_until(all_gone, aborted() ? answer_timeout() / 4 : answer_timeout(), false)) return;
     drop_all(
         [](const Fleet::Member& member) {
           return member.stage == Stage::running || member.stage == Stage::ended;
@@ -268,13 +270,13 @@ class LiveRun {
     fleet_->time_base().describe(clocks);
     // The times in an exact run's records are no readings of a clock.
     const std::vector<Correction> corrections =
-        plan_.exact ? std::vector<Correction>()
-                    : fleet_->time_base().corrections(zero_.value_or(0), options_.speed);
+        options_.mode.exact ? std::vector<Correction>()
+                            : fleet_->time_base().corrections(zero_.value_or(0), options_.mode.speed);
     const std::uint64_t refused = fleet_->lobby().refused();
     fleet_.reset();
 
     Outcome outcome =
-        analyse_journal(journal_.path(), plan_, options_.speed, corrections, end, options_.folder);
+        analyse_journal(journal_.path(), plan_, options_.mode, corrections, end, options_.folder);
     outcome.complete = complete && failures_.empty();
     outcome.interrupted = interrupted_ && !complete;
     outcome.failures = failures_;
@@ -288,7 +290,7 @@ class LiveRun {
     return outcome;
   }
 
-  const Plan& plan_;
+  Plan plan_;  // a copy, whose timeline gains the injected entries
   const Options& options_;
   Nanoseconds began_ = monotonic_now();
   AgentSetup setup_;
@@ -312,8 +314,8 @@ class LiveRun {
 
 }  // namespace
 
-Outcome run(Plan& plan, const Options& options) {
-  check_feasible(plan);
+Outcome run(const Plan& plan, const Options& options) {
+  check_feasible(plan, options);
   return LiveRun(plan, options).run();
 }
 

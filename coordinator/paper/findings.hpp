@@ -1,4 +1,4 @@
-// The paper's findings, judged from its sweep. docs/sweeps.md gives the rules.
+// The paper's findings, judged from its sweep. docs/paper.md gives the rules.
 #pragma once
 
 #include "coordinator/study/finding.hpp"

@@ -24,7 +24,7 @@ Json names_of(const Plan& plan, const std::vector<AgentIndex>& agents) {
 void add_plan(Json& json, const Plan& plan) {
   json["problem"] = entrain::name_of(plan.problem);
   json["algorithm"] = plan.algorithm->name;
-  json["law"] = plan.has_law() ? Json(plan.law.name) : Json();
+  json["law"] = plan.algorithm->uses_law ? Json(plan.law.name) : Json();
   json["leaders"] = names_of(plan, plan.network.leaders);
   json["seed"] = plan.seed;
   json["agents"] = plan.agents();
@@ -89,7 +89,7 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
                         {"replayed", total.replayed}, {"connections", outcome.refused_connections}};
   if (outcome.timing) {
     json["timing"]["speed"] = outcome.timing->speed;
-    json["timing"]["exact"] = plan.exact;
+    json["timing"]["exact"] = outcome.timing->exact;
     Json& clocks = json["timing"]["clocks"] = Json::array();
     for (const auto& [host, offset, rate, uncertainty] : outcome.timing->clocks) {
       clocks.push_back({{"host", host}, {"offset", offset}, {"rate", rate}, {"uncertainty", uncertainty}});

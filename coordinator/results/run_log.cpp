@@ -13,8 +13,8 @@ RunLog::RunLog(const std::filesystem::path& folder, const Plan& plan, LogLevel l
     : plan_(plan), level_(level), file_(Log::to_file(level, folder / "run.log")) {
   add(LogLevel::info,
       fmt::format("{} agents, {}, seed {}, for {:g} s", plan.agents(),
-                  plan.has_law() ? "law " + plan.law.name : "algorithm " + plan.algorithm->name, plan.seed,
-                  plan.duration));
+                  plan.algorithm->uses_law ? "law " + plan.law.name : "algorithm " + plan.algorithm->name,
+                  plan.seed, plan.duration));
 }
 
 void RunLog::add(AgentIndex agent, TrueTime time, LogLevel level, std::string_view text) {

@@ -41,8 +41,8 @@ void warn_of_noise(const Value& section, Plan& plan) {
 void choose_algorithm(const Value& section, Plan& plan) {
   const Value name = section.is_scalar() ? section : section.at("name");
   if (section && !name) section.fail("say which with name, such as {name: ftsp}");
-  plan.algorithm = &choose(algorithms(), name, algorithms().front());
-  if (plan.has_law() || plan.algorithm->problem == plan.problem) return;
+  plan.algorithm = algorithm_called(choose(algorithms(), name, algorithms().front()).name);
+  if (plan.algorithm->any_problem || plan.algorithm->problem == plan.problem) return;
   name.fail(fmt::format("{} is for problem: {}; set that, or choose another algorithm", name.text(),
                         name_of(plan.algorithm->problem)));
 }
@@ -61,7 +61,7 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
   const std::size_t warnings = plan.warnings.size();
   read_trigger(scenario.at("trigger"), roster, plan);
   read_protocol(scenario.at("protocol"), plan);
-  if (plan.has_law()) return;
+  if (plan.algorithm->uses_law) return;
 
   plan.warnings.resize(warnings);
   const Value protocol = scenario.at("protocol");
@@ -77,7 +77,7 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
 }
 
 void prepare_algorithm(const Value& scenario, Plan& plan) {
-  if (plan.has_law()) return prepare_law(scenario, plan);
+  if (plan.algorithm->uses_law) return prepare_law(scenario, plan);
   const Interval rates = plan.rates();
   plan.rate_spread = rates.high / rates.low - 1;
   plan.hears_listeners.assign(plan.agents(), true);

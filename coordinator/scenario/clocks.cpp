@@ -21,8 +21,8 @@ void read_clocks(const Value& section, const Roster& roster, Plan& plan) {
   if (const Value kind = section.at("virtual")) {
     plan.virtual_clock = static_cast<VirtualClock>(kind.choice({"steered", "paper"}));
     const bool offsets = std::ranges::any_of(plan.offset.values, [](double offset) { return offset != 0; });
-    if (plan.has_law() && plan.problem == Problem::clock && plan.virtual_clock == VirtualClock::paper &&
-        offsets) {
+    if (plan.algorithm->uses_law && plan.problem == Problem::clock &&
+        plan.virtual_clock == VirtualClock::paper && offsets) {
       plan.warn("offsets_uncorrected",
                 kind.where() + ": the paper's virtual clock does not correct offsets; steered does");
     }

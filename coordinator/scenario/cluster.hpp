@@ -15,8 +15,6 @@ struct Cluster {
   std::string listen;                // HOST:PORT of the coordinator's socket, or empty
   std::string address;               // by which agents reach the coordinator, or empty
   std::string agent;                 // the agent program, or empty
-  // Otherwise the front end may name one, with its first arguments. Hosts get only the program.
-  std::vector<std::string> own_agent;
   std::string token_file;
   double timeout = 60;  // real seconds
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "coordinator/input/error.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 
@@ -20,7 +19,7 @@ Value with_injected(const Value& scenario, const Value& entry, TrueTime time) {
 
 // Agents are set up for the rates and delays that the timeline has in store, but nobody knew of these.
 void forget_injected(const Value& scenario, Plan& plan) {
-  const bool looks_ahead = !plan.has_law() || plan.law.fast_start.seconds > 0;
+  const bool looks_ahead = !plan.algorithm->uses_law || plan.law.fast_start.seconds > 0;
   if (!looks_ahead || std::ranges::none_of(plan.timeline, &TimelineEntry::injected)) return;
   std::vector<Value> entries = scenario.at("timeline").items();
   std::erase_if(entries, [](const Value& entry) {
@@ -30,13 +29,6 @@ void forget_injected(const Value& scenario, Plan& plan) {
   const Plan foreseen = load_plan(scenario.with("timeline", scenario.at("timeline").with_items(entries)));
   plan.rate_spread = foreseen.rate_spread;
   plan.law.fast_start = foreseen.law.fast_start;
-}
-
-void check_same_network(const Plan& plan, const Plan& later) {
-  const topology::Network& network = plan.network;
-  if (network.names != later.network.names || network.sender != later.network.sender ||
-      network.weight != later.network.weight)
-    throw InputError("the network's file has changed since the run began");
 }
 
 void adopt_timeline(Plan& plan, Plan later) {

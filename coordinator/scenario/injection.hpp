@@ -12,8 +12,6 @@ namespace entrain::scenario {
 // `entry` has no `at`. Throws InputError.
 input::Value with_injected(const input::Value& scenario, const input::Value& entry, TrueTime time);
 
-// A file may have been edited since the run began. Throws InputError.
-void check_same_network(const Plan& plan, const Plan& later);
 // Gives a running `plan` the timeline of `later`, and all that follows from it.
 void adopt_timeline(Plan& plan, Plan later);
 

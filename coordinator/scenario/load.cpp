@@ -42,7 +42,7 @@ void read_network(const Value& scenario, Plan& plan) {
   if (plan.network.leaders.size() == plan.agents())
     leaders.fail("these are all the agents; leave some to follow");
   // Any other algorithm's leader may have to hear its followers.
-  if (find_leaders && plan.has_law()) topology::deafen_leaders(plan.network);
+  if (find_leaders && plan.algorithm->deaf_leaders) topology::deafen_leaders(plan.network);
   for (const std::string& doubt : plan.network.warnings) plan.warn("topology", doubt);
   if (!plan.network.reading.empty()) plan.readings.push_back(plan.network.reading);
   if (mobility) mobility->complete(plan);
@@ -77,7 +77,7 @@ void warn_of_clipped_jitter(const Value& links, Plan& plan) {
 }
 
 void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
-  if (!plan.has_law() || plan.leaders_agree()) return;
+  if (!plan.algorithm->deaf_leaders || plan.leaders_agree()) return;
   plan.warn("leaders_differ",
             fmt::format("{}: the leaders' {} differ, so the others will stay between them, and not agree",
                         leaders.where(), plan.problem == Problem::clock ? "rates or offsets" : "values"));

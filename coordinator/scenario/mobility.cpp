@@ -92,7 +92,8 @@ std::vector<Track> Mobility::random_tracks(const topology::Graph& graph) const {
 // The file's nodes are the agents, unless the topology has its own. Those that it leaves out stand still.
 std::vector<Track> Mobility::tracks_from_file(topology::Graph& graph) {
   const std::filesystem::path path = section_.at("file").path();
-  MovementFile file = parse_movement(input::read_text(path, kLargestFile), path.string());
+  MovementFile file = *section_.at("file").read_once(
+      "", [&] { return parse_movement(input::read_text(path, kLargestFile), path.string()); });
   reading_ = file.reading;
   const bool names_agents = graph.names.empty();
   if (names_agents && file.movers.size() == 1)

@@ -63,6 +63,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
                               .law = law.name,
                               .parameters = parameters_of(parameters, agent),
                               .protocol = law.protocol},
+                    .algorithm = algorithm,
                     .role = {.leader = network.is_leader(agent)},
                     .machine = {.every = law.every[agent], .formula = law.formula},
                     .oscillator = {.rate = rate[agent],
@@ -80,7 +81,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
                     .movement = movement};
   if (!hearers.empty()) config.hearers = hearers[agent];
   if (air) config.air_key = Random(seed, "air").of(network.names[agent]).of(incarnation).key();
-  if (movement && has_law()) {
+  if (movement && algorithm->needs_meetings) {
     config.machine.peak_degree = degree(agent);
     add_contacts(*this, agent, life, config.faults);
   }
@@ -97,8 +98,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
     double& instant = config.agent.protocol.instant;
     instant = std::max(instant, 2 * (nominal.longest_delay() + resolution[agent]) + kInstant);
   }
-  if (!has_law()) {
-    config.algorithm = algorithm->name;
+  if (!algorithm->uses_law) {
     config.role.hears_listeners = hears_listeners[agent];
     for (std::size_t component = 0; component < algorithm->components.size(); ++component)
       config.role.initial.push_back(initial_of(component)[agent]);
@@ -115,7 +115,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
 
 std::optional<double> Model::accuracy() const {
   const auto found = parameters.find(kAccuracy);
-  if (has_law() || problem != Problem::clock || found == parameters.end()) return std::nullopt;
+  if (algorithm->uses_law || problem != Problem::clock || found == parameters.end()) return std::nullopt;
   return std::ranges::max(found->second.values);
 }
 
@@ -210,7 +210,7 @@ std::optional<double> Model::limit() const {
         std::ranges::all_of(network.leaders, [&](AgentIndex leader) { return y(leader) == first; });
     return alike ? std::optional(first) : std::nullopt;
   }
-  if (!has_law()) {
+  if (!algorithm->keeps_sum) {
     if (problem == Problem::clock) return std::nullopt;
     double sum = 0;
     for (AgentIndex agent = 0; agent < agents(); ++agent) sum += y(agent);

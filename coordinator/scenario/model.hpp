@@ -76,7 +76,7 @@ struct Model {
   PerAgent<double> resolution;
   PerAgent<std::shared_ptr<const RateSeries>> trace;
 
-  const AlgorithmDefinition* algorithm = &algorithms().front();
+  std::shared_ptr<const KnownAlgorithm> algorithm = algorithm_called(kDefaultAlgorithm);
   AgentParameters parameters;  // of the law, or else of the algorithm
   LawSettings law;
   // Only for an algorithm without a law; see AlgorithmSetup.
@@ -133,7 +133,6 @@ struct Model {
   [[nodiscard]] std::vector<Contact> contacts_on(AgentIndex listener, LinkIndex link) const;
   [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const;
 
-  [[nodiscard]] bool has_law() const { return follows_law(*algorithm); }
   [[nodiscard]] bool is_vector() const { return !algorithm->components.empty(); }
   [[nodiscard]] const PerAgent<double>& initial_of(std::size_t component) const {
     return component == 0 ? initial : more_initial[component - 1];

@@ -25,7 +25,6 @@ struct Output {
 struct Plan : Model {
   Output output;
   Cluster cluster;
-  bool exact = false;  // whether real processes must give the very events of the simulation
   std::vector<Warning> warnings;
   std::vector<std::string> readings;  // what was made of each data file, one line for each
 

@@ -180,7 +180,7 @@ std::string protocol(const Plan& plan) {
 }
 
 std::string algorithm(const Plan& plan, const Value& scenario) {
-  if (plan.has_law()) return trigger(plan, scenario.at("trigger")) + protocol(plan);
+  if (plan.algorithm->uses_law) return trigger(plan, scenario.at("trigger")) + protocol(plan);
   const Value section = scenario.at("algorithm");
   std::string text = fmt::format("algorithm:\n  name: {}\n", quote_yaml(plan.algorithm->name));
   for (const auto& [name, values] : plan.parameters)

@@ -89,15 +89,16 @@ input::TraceSource trace_source(const Value& spec, Kind kind) {
 
 RateSeries file_points(const Value& spec, Kind kind, TraceReadings& readings) {
   const input::TraceSource source = trace_source(spec, kind);
-  input::Trace trace;
-  try {
-    trace = input::read_trace(source);
-  } catch (const std::runtime_error& error) {
-    spec.fail(error.what());
-  }
-  readings.add(source.file, trace);
+  const auto trace = (spec.is_scalar() ? spec : spec.at("file")).read_once(input::to_yaml(spec), [&] {
+    try {
+      return input::read_trace(source);
+    } catch (const std::runtime_error& error) {
+      spec.fail(error.what());
+    }
+  });
+  readings.add(source.file, *trace);
   RateSeries series;
-  for (const input::TracePoint& point : trace.points) series.push_back({{point.time}, point.value});
+  for (const input::TracePoint& point : trace->points) series.push_back({{point.time}, point.value});
   return series;
 }
 

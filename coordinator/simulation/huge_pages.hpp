@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <new>
 
-#include "coordinator/analysis/prefetch.hpp"
+#include "coordinator/simulation/prefetch.hpp"
 
 namespace entrain::simulation {
 

@@ -1,4 +1,4 @@
-// The events of all agents in one sequence. Those within an instant of the earliest happen together.
+// The events of all agents in one sequence. The whole network is one group, in the sense of instant.hpp.
 #include <fmt/format.h>
 
 #include <chrono>
@@ -39,6 +39,7 @@ class OrderedLoop {
       for (std::uint64_t instants = 1; !stop.interrupted && !stop.failure; ++instants) {
         const TrueTime restart = restarts_.empty() ? TrueTime{kNever} : restarts_.back().first;
         const TrueTime next = std::min({timers_.next_time(), packets_.next_time(), restart});
+        ENTRAIN_ASSERT(next >= stop.time);
         stop.time = std::min(next, end);
         if (next > end) break;
         run_instant(next);
@@ -56,51 +57,39 @@ class OrderedLoop {
     return stop;
   }
 
- private:
-  // All timers of the instant fire; their messages are all delivered; every receiver decides; and so on in
-  // rounds.
-  [[gnu::flatten]] void run_instant(TrueTime now) {
-    const TrueTime horizon = world_.end_of_instant(now);
-    for (; !restarts_.empty() && restarts_.back().first <= horizon; restarts_.pop_back()) {
+  // The rest of this section is what a Stepper needs.
+  void take_timers(TrueTime last, std::vector<AgentIndex>& due) {
+    for (; !restarts_.empty() && restarts_.back().first <= last; restarts_.pop_back()) {
       const AgentIndex agent = restarts_.back().second;
       world_.restart(agent, analysis_);
-      timers_.set(agent, world_.node(agent).wake_time());
+      timers_.set(agent, node(agent).wake_time());
     }
-    while (timers_.next_time() <= horizon) {
-      due_.push_back(timers_.pop());
+    while (timers_.next_time() <= last) {
+      due.push_back(timers_.pop());
       lookahead_.after_timer();
     }
-    do {
-      act_on_due(now);
-      while (packets_.next_time() <= horizon) {
-        lookahead_.before_packet();
-        const Packet packet = packets_.pop();
-        Node& node = world_.node(packet.listener);
-        node.hear(packet.slot, packets_.frame(packet.frame), now, analysis_);
-        packets_.release(packet.frame);
-        if (const TrueTime wake = node.wake_time(); wake <= now + kInstant) {
-          due_.push_back(packet.listener);
-        } else {
-          timers_.set(packet.listener, wake);
-        }
-      }
-    } while (!due_.empty());
-    if (!unsent_.empty()) send_by_sender(now);
   }
 
-  void act_on_due(TrueTime now) {
-    if (due_.size() > 1) std::ranges::sort(due_);
-    for (const AgentIndex agent : due_) {
-      if (const std::optional<Outgoing> sent = world_.node(agent).act(now, analysis_))
-        plan_.air ? send_on_air(*sent, now) : send_on_links(sent->frame, now);
-      set_timer(agent, now);
+  // A released frame stays in place until the next is sent, and all of these packets are heard before that.
+  void take_packets(TrueTime last, std::vector<Arrival>& arrivals) {
+    while (packets_.next_time() <= last) {
+      lookahead_.before_packet();
+      const Packet packet = packets_.pop();
+      arrivals.push_back(
+          {packets_.sent(packet.frame), packet.listener, packet.slot, &packets_.frame(packet.frame)});
+      packets_.release(packet.frame);
     }
-    due_.clear();
   }
 
-  void set_timer(AgentIndex agent, TrueTime now) {
-    timers_.set(agent, after(now, world_.node(agent).wake_time()));
+  Node& node(AgentIndex agent) { return world_.node(agent); }
+  Analysis& recorder() { return analysis_; }
+  void send(const Outgoing& sent, TrueTime now) {
+    plan_.air ? send_on_air(sent, now) : send_on_links(sent.frame, now);
   }
+  void set_timer(AgentIndex agent, TrueTime wake) { timers_.set(agent, wake); }
+
+ private:
+  [[gnu::flatten]] void run_instant(TrueTime now) { stepper_.step(*this, now); }
 
   void send_on_air(const Outgoing& sent, TrueTime now) {
     const Message& message = sent.frame.message;
@@ -110,26 +99,13 @@ class OrderedLoop {
       if (!path.linked) return hearer.sense({sent, path.power}, now);
       const OutLink& link = links[path.index];
       hearer.sense({sent, path.power, link.slot, world_.fate_on(link, message, now)}, now);
-      set_timer(path.id, now);
+      set_timer(path.id, after(now, hearer.wake_time()));
     });
   }
 
-  // A process cannot know in which round of an instant a packet was sent, so its exact twin goes by the
-  // senders alone.
   void send_on_links(const Frame& frame, TrueTime now) {
-    const std::uint32_t stored = packets_.store(frame);
-    plan_.exact ? unsent_.push_back(stored) : send(stored, now);
-  }
-
-  void send_by_sender(TrueTime now) {
-    std::ranges::stable_sort(unsent_, {},
-                             [this](std::uint32_t stored) { return packets_.frame(stored).message.sender; });
-    for (const std::uint32_t stored : unsent_) send(stored, now);
-    unsent_.clear();
-  }
-
-  void send(std::uint32_t stored, TrueTime now) {
-    const Message& message = packets_.frame(stored).message;
+    const std::uint32_t stored = packets_.store(frame, now);
+    const Message& message = frame.message;
     lookahead_.before_sending(message.sender);
     for (const OutLink& link : world_.links_from(message.sender)) {
       if (!plan_.in_range(message.sender, link.listener, now)) continue;
@@ -171,8 +147,7 @@ class OrderedLoop {
   std::vector<std::pair<TrueTime, AgentIndex>> restarts_;  // the next one last
   TimerQueue timers_;
   PacketQueue packets_;
-  std::vector<AgentIndex> due_;
-  std::vector<std::uint32_t> unsent_;  // frames of this instant
+  Stepper stepper_;
   Lookahead lookahead_;
   std::pair<TrueTime, std::uint64_t> storm_watch_;
 };

@@ -4,7 +4,7 @@
 // in it. Each agent can then go through a window by itself, and a part takes its agents in the order in which
 // they lie in memory. Packets are handed over between windows, and the analysis follows behind.
 //
-// An instant here is one agent's own, as in a real process. Whatever has an order is sorted by times and
+// Each agent is a group of its own, in the sense of instant.hpp. Whatever has an order is sorted by times and
 // agents, never by parts, so the results depend neither on the cuts nor on the threads.
 #include <chrono>
 
@@ -25,12 +25,12 @@ constexpr std::chrono::milliseconds kTimeBetweenReports{20};
 
 class PartedLoop {
  public:
-  PartedLoop(World& world, Analysis& analysis, parallel::Crew& crew)
+  PartedLoop(World& world, Analysis& analysis, parallel::ThreadPool& pool)
       : world_(world),
         plan_(world.plan()),
         analysis_(analysis),
-        crew_(crew),
-        post_(plan_.agents(), crew.threads() == 1 ? 1 : kPartsForEachThread * crew.threads()) {}
+        pool_(pool),
+        exchange_(plan_.agents(), pool.threads() == 1 ? 1 : kPartsForEachThread * pool.threads()) {}
 
   Stop run(const SimulationProgress& progress) {
     // An instant may reach a little past its window.
@@ -39,8 +39,9 @@ class PartedLoop {
     Stop stop;
     auto told_at = std::chrono::steady_clock::now();
     try {
-      parts_.reserve(post_.parts());
-      while (parts_.size() < post_.parts()) parts_.emplace_back(world_, post_, parts_.size(), analysis_);
+      parts_.reserve(exchange_.parts());
+      while (parts_.size() < exchange_.parts())
+        parts_.emplace_back(world_, exchange_, parts_.size(), analysis_);
       while (!stop.interrupted && !stop.failure) {
         const TrueTime next = std::ranges::min_element(parts_, {}, &Part::next_time)->next_time();
         stop.time = std::min(next + window, end);
@@ -56,7 +57,7 @@ class PartedLoop {
       stop.failure = describe(error, plan_, stop.time);
     }
     hand_over_records(1);
-    crew_.finish();
+    pool_.finish();
     return stop;
   }
 
@@ -65,22 +66,22 @@ class PartedLoop {
     std::size_t events = 0;  // in the window before
     for (const Part& part : parts_) events += part.events();
     if (events >= kFewestEventsToShare) {
-      crew_.for_each(parts_.size(), [&](std::size_t index) { parts_[index].run_window(last); });
+      pool_.for_each(parts_.size(), [&](std::size_t index) { parts_[index].run_window(last); });
     } else {
       for (Part& part : parts_) part.run_window(last);
     }
-    post_.end_window();
+    exchange_.end_window();
     hand_over_records(kFewestRecordsToHandOver);
   }
 
   void hand_over_records(std::size_t fewest) {
     std::size_t records = 0;
-    for (Part& part : parts_) records += part.log().size();
+    for (Part& part : parts_) records += part.recorder().size();
     if (records < fewest) return;
     std::vector<RecordLog> logs;
     logs.reserve(parts_.size());
-    for (Part& part : parts_) logs.push_back(part.log().take());
-    crew_.queue([logs = std::move(logs), &analysis = analysis_] { RecordLog::replay(logs, analysis); },
+    for (Part& part : parts_) logs.push_back(part.recorder().take());
+    pool_.queue([logs = std::move(logs), &analysis = analysis_] { RecordLog::replay(logs, analysis); },
                 records, kMostRecordsWaiting);
   }
 
@@ -93,8 +94,8 @@ class PartedLoop {
   World& world_;
   const Plan& plan_;
   Analysis& analysis_;
-  parallel::Crew& crew_;
-  PostOffice post_;
+  parallel::ThreadPool& pool_;
+  Exchange exchange_;
   std::vector<Part> parts_;
 };
 
@@ -103,12 +104,12 @@ class PartedLoop {
 // Without a min_interval, one window could hold broadcasts without end.
 bool suits_parts(const Plan& plan) {
   return plan.agents() >= kFewestAgents && !plan.air && !plan.movement &&
-         plan.shortest_delay() >= kLeastDelay && (!plan.has_law() || plan.law.protocol.min_interval > 0);
+         plan.shortest_delay() >= kLeastDelay && plan.law.protocol.min_interval > 0;
 }
 
 Stop run_in_parts(World& world, Analysis& analysis, const SimulationProgress& progress,
-                  parallel::Crew& crew) {
-  return PartedLoop(world, analysis, crew).run(progress);
+                  parallel::ThreadPool& pool) {
+  return PartedLoop(world, analysis, pool).run(progress);
 }
 
 }  // namespace entrain::simulation

@@ -29,7 +29,7 @@ class Lookahead {
     nodes_.prefetch_whole(next);
     nodes_.prefetch_neighbours(next);
     world_.prefetch_links_from(next);
-    analysis_.prefetch_agent(next);
+    prefetch(&analysis_.last_state(next), 1);
     if (const auto later = timers_.peek(1)) world_.prefetch_first_link_from(*later);
   }
 
@@ -75,7 +75,7 @@ class Lookahead {
   void ask_for_head(AgentIndex agent) {
     nodes_.prefetch_head(agent);
     timers_.prefetch_timer(agent);
-    analysis_.prefetch_agent(agent);
+    prefetch(&analysis_.last_state(agent), 1);
   }
 
   const World& world_;

@@ -1,8 +1,6 @@
 // The two ways of moving a world through time. Which is used depends on the plan alone.
 #pragma once
 
-#include <cmath>
-
 #include "coordinator/simulation/simulation.hpp"
 #include "coordinator/simulation/world.hpp"
 
@@ -14,11 +12,6 @@ struct Stop {
   std::optional<std::string> failure;
 };
 
-// An agent that has just acted is woken no sooner than this.
-inline TrueTime after(TrueTime now, TrueTime wake) {
-  return wake > now ? wake : TrueTime{std::nextafter(now.seconds, kNever)};
-}
-
 std::string describe(const AgentError& error, const Plan& plan, TrueTime time);
 
 // One instant after another, on one thread.
@@ -26,6 +19,7 @@ Stop run_in_order(World& world, Analysis& analysis, const SimulationProgress& pr
 
 bool suits_parts(const Plan& plan);
 // Each agent by itself, for a short time at once, on any number of threads.
-Stop run_in_parts(World& world, Analysis& analysis, const SimulationProgress& progress, parallel::Crew& crew);
+Stop run_in_parts(World& world, Analysis& analysis, const SimulationProgress& progress,
+                  parallel::ThreadPool& pool);
 
 }  // namespace entrain::simulation

@@ -74,7 +74,9 @@ class NodeStore {
   static constexpr std::size_t kNeighboursBytes =
       4 * sizeof(Neighbour);  // the processor finds the rest itself
 
-  static std::size_t neighbours_in(const Plan& plan) { return plan.has_law() ? plan.network.links() : 0; }
+  static std::size_t neighbours_in(const Plan& plan) {
+    return plan.algorithm->uses_law ? plan.network.links() : 0;
+  }
   static std::size_t clock_links_in(const Plan& plan) {
     return plan.problem == Problem::clock ? neighbours_in(plan) : 0;
   }

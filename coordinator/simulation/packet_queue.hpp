@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "agent/consensus/firmware.hpp"
+#include "agent/consensus/invariant.hpp"
 #include "agent/emulation/true_time.hpp"
 
 namespace entrain::simulation {
@@ -26,14 +27,14 @@ class PacketQueue {
   PacketQueue& operator=(const PacketQueue&) = delete;
 
   // Keeps the frame until it is released and all its packets are popped.
-  std::uint32_t store(const Frame& frame) {
+  std::uint32_t store(const Frame& frame, TrueTime sent) {
     if (free_.empty()) {
       free_.push_back(static_cast<std::uint32_t>(frames_.size()));
       frames_.emplace_back();
     }
     const std::uint32_t index = free_.back();
     free_.pop_back();
-    frames_[index] = {frame, 1};
+    frames_[index] = {frame, sent, 1};
     if (!frame.payload.empty()) {
       payloads_.resize(frames_.size());
       frames_[index].frame.payload = payloads_[index] = frame.payload;
@@ -41,7 +42,9 @@ class PacketQueue {
     return index;
   }
   [[nodiscard]] const Frame& frame(std::uint32_t index) const { return frames_[index].frame; }
+  [[nodiscard]] TrueTime sent(std::uint32_t index) const { return frames_[index].sent; }
   void release(std::uint32_t index) {
+    ENTRAIN_ASSERT(frames_[index].users > 0);
     if (--frames_[index].users == 0) free_.push_back(index);
   }
 
@@ -76,6 +79,7 @@ class PacketQueue {
  private:
   struct Stored {
     Frame frame;
+    TrueTime sent;
     std::uint32_t users = 0;
   };
 

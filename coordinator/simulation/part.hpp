@@ -4,8 +4,8 @@
 #include <boost/sort/pdqsort/pdqsort.hpp>
 #include <queue>
 
+#include "coordinator/simulation/exchange.hpp"
 #include "coordinator/simulation/loops.hpp"
-#include "coordinator/simulation/post_office.hpp"
 #include "coordinator/simulation/record_log.hpp"
 #include "coordinator/simulation/timer_queue.hpp"
 
@@ -20,15 +20,16 @@ class alignas(kCacheLine) Part {
  public:
   // Starts the agents. Their first records go straight to the analysis, since a log would have to hold them
   // all.
-  Part(World& world, PostOffice& post, std::size_t index, Analysis& analysis)
+  Part(World& world, Exchange& exchange, std::size_t index, Analysis& analysis)
       : world_(world),
-        post_(post),
+        exchange_(exchange),
         index_(index),
-        first_(post.first_of(index)),
-        timers_(post.first_of(index + 1) - first_) {
-    for (AgentIndex agent = first_; agent < post.first_of(index + 1); ++agent) {
+        first_(exchange.first_of(index)),
+        timers_(exchange.first_of(index + 1) - first_) {
+    for (AgentIndex agent = first_; agent < exchange.first_of(index + 1); ++agent) {
       world.node(agent).catch_up({0}, analysis);
-      timers_.set(agent - first_, std::max(wake_time(agent), TrueTime{0}));
+      timers_.set(agent - first_,
+                  std::max(std::min(node(agent).wake_time(), world.next_restart(agent)), TrueTime{0}));
     }
   }
 
@@ -48,7 +49,7 @@ class alignas(kCacheLine) Part {
       for (; prefetched < next + kEventsAhead; ++prefetched) prefetch_event(prefetched);
       run_agent(std::span(events_).subspan(first, next - first), last);
     }
-    clear_mail();
+    clear_batches();
     next_time_ =
         std::min({next_time_, timers_.next_time(), later_.empty() ? TrueTime{kNever} : later_.top().arrival});
   }
@@ -58,55 +59,86 @@ class alignas(kCacheLine) Part {
     list_packets({kNever});
     boost::sort::pdqsort_branchless(events_.begin(), events_.end());
     NoRecorder nowhere;
-    for (const Event& event : events_) hear(*event.letter, event.time, nowhere);
+    for (const Event& event : events_) {
+      const Arrival packet = event.packet->arrive();
+      node(event.agent).hear(packet.slot, *packet.frame, event.time, nowhere);
+    }
   }
 
   // Of this part's timers, and of the packets that it holds or has just sent.
   [[nodiscard]] TrueTime next_time() const { return next_time_; }
   [[nodiscard]] std::size_t events() const { return events_.size(); }
   [[nodiscard]] const Failure& failure() const { return failure_; }
-  [[nodiscard]] RecordLog& log() { return log_; }
+  [[nodiscard]] RecordLog& recorder() { return log_; }
+
+  // The rest of this section is what a Stepper needs. The group is the one agent that run_agent() is at.
+  void take_timers(TrueTime last, std::vector<AgentIndex>& due) {
+    if (wake_ > last) return;
+    while (world_.next_restart(agent_) <= last) world_.restart(agent_, log_);
+    due.push_back(agent_);
+  }
+
+  void take_packets(TrueTime last, std::vector<Arrival>& arrivals) {
+    for (; !unheard_.empty() && unheard_.front().time <= last; unheard_ = unheard_.subspan(1))
+      arrivals.push_back(unheard_.front().packet->arrive());
+  }
+
+  Node& node(AgentIndex agent) { return world_.node(agent); }
+  void set_timer(AgentIndex agent, TrueTime wake) { wake_ = std::min(wake, world_.next_restart(agent)); }
+
+  void send(const Outgoing& sent, TrueTime now) {
+    for (const OutLink& link : world_.links_from(agent_)) {
+      const Fate fate = world_.fate_on(link, sent.frame.message, now);
+      Batch& batch = exchange_.outgoing(index_, link.listener);
+      if (fate.copies != 1) batch.lost_or_doubled.emplace_back(link.listener, fate);
+      for (int copy = 0; copy < fate.copies; ++copy) {
+        const TrueTime arrival = now + fate.delay[copy];
+        batch.packets.push_back(
+            {{now, link.listener, link.slot, sent.frame, std::string(sent.frame.payload)}, arrival});
+        ENTRAIN_ASSERT(arrival > end_of_instant(now));
+        next_time_ = std::min(next_time_, arrival);
+      }
+    }
+  }
 
  private:
   static constexpr std::size_t kEventsAhead = 8;  // whose memory is asked for
 
-  // An agent's timer comes before its packets.
+  // Events are sorted by agent, and an agent's timer comes before its packets.
   struct Event {
     AgentIndex agent;
-    const Letter* letter;  // null for a timer
+    TimedPacket* packet;  // null for a timer
     TrueTime time;
 
     bool operator<(const Event& other) const {
       if (agent != other.agent) return agent < other.agent;
-      return other.letter != nullptr && (letter == nullptr || *other.letter < *letter);
+      return other.packet != nullptr && (packet == nullptr || time < other.time);
     }
   };
 
-  [[nodiscard]] TrueTime wake_time(AgentIndex agent) const {
-    return std::min(world_.node(agent).wake_time(), world_.next_restart(agent));
-  }
-
+  // Lists as events the packets that arrive by `until`, and keeps the others for later.
   void list_packets(TrueTime until) {
     events_.clear();
-    ripe_.clear();
-    for (; !later_.empty() && later_.top().arrival <= until; later_.pop()) ripe_.push_back(later_.top());
-    const auto list = [&](const Letter& letter) {
-      letter.arrival <= until ? events_.push_back({letter.to.listener, &letter, letter.arrival})
-                              : later_.push(letter);
+    from_earlier_.clear();
+    for (; !later_.empty() && later_.top().arrival <= until; later_.pop())
+      from_earlier_.push_back(later_.top());
+    const auto list = [&](TimedPacket& packet) {
+      packet.arrival <= until ? events_.push_back({packet.listener, &packet, packet.arrival})
+                              : later_.push(packet);
     };
-    std::ranges::for_each(ripe_, list);
-    for (std::size_t from = 0; from < post_.parts(); ++from) {
-      const Mail& mail = post_.incoming(from, index_);
-      std::ranges::for_each(mail.letters, list);
-      for (const auto& [listener, fate] : mail.mishaps) world_.node(listener).count(fate);
+    std::ranges::for_each(from_earlier_, list);
+    for (std::size_t from = 0; from < exchange_.parts(); ++from) {
+      Batch& batch = exchange_.incoming(from, index_);
+      std::ranges::for_each(batch.packets, list);
+      for (const auto& [listener, fate] : batch.lost_or_doubled) node(listener).count(fate);
     }
   }
 
-  void clear_mail() {
-    for (std::size_t from = 0; from < post_.parts(); ++from) {
-      Mail& mail = post_.incoming(from, index_);
-      mail.letters.clear();
-      mail.mishaps.clear();
+  void clear_batches() {
+    for (std::size_t from = 0; from < exchange_.parts(); ++from) {
+      Batch& batch = exchange_.incoming(from, index_);
+      batch.packets.clear();
+      batch.lost_or_doubled.clear();
     }
   }
 
@@ -114,89 +146,49 @@ class alignas(kCacheLine) Part {
     const NodeStore& nodes = world_.nodes();
     if (index < events_.size()) {
       const Event& event = events_[index];
-      event.letter != nullptr ? nodes.prefetch_head(event.agent) : nodes.prefetch_whole(event.agent);
-      if (event.letter == nullptr) world_.prefetch_first_link_from(event.agent);
+      event.packet != nullptr ? nodes.prefetch_head(event.agent) : nodes.prefetch_whole(event.agent);
+      if (event.packet == nullptr) world_.prefetch_first_link_from(event.agent);
       timers_.prefetch_timer(event.agent - first_);
     }
     if (index < kEventsAhead / 2 || index - kEventsAhead / 2 >= events_.size()) return;
-    const auto [agent, letter, time] = events_[index - kEventsAhead / 2];
+    const auto [agent, packet, time] = events_[index - kEventsAhead / 2];
     nodes.prefetch_law(agent);
-    if (letter != nullptr) return nodes.prefetch_neighbour(agent, letter->to.slot);
+    if (packet != nullptr) return nodes.prefetch_neighbour(agent, packet->slot);
     nodes.prefetch_neighbours(agent);
     world_.prefetch_links_from(agent);
   }
 
-  // `events` are all those of one agent. One that fails stops, and the others finish the window.
+  // `events` are all those of one agent. An agent that fails stops, and the others finish the window.
   void run_agent(std::span<Event> events, TrueTime last) {
-    const AgentIndex agent = events.front().agent;
-    TrueTime wake = timers_.time_of(agent - first_);
-    if (events.front().letter == nullptr) {
-      wake = events.front().time;
-      events = events.subspan(1);
-    }
+    agent_ = events.front().agent;
+    const bool has_timer = events.front().packet == nullptr;
+    wake_ = has_timer ? events.front().time : timers_.time_of(agent_ - first_);
+    unheard_ = events.subspan(has_timer ? 1 : 0);
     TrueTime now;
     try {
-      while ((now = events.empty() ? wake : std::min(wake, events.front().time)) <= last) {
-        run_instant(agent, now, wake, events);
-        wake = after(now, wake_time(agent));
+      while ((now = unheard_.empty() ? wake_ : std::min(wake_, unheard_.front().time)) <= last) {
+        log_.set_time(now);
+        stepper_.step(*this, now);
       }
     } catch (const AgentError& error) {
       if (now < failure_.time) failure_ = {now, error};
     }
-    for (const Event& event : events) later_.push(*event.letter);
-    timers_.set(agent - first_, wake);
-  }
-
-  // The timer, then the packets, and then what those make due. It takes them off `packets`.
-  void run_instant(AgentIndex agent, TrueTime now, TrueTime wake, std::span<Event>& packets) {
-    const TrueTime horizon = world_.end_of_instant(now);
-    log_.set_time(now);
-    if (wake <= horizon) {
-      while (world_.next_restart(agent) <= horizon) world_.restart(agent, log_);
-      act(agent, now, false);
-    }
-    const std::span<Event> arrived(packets.begin(),
-                                   std::ranges::upper_bound(packets, horizon, {}, &Event::time));
-    packets = packets.subspan(arrived.size());
-    if (arrived.size() > 1)
-      std::ranges::stable_sort(arrived, {},
-                               [](const Event& event) { return event.letter->order_of_sending(); });
-    bool due = false;
-    for (const Event& event : arrived) {
-      hear(*event.letter, now, log_);
-      due = due || world_.node(agent).wake_time() <= now + kInstant;
-    }
-    if (due) act(agent, now, !world_.plan().exact);  // no process could tell an answer
-  }
-
-  void hear(const Letter& letter, TrueTime now, Recorder& recorder) {
-    world_.node(letter.to.listener).hear(letter.to.slot, {letter.message, letter.payload}, now, recorder);
-  }
-
-  void act(AgentIndex agent, TrueTime now, bool is_answer) {
-    const std::optional<Outgoing> sent = world_.node(agent).act(now, log_);
-    if (!sent) return;
-    const auto& [message, payload] = sent->frame;
-    for (const OutLink& link : world_.links_from(agent)) {
-      const Fate fate = world_.fate_on(link, message, now);
-      Mail& mail = post_.outgoing(index_, link.listener);
-      if (fate.copies != 1) mail.mishaps.emplace_back(link.listener, fate);
-      for (int copy = 0; copy < fate.copies; ++copy) {
-        mail.letters.push_back(
-            {now + fate.delay[copy], fate.delay[copy], is_answer, link, message, std::string(payload)});
-        next_time_ = std::min(next_time_, mail.letters.back().arrival);
-      }
-    }
+    for (const Event& event : unheard_) later_.push(*event.packet);
+    timers_.set(agent_ - first_, wake_);
   }
 
   World& world_;
-  PostOffice& post_;
+  Exchange& exchange_;
   std::size_t index_;
   AgentIndex first_;
   TimerQueue timers_;
-  std::priority_queue<Letter> later_;  // that arrive after this window
-  std::vector<Letter> ripe_;           // of those, whose window has come
-  std::vector<Event> events_;          // of this window
+  std::priority_queue<TimedPacket> later_;  // the packets that arrive after this window
+  std::vector<TimedPacket> from_earlier_;  // those that were sent in an earlier window and arrive in this one
+  std::vector<Event> events_;              // of this window
+  Stepper stepper_;
+  AgentIndex agent_ = 0;      // that run_agent() is at
+  TrueTime wake_;             // that agent's timer
+  std::span<Event> unheard_;  // that agent's packets that have yet to arrive
   RecordLog log_;
   TrueTime next_time_;
   Failure failure_;  // the first

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "coordinator/analysis/analysis.hpp"
+#include "coordinator/simulation/prefetch.hpp"
 
 namespace entrain::simulation {
 
@@ -46,7 +47,7 @@ class RecordLog final : public Recorder {
     });
     constexpr std::size_t kAhead = 16;
     for (std::size_t i = 0; i < order.size(); ++i) {
-      if (i + kAhead < order.size()) analysis.prefetch_agent(order[i + kAhead].second->agent);
+      if (i + kAhead < order.size()) prefetch(&analysis.last_state(order[i + kAhead].second->agent), 1);
       order[i].second->tell(analysis);
     }
   }

@@ -13,9 +13,10 @@ constexpr std::size_t kMostThreads = 8;
 Outcome run_world(const Plan& plan, const SimulationOptions& options) {
   const bool in_parts = simulation::suits_parts(plan);
   std::optional<Analysis> analysis(std::in_place, plan, options.sink, options.decisions);
-  parallel::Crew crew(in_parts ? std::min(options.jobs, kMostThreads) : 1);
-  simulation::World world(plan, options.decisions != nullptr, crew);
-  const simulation::Stop stop = in_parts ? run_in_parts(world, *analysis, options.progress, crew)
+  if (options.keeps_events) analysis->keep_events();
+  parallel::ThreadPool pool(in_parts ? std::min(options.jobs, kMostThreads) : 1);
+  simulation::World world(plan, options.decisions != nullptr, pool);
+  const simulation::Stop stop = in_parts ? run_in_parts(world, *analysis, options.progress, pool)
                                          : run_in_order(world, *analysis, options.progress);
   Outcome outcome{.metrics = analysis->finish(stop.time)};
   outcome.complete = !stop.interrupted && !stop.failure;

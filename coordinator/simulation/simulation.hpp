@@ -16,7 +16,8 @@ struct SimulationOptions {
   SeriesSink* sink = nullptr;
   SimulationProgress progress;
   DecisionSink decisions;
-  std::size_t jobs = 1;  // the most threads to use
+  std::size_t jobs = 1;       // the most threads to use
+  bool keeps_events = false;  // see Analysis::keep_events()
 };
 
 // The same plan always gives the same outcome and series, whatever `jobs` is.

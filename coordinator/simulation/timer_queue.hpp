@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "agent/emulation/true_time.hpp"
-#include "coordinator/analysis/prefetch.hpp"
+#include "coordinator/simulation/prefetch.hpp"
 
 namespace entrain::simulation {
 

@@ -16,14 +16,14 @@ std::optional<double> common_delay(const Plan& plan) {
 
 }  // namespace
 
-World::World(const Plan& plan, bool explains, parallel::Crew& crew)
+World::World(const Plan& plan, bool explains, parallel::ThreadPool& pool)
     : plan_(plan), explains_(explains), nodes_(plan), common_delay_(common_delay(plan)) {
   for (const auto& [agent, lives] : plan.eventful_lives) {
     if (lives.size() > 1) pasts_[agent] = {};
   }
-  crew.for_each(nodes_.blocks(), [this](std::size_t block) { make_nodes(block); });
+  pool.for_each(nodes_.blocks(), [this](std::size_t block) { make_nodes(block); });
   const double lead = plan.beacon_lead();
-  crew.for_each(nodes_.blocks() + 1,
+  pool.for_each(nodes_.blocks() + 1,
                 [&](std::size_t task) { task == 0 ? list_links() : play_beacons(task - 1, lead); });
 }
 

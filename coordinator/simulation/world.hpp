@@ -6,9 +6,9 @@
 #include <map>
 #include <span>
 
-#include "agent/emulation/tie.hpp"
+#include "agent/emulation/instant.hpp"
 #include "coordinator/analysis/outcome.hpp"
-#include "coordinator/parallel/crew.hpp"
+#include "coordinator/parallel/thread_pool.hpp"
 #include "coordinator/simulation/node_store.hpp"
 
 namespace entrain::simulation {
@@ -21,7 +21,7 @@ struct OutLink {
 class World {
  public:
   // The nodes have heard their beacons. `explains` is as in NodeConfig.
-  World(const Plan& plan, bool explains, parallel::Crew& crew);
+  World(const Plan& plan, bool explains, parallel::ThreadPool& pool);
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] Node& node(AgentIndex agent) { return nodes_[agent]; }
@@ -36,10 +36,6 @@ class World {
   // `link` is one of links_from() itself, not a copy.
   [[nodiscard]] Fate fate_on(const OutLink& link, const Message& message, TrueTime now) const {
     return common_delay_ ? Fate{1, {*common_delay_}} : look_up_fate(link, message, now);
-  }
-  // The latest time that belongs to the instant which begins `now`.
-  [[nodiscard]] TrueTime end_of_instant(TrueTime now) const {
-    return plan_.exact ? end_of_tie(now) : now + kInstant;
   }
 
   // When the agent's next life begins, and its beginning.

@@ -76,7 +76,7 @@ std::vector<Warning> Runner::validate(const Grid& grid) const {
     const Plan plan = load_point(grid, point);
     const std::lock_guard lock(mutex);
     check_feasible(plan);
-    if (plan.has_law()) laws.insert(plan.law.name);
+    if (plan.algorithm->uses_law) laws.insert(plan.law.name);
     algorithms.insert(plan.algorithm->name);
     for (const Warning& warning : plan.warnings) warnings.add(warning, point);
     ++done;

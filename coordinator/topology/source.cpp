@@ -141,6 +141,13 @@ Draft draft_of(Graph graph, const Value& section, const std::string& origin, con
   return draft;
 }
 
+// `value` is that of the source's own key.
+Graph read_source(const Source& source, const Value& section, const Value& value) {
+  if (source.key != "file" && source.key != "positions") return source.read(section);
+  const std::string options = input::to_yaml(section.without("gain").without("scale"));  // those come later
+  return *value.read_once(options, [&] { return source.read(section); });
+}
+
 // Draws again while the graph is in pieces, unless the scenario settles for the largest.
 Draft draw(const Value& section, std::uint64_t seed, const SetMoving& set_moving) {
   constexpr std::size_t kEffort = 2'000'000;
@@ -252,8 +259,9 @@ Network build_network(const Value& section, std::uint64_t seed, const FindLeader
   const bool moving = set_moving != nullptr;
   const Source& source = source_of(section, moving);
   const Value value = section.at(source.key);
-  Draft draft = source.read != nullptr ? draft_of(source.read(section), section, value.where(), set_moving)
-                                       : draw(section, seed, set_moving);
+  Draft draft = source.read != nullptr
+                    ? draft_of(read_source(source, section, value), section, value.where(), set_moving)
+                    : draw(section, seed, set_moving);
   const bool weighted = draft.weighted;
   if (draft.network.agents() < 2) {
     value.fail(fmt::format("a network needs at least 2 agents; this has {}", draft.network.agents()));

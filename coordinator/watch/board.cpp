@@ -80,7 +80,7 @@ struct Readings final : SeriesSink {
 
 }  // namespace
 
-std::string page_of(const Plan& plan, double speed, const std::filesystem::path& folder) {
+std::string page_of(const Plan& plan, RunMode mode, const std::filesystem::path& folder) {
   std::vector<JsonText> links;
   for (AgentIndex listener = 0; has_drawn_links(plan) && listener < plan.agents(); ++listener) {
     for (const LinkIndex link : plan.network.links_of(listener)) {
@@ -89,11 +89,11 @@ std::string page_of(const Plan& plan, double speed, const std::filesystem::path&
     }
   }
   return live_page(json_object({{"problem", json_string(name_of(plan.problem))},
-                                {"law", plan.has_law() ? json_string(plan.law.name) : kNull},
+                                {"law", plan.algorithm->uses_law ? json_string(plan.law.name) : kNull},
                                 {"algorithm", json_string(plan.algorithm->name)},
                                 {"duration", json_number(plan.duration)},
-                                {"speed", json_number(speed)},
-                                {"exact", plan.exact ? "true" : "false"},
+                                {"speed", json_number(mode.speed)},
+                                {"exact", mode.exact ? "true" : "false"},
                                 {"folder", json_string(folder.string())},
                                 {"names", json_strings(plan.network.names)},
                                 {"places", places_at(plan, {0})},

@@ -9,7 +9,7 @@
 namespace entrain::watch {
 
 // The page, with all that does not change in it.
-std::string page_of(const Plan& plan, double speed, const std::filesystem::path& folder);
+std::string page_of(const Plan& plan, RunMode mode, const std::filesystem::path& folder);
 
 class Board {
  public:

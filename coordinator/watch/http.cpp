@@ -28,7 +28,7 @@ using namespace std::chrono_literals;
 
 constexpr std::uint32_t kLargestHeader = 16 << 10;  // cookies of other programs on localhost count too
 constexpr std::size_t kMostConnections = 24;
-constexpr auto kPatience = 10s;  // for reading a request, and again for writing its response
+constexpr auto kTimeout = 10s;  // for reading a request, and again for writing its response
 
 std::string text_of(const HttpResponse& response) {
   const auto reason = http::obsolete_reason(static_cast<http::status>(response.status));
@@ -65,7 +65,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
  private:
   void start_timer() {
-    timer_.expires_after(kPatience);
+    timer_.expires_after(kTimeout);
     timer_.async_wait([self = shared_from_this()](ErrorCode cancelled) {
       if (!cancelled) self->close();
     });

@@ -19,10 +19,10 @@ struct FiniteStates : Recorder {
   void on_broadcast(std::uint32_t /*agent*/, const BroadcastRecord& /*record*/) override {}
 };
 
-void feed(const std::string& bytes, const AlgorithmDefinition& algorithm, const std::optional<Air>& air) {
-  const bool law = follows_law(algorithm);
+void feed(const std::string& bytes, const KnownAlgorithm& algorithm, const std::optional<Air>& air) {
+  const bool law = algorithm.uses_law;
   const NodeConfig config{.agent = {.id = 9, .neighbours = {{0.5}, {0.5}}, .protocol = {.repair = true}},
-                          .algorithm = law ? "" : algorithm.name,
+                          .algorithm = algorithm_called(algorithm.name),
                           .end = {kNever},
                           .air = air};
   control::Configure message;

@@ -30,7 +30,7 @@ TEST(Collector, OrdersRecordsByTimeAndThenAsTheyCame) {
   const Plan plan = load_plan(input::parse_yaml("{topology: {paper: ring}, duration: 9}", "test"));
   for (const double speed : {0.01, 1.0, 20.0}) {
     Senders senders;
-    Collector collector(plan, speed, &senders);
+    Collector collector(plan, {speed}, &senders);
     collector.add(batch_of(2, {1, 1.0002, 2.0001, 9}));
     collector.add(batch_of(0, {0.5, 1, 1.0003}));
     EXPECT_NEAR(collector.release({2 + 0.01 * speed}).seconds, 2, 1e-9);
@@ -43,7 +43,7 @@ TEST(Collector, OrdersRecordsByTimeAndThenAsTheyCame) {
 
 TEST(Collector, TheLivePageWaitsForTheFirstSlice) {
   const Plan plan = load_plan(input::parse_yaml("topology: {paper: ring}", "test"));
-  Collector collector(plan, 1, nullptr);
+  Collector collector(plan, {1}, nullptr);
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) collector.add(batch_of(agent, {}));
   watch::Board board(plan);
   const auto state_at = [&](double time) {

@@ -48,9 +48,9 @@ Trace trace_of(const std::string& scenario, std::size_t threads, Trace trace = {
   Analysis analysis(plan, &trace, [&](AgentIndex agent, TrueTime time, const Decision& decision) {
     trace.all.insert(trace.all.end(), {static_cast<double>(agent), time.seconds, decision.amount});
   });
-  parallel::Crew crew(std::max<std::size_t>(threads, 1));
-  World world(plan, true, crew);
-  trace.stop = threads == 0 ? run_in_order(world, analysis, {}) : run_in_parts(world, analysis, {}, crew);
+  parallel::ThreadPool pool(std::max<std::size_t>(threads, 1));
+  World world(plan, true, pool);
+  trace.stop = threads == 0 ? run_in_order(world, analysis, {}) : run_in_parts(world, analysis, {}, pool);
   trace.h2 = analysis.finish(trace.stop.time).h2;
   Outcome outcome;
   world.close(outcome);
@@ -111,24 +111,21 @@ struct Relay final : Algorithm {
   std::string& heard;
 };
 
-TEST(Instant, SendsTimersBeforeAnswersButAnExactTwinGoesBySenders) {
+TEST(Instant, PacketsThatWereSentTogetherAreHeardInTheOrderOfTheirSenders) {
   static std::string heard;
   register_algorithm({.name = "relay", .make = [](const AlgorithmSetup& setup) {
                         return std::make_unique<Relay>(setup.id, heard);
                       }});
-  Plan plan =
+  const Plan plan =
       load_plan(input::parse_yaml("{topology: {generate: {kind: complete, agents: 4}}, algorithm: relay, "
                                   "clocks: {rate: 1}, links: {delay: 0.5}}",
                                   "test"));
   for (const bool in_parts : {false, true}) {
-    for (const bool exact : {false, true}) {
-      plan.exact = exact;
-      Analysis analysis(plan, nullptr);
-      parallel::Crew crew(1);
-      World world(plan, false, crew);
-      in_parts ? run_in_parts(world, analysis, {}, crew) : run_in_order(world, analysis, {});
-      EXPECT_EQ(std::exchange(heard, ""), exact ? "012" : "021") << in_parts;
-    }
+    Analysis analysis(plan, nullptr);
+    parallel::ThreadPool pool(1);
+    World world(plan, false, pool);
+    in_parts ? run_in_parts(world, analysis, {}, pool) : run_in_order(world, analysis, {});
+    EXPECT_EQ(std::exchange(heard, ""), "012") << in_parts;
   }
 }
 
@@ -161,26 +158,26 @@ TEST(Threads, AreOnlyForLargeNetworksWithDelay) {
   EXPECT_FALSE(suits(20'000, "links: {delay: 1ms}\nprotocol: paper"));
 }
 
-TEST(Crew, DoesEachTaskOnceAndRethrowsTheLowest) {
-  parallel::Crew crew(3);
+TEST(ThreadPool, DoesEachTaskOnceAndRethrowsTheLowest) {
+  parallel::ThreadPool pool(3);
   std::vector<int> done(50);
   for (int round = 0; round < 200; ++round)
-    crew.for_each(done.size(), [&](std::size_t index) { ++done[index]; });
+    pool.for_each(done.size(), [&](std::size_t index) { ++done[index]; });
   EXPECT_THAT(done, testing::Each(200));
   const auto fail = [](std::size_t index) {
     if (index >= 7) throw std::runtime_error(std::to_string(index));
   };
-  EXPECT_THAT([&] { crew.for_each(50, fail); }, ThrowsMessage<std::runtime_error>("7"));
+  EXPECT_THAT([&] { pool.for_each(50, fail); }, ThrowsMessage<std::runtime_error>("7"));
 }
 
-TEST(Crew, DoesJobsInOrderAndLetsFewWait) {
-  parallel::Crew crew(3);
+TEST(ThreadPool, DoesJobsInOrderAndLetsFewWait) {
+  parallel::ThreadPool pool(3);
   std::atomic<int> done = 0;
   for (int job = 0; job < 300; ++job) {
-    crew.queue([&done, job] { EXPECT_EQ(done++, job); }, 10, 25);
+    pool.queue([&done, job] { EXPECT_EQ(done++, job); }, 10, 25);
     EXPECT_GE(done, job - 2);
   }
-  crew.finish();
+  pool.finish();
   EXPECT_EQ(done, 300);
 }
 
@@ -194,7 +191,7 @@ TEST(PacketQueue, AlwaysGivesTheEarliestWithItsFrame) {
       // It fills and empties in turn.
       if (step < 4000 && random.uniform() < (step / 500 % 2 == 0 ? 0.8 : 0.1)) {
         const double arrival = step + jitter * random.uniform();
-        const std::uint32_t frame = queue.store({{.sequence = step}});
+        const std::uint32_t frame = queue.store({{.sequence = step}}, {});
         queue.push({.arrival = {arrival}, .frame = frame});
         queue.release(frame);
         waiting.emplace(arrival, step);

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "agent/consensus/invariant.hpp"
+
 namespace entrain {
 namespace {
 
@@ -78,6 +80,7 @@ ClockFilter::Finding ClockFilter::add(Timestamps pair, const Noise& known) {
     return Finding::steady;
   }
   ArrivalLine line = predict(pair.sent);
+  ENTRAIN_ASSERT(noise_ > 0 && line.slope_variance >= 0);
   const double residual = line.residual(pair);
   const double scaled = residual / std::sqrt(1 + line.arrival_variance);
   if (std::abs(scaled) > kOutlierGate * noise_) {

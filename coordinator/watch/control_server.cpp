@@ -1,4 +1,4 @@
-#include "coordinator/watch/desk.hpp"
+#include "coordinator/watch/control_server.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -42,28 +42,28 @@ void Order::refuse(const std::string& reason) const {
   respond({422, reason});
 }
 
-Desk::Desk(const std::filesystem::path& folder, std::string page)
+ControlServer::ControlServer(const std::filesystem::path& folder, std::string page)
     : control_(folder / results::kControlName),
       page_(std::move(page)),
       secret_(transport::random_token()),
-      server_(std::bind_front(&Desk::handle, this)) {
+      server_(std::bind_front(&ControlServer::handle, this)) {
   write_private(control_, fmt::format("{} {}\n", server_.port(), secret_));
 }
 
-Desk::~Desk() {
+ControlServer::~ControlServer() {
   stop_taking_orders();
 }
 
-std::string Desk::address() const {
+std::string ControlServer::address() const {
   return fmt::format("http://127.0.0.1:{}/{}/", server_.port(), secret_);
 }
 
-void Desk::publish(std::string state) {
+void ControlServer::publish(std::string state) {
   const std::lock_guard lock(mutex_);
   state_.swap(state);
 }
 
-std::optional<Order> Desk::take_order() {
+std::optional<Order> ControlServer::take_order() {
   const std::lock_guard lock(mutex_);
   if (orders_.empty()) return std::nullopt;
   Order order = std::move(orders_.front());
@@ -71,14 +71,14 @@ std::optional<Order> Desk::take_order() {
   return order;
 }
 
-void Desk::stop_taking_orders() {
+void ControlServer::stop_taking_orders() {
   ::unlink(control_.c_str());
   const std::lock_guard lock(mutex_);
   takes_orders_ = false;
   for (const Order& order : std::exchange(orders_, {})) order.refuse("the run has ended");
 }
 
-void Desk::hand_over(std::string report, const std::function<bool()>& cancelled) {
+void ControlServer::hand_over(std::string report, const std::function<bool()>& cancelled) {
   std::unique_lock lock(mutex_);
   report_ = std::move(report);
   state_ = R"({"ended":true})";
@@ -91,14 +91,14 @@ void Desk::hand_over(std::string report, const std::function<bool()>& cancelled)
   }
 }
 
-bool Desk::admits(const HttpRequest& request) const {
+bool ControlServer::admits(const HttpRequest& request) const {
   const std::string name = request.host.substr(0, request.host.rfind(':'));  // a tunnel may have another port
   return (name == "127.0.0.1" || name == "localhost") &&
          request.origin.value_or("http://" + request.host) == "http://" + request.host &&
          is_same_secret("/" + secret_ + "/", std::string_view(request.target).substr(0, secret_.size() + 2));
 }
 
-void Desk::handle(const HttpRequest& request, const HttpServer::Respond& respond) {
+void ControlServer::handle(const HttpRequest& request, const HttpServer::Respond& respond) {
   if (!admits(request)) return respond({403, "use the address that `entrain run --watch` printed"});
   const std::string route = request.method + " " + request.target.substr(secret_.size() + 1);
   const std::lock_guard lock(mutex_);

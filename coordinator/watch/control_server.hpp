@@ -26,13 +26,13 @@ struct Order {
   void refuse(const std::string& reason) const;
 };
 
-class Desk {
+class ControlServer {
  public:
   // Without a `page`, it only takes entries. Throws std::runtime_error.
-  Desk(const std::filesystem::path& folder, std::string page);
-  Desk(const Desk&) = delete;
-  Desk& operator=(const Desk&) = delete;
-  ~Desk();
+  ControlServer(const std::filesystem::path& folder, std::string page);
+  ControlServer(const ControlServer&) = delete;
+  ControlServer& operator=(const ControlServer&) = delete;
+  ~ControlServer();
 
   [[nodiscard]] bool is_watched() const { return !page_.empty(); }
   [[nodiscard]] std::string address() const;

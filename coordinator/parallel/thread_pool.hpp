@@ -7,11 +7,11 @@
 
 namespace entrain::parallel {
 
-class Crew {
+class ThreadPool {
  public:
   // The caller counts as one of the `threads`, and is the only one to call what follows.
-  explicit Crew(std::size_t threads);
-  ~Crew();
+  explicit ThreadPool(std::size_t threads);
+  ~ThreadPool();
 
   [[nodiscard]] std::size_t threads() const { return threads_; }
 

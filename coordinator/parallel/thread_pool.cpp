@@ -1,4 +1,4 @@
-#include "coordinator/parallel/crew.hpp"
+#include "coordinator/parallel/thread_pool.hpp"
 
 #include <utility>  // Boost 1.74's Asio forgets this under C++20
 
@@ -53,7 +53,7 @@ struct Round {
 
 }  // namespace
 
-struct Crew::Helpers {
+struct ThreadPool::Helpers {
   ~Helpers() { io.stop(); }
 
   void serve() {
@@ -78,16 +78,16 @@ struct Crew::Helpers {
   std::vector<std::jthread> threads;
 };
 
-Crew::Crew(std::size_t threads) : threads_(threads) {
+ThreadPool::ThreadPool(std::size_t threads) : threads_(threads) {
   if (threads == 1) return;
   helpers_ = std::make_unique<Helpers>();
   while (helpers_->threads.size() + 1 < threads)
     helpers_->threads.emplace_back(&Helpers::serve, helpers_.get());
 }
 
-Crew::~Crew() = default;
+ThreadPool::~ThreadPool() = default;
 
-void Crew::for_each(std::size_t count, const std::function<void(std::size_t)>& task) {
+void ThreadPool::for_each(std::size_t count, const std::function<void(std::size_t)>& task) {
   if (!helpers_) {
     for (std::size_t index = 0; index < count; ++index) task(index);
     return;
@@ -104,7 +104,7 @@ void Crew::for_each(std::size_t count, const std::function<void(std::size_t)>& t
   }
 }
 
-void Crew::queue(std::function<void()> job, std::size_t size, std::size_t most_waiting) {
+void ThreadPool::queue(std::function<void()> job, std::size_t size, std::size_t most_waiting) {
   if (!helpers_) return job();
   while (helpers_->backlog > most_waiting) helpers_->wait_for_oldest_job();
   const auto done = std::make_shared<std::promise<void>>();
@@ -121,7 +121,7 @@ void Crew::queue(std::function<void()> job, std::size_t size, std::size_t most_w
   });
 }
 
-void Crew::finish() {
+void ThreadPool::finish() {
   while (helpers_ && !helpers_->jobs.empty()) helpers_->wait_for_oldest_job();
 }
 

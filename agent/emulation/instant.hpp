@@ -1,0 +1,140 @@
+// The one rule for what happens when several things fall on one instant. Every driver calls Stepper::step().
+//
+// The model. Times that differ only by rounding are one instant. Within an instant:
+//
+//   1. The agents whose timers are due act, in the order of their ids.
+//   2. The packets that arrive are heard, in the order of their sending. Packets that were sent in one
+//   instant
+//      are heard in the order of their senders' ids, because a process can know no more than that.
+//   3. The agents that those packets made due act. On links without delay their packets arrive in this same
+//      instant, so steps 2 and 3 repeat until nobody is due.
+//
+// A driver steps a *group* of agents. The group is the whole network in a small simulation, and one agent in
+// a process or in a part of a large simulation. Agents affect each other only by packets, so the size of the
+// group changes no result.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <tuple>
+#include <vector>
+
+#include "agent/emulation/node.hpp"
+
+namespace entrain {
+
+// The latest time that belongs to the instant which begins at `time`.
+inline TrueTime end_of_instant(TrueTime time) {
+  return time + std::min(1e-12 + 4 * kRounding * std::abs(time.seconds), kInstant);
+}
+
+// When to wake an agent that asks for `wake`. An agent that has just acted must not act again in that
+// instant.
+inline TrueTime after(TrueTime now, TrueTime wake) {
+  return wake > now ? wake : TrueTime{std::nextafter(now.seconds, kNever)};
+}
+
+// A packet that arrives in the current instant.
+struct Arrival {
+  TrueTime sent;
+  std::uint32_t listener = 0;
+  std::uint32_t slot = 0;  // of the sender among the listener's neighbours
+  const Frame* frame = nullptr;
+};
+
+// A packet on its way, with its own copy of the frame.
+struct HeldPacket {
+  TrueTime sent;
+  std::uint32_t listener = 0;
+  std::uint32_t slot = 0;
+  Frame frame;
+  std::string payload;
+
+  // The result points into this packet.
+  Arrival arrive() {
+    frame.payload = payload;
+    return {sent, listener, slot, &frame};
+  }
+};
+
+template <class Group>
+concept AgentGroup =
+    requires(Group& group, TrueTime time, std::uint32_t agent, std::vector<std::uint32_t>& agents,
+             std::vector<Arrival>& packets, const Outgoing& sent) {
+      group.take_timers(time, agents);    // adds the agents whose timers are due by `time`
+      group.take_packets(time, packets);  // adds the packets that arrive by `time`
+      group.node(agent);
+      group.recorder();
+      group.send(sent, time);
+      group.set_timer(agent, time);
+    };
+
+class Stepper {
+ public:
+  // Does everything that happens to the group in the instant which begins `now`.
+  template <AgentGroup Group>
+  void step(Group& group, TrueTime now) {
+    const TrueTime last = end_of_instant(now);
+    due_.clear();
+    group.take_timers(last, due_);
+    do {
+      act(group, now);
+      packets_.clear();
+      group.take_packets(last, packets_);
+      hear(group, now);
+    } while (!due_.empty());
+  }
+
+ private:
+  template <AgentGroup Group>
+  void act(Group& group, TrueTime now) {
+    if (due_.size() > 1) {
+      std::ranges::sort(due_);
+      due_.erase(std::ranges::unique(due_).begin(), due_.end());
+    }
+    for (const std::uint32_t agent : due_) {
+      Node& node = group.node(agent);
+      if (const std::optional<Outgoing> sent = node.act(now, group.recorder())) group.send(*sent, now);
+      group.set_timer(agent, after(now, node.wake_time()));
+    }
+    due_.clear();
+  }
+
+  template <AgentGroup Group>
+  void hear(Group& group, TrueTime now) {
+    const auto is_of_first_frame = [this](const Arrival& packet) {
+      return packet.frame == packets_[0].frame;
+    };
+    if (!std::ranges::all_of(packets_, is_of_first_frame)) sort_packets();
+    for (const Arrival& packet : packets_) {
+      ENTRAIN_ASSERT(packet.sent <= end_of_instant(now));
+      Node& node = group.node(packet.listener);
+      node.hear(packet.slot, *packet.frame, now, group.recorder());
+      if (const TrueTime wake = node.wake_time(); wake <= now + kInstant) {
+        due_.push_back(packet.listener);
+      } else {
+        group.set_timer(packet.listener, wake);
+      }
+    }
+  }
+
+  [[gnu::noinline]] void sort_packets() {
+    const auto by_sender = [](const Arrival& packet) {
+      const Message& message = packet.frame->message;
+      return std::tuple(message.sender, message.incarnation, message.sequence, packet.listener);
+    };
+    std::ranges::sort(packets_, {}, &Arrival::sent);
+    for (auto first = packets_.begin(); first != packets_.end();) {
+      const auto next =
+          std::ranges::upper_bound(first, packets_.end(), end_of_instant(first->sent), {}, &Arrival::sent);
+      std::ranges::sort(first, next, {}, by_sender);
+      first = next;
+    }
+  }
+
+  std::vector<std::uint32_t> due_;
+  std::vector<Arrival> packets_;
+};
+
+}  // namespace entrain
