@@ -18,7 +18,7 @@ void Accounts::on_restart(std::size_t slot, Neighbour& neighbour) {
   if (repair_) repair_->neighbours[slot].pace = {};
 }
 
-// If this is not the broadcast that the meeting caused, its value is the best guess of that one's.
+// Books the pull skipped since the two met. This message's value stands in for the neighbour's all that time.
 void Accounts::on_first_message(const News& news, Neighbour& neighbour, const Moment& moment) {
   if (std::isnan(neighbour.left_out)) return;
   const double own = own_integral(moment) - std::exchange(neighbour.left_out, NAN);
@@ -70,8 +70,8 @@ void Accounts::repair(const News& news, const Neighbour& neighbour, DecisionLog&
   log.add(Decision::Kind::booked, news.slot, amount);
 }
 
-// Neighbours that are left out of the sums get their share when they are heard again, through
-// pull_integral().
+// Raising S_i moves debt to the listeners. The share of a neighbour that is left out of the sums is booked
+// through pull_integral() when that neighbour is heard again.
 void Accounts::pass_on_arrears(std::span<const Neighbour> all, DecisionLog& log) {
   double weight = 0;
   for (const Neighbour& neighbour : all) weight += neighbour.is_counted() ? neighbour.weight : 0;

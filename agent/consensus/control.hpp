@@ -1,7 +1,7 @@
-// The sums over an agent's neighbours: the control u_i = sum of w_ij g_ij, and the sum of w_ij g_ij^2.
+// Keeps two sums over the neighbours: the control u_i = sum w_ij g_ij, and the disagreement sum w_ij g_ij^2.
 //
-// A message changes one term, in constant time. The sums are redone before cancellation can eat their digits.
-// Throughout, `own` is the value that the agent last broadcast.
+// A message changes one term of each sum, in constant time. Such updates lose digits as a sum shrinks, so
+// both are then summed afresh. Throughout, `own` is the value that the agent last broadcast.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +17,7 @@ class Control {
   Control() = default;
   Control(double degree, double tolerance) : degree_(degree), tolerance_(tolerance) {}
 
-  // After news from `neighbour`, which is one of `all`.
+  // Replaces the terms of `neighbour`, which must be an element of `all`.
   void update(Neighbour& neighbour, std::span<Neighbour> all, double own) {
     const double gap = gap_to(neighbour, own);
     const double change = neighbour.weight * (gap - neighbour.gap);
@@ -44,7 +44,7 @@ class Control {
     recompute(all, own);
   }
 
-  // The triggers are scale-free, so a control that is only rounding error would fire them like a real one.
+  // Returns u_i, or 0 if u_i is only rounding error, which would still fire the scale-free triggers.
   [[nodiscard]] double slope(double own) const {
     const double scale = degree_ * (square_peak_ + degree_ * own * own);
     return gap_sum_ * gap_sum_ > kRounding * kRounding * scale + kSmallestSquare ? gap_sum_ : 0;
@@ -55,7 +55,7 @@ class Control {
 
  private:
   static constexpr double kSmallestSquare = 1e-280;  // below this, thresholds would underflow
-  static constexpr double kCancellation = 1e-3;      // the sums are redone once they fall this far
+  static constexpr double kCancellation = 1e-3;  // recompute when square_sum_ falls to this share of its peak
 
   [[nodiscard]] double gap_to(const Neighbour& neighbour, double own) const {
     const double gap = neighbour.ratio * neighbour.value - own;
@@ -64,9 +64,9 @@ class Control {
 
   double gap_sum_ = 0;
   double square_sum_ = 0;
-  double square_peak_ = 0;  // its largest value since the sums were last recomputed
+  double square_peak_ = 0;  // the largest square_sum_ since the sums were last recomputed
   double degree_ = 0;       // d_i
-  double tolerance_ = 0;
+  double tolerance_ = 0;    // a gap no larger than this counts as 0
 };
 
 }  // namespace entrain

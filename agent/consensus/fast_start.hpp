@@ -1,11 +1,11 @@
-// A first stage in which the paper's agent runs `speed` times faster, and its clock jumps.
+// A fast start is a first stage in which the paper's agent runs `speed` times faster and its clock may jump.
 //
-// Its weights are that much heavier, and its law is shown a time that runs that much faster. So any law makes
-// the very moves that it would have made, only sooner.
+// The agent's weights are multiplied by `speed`, and its law sees time pass that much faster. Any law
+// therefore makes the same moves as without a fast start, only sooner.
 //
 // Averaging would take hundreds of rounds to close offsets of a second. So in this stage a clock jumps to any
-// neighbour's that is ahead, and all meet the latest within one round for each hop. A leader's clock does not
-// move, so where there are leaders, each agent copies a `guide` that is nearer to one.
+// neighbour's clock that is ahead, and the foremost clock spreads by one hop each round. A leader's clock
+// never jumps, so where there are leaders each agent copies a `guide` that is nearer to a leader.
 #pragma once
 
 #include <algorithm>
@@ -18,16 +18,16 @@
 namespace entrain {
 
 struct FastStart {
-  double seconds = 0;  // local; 0 for none
+  double seconds = 0;  // the length of the stage in local time; 0 for no fast start
   double speed = 1;
-  std::optional<std::uint32_t> guide;  // a neighbour's slot
+  std::optional<std::uint32_t> guide;  // the slot of the neighbour whose clock the agent copies
 
   [[nodiscard]] bool jumps_to(std::size_t slot, double behind) const {
     return guide ? slot == *guide : behind > 0;
   }
 };
 
-// Stands between an agent with a fast start and its law.
+// Wraps a law, and converts between the agent's local time and the faster time that the law sees.
 class FastStartLaw final : public TriggerLaw {
  public:
   FastStartLaw(std::unique_ptr<TriggerLaw> law, const FastStart& settings)
@@ -57,7 +57,7 @@ class FastStartLaw final : public TriggerLaw {
 
   std::unique_ptr<TriggerLaw> law_;
   FastStart settings_;
-  double speed_;  // at present
+  double speed_;  // settings_.speed during the fast start, and 1 afterwards
   double ended_at_ = kNever;
 };
 

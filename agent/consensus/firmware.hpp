@@ -1,7 +1,7 @@
-// What runs on an emulated node, as the node sees it.
+// The interface through which an emulated node drives the program that runs on it.
 //
-// There are two kinds. Machine is the paper's agent. Host runs any entrain::Algorithm. The public interface
-// is the smaller one: it has no beacons, no slewed clock and no accounts to keep across a pause.
+// There are two kinds of firmware: Machine is the paper's agent, and Host runs any entrain::Algorithm. The
+// public Algorithm interface is smaller than this one, with no beacons, slewed clock or accounts of a pause.
 #pragma once
 
 #include <optional>
@@ -13,18 +13,18 @@
 
 namespace entrain {
 
-// Seconds within which two things happen together.
+// Two events that are within this many seconds of each other count as simultaneous.
 inline constexpr double kInstant = 1e-9;
 // The relative error that a few operations on doubles can leave.
 inline constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
 // An agent whose state passes this has diverged, and holds still so that every figure stays finite.
 inline constexpr double kLargestValue = 1e100;
 
-// One broadcast. The paper's agent fills in all of `message`. Any other algorithm has a payload, and of
-// `message` only the sender, the incarnation and the sequence.
+// One broadcast. The paper's agent fills in all of `message`. Any other algorithm supplies a payload, and
+// then only the sender, the incarnation and the sequence are set in `message`.
 struct Frame {
   Message message;
-  std::string_view payload;  // good until the next call to whatever made the frame
+  std::string_view payload;  // valid until the next call to the object that made the frame
 };
 
 struct Transmission {
@@ -36,21 +36,21 @@ class Firmware {
  public:
   virtual ~Firmware() = default;
 
-  // What to send before the start, if anything.
+  // Returns the message to send before the start, if the firmware has one.
   [[nodiscard]] virtual std::optional<Message> beacon(LocalTime /*now*/) const { return std::nullopt; }
   virtual void start(LocalTime now) = 0;
-  // False for a copy, or a frame that a newer one has overtaken.
+  // Returns false if the frame is ignored, because it is a duplicate or a newer frame has overtaken it.
   virtual bool receive(std::size_t slot, const Frame& frame, LocalTime arrival) = 0;
-  // The same for a frame that waited for a shared channel. It is taken in only `now`, but radios stamp a
-  // frame as it goes on the air, so `arrival` is when it would have come without the wait.
+  // Like receive(), for a frame that waited for a shared channel and is taken in only `now`. Radios stamp a
+  // frame as it goes on the air, so `arrival` is when the frame would have come without the wait.
   virtual bool receive_late(std::size_t slot, const Frame& frame, LocalTime arrival, LocalTime now) = 0;
   // Does at `now` whatever falls due up to `horizon`.
   virtual std::optional<Transmission> decide(LocalTime now, LocalTime horizon) = 0;
-  // Someone sets the clock's reading. Timers and timestamps use the counter under it, which cannot be set.
+  // Moves the clock's reading by `seconds`. Timers and timestamps use the raw counter, which does not move.
   virtual void step_clock(LocalTime now, double seconds) = 0;
 
-  // For an agent that is paused, and so can neither speak nor hear. Its state keeps its slope until
-  // runs_out_at(); hold() stops it there until release().
+  // These three serve a paused agent, which can neither send nor receive. The state keeps its slope until
+  // runs_out_at(). The node then calls hold(), which keeps the state still until release().
   [[nodiscard]] virtual LocalTime runs_out_at() { return {kNever}; }
   virtual void hold(LocalTime /*now*/) {}
   virtual void release(LocalTime /*now*/) {}
@@ -59,7 +59,7 @@ class Firmware {
   virtual void meet(std::size_t /*slot*/, LocalTime /*now*/) {}
   virtual void part(std::size_t /*slot*/, LocalTime /*now*/) {}
 
-  // How often it gave a neighbour up.
+  // Counts the times that a neighbour was dropped for staying silent.
   [[nodiscard]] virtual std::uint64_t timeouts() const { return 0; }
 
   [[nodiscard]] LocalTime deadline() const { return deadline_; }
@@ -79,7 +79,7 @@ class Firmware {
   LocalTime deadline_{kNever};
   DecisionLog decisions_;
   ClockRule clock_rule_;
-  bool root_ = false;  // whether the others take their time from this agent
+  bool root_ = false;  // whether the other agents take their time from this one
 };
 
 }  // namespace entrain

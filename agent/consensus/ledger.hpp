@@ -1,14 +1,14 @@
-// What an agent's state is owed because it steered by wrong news, and how that is paid.
+// Holds the debt that an agent's state is owed after steering by wrong news, and pays that debt.
 //
-// The model. With S_j the integral of what agent j has broadcast, ideal links give x = x(0) - L S, and on a
-// balanced graph that conserves the sum of x whatever S is. Whenever an agent learns that it used something
-// else for a neighbour's S_j, it books the difference here. State plus debt is then conserved again.
+// The model. Let S_j be the integral of the value that agent j has broadcast, and L the graph's Laplacian.
+// Ideal links give x = x(0) - L S, which on a balanced graph conserves the sum of x whatever S is. An agent
+// that finds it has used a wrong S_j books the difference here, so the sum of states and debts is conserved.
 //
-// Small debts, such as lost packets leave, are paid straight into the state. Those of a long outage can be
-// hundreds of times the range of the values, with opposite signs on its two sides, and would throw the states
-// far out. These are *arrears*. They are paid only as far as the values that the agent has seen, and the rest
-// is passed on: by raising its own S_i, an agent moves debt to its listeners without touching any state. So
-// opposite arrears meet and cancel, in a number of broadcasts that grows with the logarithm of their size.
+// A small debt, as from a lost packet, is paid straight into the state. A long outage leaves *arrears*: debts
+// of up to hundreds of times the range of the values, with opposite signs on the outage's two sides. Arrears
+// are paid only while the state stays among the values that the agent has seen. The agent passes the rest to
+// its listeners by raising its own S_i, which changes no state. The opposite debts then meet and cancel, in a
+// number of broadcasts that grows with the logarithm of their size.
 #pragma once
 
 #include <algorithm>
@@ -24,7 +24,7 @@ class Ledger {
     lowest_ = std::min(lowest_, value);
     highest_ = std::max(highest_, value);
   }
-  // The last of the values seen that a state moving at `slope` comes to.
+  // The end of the range of values seen, in the direction in which a state with this `slope` moves.
   [[nodiscard]] double edge(double slope) const { return slope > 0 ? highest_ : lowest_; }
   [[nodiscard]] bool owes() const { return debt_ != 0; }
   [[nodiscard]] bool in_arrears() const { return in_arrears_; }
@@ -35,7 +35,7 @@ class Ledger {
     in_arrears_ = true;
   }
 
-  // Takes the next payment off the debt, for the caller to add to `value`.
+  // Takes a payment of at most a quarter of the range off the debt. The caller adds the payment to `value`.
   double pay(double value) {
     in_arrears_ = in_arrears_ || std::abs(debt_) > kMostRanges * range();
     double paid = std::clamp(debt_, -range() / 4, range() / 4);
@@ -43,7 +43,7 @@ class Ledger {
     debt_ -= paid;
     return paid;
   }
-  // Takes half of the arrears off the debt. All of them would only swing to and fro on a bipartite graph.
+  // Takes off half of the arrears, and returns it. The whole debt would bounce for ever on a bipartite graph.
   double pass_on() {
     if (!in_arrears_) return 0;
     debt_ /= 2;
@@ -53,12 +53,12 @@ class Ledger {
  private:
   [[nodiscard]] double range() const { return highest_ - lowest_; }
 
-  static constexpr double kMostRanges = 4;  // a larger debt is in arrears, whatever its cause
+  static constexpr double kMostRanges = 4;  // a debt of more than this many ranges counts as arrears
 
   double debt_ = 0;
   double lowest_;
   double highest_;
-  bool in_arrears_ = false;  // for good, because what is passed on can come back
+  bool in_arrears_ = false;  // never reset, because a debt that was passed on can come back
 };
 
 }  // namespace entrain

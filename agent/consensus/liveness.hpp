@@ -1,5 +1,5 @@
-// Finds the neighbours that have been silent for the timeout. A message costs it nothing: it looks only when
-// the earliest of them could have run out.
+// Finds the neighbours that have been silent for the timeout. No work is done for each message: the
+// neighbours are checked only when the earliest of their timeouts could have run out.
 #pragma once
 
 #include <algorithm>
@@ -18,7 +18,7 @@ class Liveness {
     next_check_ = now + timeout_;
   }
 
-  // Tells `on_drop` the slot of each neighbour whose timeout runs out by `horizon`. False if there was none.
+  // Calls `on_drop(slot)` for each neighbour that times out by `horizon`, and returns whether any did.
   template <class OnDrop>
   bool drop_silent(std::span<const Neighbour> all, LocalTime now, LocalTime horizon, const OnDrop& on_drop) {
     const std::uint64_t before = timeouts_;

@@ -1,8 +1,8 @@
-// How many of our seconds one of a neighbour's takes, for repair in `average`.
+// Estimates how many of this agent's seconds pass in one of a neighbour's. Repair needs that in `average`.
 //
-// Debts grow with the length of an outage, so the ratio that converts them must grow more exact with time, as
-// a sliding window does not. This one is the chord from an old pair of timestamps to a recent one. The old
-// end moves up only when a pair is off the chord by more than the link's `noise` explains.
+// Debts grow with the length of an outage, so the ratio that converts them must get ever more exact, which a
+// sliding window cannot do. The estimate is the slope of the chord from an old pair of timestamps to a recent
+// pair. The old end moves forward only when a new pair lies further off the chord than `noise` explains.
 #pragma once
 
 #include <cmath>
@@ -26,7 +26,7 @@ class Pace {
     last_ = pair;
   }
 
-  // Exactly 1 for clocks that `noise` does not tell apart.
+  // Returns exactly 1 if the times elapsed on the two clocks differ by no more than `noise` seconds.
   [[nodiscard]] double ratio(double noise) const {
     const double remote = last_.remote - first_.remote;
     const double local = last_.local - first_.local;
@@ -34,7 +34,7 @@ class Pace {
   }
 
  private:
-  static constexpr double kSpacing = 1;  // remote seconds between pairs, once the chord is that long
+  static constexpr double kSpacing = 1;  // least remote seconds between pairs, once the chord is as long
   struct Pair {
     double remote = NAN;
     double local = NAN;

@@ -1,8 +1,8 @@
 // A sampled law is checked only at whole multiples of a period, counted in local time from the agent's start.
 //
-// The agent does not wake for each. The law says when its condition will first hold, and is asked again at
-// the first sample from then on. Each sample is checked once, so news that comes in that very instant waits
-// for the next, as it would after any delay.
+// The agent does not wake for every sample. The law says when its condition will first hold, and the agent
+// asks the law again at the first sample from then on. Each sample is checked only once, so a message that
+// arrives in the very instant of a sample waits for the next sample, as it would after any delay.
 #pragma once
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// An agent's state between two events, in closed form. The agent and the analysis both evaluate it.
+// An agent's state and clock between two events, in closed form. The agent and the analysis both use this.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +8,7 @@
 
 namespace entrain {
 
-// How the virtual clock T_i is read. `average` controls no clock, so there it is the local one.
+// Says how the virtual clock T_i is read. In `average` no clock is controlled, so T_i is the local clock.
 enum class ClockRule : std::uint8_t { steered, paper, local };
 
 inline ClockRule clock_rule(Problem problem, VirtualClock virtual_clock) {
@@ -18,11 +18,11 @@ inline ClockRule clock_rule(Problem problem, VirtualClock virtual_clock) {
 
 struct Trajectory {
   LocalTime time;
-  double value = 0;  // x_i
-  double slope = 0;  // u_i
-  double clock = 0;  // the steered clock
-  double owed = 0;   // the part of its offset that is not slewed in yet
-  double step = 0;   // how far the clock's reading has been stepped away from `time`
+  double value = 0;  // x_i, the state at `time`
+  double slope = 0;  // u_i, the change of the state in each local second
+  double clock = 0;  // the steered clock's reading at `time`, in seconds
+  double owed = 0;   // seconds that are still to be slewed into `clock`; positive if the clock is behind
+  double step = 0;   // seconds by which steps have put the local clock's reading ahead of `time`
 
   [[nodiscard]] Trajectory at(LocalTime now, ClockRule rule) const {
     const double elapsed = now - time;

@@ -8,7 +8,7 @@
 namespace entrain {
 namespace {
 
-// What is no number stays so, that the law can report it. Only a branch that is not taken may hide one.
+// A comparison with NaN gives NaN, so that the law can report it. Only an untaken branch may hide a NaN.
 double truth(bool holds, double a, double b) {
   return std::isunordered(a, b) ? NAN : static_cast<double>(holds);
 }

@@ -1,8 +1,8 @@
-// A threshold as an expression. It is arithmetic alone: no loops, no memory, nothing but its own inputs.
+// A trigger's threshold, typed by the user as an expression. A formula is pure arithmetic on its own inputs.
 //
-// The scenario's reader turns the text into postfix words, such as "sigma q * sqrt", which is also how it
-// reaches an agent process. Here the words become steps, each of which fills one register from earlier ones.
-// Steps are grouped by how often their inputs change, so that a search through time repeats only the last.
+// The scenario's reader turns the text into postfix words, such as "sigma q * sqrt", and agent processes get
+// those words too. Here the words become steps, each of which fills one register from earlier registers.
+// Steps are grouped into stages, so that a search through time repeats only the steps that depend on time.
 #pragma once
 
 #include <array>
@@ -24,10 +24,10 @@ enum class Operation : std::uint8_t {
 struct OperationWord {
   std::string_view word;
   int operands;
-  bool is_function = false;  // whether a formula calls it by that name
+  bool is_function = false;  // whether the user writes it as a call, such as sqrt(x)
 };
 
-// In the order of Operation.
+// The entries are in the same order as the enumerators of Operation.
 inline constexpr auto kOperationWords = std::to_array<OperationWord>(
     {{"+", 2},          {"-", 2},          {"*", 2},           {"/", 2},         {"^", 2},
      {"<", 2},          {"<=", 2},         {">", 2},           {">=", 2},        {"==", 2},
@@ -38,10 +38,10 @@ inline constexpr auto kOperationWords = std::to_array<OperationWord>(
 class Formula {
  public:
   static constexpr std::size_t kMostRegisters = 256;
-  // The first registers hold these.
+  // The first registers hold these variables, in this order.
   static constexpr std::array<std::string_view, 5> kVariables = {"u", "q", "d", "t", "s"};
   enum Variable : std::uint8_t { control, disagreement, degree, age, silence };
-  // What a value changes with: nothing; messages; time.
+  // A value is `fixed`, or changes when the agent's `view` of its neighbours does, or changes with `time`.
   enum Stage : std::uint8_t { fixed, view, time };
 
   struct Step {
@@ -50,21 +50,20 @@ class Formula {
     std::array<std::uint8_t, 3> operands;
   };
 
-  // Any word that is no number, operation or variable names a constant. Throws std::invalid_argument.
+  // A word that is not a number, operation or variable names a constant. Throws std::invalid_argument.
   explicit Formula(std::vector<std::string> words);
 
   [[nodiscard]] const std::vector<std::string>& words() const { return words_; }
-  // Each with its register.
+  // The name of each constant, and the register in which the caller must put its value.
   [[nodiscard]] const std::vector<std::pair<std::string, std::uint8_t>>& constants() const {
     return constants_;
   }
-  // The registers, with the numbers in place.
+  // The registers to start from. Only the formula's literal numbers are filled in.
   [[nodiscard]] const std::vector<double>& blank() const { return blank_; }
   [[nodiscard]] std::span<const Step> steps(Stage stage) const { return steps_[stage]; }
   [[nodiscard]] Stage stage_of(std::size_t place) const { return stages_[place]; }
   [[nodiscard]] std::uint8_t result() const { return result_; }
 
-  // Does the steps of one stage.
   void evaluate(Stage stage, double* registers) const;
 
  private:

@@ -9,7 +9,7 @@
 namespace entrain {
 namespace {
 
-// Either end is NaN where a value may be. So it may where infinities of both signs have met.
+// A range of values. A span whose value may be NaN is unknown: an end is NaN, or the ends are -inf and +inf.
 struct Span {
   double low;
   double high;
@@ -29,7 +29,7 @@ Span hull(Span a, Span b) {
   return a.is_known() && b.is_known() ? Span{std::min(a.low, b.low), std::max(a.high, b.high)} : kUnknown;
 }
 
-// For a function that is monotonic in each operand.
+// The range of a function that is monotonic in each operand, and so has its extremes at the corners.
 template <class Function>
 Span corners(Span a, Span b, const Function& of) {
   return hull(hull(of(a.low, b.low), of(a.low, b.high)), hull(of(a.high, b.low), of(a.high, b.high)));
@@ -57,7 +57,7 @@ Span raised(Span base, Span exponent) {
   return corners(base, exponent, power);
 }
 
-// Of a sine or cosine with the given values at the ends, and a crest at `crest`.
+// The range of a sine or cosine over `angle`. `ends` spans its two end values, and it peaks at `crest`.
 Span wave(Span angle, Span ends, double crest) {
   constexpr double kTurn = 2 * std::numbers::pi;
   const auto passes = [&](double phase) {
@@ -67,7 +67,7 @@ Span wave(Span angle, Span ends, double crest) {
   return {passes(crest + std::numbers::pi) ? -1 : ends.low, passes(crest) ? 1 : ends.high};
 }
 
-// Those that need not look at all their operands.
+// Handles ?:, && and ||, whose result can be known even if an operand that they skip is unknown.
 Span decide(Operation operation, Span a, Span b, Span c) {
   if (!a.is_known()) return kUnknown;
   const Span second = b.is_known() ? verdict(!b.holds(0), b.is_zero()) : kUnknown;
@@ -119,7 +119,7 @@ Span apply(Operation operation, Span a, Span b, Span c) {
 }  // namespace
 
 double lower_bound(const Formula& formula, const double* registers, double seconds) {
-  std::array<Span, Formula::kMostRegisters> spans;  // of those that change with time
+  std::array<Span, Formula::kMostRegisters> spans;  // set only for registers that change with time
   for (const auto place : {Formula::age, Formula::silence})
     spans[place] = {registers[place], registers[place] + seconds};
   const auto span_of = [&](std::size_t place) {
