@@ -1,4 +1,4 @@
-// What a user wrote may throw: an algorithm, a law or a formula. That ends the run, with the agent's name.
+// A user's algorithm, law or formula may throw. A guard turns that into an error that names the agent.
 #pragma once
 
 #include <stdexcept>
@@ -18,7 +18,6 @@ struct Guard {
   const char* kind;  // "law" or "algorithm"
   const std::string* name;
 
-  // Turns whatever `call` throws into an AgentError.
   template <class Call>
   auto operator()(const Call& call) const {
     try {
@@ -35,8 +34,8 @@ struct Guard {
   }
 };
 
-// The agent's law, guarded unless all of it is Entrain's own. `formula` is null for any other law. Throws
-// std::invalid_argument if this program does not have it.
+// Makes the agent's law, and guards it if it is a user's class or a formula. `formula` is null unless the law
+// is a formula. Throws std::invalid_argument if this program has no law of that name.
 std::unique_ptr<TriggerLaw> make_guarded_law(const AgentConfig& agent,
                                              const std::shared_ptr<const Formula>& formula, LawSetup setup);
 

@@ -1,8 +1,8 @@
-// Who is root: FTSP's election, which PulseSync shares.
+// Elects the root, the agent whose clock all others follow. This is FTSP's election, which PulseSync shares.
 //
-// The root numbers its rounds. An agent takes a newer round from its root, or any round from a root of lower
-// rank. After some periods without a round from a rank below its own, it becomes root itself, and goes on
-// from the time that it has. So the lowest rank that is alive ends up as root.
+// The root numbers its rounds. An agent accepts a newer round from its present root, or any round from a root
+// of lower rank. An agent that hears no round from a rank below its own for a timeout becomes root itself,
+// and continues from its own clock. So the live agent with the lowest rank ends up as root.
 #pragma once
 
 #include <cstdint>
@@ -13,17 +13,17 @@ namespace entrain::protocols {
 
 inline constexpr std::uint32_t kFollowerRanks = 1U << 31;
 
-// Leaders come before all others, and then the lower id.
+// The lower rank wins an election. Leaders rank below all other agents, and within each group the id decides.
 inline std::uint32_t rank_of(const AlgorithmSetup& setup) {
   return setup.id | (setup.leader ? 0 : kFollowerRanks);
 }
 
 struct Round {
-  std::uint32_t root = UINT32_MAX;  // its rank
+  std::uint32_t root = UINT32_MAX;  // the rank of the root that issued the round
   std::uint64_t number = 0;
 };
 
-// A restarted root's rounds must be newer than all of its earlier life.
+// Each life numbers its rounds from a higher base, so a restarted root's rounds are newer than its old ones.
 inline std::uint64_t first_round(const AlgorithmSetup& setup) {
   return std::uint64_t{setup.incarnation} << 40;
 }
@@ -33,16 +33,16 @@ class Election {
   enum class News { none, round, root };
 
   explicit Election(const AlgorithmSetup& setup) : rank_(rank_of(setup)), issued_(first_round(setup)) {
-    if (setup.leader || (setup.id == 0 && setup.incarnation == 0)) claim();  // no wait could find a better
+    if (setup.leader || (setup.id == 0 && setup.incarnation == 0)) claim();  // waiting would gain nothing
   }
 
   News hear(Round round) {
     if (round.root == rank_ || round.root > round_.root) return News::none;
     if (round.root == round_.root && round.number <= round_.number) return News::none;
     if (round.root == given_up_.root) {
-      // Others still repeat a dead root's last rounds. A far newer one shows that it was only out of reach.
-      if (round.number <= given_up_.number + 2) return News::none;
-      if (patience_ < kMostPatience) patience_ *= 2;
+      // Neighbours may still repeat a dead root's last rounds. A much newer round proves that the root lives.
+      if (round.number <= given_up_.number + kRoundsInFlight) return News::none;
+      if (timeout_ < kLongestTimeout) timeout_ *= 2;
       given_up_ = {};
     }
     const bool same_root = round.root == round_.root;
@@ -51,9 +51,9 @@ class Election {
     return same_root ? News::round : News::root;
   }
 
-  // Call this once a period. As root, the agent then has a new round to send.
+  // Call this once a period. If the agent is root afterwards, round() is a new round for it to send.
   void tick() {
-    if (!is_root() && ++silent_periods_ > patience_) claim();
+    if (!is_root() && ++silent_periods_ > timeout_) claim();
     if (is_root()) round_.number = ++issued_;
   }
 
@@ -61,7 +61,8 @@ class Election {
   [[nodiscard]] const Round& round() const { return round_; }
 
  private:
-  static constexpr int kMostPatience = 80;
+  static constexpr int kLongestTimeout = 80;  // periods
+  static constexpr int kRoundsInFlight = 2;   // later rounds of a dead root that may still be spreading
 
   void claim() {
     if (round_.root < rank_) given_up_ = round_;
@@ -69,11 +70,11 @@ class Election {
   }
 
   std::uint32_t rank_;
-  std::uint64_t issued_;
+  std::uint64_t issued_;  // the number of the last round that this agent issued as root
   Round round_;
-  Round given_up_;
+  Round given_up_;  // the last round heard from the root that timed out
   int silent_periods_ = 0;
-  int patience_ = 5;  // periods
+  int timeout_ = 5;  // in periods; doubles each time a root that was given up proves to be alive
 };
 
 }  // namespace entrain::protocols

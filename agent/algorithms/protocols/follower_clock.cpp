@@ -6,23 +6,23 @@ namespace entrain::protocols {
 namespace {
 
 constexpr std::size_t kMostReadings = 7;
-constexpr double kSlideShare = 0.2;  // of the accuracy; the rest is for noise, at both ends of the spread
-constexpr double kDoubt = 2.5;       // standard deviations that noise may explain
-// A steeper slide than weather causes is more likely a freak of the noise, and needs more proof.
+constexpr double kSlideShare = 0.2;  // the share of the accuracy that a slide may use; noise needs the rest
+constexpr double kDoubt = 2.5;       // a curvature within this many standard deviations may be noise
+// Weather causes slides up to kUsualSlide, per second. A steeper one must exceed kGraveDoubt deviations.
 constexpr double kUsualSlide = 0.04e-6;
 constexpr double kGraveDoubt = 8;
-constexpr double kLeastMiss = 2;         // standard deviations; a smaller miss is not worth a pulse
-constexpr double kMemory = 1.5;          // how far back the line goes, in patiences
-constexpr double kStep = 20;             // accuracies or standard deviations; no slide explains such a miss
-constexpr double kReach = 2.5;           // how far ahead it is trusted, in spans of its readings
+constexpr double kLeastMiss = 2;         // a miss under this many standard deviations is not worth a pulse
+constexpr double kMemory = 1.5;          // the line is fitted to the readings of this many gaps
+constexpr double kStep = 20;             // a miss of this many accuracies and deviations means a step
+constexpr double kReach = 2.5;           // the line is trusted this many times as far as it reaches back
 constexpr double kSuccessorRate = 5e-6;  // how far a new root's rate may be from the old one's
 
 struct Slide {
-  double size = 0;       // the second derivative of the root's time, without its sign
-  double deviation = 0;  // of that, for each second of noise
+  double size = 0;       // the absolute second derivative of the root's time by local time
+  double deviation = 0;  // the standard deviation of `size` if the readings had 1 s of noise
 };
 
-// By least squares: project the readings on what is left of x^2 once its best straight line is taken away.
+// Fits a parabola by least squares: projects the readings on x^2 minus the best straight line through x^2.
 Slide slide_of(std::span<const Reading> readings) {
   const Reading& newest = readings.back();
   const auto count = static_cast<double>(readings.size());
@@ -51,7 +51,7 @@ Slide slide_of(std::span<const Reading> readings) {
 void FollowerClock::add(Reading reading, double slope_so_far, bool new_root) {
   const double off_line = std::abs(reading.global - line_.at(reading.local));
   const bool stepped = readings_.size() >= 4 && off_line > kStep * std::max(accuracy_, noise());
-  // A successor goes on from the old root's time. Any other root's offset would pass for a rate.
+  // The readings survive a new root only if it continues the old root's time. An offset would skew the rate.
   const double since = readings_.empty() ? 0 : reading.local - readings_.back().local;
   const double of_successor = std::min(2 * accuracy_, kGraveDoubt * noise() + kSuccessorRate * since);
   if (stepped || (new_root && off_line > of_successor)) readings_.clear();
@@ -78,14 +78,14 @@ void FollowerClock::add(Reading reading, double slope_so_far, bool new_root) {
   const std::optional<Line> fitted =
       age(count) >= kShortestGap / 2 ? fit_line(all.last(count)) : std::nullopt;
   line_ = fitted.value_or(Line{reading.local, reading.global, slope_so_far});
-  patience_ = std::min(gap, kReach * std::max(age(count), kShortestGap));
+  timeout_ = std::min(gap, kReach * std::max(age(count), kShortestGap));
 }
 
 void FollowerClock::measure_noise() {
   if (readings_.size() < 4) return;
   const Reading& newest = readings_.back();
   const std::span before = std::span(readings_).last(4).first(3);
-  // Lagrange's form of the parabola gives both its value and how much it amplifies the noise.
+  // Lagrange's form of the parabola gives both its prediction and the variance of that prediction.
   double miss = 0;
   double variance = 1;
   for (const Reading& one : before) {

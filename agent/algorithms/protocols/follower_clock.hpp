@@ -1,17 +1,16 @@
-// A clock that follows a root's pulses, and knows how long it can do without the next.
+// A clock that follows a root's pulses, and works out how long it can go without the next pulse.
 //
-// The model. A pulse's time has white noise, from the hops behind it. The oscillator's rate is mostly steady,
-// but at times it slides, as when the sun warms a crystal. The readings then bend, and a straight line misses
-// them by the slide times the square of the gap between pulses.
+// The model. The time in a pulse has white noise from the hops that it crossed. The oscillator's rate is
+// mostly steady, but at times it *slides*, as when the sun warms a crystal. The readings then curve, and a
+// straight line misses them by about the slide times the square of the gap between pulses.
 //
-// So after each pulse, parabolas are fitted through the last three readings, the last four, and so on. The
-// slide is the most that any of them shows beyond what noise could explain. That gives the *patience*: the
-// gap at which the miss would use up its share of the accuracy. The clock itself is a line through the
-// readings that are not much older than that. Noise alone thus asks for no more pulses, whatever the
-// accuracy.
+// After each pulse, parabolas are fitted through the last three readings, the last four, and so on. The slide
+// is taken as the largest curvature that any parabola shows beyond what noise could explain. The timeout is
+// the gap at which that slide would use up its share of the accuracy, so noise alone seldom shortens it. The
+// clock itself is a line through the readings that are not much older than that gap.
 //
-// The noise is measured against the parabola through the three readings before, which a slide does not upset,
-// and as a median, which the moments when a slide begins or ends do not upset.
+// A sample of the noise is how far a reading lies from the parabola through the three readings before it,
+// which a steady slide does not affect. Taking the median of the samples ignores a slide's start and end.
 #pragma once
 
 #include <array>
@@ -22,20 +21,20 @@ namespace entrain::protocols {
 
 class FollowerClock {
  public:
-  static constexpr double kShortestGap = 2;  // seconds between pulses
+  static constexpr double kShortestGap = 2;  // the least time between two pulses, in seconds
 
   explicit FollowerClock(double accuracy) : accuracy_(accuracy) {}
 
-  // The readings so far are dropped if the root's clock was set, or a `new_root` has another time than the
-  // old one.
+  // Adds a pulse's reading. The earlier readings are dropped if the root's clock was stepped, or if a
+  // `new_root` disagrees with the old root's time. `slope_so_far` is used until a slope can be fitted.
   void add(Reading reading, double slope_so_far, bool new_root);
 
   [[nodiscard]] const Line& line() const { return line_; }
   [[nodiscard]] double carried_to(LocalTime time) const {
     return readings_.back().carried_to(time, line_.slope);
   }
-  // Local seconds from the last pulse until the next is needed.
-  [[nodiscard]] double patience() const { return patience_; }
+  // Returns the timeout: the local seconds from the last pulse until the next is needed.
+  [[nodiscard]] double patience() const { return timeout_; }
 
  private:
   static constexpr std::size_t kNoiseSamples = 25;
@@ -46,7 +45,7 @@ class FollowerClock {
   double accuracy_;
   std::vector<Reading> readings_;  // the oldest first
   Line line_;
-  double patience_ = 0;
+  double timeout_ = 0;
   std::array<double, kNoiseSamples> noise_samples_{};
   std::size_t sampled_ = 0;
 };

@@ -1,7 +1,7 @@
 // The Flooding Time Synchronization Protocol (Maróti, Kusy, Simon and Lédeczi, 2004).
 //
-// Every agent has a timer of its own. It fits a line through the last `entries` rounds that it has heard, and
-// once it has three, it sends its fitted time each period. Each hop so amplifies the error of the one before.
+// Every agent has its own timer, and fits a line through the last `entries` rounds that it has heard. Once it
+// has three, it sends its fitted time each period. Each hop therefore amplifies the error of the hop before.
 #include <algorithm>
 
 #include "agent/algorithms/catalogue.hpp"

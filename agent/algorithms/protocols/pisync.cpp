@@ -1,12 +1,12 @@
 // PISync (Yıldırım, Carli and Schenato, 2018), in its form without a root.
 //
-// Once a period an agent takes its mean error to the clocks that it has heard since. It adds all of that to
-// its clock (the proportional part), and a gain times it to its rate (the integral part). An error larger
-// than any difference of rates could cause is an offset, and leaves the rate alone. The gain rises while
-// errors keep their sign, and falls when they alternate, as noise does.
+// Once a period, an agent averages its errors against the clocks that it heard in that period. It adds the
+// whole mean to its clock (the proportional part), and a share of the mean to its rate (the integral part).
+// An error too large to come from a difference of rates is an offset, and leaves the rate alone. The share,
+// or gain, rises while the errors keep their sign, and falls when they alternate, as noise does.
 //
-// Averaging alone would take hours to close the first offsets. So a clock names the agent whose time it stems
-// from, and jumps once to any that stems from a lower rank.
+// Averaging alone would take hours to close the first offsets. So each message carries an *origin*, the rank
+// of the agent that its time stems from, and a clock jumps to any clock with a lower origin than its own.
 #include <algorithm>
 
 #include "agent/algorithms/catalogue.hpp"
@@ -24,7 +24,7 @@ class PiSync final : public Algorithm {
         period_(setup.parameters.at("period")),
         phase_(Random(setup.seed).uniform(0, period_)),
         largest_drift_(2 * std::max(setup.rate_spread, kCrystalSpread) * period_),
-        // A restarted agent takes the time that it finds.
+        // A restarted follower has the worst origin, so it jumps to the first clock that it hears.
         origin_(setup.incarnation == 0 || setup.leader ? rank_of(setup) : UINT32_MAX),
         leader_(setup.leader) {}
 
@@ -57,7 +57,7 @@ class PiSync final : public Algorithm {
 
  private:
   static constexpr double kCrystalSpread = 100e-6;
-  // Shares of the error that go into the rate in one period.
+  // The gain is the share of an error that the corrected rate makes up in one period.
   static constexpr double kMostGain = 0.25;
   static constexpr double kLeastGain = 0.05;
 
@@ -72,10 +72,10 @@ class PiSync final : public Algorithm {
   std::vector<NeighbourConfig> neighbours_;
   double period_;
   double phase_;
-  double largest_drift_;  // seconds in a period
+  double largest_drift_;  // the largest error that differing rates can cause in one period, in seconds
   std::uint32_t origin_;
   bool leader_;
-  double errors_ = 0;  // their sum in this period
+  double errors_ = 0;  // the sum of the errors in this period, in seconds; positive if this clock is behind
   double heard_ = 0;
   double last_error_ = 0;
   double gain_ = kMostGain;

@@ -59,7 +59,7 @@ class PulseSync final : public Algorithm {
   }
 
  private:
-  // So that neighbours which heard the same pulse do not all speak at once.
+  // Draws a wait in seconds, so that neighbours which heard the same pulse do not all forward it at once.
   double backoff() { return random_.uniform(0, std::min(0.02, period_ / 10)); }
   [[nodiscard]] std::string pulse(double global) const {
     return pack(election_.round().root, election_.round().number, global);

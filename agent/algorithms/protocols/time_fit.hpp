@@ -1,4 +1,4 @@
-// The root's time as a straight line in local time, by least squares through the last few readings.
+// Estimates the root's time as a straight line in local time, by least squares through the last few readings.
 #pragma once
 
 #include <span>
@@ -8,28 +8,27 @@
 
 namespace entrain::protocols {
 
-// The root's time, and the local time at which a message told it.
+// A reading pairs the root's time in a message, `global`, with the local time at which the message arrived.
 struct Reading {
   LocalTime local;
   double global = 0;
 
-  // Unlike a fitted line, this passes no error of the fit on, as long as `time` is near.
+  // Extrapolates this reading to `time`. Over a short span, that passes on almost none of a fit's error.
   [[nodiscard]] double carried_to(LocalTime time, double slope) const {
     return global + slope * (time - local);
   }
 };
 
-// Nothing for a single reading, or if no clock could run like that. The newest reading is the last.
+// The newest reading must be last. Returns nothing for a single reading, or for a slope that no clock has.
 std::optional<Line> fit_line(std::span<const Reading> readings);
 
-// The table of FTSP and PulseSync.
+// The regression table of FTSP and PulseSync, which holds the latest `entries` readings.
 class TimeFit {
  public:
   explicit TimeFit(std::size_t entries) : entries_(entries) { readings_.reserve(entries); }
 
-  // A reading that plainly lies on another line starts the table afresh. That happens when the root's clock
-  // is set, or when a `new_root` has another time than the old one. One reading alone leaves the slope as it
-  // was.
+  // An outlier empties the table first. Outliers come when the root's clock is stepped, or when a `new_root`
+  // disagrees with the old root's time. While the table has only one reading, the line keeps `slope_so_far`.
   void add(Reading reading, double slope_so_far, bool new_root);
 
   [[nodiscard]] const Line& line() const { return line_; }
@@ -39,7 +38,7 @@ class TimeFit {
   }
 
  private:
-  [[nodiscard]] bool strays(const Reading& reading) const;
+  [[nodiscard]] bool is_outlier(const Reading& reading) const;
 
   std::size_t entries_;
   std::vector<Reading> readings_;  // the oldest first

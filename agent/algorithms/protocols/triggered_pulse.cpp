@@ -1,18 +1,17 @@
 // Triggered pulses: PulseSync's pulses, sent only when and where a stated accuracy needs them.
 //
-// When. The root's period starts short and doubles up to the longest that the accuracy allows. Each pulse
-// says when the next is due. An agent whose own clock needs one sooner (follower_clock.hpp) does not wait for
-// that.
+// When pulses are sent. The root's period starts short, and doubles up to the longest that the accuracy
+// allows. Each pulse says when the next is due. An agent that needs one sooner (follower_clock.hpp) asks.
 //
-// Where. Only relays forward a pulse. An agent that lacks one asks, and the neighbour that answers is a relay
-// from then on. Relays retire at random, so those that nobody needs die out.
+// Where pulses go. As a rule only relays forward a pulse. An agent that misses a pulse asks for it, and the
+// neighbour that answers becomes a relay. Relays retire at random, so those that nobody needs die out.
 //
-// One message, the request, does all the rest. It says which pulse its sender has:
+// The only other message is the request, which names the asker's newest pulse. There are three cases:
 //
-//   a neighbour has a newer one     it answers, unless it hears another answer first
-//   nobody has                      the agent that the sender had it from asks in turn, and so on up to the
-//                                   root, which sends its next pulse at once
-//   nobody answers, time and again  the root is gone. The sender becomes root, and goes on from its own clock
+//   a neighbour has a newer pulse   That neighbour answers, unless it hears another answer first.
+//   no neighbour has a newer pulse  The agent that supplied the asker's pulse asks in turn, and so on up to
+//                                   the root, which sends its next pulse at once.
+//   many requests go unanswered     The root is gone. The asker becomes root, and continues from its clock.
 //
 // Of two roots the lower rank wins, but a pulse counts only until the next is due. So a dead root's last
 // pulses cannot come back, while a root that was merely out of reach can.
@@ -27,16 +26,15 @@ namespace entrain {
 namespace protocols {
 namespace {
 
-// Sunshine can slide a watch crystal's rate by up to this much each second, and without warning.
+// Sunshine can change a watch crystal's relative rate by up to this much each second, without warning.
 constexpr double kSteepestSlide = 0.02e-6;
 
-// The time in which such a slide uses the accuracy up.
+// The seconds in which the steepest slide would use up the accuracy, kept between one and ten minutes.
 double longest_period(double accuracy) {
   return std::clamp(std::sqrt(2 * accuracy / kSteepestSlide), 60.0, 600.0);
 }
 
-// Seconds within which a request is answered. On a shared channel, a dozen neighbours may have their turn
-// first.
+// The seconds allowed for an answer to a request. On a shared channel, a dozen neighbours may send first.
 double answer_time(const AlgorithmSetup& setup) {
   double delay = 0;
   for (const NeighbourConfig& neighbour : setup.neighbours) delay = std::max(delay, neighbour.assumed_delay);
@@ -54,10 +52,11 @@ class TriggeredPulse final : public Algorithm {
         random_(setup.seed),
         follower_(setup.parameters.at(kAccuracy)) {}
 
-  // At the very start nobody could answer, so agents claim the root in the order of their ranks instead.
+  // At the start of a run nobody could answer a request, so agents take turns by rank to claim the root.
   void start(LocalTime now) override {
     if (setup_.leader || setup_.incarnation == 0) requests_ = kMostRequests;
-    const double turn = setup_.leader ? 0 : setup_.id == 0 ? 1 : 8 + std::min(setup_.id, 40U);
+    // A turn counts in answer times. A leader claims at once, agent 0 next, and the others much later.
+    const double turn = setup_.leader ? 0 : setup_.id == 0 ? 1 : kHeadStart + std::min(setup_.id, kLastTurn);
     deadline = ask_at_ = now + (setup_.incarnation == 0 ? turn * answer_time_ : 0);
   }
 
@@ -76,7 +75,7 @@ class TriggeredPulse final : public Algorithm {
 
   std::optional<Send> wake(LocalTime now) override {
     if (ask_at_ <= now && requests_ >= kMostRequests + hops_) {
-      ask_at_ = due_ + answer_time_ * (1 + hops_);  // until then the others would not listen
+      ask_at_ = due_ + answer_time_ * (1 + hops_);  // the others ignore a new root until then
       if (!has_valid_pulse(now)) become_root(now);
     }
     std::optional<Send> send;
@@ -92,21 +91,23 @@ class TriggeredPulse final : public Algorithm {
   }
 
  private:
-  // For one pulse, before the root is given up. Each hop adds one, since a request needs longer from afar.
+  // An agent gives its root up after this many unanswered requests, plus one for each hop to the root.
   static constexpr int kMostRequests = 10;
-  static constexpr int kMostDoublings = 5;       // of the wait between them
-  static constexpr double kRetireChance = 0.04;  // in each round
-  // Any agent forwards now and then, or two parts of a network that was split might never hear each other.
+  static constexpr unsigned kHeadStart = 8;      // answer times in which agent 0's first pulse can spread
+  static constexpr unsigned kLastTurn = 40;      // higher ids share this turn, so that none waits long
+  static constexpr int kMostDoublings = 5;       // how often the wait between requests may double
+  static constexpr double kRetireChance = 0.04;  // the chance that a relay retires, in each round
+  // A non-relay forwards with this chance, or the parts of a once split network might never hear each other.
   static constexpr double kSpeakChance = 0.03;
-  static constexpr int kEnoughCopies = 3;
-  // Rounds that a root skips when it takes over. It may have taken another's time since it was last root.
+  static constexpr int kEnoughCopies = 3;  // hearing this many copies cancels an agent's own forward
+  // A new root skips this many rounds, to show that its time may have changed since it was last root.
   static constexpr std::uint64_t kBetweenTerms = 1U << 16U;
 
   struct Pulse {
     std::uint32_t sender = 0;
-    std::uint16_t hops = 0;  // from the root to the sender
-    float next = 0;          // seconds until the next one is due
-    double time = 0;         // the root's
+    std::uint16_t hops = 0;  // how many hops the sender is from the root
+    float next = 0;          // the root's seconds until the next pulse is due
+    double time = 0;         // the root's time, in seconds
   };
 
   [[nodiscard]] bool has_valid_pulse(LocalTime now) const { return root || now < due_; }
@@ -128,7 +129,7 @@ class TriggeredPulse final : public Algorithm {
     follower_.add({arrival, pulse.time}, clock.slope, new_term);
     clock = follower_.line();
     source_ = pulse.sender;
-    hops_ = std::max<std::uint16_t>(pulse.hops, pulse.hops + 1);
+    hops_ = std::max<std::uint16_t>(pulse.hops, pulse.hops + 1);  // one more hop, unless the count would wrap
     period_ = std::clamp<double>(pulse.next, 0, longest_period_);
     due_ = arrival + period_ / clock.slope;
     // If the pulse is lost on the way, the agent nearest to the loss asks first, and spares those behind it.
@@ -142,7 +143,7 @@ class TriggeredPulse final : public Algorithm {
     forward_at_ = speaks ? arrival + random_.uniform(0, forward_time_) : LocalTime{kNever};
   }
 
-  // Another agent has sent the pulse that this one has.
+  // A neighbour has sent the pulse that this agent already has, so a planned forward may be needless.
   void on_copy() {
     if (forward_at_.seconds == kNever || !setup_.hears_listeners) return;
     if (!answering_ && ++copies_ < kEnoughCopies) return;
@@ -162,7 +163,7 @@ class TriggeredPulse final : public Algorithm {
     }
   }
 
-  // A neighbour is behind. Relays answer first, so that few new ones are made.
+  // Plans to send the pulse to a neighbour that lacks it. Relays answer first, so that few new relays arise.
   void offer(LocalTime now) {
     if (forward_at_.seconds < kNever) return;
     const double share = relay_ || root ? random_.uniform(0, 0.2) : random_.uniform(0.3, 0.6);
@@ -208,24 +209,24 @@ class TriggeredPulse final : public Algorithm {
 
   AlgorithmSetup setup_;
   double longest_period_;
-  std::uint64_t issued_;  // the number of its last round as root
+  std::uint64_t issued_;  // the number of the last round that this agent issued as root
   double answer_time_;
   double forward_time_;  // seconds within which a pulse or a request is passed on
   Random random_;
   FollowerClock follower_;
 
-  // Of the newest pulse:
+  // These fields describe the newest pulse that the agent has.
   Round round_;
-  std::uint32_t source_ = UINT32_MAX;  // the id of the agent that it came from
+  std::uint32_t source_ = UINT32_MAX;  // the id of the neighbour that sent the pulse
   std::uint16_t hops_ = 0;
-  double period_ = 0;       // that it announced, in the root's seconds
-  LocalTime due_{-kNever};  // when that is over
-  int requests_ = 0;        // sent since
-  int copies_ = 0;          // heard since
+  double period_ = 0;       // the announced time until the next pulse, in the root's seconds
+  LocalTime due_{-kNever};  // when the next pulse is due
+  int requests_ = 0;        // how many requests this agent has sent since the pulse came
+  int copies_ = 0;          // how many copies of the pulse this agent has heard while waiting to forward
 
   bool relay_ = false;
   bool answering_ = false;  // whether `forward_at_` is for a neighbour that is behind
-  LocalTime pulsed_at_;     // as root
+  LocalTime pulsed_at_;     // when this agent last started a round as root
   LocalTime pulse_at_{kNever};
   LocalTime forward_at_{kNever};
   LocalTime ask_at_{kNever};
