@@ -1,5 +1,5 @@
-// A channel that all agents share. The defaults are IEEE 802.15.4 at 2.4 GHz on a CC2420, and
-// docs/radio.md has the model.
+// The settings of the radio channel that all agents share. The defaults are those of IEEE 802.15.4 at 2.4 GHz
+// on a CC2420. docs/radio.md explains the model.
 #pragma once
 
 #include <algorithm>
@@ -8,13 +8,12 @@
 
 namespace entrain {
 
-// Decibels as a factor, or dBm as milliwatts.
+// Converts decibels to a factor, or dBm to milliwatts.
 inline double from_decibels(double decibels) {
   return std::pow(10, decibels / 10);
 }
 
-// The chance that one bit fails at this ratio of signal to interference and noise, with the standard's
-// O-QPSK.
+// The chance that a bit of the standard's O-QPSK fails, at this ratio of signal to interference plus noise.
 double bit_error_rate(double ratio);
 
 struct Air {
@@ -34,24 +33,24 @@ struct Air {
   double sense_time = 128e-6;
   double turnaround = 192e-6;
 
-  double wake_interval = 0;  // local; 0 for a radio that never sleeps
+  double wake_interval = 0;  // in local time; 0 for a radio that never sleeps
   double check_time = 384e-6;
   double slowest_interval = 0;  // the wake interval of the slowest clock at the start, in true seconds
 
   [[nodiscard]] bool sleeps() const { return wake_interval > 0; }
-  // In milliwatts. Nearer than 1 m counts as 1 m.
+  // The power in milliwatts at this distance from a sender. A distance below 1 m counts as 1 m.
   [[nodiscard]] double power_at(double metres) const;
   // The distance at which a frame has fallen to this many dBm.
   [[nodiscard]] double distance_at(double level) const {
     return std::pow(10, (send_power - path_loss - level) / (10 * path_loss_exponent));
   }
-  // At the level of the noise, one frame in ten has an error; three decibels lower, all have.
+  // The useful range in metres. At the noise level one frame in ten has an error, and 3 dB lower all do.
   [[nodiscard]] double carries() const { return distance_at(noise + std::max(lock_threshold, 0.0)); }
-  // Frames from further off are left out, which keeps a frame's cost independent of the network's size.
+  // Frames from beyond this many metres are ignored, so a frame's cost does not grow with the network.
   [[nodiscard]] double reach() const;
-  // From the decision to send until the frame is on the air.
+  // The seconds from the decision to send until the frame is on the air.
   [[nodiscard]] double lead() const { return csma ? turnaround : 0; }
-  // How often a frame is sent. For sleepers it is repeated until each has had a whole copy.
+  // How many copies of a frame are sent. The copies must last until every sleeping radio has had a whole one.
   [[nodiscard]] double copies(double airtime) const {
     return sleeps() ? std::ceil(slowest_interval / airtime) + 1 : 1;
   }

@@ -1,5 +1,5 @@
-// Whom one agent's frames reach, where that is not simply its listeners: on a shared channel they disturb
-// others too, and agents that move are listeners only while they are in range.
+// Lists the radios that one agent's frames reach, where those are not simply its listeners. On a shared
+// channel a frame disturbs other radios too, and a moving agent is a listener only while it is in range.
 #pragma once
 
 #include <memory>
@@ -13,19 +13,19 @@ namespace entrain {
 
 struct Hearer {
   std::uint32_t id = 0;
-  float power = 0;  // mW, unless the agents move
+  float power = 0;  // the received power in mW; not used if the agents move
 };
 
 class Audience {
  public:
   struct Path {
-    std::size_t index;  // among the hearers
+    std::size_t index;  // the position in the list of hearers
     std::uint32_t id;
     double power;  // mW
-    bool linked;   // or else the frame only interferes
+    bool linked;   // false if the frame only interferes
   };
 
-  // The first `listeners` of the `hearers` have links from the sender. One of the last two may be empty.
+  // The first `listeners` of the `hearers` have links from the sender. `movement` or `air` may be empty.
   Audience(std::uint32_t sender, std::vector<Hearer> hearers, std::size_t listeners,
            std::shared_ptr<const Movement> movement, const std::optional<Air>& air)
       : sender_(sender),
@@ -49,7 +49,7 @@ class Audience {
     }
   }
 
-  // Counts a broadcast's packets, one for each listener at that time, and says how many they are.
+  // Adds one packet to the total for each listener in range at `time`, and returns how many were added.
   std::uint64_t count_packets(TrueTime time) {
     std::uint64_t packets = listeners_;
     for (std::size_t index = 0; movement_ && index < listeners_; ++index)

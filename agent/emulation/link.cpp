@@ -17,7 +17,7 @@ double bad_share(const LinkSettings& settings) {
 constexpr double kNormalTail = 5;
 constexpr double kExponentialTail = 14;
 
-// In units of `jitter`.
+// Draws a normal or exponential jitter with its tail cut off, in units of `jitter`.
 double draw_tailed(JitterShape shape, Random& random) {
   return shape == JitterShape::normal ? std::clamp(random.normal(0, 1), -kNormalTail, kNormalTail)
                                       : std::min(random.exponential(), kExponentialTail);
@@ -30,8 +30,8 @@ double draw_delay(const LinkSettings& settings, Random& random) {
   return std::max(settings.delay + extra, 0.0);
 }
 
-// Each packet has one draw that moves the two-state chain. Some draws give the same state whatever came
-// before, so looking back to the last such draw, about one burst ago, finds the state without storing it.
+// Each packet has one draw that moves the chain between good and bad. Some draws give the same state whatever
+// came before. Looking back to the last such draw, about one burst ago, finds the state without storing it.
 bool in_bad_spell(const LinkSettings& settings, const Random& spells, std::uint64_t sequence) {
   const double start = settings.burst_start_chance();
   const double stay = 1 - 1 / settings.burst;
@@ -71,15 +71,13 @@ Fate random_fate(const LinkSettings& settings, std::uint64_t key, const Message&
       life.of(kMeasured).of(message.sequence).uniform() < settings.measured_loss)
     return {.copies = 0};
   double loss = settings.loss;
-  if (settings.burst > 0 && loss > 0 && loss < 1) {
+  if (settings.burst > 0 && loss > 0 && loss < 1)
     loss = in_bad_spell(settings, life.of(kSpell), message.sequence) ? settings.loss_bad : settings.loss_good;
-  }
   Random random = life.of(kPacket).of(message.sequence);
   if (random.uniform() < loss) return {.copies = 0};
   Fate fate{1, {draw_delay(settings, random)}};
-  if (settings.duplicate > 0 && random.uniform() < settings.duplicate) {
+  if (settings.duplicate > 0 && random.uniform() < settings.duplicate)
     fate.delay[fate.copies++] = draw_delay(settings, random);
-  }
   return fate;
 }
 

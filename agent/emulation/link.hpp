@@ -1,5 +1,5 @@
-// What a link does to each packet. A fate depends only on the link's key, its settings at the time and the
-// packet's number, so a link has no state and both drivers lose the same packets.
+// Decides each packet's fate on a link: loss, delay or duplication. A fate depends only on the link's key and
+// settings and the packet's number, so a link has no state, and simulated and real runs lose alike.
 #pragma once
 
 #include <algorithm>
@@ -13,36 +13,36 @@
 
 namespace entrain {
 
-// What `jitter` is: the most either side of the delay, the standard deviation about it, or the mean of a wait
-// on top of it.
+// The shape says what `jitter` means. It is the largest distance from the delay (uniform), the standard
+// deviation about the delay (normal), or the mean of a wait that is added to the delay (exponential).
 enum class JitterShape : std::uint8_t { uniform, normal, exponential };
 
 struct LinkSettings {
   double delay = 0;   // seconds, one way
   double jitter = 0;  // seconds
   double loss = 0;    // the long-run share of packets lost
-  // Gilbert-Elliott: the mean length of a bad spell in packets (0 for independent losses), and the chance of
-  // loss during and between such spells.
+  // Bursts of loss follow the Gilbert-Elliott model. `burst` is the mean length of a bad spell in packets, or
+  // 0 for independent losses. `loss_bad` and `loss_good` are the chances of loss in and between bad spells.
   double burst = 0;
   double loss_bad = 1;
   double loss_good = 0;
   double duplicate = 0;
-  bool cut = false;  // by a partition
+  bool cut = false;  // whether a partition has cut the link
   JitterShape jitter_shape = JitterShape::uniform;
-  double measured_loss = 0;  // from a trace; it is drawn apart from `loss`
+  double measured_loss = 0;  // a chance of loss from a trace, drawn independently of `loss`
 
   auto operator<=>(const LinkSettings&) const = default;
 
   [[nodiscard]] bool is_random() const {
     return jitter > 0 || loss > 0 || duplicate > 0 || measured_loss > 0;
   }
-  // The tails are cut where one packet in a million would fall beyond.
-  [[nodiscard]] double shortest_delay() const;  // which may be below 0, though no packet's is
+  // These two bound the delay. A tail is cut off where about one packet in a million would lie beyond.
+  [[nodiscard]] double shortest_delay() const;  // may be negative, though a packet's delay never is
   [[nodiscard]] double longest_delay() const;
   [[nodiscard]] double mean_delay() const {
     return delay + (jitter_shape == JitterShape::exponential ? jitter : 0);
   }
-  [[nodiscard]] double deviation() const;  // of the delay
+  [[nodiscard]] double deviation() const;  // the standard deviation of the delay, in seconds
   // The chance that a bad spell starts at a packet. The settings make sense only if it is below 1.
   [[nodiscard]] double burst_start_chance() const;
 };

@@ -7,7 +7,7 @@
 namespace entrain {
 namespace {
 
-// Of the range, for rounding: places that are exactly one range apart in decimal may be further in binary.
+// The range is widened by this share, as places exactly one range apart in decimal may be further in binary.
 constexpr double kSlack = 1e-9;
 
 Place minus(const Place& one, const Place& other) {

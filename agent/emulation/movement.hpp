@@ -1,5 +1,5 @@
-// Where moving agents are. Each goes in straight legs at constant speeds, so the times at which two come into
-// range and leave it are found exactly.
+// Says where moving agents are. Each agent travels in straight legs at constant speed, so the times at which
+// two agents come into range and leave it can be solved for exactly.
 #pragma once
 
 #include <array>
@@ -14,7 +14,7 @@ using Place = std::array<double, 3>;  // metres
 
 double distance(const Place& one, const Place& other);
 
-// It holds until the next leg starts.
+// A stretch of straight travel, which lasts until the next leg starts.
 struct Leg {
   TrueTime start;
   Place from{};
@@ -23,7 +23,7 @@ struct Leg {
   [[nodiscard]] Place at(TrueTime time) const;
 };
 
-using Track = std::vector<Leg>;  // by time, the first from 0
+using Track = std::vector<Leg>;  // sorted by time; the first leg starts at 0
 
 Place place_at(const Track& track, TrueTime time);
 
@@ -32,17 +32,17 @@ struct Contact {
   TrueTime to;
 };
 
-// The spans from 0 to `end` in which the two are at most `range` apart.
+// Returns the spans of time from 0 to `end` in which the two tracks are at most `range` metres apart.
 std::vector<Contact> contacts(const Track& one, const Track& other, double range, TrueTime end);
 
 struct Movement {
-  std::vector<Track> tracks;  // for each agent
-  double range = 0;           // of a link
+  std::vector<Track> tracks;  // one track for each agent
+  double range = 0;           // the longest distance that a link covers, in metres
 
   [[nodiscard]] double apart(std::uint32_t one, std::uint32_t other, TrueTime time) const {
     return distance(place_at(tracks[one], time), place_at(tracks[other], time));
   }
-  // True throughout a contact, at its very ends too.
+  // Allows more for rounding than contacts() does, so that it is true even at the very ends of a contact.
   [[nodiscard]] bool in_range(double metres) const;
 };
 

@@ -7,9 +7,9 @@
 namespace entrain {
 namespace {
 
-constexpr double kSlowest = 0.01;  // of the base rate: no walk or trace stops a clock
+constexpr double kSlowest = 0.01;  // the least share of the base rate, so that no walk or trace stops a clock
 
-// Takes the points of `series` up to `now` into `value`, and gives the time of the next.
+// Sets `value` from the last point of `series` that is due by `now`, and returns the time of the next point.
 TrueTime follow(const RateSeries& series, std::size_t& done, TrueTime now, double& value) {
   for (; done < series.size(); ++done) {
     if (series[done].time > now) return series[done].time;
@@ -33,13 +33,10 @@ void Oscillator::apply_next_change() {
   since_ = next;
   OscillatorConfig& config = drift_->config;
   next = follow(config.changes, drift_->changes_done, since_, config.rate);
-  if (config.trace) {
-    next = std::min(next, follow(*config.trace, drift_->points_done, since_, drift_->traced));
-  }
+  if (config.trace) next = std::min(next, follow(*config.trace, drift_->points_done, since_, drift_->traced));
   if (config.wander > 0) {
-    if (since_.seconds >= static_cast<double>(drift_->steps_done + 1)) {
+    if (since_.seconds >= static_cast<double>(drift_->steps_done + 1))
       drift_->wandered += Random(config.key).of(++drift_->steps_done).normal(0, config.wander);
-    }
     next = std::min(next, TrueTime{static_cast<double>(drift_->steps_done + 1)});
   }
   rate_ = config.rate * std::max(1 + drift_->traced / 1e6 + drift_->wandered, kSlowest);

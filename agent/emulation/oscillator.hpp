@@ -13,23 +13,23 @@ struct RatePoint {
   TrueTime time;
   double value = 0;
 };
-using RateSeries = std::vector<RatePoint>;  // by time; each value holds until the next
+using RateSeries = std::vector<RatePoint>;  // sorted by time; each value holds until the next
 
-// The rate is: base rate * (1 + trace + wander).
+// The clock's rate is base rate * (1 + trace + wander), where the wander is a random walk.
 struct OscillatorConfig {
-  double rate = 1;                          // gamma_i
+  double rate = 1;                          // gamma_i, the base rate at the start
   double offset = 0;                        // o_i, seconds
   double wander = 0;                        // standard deviation of the random walk's step each second
-  std::uint64_t key = 0;                    // of the walk's draws
-  RateSeries changes;                       // of the base rate
-  std::shared_ptr<const RateSeries> trace;  // ppm
+  std::uint64_t key = 0;                    // seeds the random walk
+  RateSeries changes;                       // later values of the base rate
+  std::shared_ptr<const RateSeries> trace;  // offsets of the rate, in ppm
 };
 
 class Oscillator {
  public:
   explicit Oscillator(const OscillatorConfig& config);
 
-  // Both hold up to next_change(), and before the start.
+  // These two convert between true and local time. They are valid up to next_change(), and before the start.
   [[nodiscard]] LocalTime read(TrueTime time) const { return reading_ + rate_ * (time - since_); }
   [[nodiscard]] TrueTime when(LocalTime reading) const { return since_ + (reading - reading_) * period_; }
   [[nodiscard]] double rate() const { return rate_; }
@@ -38,21 +38,21 @@ class Oscillator {
   void apply_next_change();
 
  private:
-  // Absent for the common clock whose rate never changes.
+  // Only a clock whose rate changes has a Drift, which keeps the common constant clock small.
   struct Drift {
     OscillatorConfig config;
     TrueTime next_change;
     std::size_t changes_done = 0;
     std::size_t points_done = 0;
     std::uint64_t steps_done = 0;
-    double traced = 0;
-    double wandered = 0;
+    double traced = 0;    // the trace's present value, in ppm
+    double wandered = 0;  // the walk's present value, as a share of the base rate
   };
 
   TrueTime since_;
   LocalTime reading_;
   double rate_;
-  double period_;
+  double period_;  // 1 / rate_
   std::unique_ptr<Drift> drift_;
 };
 

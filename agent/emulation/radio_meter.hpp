@@ -1,4 +1,4 @@
-// Adds up the time that a radio spends in each state. It does one thing at a time, and rests in between.
+// Adds up the time that a radio spends in each state. All time that is not booked counts as the `rest` state.
 #pragma once
 
 #include <algorithm>
@@ -14,21 +14,21 @@ class RadioMeter {
     spans_.fill({rest, start, start});
   }
 
-  // The span may lie ahead. What overlaps an earlier one is left out.
+  // Books a span, which may lie in the future. Any part that overlaps an earlier span is left out.
   void spend(RadioState state, TrueTime from, TrueTime to) {
     from = std::max(from, spans_[1].to);
     if (from >= to) return;
     add(spans_[0].state, spans_[0].to - spans_[0].from);
     spans_ = {spans_[1], Span{state, from, to}};
   }
-  // For time that is past, and in no span.
+  // Books time that is already over and belongs to no span.
   void add(RadioState state, double seconds) { seconds_[static_cast<std::size_t>(state)] += seconds; }
-  // What was to go on after `time` ends there.
+  // Ends at `time` any span that was booked to last longer.
   void cut(TrueTime time) {
     for (Span& span : spans_) span = {span.state, std::min(span.from, time), std::min(span.to, time)};
   }
 
-  // They add up to the time since the start.
+  // Returns the seconds spent in each state, which add up to the time since the start.
   [[nodiscard]] ByRadioState read(TrueTime now) const {
     RadioMeter copy = *this;
     copy.cut(now);
@@ -48,8 +48,8 @@ class RadioMeter {
 
   RadioState rest_;
   TrueTime start_;
-  std::array<Span, 2> spans_;  // the last two, since a frame may follow a wait for it
-  ByRadioState seconds_{};     // of all before them
+  std::array<Span, 2> spans_;  // the last two spans, which cut() can shorten: a wait and then its frame
+  ByRadioState seconds_{};     // the totals of everything booked before those two spans
 };
 
 }  // namespace entrain

@@ -13,12 +13,15 @@ bool is_on_air(const Signal& signal, TrueTime time) {
   return signal.start <= time + kInstant && time + kInstant < signal.end;
 }
 
-// Most frames meet only the noise, so the same few ratios come again and again.
+// Caches bit_error_rate(). Most frames meet only the noise, so the same few ratios come again and again.
 double remembered_error_rate(double ratio) {
   constexpr std::size_t kPlaces = 1021;
   thread_local std::vector<std::pair<double, double>> known(kPlaces);
   auto& [key, rate] = known[std::bit_cast<std::uint64_t>(ratio) % kPlaces];
-  if (key != ratio || ratio == 0) rate = bit_error_rate(key = ratio);
+  if (key != ratio || ratio == 0) {
+    key = ratio;
+    rate = bit_error_rate(ratio);
+  }
   return rate;
 }
 
@@ -48,12 +51,12 @@ void Receiver::add(Signal signal) {
   const auto place =
       std::ranges::upper_bound(signals_, signal, [this](const Signal& one, const Signal& other) {
         if (one.start != other.start) return one.start < other.start;
-        return one.power != other.power ? one.power > other.power : luck(one) < luck(other);
+        return one.power != other.power ? one.power > other.power : draw(one) < draw(other);
       });
   signals_.insert(place, std::move(signal));
 }
 
-double Receiver::luck(const Signal& signal) const {
+double Receiver::draw(const Signal& signal) const {
   return random_.of(signal.sender).of(signal.incarnation).of(signal.sequence).uniform();
 }
 
@@ -66,7 +69,7 @@ void Receiver::advance(TrueTime now) {
     if (!(air_.sleeps() ? check(now) : listen(now))) break;
   }
   forget(std::min(now, locked_at_.value_or(now)));
-  clutter_ = 2 * signals_.size() + 4;
+  clutter_ = 2 * signals_.size() + 4;  // waiting for the list to double keeps each signal's cost low
   next_time_ = {kNever};
   for (const Signal& signal : signals_) {
     if (signal.parcel && (signal.locked || !signal.tried))
@@ -85,7 +88,7 @@ TrueTime Receiver::earliest_end(const Signal& signal) const {
   return (air_.sleeps() ? std::max(signal.start, next_check_) : signal.start) + signal.airtime;
 }
 
-// Tries each signal that has started, up to the first that it locks on to.
+// Tries each signal that has started until the radio locks on to one, and returns whether it did.
 bool Receiver::listen(TrueTime now) {
   for (Signal& signal : signals_) {
     if (signal.start >= now) break;
@@ -97,7 +100,7 @@ bool Receiver::listen(TrueTime now) {
   return false;
 }
 
-// Makes the next check that may find a signal. False if there is none before `now`.
+// Makes a sleeping radio's next check that could find a signal. Returns false if none comes before `now`.
 bool Receiver::check(TrueTime now) {
   skip_idle_checks(now);
   if (next_check_ >= now) return false;
@@ -116,7 +119,7 @@ bool Receiver::check(TrueTime now) {
   return true;
 }
 
-// In one step however many they are. Those that fall within a frame are not made.
+// Meters in one step all the checks that can find nothing. A radio that is busy with a frame makes no checks.
 void Receiver::skip_idle_checks(TrueTime now) {
   const auto checks_before = [&](TrueTime time) {
     return std::max(std::ceil((time - next_check_) / check_step_), 0.0);
@@ -155,9 +158,9 @@ void Receiver::decode(TrueTime from) {
   if (signal.parcel && survives(signal, from)) decoded_.push_back({free_at_, std::move(signal.parcel)});
 }
 
-// Whether the copy which starts at `from` has no error.
+// Returns whether the copy that starts at `from` arrives without a bit error.
 bool Receiver::survives(const Signal& signal, TrueTime from) const {
-  const double drawn = luck(signal);
+  const double drawn = draw(signal);
   const TrueTime end = from + signal.airtime;
   double chance = 1;
   for (TrueTime now = from; now + kInstant < end && chance > drawn;) {
@@ -183,10 +186,10 @@ double Receiver::survival(double ratio, double seconds) const {
 
 void Receiver::lose(const Signal& signal) {
   ++lost_;
-  // A train can fall between two checks if it was cut short, or if this clock has slowed down.
+  // Falling between two checks is no collision. It happens if a train is cut short or this clock slows down.
   if (air_.sleeps() && signal.end - signal.start - signal.airtime + kInstant < check_step_) return;
   const double ratio = signal.power / noise_;
-  if (ratio > lock_ratio_ && luck(signal) < survival(ratio, signal.airtime)) ++collided_;
+  if (ratio > lock_ratio_ && draw(signal) < survival(ratio, signal.airtime)) ++collided_;
 }
 
 void Receiver::forget(TrueTime before) {
@@ -204,7 +207,7 @@ bool Receiver::sense(TrueTime now) {
   return locked_at_ || power > busy_power_;
 }
 
-// A frame that was coming in is lost.
+// Sending aborts any frame that the radio was receiving.
 void Receiver::send(TrueTime now, TrueTime start, TrueTime end) {
   for (Signal& signal : signals_) signal.locked = false;
   locked_at_.reset();

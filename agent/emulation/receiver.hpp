@@ -1,15 +1,15 @@
-// What one radio makes of the signals that reach it on a shared channel.
+// Decides which of the signals that reach one radio on a shared channel are decoded, and which are lost.
 //
-// The model. A free radio locks on to a frame that starts far enough above the noise and all other signals.
-// It then takes no other until that ends, and none while it sends. At the end the frame's bits have survived
-// each stretch of constant interference with the standard's error rate, or not. One draw for each frame
-// decides that, so the same draw also tells whether the frame would have come through alone: only then does
-// its loss count as a collision.
+// The model. An idle radio locks on to a frame that starts far enough above the noise and all other signals.
+// The radio takes no other frame until that frame ends, and none while it sends. Each stretch of constant
+// interference has the standard's bit error rate, and together they give the frame's chance of surviving. One
+// random draw for each frame decides. The same draw tells whether a lost frame would have survived alone, and
+// only then does the loss count as a collision.
 //
-// A radio that sleeps checks the channel once an interval. Broadcasts are then trains of copies, and it locks
-// on to the first copy that starts after the check. Each train gets one try.
+// A radio that sleeps checks the channel once in each wake interval. A broadcast is then a *train* of copies,
+// and the radio locks on to the first copy that starts after its check. Each train gets only one try.
 //
-// Signals are announced before they start, and are worked through only when something depends on them.
+// Signals are added before they start, and are processed only when something depends on the result.
 #pragma once
 
 #include <memory>
@@ -24,25 +24,25 @@
 
 namespace entrain {
 
-// A frame on one of the topology's links.
+// The contents of a frame whose sender has a link to this radio in the topology.
 struct Parcel {
   std::size_t slot = 0;
   Message message;
   std::string payload;
-  TrueTime stamped;  // when its sender made it
-  Fate fate;         // on the link, if the channel lets it through
+  TrueTime stamped;  // when the sender's firmware made the frame
+  Fate fate;         // what the link does to the frame, if the radio decodes it
 };
 
 struct Signal {
   TrueTime start;
   TrueTime end;
-  double airtime = 0;        // of one copy
+  double airtime = 0;        // the seconds that one copy takes
   double power = 0;          // mW
-  std::uint32_t sender = 0;  // these three are the frame's
+  std::uint32_t sender = 0;  // the sender, incarnation and sequence identify the frame
   std::uint32_t incarnation = 0;
   std::uint64_t sequence = 0;
-  std::unique_ptr<Parcel> parcel;  // null if it only interferes, or is dealt with
-  bool tried = false;
+  std::unique_ptr<Parcel> parcel;  // null if the signal only interferes, or is already decoded or lost
+  bool tried = false;              // whether the radio has had its one chance to lock on
   bool locked = false;
 };
 
@@ -53,38 +53,38 @@ class Receiver {
     std::unique_ptr<Parcel> parcel;
   };
 
-  // `phase` is the share of a wake interval before the first check. `random` is for its luck with each frame.
+  // `phase` is the share of a wake interval before the first check. `random` gives each frame's draw.
   Receiver(const Air& air, double bitrate, TrueTime start, double phase, Random random);
 
   void add(Signal signal);
   // Whether so many signals have piled up that advance() is worth its cost.
   [[nodiscard]] bool is_cluttered() const { return signals_.size() >= clutter_; }
-  // Works through all that happens before `now`.
+  // Processes everything that happens before `now`.
   void advance(TrueTime now);
-  // The same, until no signal is left.
+  // Processes all the remaining signals to their ends.
   void drain();
-  // No frame can be decoded before this.
+  // Returns the earliest time at which a frame could next be decoded.
   [[nodiscard]] TrueTime next_time() const { return next_time_; }
-  // For the caller to empty.
+  // Returns the frames decoded so far. The caller must empty the list.
   [[nodiscard]] std::vector<Decoded>& decoded() { return decoded_; }
 
-  // All of these follow advance(now).
-  // Listens for the sensing time up to `now`, and says whether the channel is then busy.
+  // Call advance(now) before any of the next five functions. sense() listens for the sensing time that ends
+  // at `now`, and returns whether the channel is busy at `now`.
   bool sense(TrueTime now);
   void send(TrueTime now, TrueTime start, TrueTime end);
   void set_clock_rate(double rate) { check_step_ = air_.wake_interval / rate; }
   void switch_on(TrueTime now);
-  // Frames on the air meanwhile are lost, but still interfere afterwards.
+  // A frame that is on the air while the radio is off is lost, but still interferes after switch_on().
   void switch_off(TrueTime now);
 
   [[nodiscard]] const Air& air() const { return air_; }
   [[nodiscard]] const RadioMeter& meter() const { return meter_; }
   [[nodiscard]] std::uint64_t lost() const { return lost_; }
-  [[nodiscard]] std::uint64_t collided() const { return collided_; }  // of those
+  [[nodiscard]] std::uint64_t collided() const { return collided_; }  // the part of lost() due to collisions
 
  private:
-  // Uniform from 0 to 1, and low is lucky. It is drawn when asked for, since most signals only interfere.
-  [[nodiscard]] double luck(const Signal& signal) const;
+  // A frame survives if its draw, uniform from 0 to 1, is below its chance. Most signals never need a draw.
+  [[nodiscard]] double draw(const Signal& signal) const;
   bool listen(TrueTime now);
   bool check(TrueTime now);
   void skip_idle_checks(TrueTime now);
@@ -104,13 +104,13 @@ class Receiver {
   double lock_ratio_;
   double busy_power_;  // mW
   RadioMeter meter_;
-  std::vector<Signal> signals_;  // by start, and then the strongest first
-  std::size_t clutter_ = 0;
-  std::optional<TrueTime> locked_at_;
-  TrueTime on_since_;  // kNever while it is off
-  TrueTime free_at_;   // from its last frame, in or out
+  std::vector<Signal> signals_;        // sorted by start, and then with the strongest first
+  std::size_t clutter_ = 0;            // how many signals make the receiver cluttered
+  std::optional<TrueTime> locked_at_;  // when the copy that the radio is receiving started
+  TrueTime on_since_;                  // kNever while the radio is off
+  TrueTime free_at_;                   // when the last frame that the radio received or sent ends
   TrueTime next_check_;
-  double check_step_;
+  double check_step_;  // the wake interval, in true seconds
   TrueTime next_time_{kNever};
   std::vector<Decoded> decoded_;
   std::uint64_t lost_ = 0;

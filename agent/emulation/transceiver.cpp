@@ -17,7 +17,7 @@ Transceiver::Transceiver(const Radio& radio, const Air& air, Audience& audience,
 void Transceiver::submit(const Frame& frame, std::uint32_t bytes, TrueTime now) {
   queue_.push_back({frame.message, std::string(frame.payload), bytes, now});
   if (queue_.size() == 1) start_access(now);
-  if (queue_.size() > most_waiting_) give_up_first(now);  // the next takes over its turn
+  if (queue_.size() > most_waiting_) give_up_first(now);  // the next frame inherits the back-off
 }
 
 void Transceiver::add(const Incoming& incoming, std::uint32_t bytes, TrueTime settled) {
@@ -99,7 +99,7 @@ void Transceiver::start_access(TrueTime now) {
   if (!queue_.empty() && receiver_.air().csma) back_off(next_access_);
 }
 
-// A broadcast to sleepers holds the channel for a whole interval, so a wait for one to end counts in those.
+// A train for sleeping radios holds the channel for a wake interval, so retries then wait in such intervals.
 void Transceiver::back_off(TrueTime now) {
   const Air& air = receiver_.air();
   Random random = random_.of("backoff").of(queue_.front().message.sequence).of(busy_);

@@ -1,8 +1,8 @@
 // An agent's radio on a shared channel: its queue, its access to the channel, and its receiver.
 //
-// Access is the standard's unslotted CSMA-CA. A frame is announced to the other radios once the channel has
-// been found clear, which is one turnaround before it starts. That is the time that its datagram has to reach
-// them in a real run.
+// Access follows the unslotted CSMA-CA of IEEE 802.15.4. A frame is announced to the other radios as soon as
+// the channel is found clear, one turnaround before the frame starts. In a real run, the datagram that
+// announces the frame has that long to reach the other processes.
 #pragma once
 
 #include <deque>
@@ -16,45 +16,44 @@
 
 namespace entrain {
 
-// A frame that leaves a node. On independent links, both times are the moment at which it was made.
+// A frame that leaves a node. Without a shared channel, `on_air` equals `stamped`.
 struct Outgoing {
   Frame frame;
   TrueTime stamped;  // when the firmware made it
   TrueTime on_air;
-  double copies = 1;  // one after the other
+  double copies = 1;  // how many copies are sent back to back
 };
 
 // An outgoing frame as it reaches one radio.
 struct Incoming {
   const Outgoing& sent;
   double power = 0;                 // mW
-  std::optional<std::size_t> slot;  // of its sender, if it comes on a link
-  Fate fate;                        // on that link
+  std::optional<std::size_t> slot;  // the sender's slot, or nothing if the frame only interferes
+  Fate fate;                        // what the link from the sender does to the frame
 };
 
 class Transceiver {
  public:
   struct Delivery {
     TrueTime arrival;
-    TrueTime stamp;  // when it would have arrived, had it taken no time on the channel
+    TrueTime stamp;  // when the frame would have arrived if the channel had taken no time
     std::unique_ptr<Parcel> parcel;
   };
 
-  // At most `queue` frames wait for the channel. `audience` must outlive this.
+  // At most `queue` frames wait for the channel. `audience` must outlive the transceiver.
   Transceiver(const Radio& radio, const Air& air, Audience& audience, std::size_t queue, Random random,
               TrueTime start);
 
-  // `bytes` is the size of the datagram, here and below.
+  // Queues a frame for sending. Here and in add(), `bytes` is the size of the datagram.
   void submit(const Frame& frame, std::uint32_t bytes, TrueTime now);
-  // The receiver may work ahead as far as `settled`.
+  // Takes another radio's frame. To shed old signals, the receiver may advance as far as `settled`.
   void add(const Incoming& incoming, std::uint32_t bytes, TrueTime settled);
 
   [[nodiscard]] TrueTime wake_time() const;
-  // Brings the receiver up to `now`.
   void advance(TrueTime now);
-  // The next frame that has come in by `now`, and has passed its link.
+  // Returns the next frame that has been decoded and has also passed its link's delay by `now`.
   std::optional<Delivery> take(TrueTime now);
-  // After advance(now): the frame that takes the channel, if one does. It is good until the next call.
+  // Call advance(now) first. Returns the frame that wins the channel, if any, valid until the next call.
   std::optional<Outgoing> transmit(TrueTime now);
 
   void set_clock_rate(double rate) { receiver_.set_clock_rate(rate); }
@@ -62,14 +61,14 @@ class Transceiver {
     receiver_.switch_on(now);
     set_stop(until);
   }
-  // A train of copies that is under way at `time` ends there.
+  // Sets when the agent will next stop. A train of copies ends with the copy that is on the air at `time`.
   void set_stop(TrueTime time) { on_until_ = time; }
-  // Frames that wait or are coming in are lost.
+  // Frames that are queued or being received are lost.
   void switch_off(TrueTime now);
-  // Stops the meter for good. Frames that wait are lost, but those on the air still come in.
+  // Ends the run and stops the meter. Queued frames are lost, but frames on the air are still received.
   void finish(TrueTime now);
 
-  // Adds its packets, bytes and energy.
+  // Adds this radio's dropped and duplicated packets to `tally`, and sets the bytes sent and the energy.
   void add_to(Tally& tally) const;
   [[nodiscard]] RadioTally tally() const;
 
@@ -99,13 +98,13 @@ class Transceiver {
   Waiting last_sent_;
   TrueTime sent_until_;
   TrueTime next_access_{kNever};
-  std::uint32_t busy_ = 0;  // how often the first in the queue has found the channel so
+  std::uint32_t busy_ = 0;  // how often the first frame in the queue has found the channel busy
 
-  std::vector<Delivery> on_links_;  // the next one last
+  std::vector<Delivery> on_links_;  // decoded frames in their link's delay; the next to arrive is last
   std::optional<ByRadioState> final_seconds_;
   std::uint64_t bytes_sent_ = 0;
-  std::uint64_t given_up_ = 0;  // packets
-  std::uint64_t dropped_ = 0;   // by a link, or from the queue of an agent that stopped
+  std::uint64_t given_up_ = 0;  // packets given up because the channel was busy or the queue was full
+  std::uint64_t dropped_ = 0;   // packets lost by a link, or left in the queue when the agent stopped
   std::uint64_t duplicated_ = 0;
 };
 

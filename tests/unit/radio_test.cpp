@@ -18,12 +18,12 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::Pointwise;
 
-// A sequence number with which OneRadio has about that luck.
-std::uint64_t sequence_for(double luck) {
+// Finds a sequence number for which the random draw of OneRadio is about `draw`.
+std::uint64_t sequence_for(double draw) {
   static std::map<double, std::uint64_t> found;
   const Random draws = Random(1).of(0).of(0);
-  std::uint64_t& sequence = found[luck];
-  while (std::abs(draws.of(sequence).uniform() - luck) > 5e-6) ++sequence;
+  std::uint64_t& sequence = found[draw];
+  while (std::abs(draws.of(sequence).uniform() - draw) > 5e-6) ++sequence;
   return sequence;
 }
 
@@ -31,14 +31,14 @@ std::uint64_t sequence_for(double luck) {
 struct OneRadio {
   explicit OneRadio(const Air& air = {}) : receiver(air, 250e3, {0}, 0.5, Random(1)) {}
 
-  void add(double start, double level, double luck = 0.5) {
+  void add(double start, double level, double draw = 0.5) {
     receiver.add({{start},
                   {start + receiver.air().copies(1e-3) * 1e-3},
                   1e-3,
                   from_decibels(level),
                   0,
                   0,
-                  sequence_for(luck),
+                  sequence_for(draw),
                   std::make_unique<Parcel>(Parcel{.slot = frames++})});
   }
   std::vector<std::size_t> decoded() {
@@ -83,11 +83,11 @@ TEST(Receiver, OfFramesThatStartTogetherItTakesTheStrongest) {
 
 TEST(Receiver, OnlyTheOverlappedBitsAreAtRisk) {
   const double chance = std::pow(1 - 1.6153e-4, 50);  // 0.2 ms at equal power
-  for (const double luck : {chance - 1e-5, chance + 1e-5}) {
+  for (const double draw : {chance - 1e-5, chance + 1e-5}) {
     OneRadio radio;
-    radio.add(1, -50, luck);
+    radio.add(1, -50, draw);
     radio.add(1.0008, -50);
-    EXPECT_EQ(radio.decoded().size(), luck < chance ? 1 : 0);
+    EXPECT_EQ(radio.decoded().size(), draw < chance ? 1 : 0);
   }
 }
 
