@@ -1,7 +1,7 @@
-// Each clock's error against its root's, by the hops between the two.
+// Measures each clock's error against its root's clock, grouped by the number of hops between the two.
 //
-// The root is whichever live agent says that it is one at that moment. Of several, an agent's is the nearest.
-// Hops count along the links of live agents, whichever way the algorithm's messages really went.
+// A root is any live agent that claims to be one at that moment. If there are several, each agent is compared
+// with the nearest. Hops are the shortest path through live agents, whichever way the messages really went.
 #pragma once
 
 #include <set>
@@ -16,20 +16,20 @@ class HopErrors {
   explicit HopErrors(const topology::Network& network) : network_(network) {}
 
   void set_root(AgentIndex agent, bool root);
-  // An agent has died or come to life.
+  // Call this when an agent has died or come to life.
   void on_regrouping() { descents_.clear(); }
-  // Each agent's clock at one moment; NaN for the dead.
+  // Adds one sample: every agent's clock at the same moment, with NaN for a dead agent.
   void add(std::span<const double> clocks);
 
   [[nodiscard]] std::vector<AgentIndex> roots() const { return {roots_.begin(), roots_.end()}; }
-  // From 1 hop on. Empty if there never was a root.
+  // Returns one row for each number of hops, starting at 1. The list is empty if there never was a root.
   [[nodiscard]] std::vector<HopError> figures() const;
 
  private:
   const topology::Network& network_;
   std::set<AgentIndex> roots_;
-  std::vector<topology::Descent> descents_;  // empty when out of date
-  std::vector<HopError> sums_;               // of agents and errors, not yet their means
+  std::vector<topology::Descent> descents_;  // each agent's root and hops; empty when out of date
+  std::vector<HopError> sums_;  // totals for each number of hops, which figures() turns into means
   double moments_ = 0;
 };
 

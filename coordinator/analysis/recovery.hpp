@@ -1,5 +1,5 @@
-// How long a spread takes to settle after each timeline entry: until it is back within 1% of the widest it
-// has been in the run, and stays there up to the next entry or the end.
+// Measures how long the agents' spread takes to settle after each timeline entry. The spread has settled once
+// it is within 1% of its widest so far, and stays there until the next entry or the end of the run.
 #pragma once
 
 #include <optional>
@@ -14,9 +14,9 @@ class Recovery {
   explicit Recovery(const std::vector<TimelineEntry>& timeline)
       : timeline_(timeline), times_(timeline.size()) {}
 
-  // By rising time, and at least at the time of each entry.
+  // Call this in order of time, and at least at the time of each entry.
   void observe(TrueTime time, double spread);
-  // Seconds, for each entry; nothing where the spread did not settle.
+  // The seconds that settling took after each entry, or nothing where the spread did not settle.
   [[nodiscard]] const std::vector<std::optional<double>>& times() const { return times_; }
 
  private:
