@@ -40,7 +40,7 @@ ClockFit::Line ClockFit::line() const {
     chosen.back() = std::ranges::min(chosen.back(), trip, {}, &Trip::length);
   }
 
-  // Least squares about the best trip, each weighed by how closely it places the clock.
+  // Fit the drift by least squares through the best trip. A quicker trip is more exact, and so weighs more.
   const auto x_of = [&](const Trip& trip) { return static_cast<double>(trip.middle - best.middle); };
   const auto y_of = [&](const Trip& trip) { return static_cast<double>(trip.offset - best.offset); };
   const auto reach_of = [](const Trip& trip) { return static_cast<double>(trip.length) / 2 + 1; };
@@ -55,7 +55,7 @@ ClockFit::Line ClockFit::line() const {
   }
   const double drift = drifts && sum_xx > 0 ? sum_xy / sum_xx : 0;
 
-  // The line is no better than the best trip, nor than the trips far from it show.
+  // The uncertainty is half the best trip, or more if the line misses another trip by more than it explains.
   double uncertainty = reach_of(best);
   for (const Trip& trip : chosen) {
     const double miss = std::abs(y_of(trip) - drift * x_of(trip));

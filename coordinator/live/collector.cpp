@@ -11,7 +11,7 @@
 namespace entrain::live {
 namespace {
 
-constexpr double kSlice = 0.02;  // real seconds
+constexpr double kSlice = 0.02;  // the length of a slice, in real seconds
 
 Correction correction_for(const std::vector<Correction>& corrections, const control::JournalEntry& entry) {
   return entry.clock() < corrections.size() ? corrections[entry.clock()] : Correction{};
@@ -94,7 +94,7 @@ void Collector::hold(Item item) {
 
 TrueTime Collector::release(TrueTime time) {
   const double open = std::floor(time.seconds / (kSlice * mode_.speed));
-  std::vector<std::pair<double, const Item*>> order;  // those of one time as they came
+  std::vector<std::pair<double, const Item*>> order;  // ties keep their order of arrival
   while (!waiting_.empty() && waiting_.begin()->first < open) {
     order.clear();
     for (const Item& item : waiting_.begin()->second) order.emplace_back(item.time.seconds, &item);
@@ -115,8 +115,8 @@ void Collector::analyse(const Item& item) {
     analysis_.on_broadcast(item.agent, *broadcast);
     sendings[broadcast->sequence % sendings.size()] = {broadcast->sequence, item.time};
   } else {
-    // A later broadcast in the packet's place gives a lower bound; an earlier one means the clocks' error
-    // hides it.
+    // If a later broadcast has overwritten the packet's own, the latency is a lower bound. If the packet's
+    // broadcast is not there yet, clock error has put the receipt first, and the latency counts as 0.
     const auto [wanted, listener] = std::get<Receipt>(item.record);
     const auto [sequence, sent] = sendings[wanted % sendings.size()];
     const double latency = sequence >= wanted ? (item.time - sent) / mode_.speed : 0;
@@ -149,7 +149,7 @@ Outcome Collector::outcome_with(const Metrics& metrics) const {
 Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, RunMode mode,
                         const std::vector<Correction>& corrections, TrueTime end,
                         const std::filesystem::path& folder) {
-  // A first pass finds how far out of order the batches came, which bounds what the second must hold back.
+  // A first pass finds how far out of order the batches came. The second pass holds records back that long.
   double disorder = 0;
   double latest = 0;
   read_journal(journal, [&](const control::JournalEntry& entry) {

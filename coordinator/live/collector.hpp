@@ -1,4 +1,4 @@
-// Puts the agents' batches of records into one order of time, and feeds the analysis.
+// Sorts the agents' batches of records by time, one short slice of time after another, for the analysis.
 #pragma once
 
 #include <map>
@@ -12,12 +12,12 @@ namespace entrain::live {
 
 class Collector {
  public:
-  // `sink` may be null. Clocks beyond `corrections` are taken as they are.
+  // `sink` may be null. Times from a clock that has no entry in `corrections` are left as they are.
   Collector(const Plan& plan, RunMode mode, SeriesSink* sink, std::vector<Correction> corrections = {});
 
   void add(const control::JournalEntry& entry);
-  // Analyses the records in the whole slices up to `time`, and gives the end of those. A record that comes
-  // later than this expects is analysed out of place.
+  // Analyses the records of every slice that ends by `time`, and returns the end of the last such slice. A
+  // record that arrives after its slice was released is analysed out of order.
   TrueTime release(TrueTime time);
 
   [[nodiscard]] Metrics metrics() const { return analysis_.metrics(); }
@@ -40,7 +40,7 @@ class Collector {
     AgentIndex agent;
     std::variant<State, BroadcastRecord, Receipt> record;
   };
-  // An agent's latest broadcasts, to time their packets by.
+  // The sequence numbers and times of an agent's latest broadcasts, from which packets' latencies are found.
   using Sendings = std::array<std::pair<std::uint64_t, TrueTime>, 16>;
 
   void add_state(AgentIndex agent, const control::Records::State& state, const Correction& correct);
@@ -52,18 +52,18 @@ class Collector {
   RunMode mode_;
   std::vector<Correction> corrections_;
   Analysis analysis_;
-  // As they came, by the number of their slice of time. One order for all would cost several times as much.
+  // Unsorted records, keyed by the number of their slice. Keeping all sorted would cost several times more.
   std::map<double, std::vector<Item>> waiting_;
   std::vector<Sendings> sendings_;
-  std::map<std::pair<AgentIndex, std::uint32_t>, std::pair<Tally, RadioTally>> tallies_;  // for each life
+  std::map<std::pair<AgentIndex, std::uint32_t>, std::pair<Tally, RadioTally>> tallies_;  // by incarnation
   std::vector<Placement> placements_;
   Histogram lateness_;
   Histogram latency_;
   Stall stall_;
 };
 
-// Analyses a whole journal, with every record in its place, and writes the series into `folder` unless that
-// is empty. The run is taken to end at `end`, or at its last record.
+// Analyses a whole journal with every record in its right order, and writes the series into `folder` unless
+// that path is empty. The run is taken to end at `end` or at its last record, whichever is later.
 Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, RunMode mode,
                         const std::vector<Correction>& corrections, TrueTime end,
                         const std::filesystem::path& folder);

@@ -53,10 +53,10 @@ void Fleet::check_launches() {
   launcher_.tend();
   const transport::Nanoseconds overdue =
       transport::monotonic_now() - transport::nanoseconds(plan_.cluster.timeout);
-  bool time_is_up = false;  // for one, and so for all: every missing agent is named
+  bool time_is_up = false;  // once one agent is overdue, later ones on their first launch are reported too
   for (AgentIndex agent = 0; agent < plan_.agents() && count(Stage::launched) > 0; ++agent) {
     if (members_[agent].stage != Stage::launched) continue;
-    if (launcher_.is_queued(agent)) {  // its time runs from its host's turn
+    if (launcher_.is_queued(agent)) {  // the timeout starts only when the host's login does
       members_[agent].launched_at = transport::monotonic_now();
       continue;
     }
@@ -91,7 +91,7 @@ void Fleet::drop(AgentIndex agent, const std::string& reason) {
   if (member.stage == Stage::gone) return;
   if (member.peer) member.peer->close();
   if (member.stage == Stage::running && member.last_record) {
-    // Its host may have been silent for long. What the agent did after its last record is not known.
+    // The death is recorded at the agent's last state record, since nothing is known of what it did later.
     control::JournalEntry death = entry_for(agent);
     death.mutable_records()->add_states()->set_time(*member.last_record);
     callbacks_.on_entry(death);
@@ -123,9 +123,8 @@ std::optional<std::string> Fleet::on_join(const std::shared_ptr<Peer>& peer) {
   const std::string& name = peer->join().name();
   const auto found = by_name_.find(name);
   if (!name.empty() && found == by_name_.end()) return fmt::format("the scenario has no agent '{}'", name);
-  if (!name.empty() && members_[found->second].stage != Stage::launched) {
+  if (!name.empty() && members_[found->second].stage != Stage::launched)
     return fmt::format("agent '{}' has joined already", name);
-  }
   if (unnamed_.size() >= count(Stage::launched)) return "the run has all its agents";
   if (name.empty()) {
     unnamed_.push_back(peer);

@@ -1,5 +1,5 @@
-// The agents of a run as the coordinator sees them: which have joined, and what each has said. It launches,
-// configures and listens; it never relays an agent's state or decides for one.
+// Tracks the agents of a run for the coordinator: which have joined, and what each has reported. The fleet
+// launches, configures and listens. It never relays an agent's state or decides anything for an agent.
 #pragma once
 
 #include "coordinator/live/launcher.hpp"
@@ -10,7 +10,7 @@ namespace entrain::live {
 
 class Fleet {
  public:
-  // The stages of one life, in order.
+  // An agent's process passes through these stages in order, and a restart begins them again.
   enum class Stage { launched, joined, running, ended, gone };
   struct Member {
     Stage stage = Stage::gone;
@@ -19,10 +19,10 @@ class Fleet {
     std::uint32_t clock = 0;
     transport::Nanoseconds launched_at = 0;
     std::uint64_t last_sequence = 0;
-    std::optional<double> last_record;               // its time
-    std::optional<std::vector<AgentIndex>> unheard;  // its answer to the latest probe
-    std::string send_error;                          // and why it could not send its own, if so
-    int silent_rounds = 0;                           // of check_silence(), since its last message
+    std::optional<double> last_record;               // the time of the agent's latest state record
+    std::optional<std::vector<AgentIndex>> unheard;  // the neighbours whose latest probe did not arrive
+    std::string send_error;                          // why the agent could not send its own probe, if so
+    int silent_rounds = 0;                           // rounds of check_silence() since the last message
   };
   struct Callbacks {
     std::function<void(const control::JournalEntry&)> on_entry;
@@ -35,7 +35,7 @@ class Fleet {
   void launch(AgentIndex agent, std::uint32_t incarnation);
   // Agents that joined without a name take the places still free, once there are enough of them.
   void seat_unnamed();
-  // Drops a member whose launched process has ended, or has had long enough, without joining.
+  // Drops each launched member whose process has ended before joining, or has not joined in cluster.timeout.
   void check_launches();
   // Pings a member that has said nothing for a while, and drops it if no answer comes in cluster.timeout.
   void check_silence();
@@ -50,7 +50,7 @@ class Fleet {
     return count(Stage::joined) + count(Stage::running) + unnamed_.size();
   }
   [[nodiscard]] std::size_t probes_awaited() const { return probes_awaited_; }
-  // "'3'", or "'3' on host b".
+  // Names an agent for a message, as in "'3'" or "'3' on host b".
   [[nodiscard]] std::string label(AgentIndex agent) const;
 
   Lobby& lobby() { return lobby_; }
@@ -68,7 +68,7 @@ class Fleet {
   const Plan& plan_;
   Callbacks callbacks_;
   Lobby lobby_;
-  // Declared before the members, whose connections close first and so tell the processes to exit.
+  // The launcher is destroyed after the members, whose closing connections tell the processes to exit.
   Launcher launcher_;
   TimeBase time_base_;
   std::vector<Member> members_;

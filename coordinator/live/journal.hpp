@@ -1,5 +1,5 @@
-// Records go to disk the moment they come. The results are made from this journal, at the end of the run or
-// after a crash, and the journal is then removed.
+// The journal writes the agents' records to disk as soon as they arrive. The results are made from the
+// journal, at the end of the run or after a crash, and the journal is then removed.
 #pragma once
 
 #include <control.pb.h>
@@ -14,17 +14,17 @@ namespace entrain::live {
 
 inline constexpr const char* kJournalName = "records.bin";
 
-// From the scenario time that a host believes in to the coordinator's.
+// Converts a scenario time as measured on one host to the coordinator's scenario time.
 struct Correction {
-  double rate = 1;   // of the host's clock
-  double shift = 0;  // when its agents really started
+  double rate = 1;   // the host's seconds in one of the coordinator's
+  double shift = 0;  // the coordinator's scenario time at which the host's agents started
 
   [[nodiscard]] TrueTime operator()(double time) const { return {time / rate + shift}; }
 };
 
 class Journal {
  public:
-  // In `folder`, or as a temporary file if that is empty.
+  // Creates the journal in `folder`, or as a temporary file if that path is empty.
   explicit Journal(const std::filesystem::path& folder);
   ~Journal();
 
@@ -37,7 +37,7 @@ class Journal {
   results::OutputFile file_;
 };
 
-// Stops quietly at an entry that was cut short.
+// Passes each entry to `take`, and stops without an error at an entry that is cut short or damaged.
 void read_journal(const std::filesystem::path& path,
                   const std::function<void(const control::JournalEntry&)>& take);
 

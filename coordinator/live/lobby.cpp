@@ -7,7 +7,7 @@
 namespace entrain::live {
 namespace {
 
-constexpr std::size_t kMostStrangers = 64;  // beyond the agents still expected
+constexpr std::size_t kMostStrangers = 64;  // how many connections may wait beyond the agents still expected
 constexpr double kHandshakeSeconds = 30;
 constexpr std::uint64_t kRefusalsShown = 10;
 
@@ -83,7 +83,7 @@ Lobby::Lobby(transport::Loop& loop, const transport::Endpoint& at, const std::st
 
 void Lobby::on_connection(transport::Stream stream) {
   if (strangers_.size() >= kMostStrangers + expected_) sweep();
-  // The oldest goes, so that idle connections cannot keep a real agent out.
+  // The oldest connection is refused, so that idle connections cannot keep a real agent out.
   if (strangers_.size() >= kMostStrangers + expected_) {
     strangers_.front()->refuse("too many connections are waiting to join");
     strangers_.pop_front();

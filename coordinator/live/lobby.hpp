@@ -1,4 +1,4 @@
-// The coordinator's socket. It challenges each connection, and passes on only those that hold the token.
+// The coordinator's listening socket. It challenges each connection, and admits only peers with the token.
 #pragma once
 
 #include <control.pb.h>
@@ -19,10 +19,10 @@ class Peer {
   void send(const control::ToAgent& message) { channel_.send(message.SerializeAsString()); }
   void close() { channel_.close(); }
   [[nodiscard]] bool is_open() const { return channel_.is_open(); }
-  // With `address` filled in.
+  // The peer's request to join. If the peer gave no `address`, the connection's address is filled in.
   [[nodiscard]] const control::Join& join() const { return join_; }
 
-  std::optional<std::uint32_t> agent;  // once it has a place
+  std::optional<std::uint32_t> agent;  // the agent that this peer runs, once it has been assigned one
 
  private:
   friend class Lobby;
@@ -50,13 +50,13 @@ class Lobby {
     std::function<void(const std::string&)> note;
   };
 
-  // `expected` agents may all be at the door at once. `timeout` is for peers whose host goes silent.
+  // `expected` agents may all connect at once. A peer whose host is silent for `timeout` seconds is dropped.
   Lobby(transport::Loop& loop, const transport::Endpoint& at, const std::string& token, std::size_t expected,
         double timeout, Callbacks callbacks);
 
   [[nodiscard]] transport::Endpoint address() const { return acceptor_.local(); }
   [[nodiscard]] std::uint64_t refused() const { return refused_; }
-  // Drops the connections that are closed, or have had long enough to join. Not to be called from a callback.
+  // Forgets closed connections, and refuses those that are slow to join. Do not call this from a callback.
   void sweep();
 
  private:
@@ -68,7 +68,7 @@ class Lobby {
   std::size_t expected_;
   double timeout_;
   Callbacks callbacks_;
-  std::list<std::shared_ptr<Peer>> strangers_;  // oldest first
+  std::list<std::shared_ptr<Peer>> strangers_;  // connections that have yet to join, the oldest first
   std::uint64_t refused_ = 0;
   transport::Acceptor acceptor_;
 };

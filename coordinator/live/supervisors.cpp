@@ -7,10 +7,11 @@
 namespace entrain::live {
 namespace {
 
-constexpr std::size_t kMostLogins = 8;
+constexpr std::size_t kMostLogins = 8;  // at one time; below the ten at which sshd starts to drop them
+constexpr int kKeepAlives = 8;          // sent to each supervisor in one cluster.timeout
 constexpr int kLoginAttempts = 4;
-constexpr double kRetrySeconds = 0.5;  // times the attempts so far
-constexpr int kSshFailed = 255;        // any other status is the remote command's
+constexpr double kRetrySeconds = 0.5;  // the wait before a retry is this times the attempts so far
+constexpr int kSshFailed = 255;        // ssh's own exit status; any other comes from the remote command
 
 }  // namespace
 
@@ -35,7 +36,7 @@ void Supervisors::tend() {
   advance_logins();
   const transport::Nanoseconds now = transport::monotonic_now();
   const bool due = now >= next_sign_of_life_;
-  if (due) next_sign_of_life_ = now + transport::nanoseconds(timeout_ / 8);
+  if (due) next_sign_of_life_ = now + transport::nanoseconds(timeout_ / kKeepAlives);
   for (const auto& [name, host] : hosts_) {
     if (host.process) host.process->feed(due ? "\n" : "");
   }
@@ -72,7 +73,7 @@ bool Supervisors::deserves_retry(Host& host) const {
   return ssh_ && !host.reached && host.attempts < kLoginAttempts && host.process->exited_with(kSshFailed);
 }
 
-// A host keeps its turn while it waits to try again, which eases a server that is busy.
+// A host keeps its turn while it waits to retry, which takes load off a busy server.
 void Supervisors::advance_logins() {
   const transport::Nanoseconds now = transport::monotonic_now();
   std::erase_if(logging_in_, [](const Host* host) { return host->reached || host->error; });

@@ -1,8 +1,8 @@
-// One supervisor on each host, which starts the agents that are named on its standard input.
+// Runs one supervisor process on each host. A supervisor starts the agents named on its standard input.
 //
-// A host is logging in from the start of its command until one of its agents has joined. By default sshd
-// drops connections at random once ten are logging in, and a jump host sees those of every host. So ssh
-// logins take turns, and one that fails is tried again. srun and templates start all at once, and only once.
+// A host counts as logging in from the start of its command until one of its agents has joined. By default
+// sshd drops connections at random once ten are logging in, and a jump host carries every host's login. So
+// ssh logins take turns, and a failed login is retried. srun and templates start all at once, with no retry.
 #pragma once
 
 #include <deque>
@@ -23,23 +23,22 @@ class Supervisors {
   Supervisors(const Cluster& cluster, const std::string& token, Command command, Note note);
 
   void start(const std::string& host, const std::string& agent);
-  // An agent has joined from there.
+  // Call this when an agent has joined from `host`, which ends the host's login.
   void reached(const std::string& host) { hosts_.at(host).reached = true; }
-  // Starts the logins that are due, and tells the supervisors now and then that the coordinator is still
-  // there.
+  // Starts the logins that are due, and regularly sends each supervisor an empty line as a keep-alive.
   void tend();
-  // Tells all to exit, and waits for that until the deadline.
+  // Tells all supervisors to exit, and waits for them until the deadline.
   void dismiss(transport::Nanoseconds deadline);
 
-  // Whether its first login is still to come.
+  // Whether the host is still waiting for its first login.
   [[nodiscard]] bool is_queued(const std::string& host) const { return hosts_.at(host).attempts == 0; }
-  // What became of the host's command; nothing while it runs, or will be tried again.
+  // Describes how the host's command ended. Returns nothing while the command runs or will be retried.
   std::optional<std::string> ending(const std::string& host);
 
  private:
   struct Host {
     std::string name;
-    std::string input;  // all that its supervisor is to be told, for a new attempt
+    std::string input;  // everything written to the supervisor so far, which a retry sends again
     std::unique_ptr<Process> process;
     std::optional<std::string> error;  // why the command could not be started
     int attempts = 0;

@@ -6,8 +6,8 @@ namespace entrain::live {
 namespace {
 
 constexpr std::size_t kTripsToStart = 24;
-constexpr double kPingInterval = 0.25;  // seconds, once a clock is measured
-constexpr double kPingPatience = 2;
+constexpr double kPingInterval = 0.25;  // seconds between pings, once a clock is measured
+constexpr double kPingTimeout = 2;      // seconds after which an unanswered ping is repeated
 
 }  // namespace
 
@@ -25,11 +25,10 @@ std::uint32_t TimeBase::add(const std::shared_ptr<Peer>& peer, const std::string
 void TimeBase::measure() {
   for (std::uint32_t number = 1; number < clocks_.size(); ++number) {
     Clock& clock = clocks_[number];
-    const double pause = clock.awaited ? kPingPatience : measured(number) ? kPingInterval : 0;
+    const double pause = clock.awaited ? kPingTimeout : measured(number) ? kPingInterval : 0;
     if (transport::seconds(transport::monotonic_now() - clock.pinged_at) < pause) continue;
-    while (!clock.peers.empty() && (clock.peers.back().expired() || !clock.peers.back().lock()->is_open())) {
+    while (!clock.peers.empty() && (clock.peers.back().expired() || !clock.peers.back().lock()->is_open()))
       clock.peers.pop_back();
-    }
     if (clock.peers.empty()) continue;
     control::ToAgent ping;
     clock.pinged_at = transport::monotonic_now();

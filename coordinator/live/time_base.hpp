@@ -1,5 +1,5 @@
-// The common time base: every host's clock, measured against the coordinator's over the control channel. It
-// is used to start the agents together and to line up their records. No agent's algorithm sees it.
+// Measures every host's clock against the coordinator's over the control channel. The result starts the
+// agents together and lines up their records. No agent's algorithm sees it.
 #pragma once
 
 #include <map>
@@ -22,10 +22,10 @@ class TimeBase {
   void on_pong(std::uint32_t clock, const control::Pong& pong);
   [[nodiscard]] bool measured(std::uint32_t clock) const;
 
-  // The coordinator's time `zero` on that clock. All agents on a clock get the same answer.
+  // Converts the coordinator's time `zero` to that clock. All agents on one clock get the same answer.
   transport::Nanoseconds start_on(std::uint32_t clock, transport::Nanoseconds zero);
 
-  // From all the round trips so far:
+  // These two use all the round trips so far.
   [[nodiscard]] std::vector<Correction> corrections(transport::Nanoseconds zero, double speed) const;
   void describe(Timing& timing) const;
 
@@ -35,7 +35,7 @@ class TimeBase {
     std::vector<std::weak_ptr<Peer>> peers;
     ClockFit fit;
     transport::Nanoseconds pinged_at = 0;
-    bool awaited = false;
+    bool awaited = false;  // whether the last ping is still unanswered
     std::optional<transport::Nanoseconds> start;
   };
 
