@@ -20,10 +20,12 @@ using Trials = std::vector<Trial>;
 
 constexpr std::size_t kSurveySeeds = 2;
 constexpr std::size_t kStarts = 4;
-constexpr std::size_t kConfirmations = 3;      // at most
-constexpr std::size_t kSeedsInConfirming = 3;  // for each of the search's
+constexpr double kCoarseStep = 0.1;  // Subplex's first step from a survey point, as a share of each range
+constexpr double kFineStep = 0.04;   // its first step in the last refinement, from the best point so far
+constexpr std::size_t kConfirmations = 3;      // the most winners that are tried on new seeds
+constexpr std::size_t kSeedsInConfirming = 3;  // a confirmation has this many times the search's seeds
 
-// Lower is better.
+// Lower is better. Trials that meet the bounds rank by cost, then come those that miss, then the unusable.
 double rank_of(const Trial& trial) {
   constexpr double kAboveAnyCost = 1e200;
   const Score& score = trial.score;
@@ -56,8 +58,8 @@ class Searcher {
       try_all(Stage::survey, latin_hypercube(std::max<std::size_t>(3 * problem_.trials / 8, 1)));
       const std::vector<Point> starts = best_starts();
       if (!starts.empty())
-        refine(starts, 0.1, std::max<std::size_t>(2 * trials_left() / 3 / starts.size(), 1));
-      if (const Trial* best = best_refined(kNever)) refine({best->point}, 0.04, trials_left());
+        refine(starts, kCoarseStep, std::max<std::size_t>(2 * trials_left() / 3 / starts.size(), 1));
+      if (const Trial* best = best_refined(kNever)) refine({best->point}, kFineStep, trials_left());
     }
     conclude();
     return std::move(search_);
@@ -68,7 +70,7 @@ class Searcher {
     return problem_.trials - std::min(search_.trials.size(), problem_.trials);
   }
 
-  // Nothing if the search was interrupted meanwhile.
+  // Runs one setting on up to `seeds` seeds. Returns nothing if the search was interrupted meanwhile.
   std::optional<Trial> attempt(Stage stage, const Point& point, std::uint64_t first_seed, std::size_t seeds,
                                std::size_t jobs) {
     Trial trial{stage, point, problem_.space.setting_at(point), first_seed};
@@ -146,7 +148,7 @@ class Searcher {
     return points;
   }
 
-  // Each coordinate takes the middle of each of `count` equal parts once.
+  // Cuts each axis into `count` equal parts, and gives the middle of each part to exactly one point.
   [[nodiscard]] std::vector<Point> latin_hypercube(std::size_t count) const {
     std::vector<Point> points(count);
     for (const Knob& knob : knobs_) {
@@ -159,10 +161,10 @@ class Searcher {
     return points;
   }
 
-  // Where the starts can cover every combination of the lists, a refinement moves only the ranges.
+  // A refinement changes list values only if the lists have more combinations than there are starts.
   [[nodiscard]] bool moves_lists() const { return problem_.space.combinations() > kStarts; }
 
-  // The survey's best points that differ in a list's value. Without lists, its best two.
+  // The survey's best points, no two with the same list values. Without lists, the best two points.
   [[nodiscard]] std::vector<Point> best_starts() const {
     Trials ranked = search_.trials;
     std::ranges::stable_sort(ranked, {}, rank_of);
@@ -207,7 +209,7 @@ class Searcher {
     });
   }
 
-  // Of those that are yet to be confirmed, and whose excess is at most that.
+  // The best refined trial that has had no confirmation yet, and whose excess is at most `most_excess`.
   [[nodiscard]] const Trial* best_refined(double most_excess) const {
     const Trial* best = nullptr;
     for (const Trial& trial : search_.trials) {
@@ -218,7 +220,7 @@ class Searcher {
     return best;
   }
 
-  // A winner that fails makes way for one with more room, which gets yet other seeds.
+  // Confirms the winner on new seeds. If that fails, a setting further inside the bounds gets other seeds.
   void conclude() {
     const Trial* next = best_refined(kNever);
     if (runner_.interrupted() || next == nullptr) return;
@@ -253,7 +255,7 @@ class Searcher {
 
 }  // namespace
 
-// Two seeds give no deviation worth the name, and a confirmation is the test itself.
+// Two seeds are too few for a deviation, and a confirmation is the final test, so both use the plain excess.
 double Trial::excess() const {
   return stage == Stage::confirm || score.runs <= kSurveySeeds ? score.excess : score.likely_excess;
 }

@@ -1,11 +1,11 @@
-// The search for the best setting, in three stages.
+// Searches for the cheapest setting that meets the bounds, in three stages: survey, refine and confirm.
 //
-// A survey spreads points over the whole space, with two seeds each. From its best few, NLopt's Subplex then
-// refines, on all the search's seeds. It needs no gradient and only compares, so a setting that misses a
-// bound can simply rank below all that hold them. The cheapest setting was picked partly for its luck with
-// those seeds, so it is last run on new ones, and only those figures are reported as its own.
+// The survey spreads points over the whole space, with two seeds each. NLopt's Subplex then refines the best
+// few, on all the search's seeds. Subplex only compares values, so a setting that misses a bound can simply
+// rank below all that meet the bounds. The winner was picked partly because those seeds happened to suit it,
+// so it is confirmed on new seeds, and only the figures from the new seeds are reported as its own.
 //
-// Each refinement is a thread's own, so the trials do not depend on how many threads there are.
+// Each refinement tries its points in sequence, so the trials do not depend on the number of threads.
 #pragma once
 
 #include "coordinator/study/runner.hpp"
@@ -20,9 +20,9 @@ struct Trial {
   study::Settings setting;
   std::uint64_t first_seed = 0;
   Score score;
-  std::vector<Warning> warnings;  // of a confirmation's runs
+  std::vector<Warning> warnings;  // the warnings from the runs; only a confirmation has them
 
-  // Of the score's two, the one that it is judged by.
+  // How far the trial misses its bounds: the score's `excess` or its `likely_excess`, depending on the trial.
   [[nodiscard]] double excess() const;
   [[nodiscard]] bool holds() const { return score.unusable == 0 && excess() <= 0; }
 };

@@ -26,8 +26,8 @@ void run_subplex(Point start, const Point& low, const Point& high, const Point& 
   nlopt_set_lower_bounds(optimiser, low.data());
   nlopt_set_upper_bounds(optimiser, high.data());
   nlopt_set_initial_step(optimiser, step.data());
-  nlopt_set_xtol_abs1(optimiser, 2e-3);
-  nlopt_set_maxeval(optimiser, 100'000);
+  nlopt_set_xtol_abs1(optimiser, 2e-3);   // stop once steps are this small; each axis runs from 0 to 1
+  nlopt_set_maxeval(optimiser, 100'000);  // ends a search that only revisits known points
   double least = 0;
   nlopt_optimize(optimiser, start.data(), &least);
   if (context.error) std::rethrow_exception(context.error);

@@ -1,4 +1,4 @@
-// NLopt's Subplex method, which finds a least value near its start from comparisons alone.
+// Wraps NLopt's Subplex method, which finds a local minimum near its start by comparing values alone.
 #pragma once
 
 #include <functional>
