@@ -68,6 +68,9 @@ class Table {
 // Whether the row is ",0,1,2", as pandas heads columns that have no names.
 bool numbers_columns(const Row& row);
 
+// Whether the cell is like "1,234" or "12.500", which is a decimal in one country and thousands in the next.
+bool may_be_thousands(std::string_view cell, char mark);
+
 // Whether the cell starts with a digit, perhaps after a sign or a decimal mark.
 bool starts_like_number(std::string_view cell);
 

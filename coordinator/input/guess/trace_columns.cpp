@@ -1,12 +1,11 @@
-#include "coordinator/input/trace_columns.hpp"
-
+// Guesses which columns of a trace hold the time and the values, from the headings and the first row of data.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/input/guess/trace_layout.hpp"
 #include "coordinator/input/text.hpp"
-#include "coordinator/input/timestamp.hpp"
 
 namespace entrain::input {
 namespace {
@@ -172,7 +171,7 @@ class Finder {
 
 }  // namespace
 
-TraceColumns find_trace_columns(const Table& table, const TraceSource& source) {
+TraceColumns guess_trace_columns(const Table& table, const TraceSource& source) {
   return Finder(table, source).find();
 }
 

@@ -1,0 +1,51 @@
+// Guesses which columns of a trace hold the time and the values, and in which units, from the headings and
+// the rows. Where the file and the scenario leave a doubt, a guess throws an InputError that names the
+// remedy.
+#pragma once
+
+#include "coordinator/input/columns.hpp"
+#include "coordinator/input/table.hpp"
+#include "coordinator/input/timestamp.hpp"
+#include "coordinator/input/trace.hpp"
+
+namespace entrain::input {
+
+struct TraceColumns {
+  enum class Clock {
+    interval,     // the rows are evenly spaced
+    number,       // of seconds, or of the heading's unit
+    timestamp,    // a date, with its time of day in the same cell or the next
+    time_of_day,  // which starts again at midnight
+    loopstats,    // a day number, then seconds of that day
+  };
+  static constexpr std::size_t kLoopstatsFrequency = 3;
+
+  std::size_t first_row = 0;  // in Table::head()
+  Columns all;
+  bool loopstats = false;  // the file is ntpd's
+  Clock clock = Clock::interval;
+  std::vector<std::size_t> time;  // none, one, or the day and the time of day
+  std::size_t value = 0;
+
+  // The row's time as it is written, with a space between the cells if there are two.
+  [[nodiscard]] std::string time_text(const Row& row) const;
+  [[noreturn]] void refuse_time(const Table& table, const Row& row) const;
+};
+
+// A cell becomes ppm or degrees Celsius as (cell + shift) * factor.
+struct ValueScale {
+  std::string unit;  // for the user: "in ppb"
+  double shift = 0;
+  double factor = 1;
+  bool assumed = false;  // whether ppm was taken because no unit is stated
+};
+
+TraceColumns guess_trace_columns(const Table& table, const TraceSource& source);
+TimeUnit guess_time_unit(const Table& table, const TraceColumns& columns);
+DateOrder guess_date_order(const Table& table, const TraceColumns& columns);
+ValueScale guess_value_scale(const Table& table, const TraceColumns& columns, const TraceSource& source);
+// Throws InputError if the size of the values speaks against an assumed unit of ppm.
+void require_plausible_ppm(const Table& table, const TraceColumns& columns,
+                           const std::vector<TracePoint>& points);
+
+}  // namespace entrain::input

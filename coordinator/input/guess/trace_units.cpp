@@ -1,0 +1,163 @@
+// Guesses the unit of a trace's values from their heading, unless the `unit` key gives it. With neither, a
+// frequency error is taken for ppm, but only if nothing in the file speaks of another unit and the error has
+// the size of a real oscillator's.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <span>
+
+#include "coordinator/input/guess/trace_layout.hpp"
+#include "coordinator/input/text.hpp"
+
+namespace entrain::input {
+namespace {
+
+// The largest error in a trace of a crystal lies between these, in ppm.
+constexpr double kLeastPlausible = 1e-3;
+constexpr double kMostPlausible = 1e3;
+
+std::optional<FrequencyUnit> frequency_unit_in(std::string_view heading) {
+  const auto holds = [&](std::string_view part) { return heading.find(part) != std::string_view::npos; };
+  if (holds("ppb") || has_word(heading, {"per billion", "ns/s", "ns_per_s"})) return FrequencyUnit::ppb;
+  if (holds("ppm") || has_word(heading, {"per million", "us/s", "us_per_s", "\u00b5s/s", "\u03bcs/s"}))
+    return FrequencyUnit::ppm;
+  if (has_word(heading, {"fraction", "fractional", "s/s", "hz/hz"})) return FrequencyUnit::fraction;
+  if (has_word(heading, {"hz", "khz", "mhz"})) return FrequencyUnit::hertz;
+  return std::nullopt;
+}
+
+// "drift (s/day)" or "drift_ms_per_hour"
+bool is_time_per_time(std::string_view heading) {
+  const std::size_t per = std::min(heading.find('/'), heading.find("per"));
+  return per != std::string_view::npos && find_time_unit(heading.substr(0, per)) &&
+         find_time_unit(heading.substr(per));
+}
+
+// Whether the heading is that of how far a clock is ahead, and not of how fast it runs.
+bool names_phase(std::string_view heading) {
+  if (has_word(heading, {"phase", "tie"})) return true;
+  const std::optional<TimeUnit> unit = find_time_unit(heading);
+  if (unit &&
+      (unit->per > 1 || heading.find_first_of("([/") != std::string_view::npos || heading.ends_with("_s")))
+    return true;
+  return has_word(heading, {"offset"}) && !has_word(heading, {"freq", "frequency", "rate", "drift", "skew"});
+}
+
+// In lower case: the comments and titles above the data, and its first row, which may have a cell for the
+// unit.
+std::string remarks_of(const Table& table, const TraceColumns& columns) {
+  std::string text;
+  for (const std::string_view comment : table.comments()) (text += comment) += ' ';
+  for (const Row& row : std::span(table.head()).first(columns.first_row + 1)) {
+    // The headings of other columns say nothing of this one.
+    if (row.cells.size() == columns.all.headings.size() && lower(row.cells[0]) == columns.all.headings[0])
+      continue;
+    for (const std::string& cell : row.cells) (text += cell) += ' ';
+  }
+  return lower(text);
+}
+
+// Fails with the label of the column of values, and then the `complaint`.
+[[noreturn]] void refuse_values(const Table& table, const TraceColumns& columns,
+                                const std::string& complaint) {
+  table.fail(table.head()[columns.first_row], columns.all.label(columns.value) + " " + complaint);
+}
+
+[[noreturn]] void ask_for_unit(const Table& table, const TraceColumns& columns, const std::string& doubt) {
+  refuse_values(table, columns,
+                doubt +
+                    "; set `unit` to ppm, ppb, fraction, or Hz with `nominal`. If it holds a phase or time "
+                    "offset, give its slope instead");
+}
+
+ValueScale temperature_scale(const Table& table, const TraceColumns& columns, std::string_view heading) {
+  if (has_word(heading, {"f", "degf", "tempf", "tmpf", "fahrenheit"}))
+    return {.unit = "in \u00b0F", .shift = -32, .factor = 5.0 / 9};
+  if (has_word(heading, {"k", "kelvin"})) return {.unit = "in K", .shift = -273.15};
+  if (!has_word(heading, {"c", "degc", "tempc", "celsius"}) &&
+      has_word(remarks_of(table, columns), {"fahrenheit", "degf", "\u00b0f"})) {
+    refuse_values(table, columns,
+                  "states no unit, and the file speaks of Fahrenheit; head the column 'temperature (F)' or "
+                  "'temperature (C)'");
+  }
+  return {.unit = "in \u00b0C"};
+}
+
+void require_no_other_unit(const Table& table, const TraceColumns& columns, std::string_view heading) {
+  if (is_time_per_time(heading)) {
+    refuse_values(table, columns,
+                  "has a unit that Entrain does not read; convert it to ppm, which is microseconds a second");
+  }
+  const std::string remarks = remarks_of(table, columns);
+  if (names_phase(heading) ||
+      (heading.empty() && has_word(remarks, {"phase"}) && !has_word(remarks, {"ppm"}))) {
+    refuse_values(table, columns,
+                  "looks like a phase record, which says how far a clock is ahead and not how fast it "
+                  "runs; give its slope in ppm. Set `unit` only if it is a frequency error already");
+  }
+  const bool scaled =
+      heading.find_first_of("%^") != std::string_view::npos || heading.find("1e") != std::string_view::npos;
+  if (scaled || has_word(heading, {"ppt", "percent", "trillion"}))
+    ask_for_unit(table, columns, "has a unit that Entrain does not read");
+  if (has_word(remarks, {"ppb", "fractional"}) && !has_word(remarks, {"ppm"}))
+    ask_for_unit(table, columns, "states no unit, and the file speaks of another than ppm");
+}
+
+ValueScale hertz_scale(std::string_view heading, double nominal) {
+  const auto in = [&](std::string_view unit, double hertz) {
+    return ValueScale{.unit = fmt::format("in {}, against a nominal {} Hz", unit, nominal),
+                      .shift = -nominal / hertz,
+                      .factor = 1e6 * hertz / nominal};
+  };
+  if (has_word(heading, {"mhz"})) return in("MHz", 1e6);
+  return has_word(heading, {"khz"}) ? in("kHz", 1e3) : in("Hz", 1);
+}
+
+ValueScale frequency_scale(const Table& table, const TraceColumns& columns, std::string_view heading,
+                           const TraceSource& source) {
+  const std::optional<FrequencyUnit> unit = source.unit ? source.unit : frequency_unit_in(heading);
+  if (!unit) {
+    require_no_other_unit(table, columns, heading);
+    return {.unit = "in ppm (no unit is stated)", .assumed = true};
+  }
+  if (unit == FrequencyUnit::ppm) return {.unit = "in ppm"};
+  if (unit == FrequencyUnit::ppb) return {.unit = "in ppb", .factor = 1e-3};
+  if (unit == FrequencyUnit::fraction) return {.unit = "as a fraction", .factor = 1e6};
+  if (source.nominal) return hertz_scale(heading, *source.nominal);
+  table.fail(table.head()[columns.first_row],
+             "the frequency is in hertz; set `unit: Hz`, and `nominal` to the frequency that the "
+             "oscillator should have, such as 32768Hz");
+}
+
+}  // namespace
+
+ValueScale guess_value_scale(const Table& table, const TraceColumns& columns, const TraceSource& source) {
+  const std::string_view heading = columns.all.heading(columns.value);
+  if (source.kind == TraceSource::Kind::temperature) return temperature_scale(table, columns, heading);
+  if (columns.loopstats && columns.value == TraceColumns::kLoopstatsFrequency) {
+    // ntpd logs the correction that it applies, which is the opposite of the oscillator's error.
+    ValueScale scale = frequency_scale(table, columns, "ppm", source);
+    scale.factor = -scale.factor;
+    scale.unit += ", with the sign of ntpd's correction changed";
+    return scale;
+  }
+  const bool loopstats_offset = columns.loopstats && columns.value == TraceColumns::kLoopstatsFrequency - 1;
+  return frequency_scale(table, columns, loopstats_offset ? "offset" : heading, source);
+}
+
+void require_plausible_ppm(const Table& table, const TraceColumns& columns,
+                           const std::vector<TracePoint>& points) {
+  const auto [lowest, highest] = std::ranges::minmax(points, {}, &TracePoint::value);
+  const double largest = std::max(-lowest.value, highest.value);
+  if (largest >= kMostPlausible || (largest > 0 && largest < kLeastPlausible))
+    ask_for_unit(table, columns,
+                 fmt::format("states no unit, and an error of at most {:g} ppm is implausible", largest));
+  const double from_one = std::max(1 - lowest.value, highest.value - 1);
+  if (from_one > 0 && from_one < kMostPlausible * 1e-6)
+    ask_for_unit(table, columns, "states no unit, and may be a rate near 1, which is Hz with `nominal: 1`");
+  const double spread = highest.value - lowest.value;
+  if (spread > 0 && spread < kLeastPlausible && spread < 1e-5 * largest)
+    ask_for_unit(table, columns, "states no unit, and varies so little that it may be a whole frequency");
+}
+
+}  // namespace entrain::input
