@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,8 @@ struct Row {
     return column < cells.size() ? std::string_view(cells[column]) : "";
   }
 };
+
+using Rows = std::span<const Row>;
 
 // Stands for any run of spaces and tabs.
 inline constexpr char kSpaces = ' ';

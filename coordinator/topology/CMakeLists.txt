@@ -1,11 +1,13 @@
 entrain_library(topology
   SOURCES components.cpp connectivity.cpp generate.cpp geometry.cpp graph.cpp leaders.cpp listed.cpp network.cpp resolved.cpp
           source.cpp spectrum.cpp weights.cpp
-          formats/adjacency_list.cpp formats/brackets.cpp formats/builder.cpp formats/detect.cpp formats/directions.cpp
-          formats/dot.cpp formats/edge_columns.cpp formats/edge_doubts.cpp formats/edge_headings.cpp
-          formats/edge_list.cpp formats/entities.cpp formats/facts.cpp formats/foreign.cpp formats/gml.cpp
-          formats/graphml.cpp formats/inet.cpp formats/k7.cpp formats/labels.cpp formats/matio.cpp formats/matlab.cpp
-          formats/matrix.cpp formats/matrix_market.cpp formats/node_link.cpp formats/positions.cpp formats/roles.cpp
+          formats/adjacency_list.cpp formats/brackets.cpp formats/builder.cpp formats/detect.cpp formats/dot.cpp
+          formats/edge_list.cpp formats/facts.cpp formats/gml.cpp formats/graphml.cpp formats/inet.cpp formats/k7.cpp
+          formats/labels.cpp formats/matlab.cpp formats/matrix.cpp formats/matrix_market.cpp formats/node_link.cpp
+          formats/positions.cpp formats/roles.cpp
+          formats/guess/adjacency_list.cpp formats/guess/attributes.cpp formats/guess/edge_columns.cpp
+          formats/guess/edge_doubts.cpp formats/guess/edge_headings.cpp formats/guess/foreign.cpp
+          formats/guess/format.cpp formats/guess/matrix_layout.cpp formats/guess/position_columns.cpp
   USES entrain_input entrain_random)
 set_source_files_properties(spectrum.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(entrain_topology PRIVATE $<BUILD_INTERFACE:Eigen3::Eigen> pugixml::pugixml $<BUILD_INTERFACE:Spectra::Spectra>

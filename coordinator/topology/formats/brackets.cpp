@@ -1,8 +1,6 @@
 // Matrices as programs print them: `W = [0 1; 1 0];` and `array([[0., 1.], [1., 0.]])`.
 #include <utility>
 
-#include "coordinator/input/cells.hpp"
-#include "coordinator/input/table.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 #include "coordinator/topology/formats/scanner.hpp"
 

@@ -4,7 +4,6 @@
 #include <memory>
 #include <set>
 
-#include "coordinator/input/cells.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 #include "coordinator/topology/formats/scanner.hpp"
 

@@ -4,17 +4,12 @@
 #include <utility>
 
 #include "coordinator/input/error.hpp"
-#include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/formats/edge_columns.hpp"
-#include "coordinator/topology/formats/edge_doubts.hpp"
 #include "coordinator/topology/formats/formats.hpp"
+#include "coordinator/topology/formats/guess/edges.hpp"
 
 namespace entrain::topology {
 namespace {
-
-using input::Row;
-using input::Table;
 
 // networkx writes attributes as {'weight': 4, 'latency': '2 ms'}.
 void read_dictionary(std::string_view text, std::size_t line, FactReader& reader, EdgeFacts& facts) {
@@ -67,7 +62,7 @@ class EdgeListReader {
         table_(file.text, file.name, file.delimiter,
                file.columns.settles(Role::from) ? Table::EmptyColumns::keep : Table::EmptyColumns::drop),
         builder_(file),
-        columns_(find_edge_columns(table_, file, builder_)) {}
+        columns_(guess_edge_columns(table_, file, builder_)) {}
 
   Graph read() {
     const Row& first = table_.head()[columns_.first_row];

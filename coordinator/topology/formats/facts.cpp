@@ -22,12 +22,6 @@ bool is_blank(std::string_view text) {
   return text.empty() || text == "NaN" || text == "nan" || text == "NA";
 }
 
-// Outside brackets, the "min" of "delay_min" is no minute.
-std::optional<input::TimeUnit> unit_in_name(std::string_view name) {
-  const std::optional<input::TimeUnit> unit = input::find_time_unit(name);
-  return unit && unit->times > 1 && name.find_first_of("([") == std::string_view::npos ? std::nullopt : unit;
-}
-
 // A column without a heading has the name "column 3".
 std::string label_of(std::string_view name) {
   return name.starts_with("column ") ? std::string(name) : excerpt(name);
@@ -134,9 +128,7 @@ std::optional<double> FactReader::time_of(Role role, const Fact& fact, std::size
 std::optional<double> FactReader::chance_of(Role role, const Fact& fact, std::size_t line) {
   if (is_blank(fact.text)) return std::nullopt;
   std::string_view number = fact.text;
-  const bool percent = number.ends_with('%') || has_word(fact.name, {"(%)", "[%]", "percent", "pct"}) ||
-                       fact.name.ends_with('%') || fact.name.ends_with("percent") ||
-                       fact.name.ends_with("pct");
+  const bool percent = number.ends_with('%') || names_percentage(fact.name);
   if (number.ends_with('%')) number.remove_suffix(1);
   const double chance = input::parse_decimal(number).value_or(-1) / (percent ? 100 : 1);
   const bool decibels = has_word(fact.name, {"db"});

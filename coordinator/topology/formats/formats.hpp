@@ -1,14 +1,15 @@
 // The readers of graph files. Each throws InputError with file and line.
 #pragma once
 
+#include "coordinator/input/table.hpp"
 #include "coordinator/input/value.hpp"
 #include "coordinator/topology/formats/builder.hpp"
 
-namespace entrain::input {
-class Table;
-}
-
 namespace entrain::topology {
+
+using input::Row;
+using input::Rows;
+using input::Table;
 
 // The graphs of a `topology:` section with `file` and with `positions`.
 Graph read_graph_file(const input::Value& section);
@@ -25,6 +26,11 @@ Graph read_adjacency_list(const GraphFile& file);
 Graph read_inet(const GraphFile& file);
 Graph read_matrix(const GraphFile& file);
 Graph read_k7(const GraphFile& file);
+
+// Guesses the reader for a text file whose format the scenario does not name. `by_extension` is the reader
+// that the file's extension suggests, or null.
+using Reader = Graph (*)(const GraphFile&);
+Reader guess_reader(const GraphFile& file, std::string_view extension, Reader by_extension);
 
 // Refuses a format that is known and not read, by its name and with a way to convert it. `opening` is the
 // start of the text after any comments, in lower case.
@@ -46,6 +52,16 @@ bool is_k7(std::string_view opening);
 bool has_bracketed_matrix(std::string_view text);
 // Such a matrix as plain lines of cells. A row that shares a line with the one before moves down.
 std::string without_brackets(const GraphFile& file);
+
+// Returns the names in a row of an adjacency list, with the node first.
+std::vector<std::string> node_and_neighbours(const Row& row);
+
+struct InetSize {
+  std::size_t nodes = 0;
+  std::size_t links = 0;
+};
+// Reads the first row of an Inet file. Returns nothing if the row is not two counts.
+std::optional<InetSize> inet_size(const Row& row);
 
 // What a table's shape says of its being in some format.
 enum class Likeness { none, possible, certain };

@@ -1,14 +1,59 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <functional>
+#include <map>
+#include <pugixml.hpp>
 #include <utility>
 
-#include "coordinator/topology/formats/entities.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 #include "coordinator/topology/formats/scanner.hpp"
 
 namespace entrain::topology {
 namespace {
+
+// HTML's names for the upper half of ISO 8859-1, in order.
+constexpr int kFirstLatin = 160;
+constexpr auto kLatinNames = std::to_array<std::string_view>(
+    {"nbsp",   "iexcl",  "cent",   "pound",  "curren", "yen",    "brvbar", "sect",   "uml",    "copy",
+     "ordf",   "laquo",  "not",    "shy",    "reg",    "macr",   "deg",    "plusmn", "sup2",   "sup3",
+     "acute",  "micro",  "para",   "middot", "cedil",  "sup1",   "ordm",   "raquo",  "frac14", "frac12",
+     "frac34", "iquest", "Agrave", "Aacute", "Acirc",  "Atilde", "Auml",   "Aring",  "AElig",  "Ccedil",
+     "Egrave", "Eacute", "Ecirc",  "Euml",   "Igrave", "Iacute", "Icirc",  "Iuml",   "ETH",    "Ntilde",
+     "Ograve", "Oacute", "Ocirc",  "Otilde", "Ouml",   "times",  "Oslash", "Ugrave", "Uacute", "Ucirc",
+     "Uuml",   "Yacute", "THORN",  "szlig",  "agrave", "aacute", "acirc",  "atilde", "auml",   "aring",
+     "aelig",  "ccedil", "egrave", "eacute", "ecirc",  "euml",   "igrave", "iacute", "icirc",  "iuml",
+     "eth",    "ntilde", "ograve", "oacute", "ocirc",  "otilde", "ouml",   "divide", "oslash", "ugrave",
+     "uacute", "ucirc",  "uuml",   "yacute", "thorn",  "yuml"});
+// HTML's names for the other characters that Western text commonly has.
+const std::map<std::string_view, int> kOtherNames{
+    {"OElig", 338},  {"oelig", 339},   {"Scaron", 352}, {"scaron", 353}, {"Yuml", 376},
+    {"ndash", 8211}, {"mdash", 8212},  {"lsquo", 8216}, {"rsquo", 8217}, {"ldquo", 8220},
+    {"rdquo", 8221}, {"hellip", 8230}, {"euro", 8364}};
+
+std::optional<int> character_named(std::string_view name) {
+  if (const auto* latin = std::ranges::find(kLatinNames, name); latin != kLatinNames.end())
+    return kFirstLatin + static_cast<int>(latin - kLatinNames.begin());
+  const auto other = kOtherNames.find(name);
+  return other != kOtherNames.end() ? std::optional(other->second) : std::nullopt;
+}
+
+// GML escapes characters as HTML does: "Z&#252;rich" or "Z&uuml;rich". This turns the known names into
+// numbers, and lets the XML parser do the rest. An unknown name is left as it is.
+std::string without_entities(std::string_view text) {
+  if (text.find('&') == std::string_view::npos || text.size() > 8 * kMaxNameBytes) return std::string(text);
+  std::string numbered(text);
+  for (std::size_t at = 0; (at = numbered.find('&', at)) != std::string::npos; ++at) {
+    const std::size_t end = numbered.find(';', at);
+    if (end == std::string::npos) break;
+    if (const std::optional<int> code =
+            character_named(std::string_view(numbered).substr(at + 1, end - at - 1)))
+      numbered.replace(at + 1, end - at - 1, fmt::format("#{}", *code));
+  }
+  pugi::xml_document document;
+  if (!document.load_string(fmt::format("<a text=\"{}\"/>", numbered).c_str())) return std::string(text);
+  return document.first_child().first_attribute().value();
+}
 
 class GmlReader {
  public:

@@ -4,18 +4,11 @@
 
 #include <charconv>
 
-#include "coordinator/input/table.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 
 namespace entrain::topology {
-namespace {
 
-struct InetSize {
-  std::size_t nodes = 0;
-  std::size_t links = 0;
-};
-
-std::optional<InetSize> inet_size(const input::Row& row) {
+std::optional<InetSize> inet_size(const Row& row) {
   InetSize size;
   const auto read = [](const std::string& cell, std::size_t& count) {
     const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), count);
@@ -26,30 +19,15 @@ std::optional<InetSize> inet_size(const input::Row& row) {
   return whole ? std::optional(size) : std::nullopt;
 }
 
-}  // namespace
-
-bool is_inet(const input::Table& table) {
-  const std::vector<input::Row>& head = table.head();
-  const std::optional<InetSize> size = inet_size(head[0]);
-  if (!size || size->nodes < 2 || head.size() < 3) return false;
-  const std::size_t first_id = head[1].cells[0] == "0" ? 0 : 1;
-  for (std::size_t i = 1; i < std::min(size->nodes + 1, head.size()); ++i) {
-    if (head[i].cells.size() != 3 || head[i].cells[0] != std::to_string(first_id + i - 1)) return false;
-  }
-  std::size_t rows = 0;
-  table.for_each(1, [&](const input::Row&) { ++rows; });
-  return rows > size->nodes && rows != size->links;  // so many would be edges below their counts
-}
-
 Graph read_inet(const GraphFile& file) {
-  const input::Table table(file.text, file.name, file.delimiter);
-  const input::Row& top = table.head()[0];
+  const Table table(file.text, file.name, file.delimiter);
+  const Row& top = table.head()[0];
   const std::optional<InetSize> size = inet_size(top);
   if (!size) table.fail(top, "expected the numbers of nodes and links, as in Inet's files");
   GraphBuilder builder(file);
   builder.expect(static_cast<double>(size->nodes), 2 * static_cast<double>(size->links), top.line);
   std::size_t rows = 0;
-  table.for_each(1, [&](const input::Row& row) {
+  table.for_each(1, [&](const Row& row) {
     if (rows++ < size->nodes) {
       builder.declare(row.cells[0], {.place = {table.number(row, 1, "x"), table.number(row, 2, "y")}},
                       row.line);

@@ -14,7 +14,6 @@
 
 #include "coordinator/input/columns.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/input/timestamp.hpp"
 #include "coordinator/topology/formats/formats.hpp"
@@ -46,7 +45,7 @@ class K7Reader {
   explicit K7Reader(const GraphFile& file)
       : file_(file),
         text_(with_first_line_as_comment(file.text)),
-        table_(text_, file.name, file.delimiter, input::Table::EmptyColumns::keep) {}
+        table_(text_, file.name, file.delimiter, Table::EmptyColumns::keep) {}
 
   Graph read() {
     if (file_.directed == false) fail("a k7 trace measures each direction apart; remove `directed: false`");
@@ -85,7 +84,7 @@ class K7Reader {
     return used_.emplace_back(found - columns_.headings.begin());
   }
 
-  AgentIndex agent(const input::Row& row, std::size_t column) {
+  AgentIndex agent(const Row& row, std::size_t column) {
     const std::string name = clean_name(row.cell(column));
     if (const std::string fault = name_fault(name); !fault.empty()) table_.fail(row, fault);
     const auto [index, added] = names_.add(name);
@@ -101,7 +100,7 @@ class K7Reader {
     const std::size_t to = column("dst");
     const std::size_t on = column("channel");
     const std::size_t pdr = column("pdr");
-    table_.for_each(1, [&](const input::Row& row) {
+    table_.for_each(1, [&](const Row& row) {
       const std::optional<double> time = input::parse_timestamp(row.cell(when));
       if (!time)
         table_.fail(row, fmt::format("cannot read {} as a time; write 2024-03-01 13:05:09",
@@ -226,7 +225,7 @@ class K7Reader {
 
   const GraphFile& file_;
   std::string text_;  // with the line of JSON as a comment
-  input::Table table_;
+  Table table_;
   input::Columns columns_;
   std::vector<std::size_t> used_;
   NameIndex names_;
@@ -237,12 +236,6 @@ class K7Reader {
 };
 
 }  // namespace
-
-bool is_k7(std::string_view opening) {
-  return input::take_line(opening).starts_with('{') &&
-         input::trim(opening).substr(0, 10).find("datetime") != std::string_view::npos &&
-         opening.find(':') > opening.find('\n');
-}
 
 Graph read_k7(const GraphFile& file) {
   return K7Reader(file).read();

@@ -3,7 +3,9 @@
 // matio believes the sizes that a file announces, so it runs confined, in a process that ends with its work
 // and therefore frees nothing. It also lets damage pass unseen, so the file's own lengths and checksums are
 // checked first.
+#include <dlfcn.h>
 #include <fmt/format.h>
+#include <matio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -13,18 +15,44 @@
 #include <span>
 
 #include "coordinator/input/bytes.hpp"
-#include "coordinator/input/cells.hpp"
 #include "coordinator/input/columns.hpp"
 #include "coordinator/input/confined.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
-#include "coordinator/topology/formats/matio.hpp"
 
 namespace entrain::topology {
 namespace {
 
 constexpr const char* kDamagedMatlab = "is not a whole MATLAB file; fetch or save it again";
+
+struct Matio {
+  decltype(&Mat_LogInitFunc) set_log;
+  decltype(&Mat_Open) open;
+  decltype(&Mat_VarReadNextInfo) next_description;
+  decltype(&Mat_VarRead) read;
+};
+
+// The matio library is loaded when the first .mat file is met. It brings HDF5 and some thirty other
+// libraries, which would more than double the time that every command takes to start.
+const Matio& load_matio(const std::string& file) {
+  static const std::optional<Matio> kLoaded = []() -> std::optional<Matio> {
+    void* library = ::dlopen(ENTRAIN_MATIO_SONAME, RTLD_NOW | RTLD_LOCAL);
+    Matio matio{};
+    const auto find = [&]<typename Function>(Function& function, const char* name) {
+      function = reinterpret_cast<Function>(::dlsym(library, name));
+      return function != nullptr;
+    };
+    const bool whole = library != nullptr && find(matio.set_log, "Mat_LogInitFunc") &&
+                       find(matio.open, "Mat_Open") && find(matio.next_description, "Mat_VarReadNextInfo") &&
+                       find(matio.read, "Mat_VarRead");
+    return whole ? std::optional(matio) : std::nullopt;
+  }();
+  if (kLoaded) return *kLoaded;
+  throw InputError(file, 0,
+                   "is a MATLAB file, which needs the library " ENTRAIN_MATIO_SONAME
+                   "; install it, or write the matrix with writematrix");
+}
 
 // The child's answer is a line with the matrix's size and name, and then these.
 struct MatrixEntry {
@@ -243,12 +271,6 @@ class MatlabReader {
 };
 
 }  // namespace
-
-bool is_matlab(std::string_view bytes, std::string_view extension) {
-  if (bytes.starts_with("MATLAB 5.0 MAT") || bytes.starts_with("MATLAB 7.3 MAT")) return true;
-  // Version 4 starts with a small number in four bytes, which no text does.
-  return extension == ".mat" && bytes.size() > 4 && bytes.substr(1, 3) == std::string_view("\0\0\0", 3);
-}
 
 Graph read_matlab(const GraphFile& file) {
   check_elements(file);

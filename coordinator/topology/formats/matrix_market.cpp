@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "coordinator/input/delimiter.hpp"
-#include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 
@@ -11,7 +10,6 @@ namespace entrain::topology {
 namespace {
 
 using input::has_word;
-using input::Row;
 
 struct Banner {
   bool dense = false;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
 
 namespace entrain::topology {
@@ -11,28 +10,6 @@ namespace {
 
 constexpr std::array<std::string_view, kRoles> kRoleNames{"from",   "to",   "weight",  "delay",
                                                           "jitter", "loss", "delivery"};
-
-std::optional<Role> role_by_word(std::string_view name) {
-  using input::has_word;
-  // A figure's spread, a count of packets or a power is not the figure.
-  if (has_word(name, {"std", "stdev", "stddev", "sd", "dev", "deviation", "var", "variance", "err", "error",
-                      "ci", "count", "num", "total", "mw", "kw", "mvar"}))
-    return std::nullopt;
-  for (const std::string_view mean : {"avg_", "avg ", "mean_", "mean ", "average_", "average "}) {
-    if (name.starts_with(mean) && !name.ends_with("weight")) name.remove_prefix(mean.size());
-  }
-  const auto starts = [&](std::string_view word) { return name.starts_with(word) && has_word(name, {word}); };
-  if (name == "weight" || name == "weights") return Role::weight;
-  if (starts("latency") || starts("delay")) return Role::delay;
-  if (starts("jitter")) return Role::jitter;
-  if (starts("packet_loss") || starts("packet loss") || starts("packetloss") || starts("loss"))
-    return Role::loss;
-  const bool ratio = has_word(name, {"ratio", "rate", "probability", "pct", "percent", "(%)"});
-  if (name == "delivery" || has_word(name, {"pdr", "prr"}) ||
-      (ratio && has_word(name, {"delivery", "reception"})))
-    return Role::delivery;
-  return std::nullopt;
-}
 
 }  // namespace
 

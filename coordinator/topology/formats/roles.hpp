@@ -6,6 +6,7 @@
 #include <string>
 #include <string_view>
 
+#include "coordinator/input/timestamp.hpp"
 #include "coordinator/input/value.hpp"
 
 namespace entrain::topology {
@@ -15,6 +16,11 @@ inline constexpr std::size_t kRoles = 7;
 
 // Its key under `columns`.
 std::string_view role_name(Role role);
+
+// These guess a role or a unit from the lower-case name of a column or an attribute.
+std::optional<Role> role_by_word(std::string_view name);
+std::optional<input::TimeUnit> unit_in_name(std::string_view name);
+bool names_percentage(std::string_view name);
 
 // The scenario's `columns` key: for some roles, a heading, a position or `none`.
 class ChosenColumns {

@@ -1,4 +1,5 @@
-// Read as an edge list, these formats would give a wrong graph and not an error.
+// Guesses whether a file is in a format that Entrain does not read, from its first lines, its extension or
+// its shape. Read as an edge list, such a file would give a wrong graph and not an error.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -6,9 +7,7 @@
 #include <set>
 #include <span>
 
-#include "coordinator/input/cells.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 
@@ -62,7 +61,7 @@ const std::vector<ForeignFormat>& foreign_formats() {
 
 // "gain 0 1 -54.3" or "noise 0 -105.0 4.0"
 bool is_tossim_row(std::string_view line) {
-  input::Row row;
+  Row row;
   return (line.starts_with("gain") || line.starts_with("noise")) &&
          line.find('"') == std::string_view::npos && input::RowReader(line, input::kSpaces, "").next(row) &&
          row.cells.size() == 4 && (row.cells[0] == "gain" || row.cells[0] == "noise") &&
@@ -92,15 +91,15 @@ void refuse_foreign_format(const GraphFile& file, std::string_view opening, std:
 }
 
 // After the numbers of nodes and edges, row i lists the neighbours of node i.
-void refuse_metis(const input::Table& table) {
-  const input::Row& top = table.head()[0];
+void refuse_metis(const Table& table) {
+  const Row& top = table.head()[0];
   if (top.cells.size() != 2 || top.cells[0] == top.cells[1] || table.head().size() < 2) return;
   const std::optional<double> nodes = input::parse_decimal(top.cells[0]);
   const std::optional<double> edges = input::parse_decimal(top.cells[1]);
   if (!nodes || !edges || *nodes + 1 < static_cast<double>(table.head().size())) return;
   double rows = 0;
   double cells = 0;
-  table.for_each(1, [&](const input::Row& row) {
+  table.for_each(1, [&](const Row& row) {
     ++rows;
     cells += static_cast<double>(row.cells.size());
   });
@@ -111,8 +110,8 @@ void refuse_metis(const input::Table& table) {
 }
 
 // Rows "id x y" with ids that count up and x that are no ids, and below them rows that join only those ids.
-void refuse_nodes_above_edges(const input::Table& table) {
-  const auto starts_nodes = [](const input::Row& row) {
+void refuse_nodes_above_edges(const Table& table) {
+  const auto starts_nodes = [](const Row& row) {
     return row.cells.size() > 2 && (row.cells[0] == "0" || row.cells[0] == "1");
   };
   const auto top = std::span(table.head()).first(std::min<std::size_t>(table.head().size(), 5));
@@ -125,7 +124,7 @@ void refuse_nodes_above_edges(const input::Table& table) {
   };
   std::size_t edges = 0;
   bool fits = true;
-  table.for_each(static_cast<std::size_t>(first - top.begin()), [&](const input::Row& row) {
+  table.for_each(static_cast<std::size_t>(first - top.begin()), [&](const Row& row) {
     const std::optional<double> one = fits ? input::parse_decimal(row.cells[0]) : std::nullopt;
     const std::optional<double> other = one ? input::parse_decimal(row.cell(1)) : std::nullopt;
     if (!other) return;  // a title or a count

@@ -1,5 +1,7 @@
-#include "coordinator/topology/formats/edge_doubts.hpp"
-
+// Guesses whether a table of edges could be read with another delimiter or with other columns as its ends.
+//
+// The evidence is that the two ends of a network's edges hold the same names, and other columns do not. Stars
+// and bipartite graphs break that rule, so it never chooses a reading: it only makes Entrain ask.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,12 +9,10 @@
 
 #include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/topology/formats/guess/edges.hpp"
 
 namespace entrain::topology {
 namespace {
-
-using input::Row;
-using input::Table;
 
 std::set<std::string_view> values_in(Rows rows, std::size_t column) {
   std::set<std::string_view> values;

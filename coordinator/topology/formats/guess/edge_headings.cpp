@@ -1,17 +1,15 @@
-#include "coordinator/topology/formats/edge_headings.hpp"
-
+// Guesses which rows of an edge list are titles, headings and edges, from known pairs of headings and from
+// whether a row's names come again further down.
 #include <algorithm>
 #include <span>
 
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/formats/formats.hpp"
+#include "coordinator/topology/formats/guess/edges.hpp"
 
 namespace entrain::topology {
 namespace {
 
-using input::Row;
 using input::starts_like_number;
-using input::Table;
 
 // Headings of the two ends. The first kSure can be nothing else.
 using Pair = std::pair<std::string_view, std::string_view>;

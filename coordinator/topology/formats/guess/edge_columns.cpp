@@ -1,5 +1,6 @@
-#include "coordinator/topology/formats/edge_columns.hpp"
-
+// Guesses which columns of an edge list hold the ends, the weight, the delay and the loss. The scenario's
+// `columns` decide first, and then the headings. A table without headings is read by position: two ends, and
+// perhaps a weight. Wherever that leaves two readings, the table is refused.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -7,13 +8,10 @@
 #include <span>
 
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/formats/edge_doubts.hpp"
+#include "coordinator/topology/formats/guess/edges.hpp"
 
 namespace entrain::topology {
 namespace {
-
-using input::Row;
-using input::Table;
 
 bool holds_numbers(Rows rows, std::size_t column) {
   return std::ranges::any_of(
@@ -254,7 +252,7 @@ class ColumnFinder {
 
 }  // namespace
 
-EdgeColumns find_edge_columns(const Table& table, const GraphFile& file, GraphBuilder& builder) {
+EdgeColumns guess_edge_columns(const Table& table, const GraphFile& file, GraphBuilder& builder) {
   return ColumnFinder(table, file, builder).find();
 }
 
