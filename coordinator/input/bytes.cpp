@@ -16,6 +16,7 @@
 namespace entrain::input {
 namespace {
 
+constexpr std::string_view kGzipSignature = "\x1f\x8b";
 using Block = std::array<char, 1 << 16>;
 
 InputError too_large(const std::string& file, std::string_view verb, std::size_t max_bytes) {
@@ -68,12 +69,8 @@ std::string read_bytes(const std::filesystem::path& file, std::size_t max_bytes)
   return bytes;
 }
 
-static bool is_gzip(std::string_view bytes) {
-  return bytes.starts_with("\x1f\x8b");
-}
-
 std::string unpack(std::string bytes, const std::string& file, std::size_t max_bytes) {
-  if (!is_gzip(bytes)) return bytes;
+  if (!bytes.starts_with(kGzipSignature)) return bytes;
   std::string unpacked;
   unpacked.reserve(unpacked_size(bytes, file, max_bytes));
   inflate_blocks(bytes, file, [&](std::string_view block) { unpacked += block; });

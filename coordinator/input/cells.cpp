@@ -89,8 +89,7 @@ bool RowReader::next(Row& row) {
     row.line = line_;
     line_end_ = line.data() + line.size();
     // Editors turn tabs into spaces, and headings are typed with spaces above columns of tabs.
-    const char delimiter =
-        delimiter_ == '\t' && line.find('\t') == std::string_view::npos ? kSpaces : delimiter_;
+    const char delimiter = delimiter_ == '\t' && !contains(line, "\t") ? kSpaces : delimiter_;
     if (exact_ ? line.empty() || line == "\r" : is_comment(line)) {
       row.cells.clear();
     } else if (!split(row, delimiter)) {

@@ -71,17 +71,16 @@ void Table::for_each(std::size_t first, const std::function<void(const Row&)>& v
 
 double Table::number(const Row& row, std::size_t column, std::string_view what) const {
   if (column >= row.cells.size() || row.cells[column].empty()) {
-    fail(row, fmt::format("{} is missing in column {}; fill it in or remove the row", what, column + 1));
+    fail(row, "{} is missing in column {}; fill it in or remove the row", what, column + 1);
   }
   const std::string& cell = row.cells[column];
   const std::optional<double> value = parse_decimal(cell);
-  if (!value)
-    fail(row,
-         fmt::format("expected a number for {} in column {}, found {}", what, column + 1, excerpt(cell)));
+  if (!value) fail(row, "expected a number for {} in column {}, found {}", what, column + 1, excerpt(cell));
   if (may_be_thousands(cell, decimal_commas_ ? '.' : ',')) {
-    fail(row, fmt::format("{} may be a decimal or have a thousands separator; write all numbers with a "
-                          "decimal point and no separators",
-                          excerpt(cell)));
+    fail(row,
+         "{} may be a decimal or have a thousands separator; write all numbers with a "
+         "decimal point and no separators",
+         excerpt(cell));
   }
   return *value;
 }
@@ -99,6 +98,10 @@ bool may_be_thousands(std::string_view cell, char mark) {
   if (cell.starts_with('-')) cell.remove_prefix(1);
   return cell.size() >= 5 && cell.size() <= 7 && cell[cell.size() - 4] == mark && cell.front() != '0' &&
          std::ranges::count_if(cell, is_digit) + 1 == std::ssize(cell);
+}
+
+bool counts_from(std::size_t first, std::span<const std::string> cells) {
+  return std::ranges::all_of(cells, [&](const std::string& cell) { return cell == std::to_string(first++); });
 }
 
 bool starts_like_number(std::string_view cell) {

@@ -6,6 +6,9 @@
 // Its shape is judged from the first rows. The rest are never all in memory.
 #pragma once
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <functional>
 #include <initializer_list>
 
@@ -24,6 +27,10 @@ class Table {
 
   // The first rows; at least one.
   [[nodiscard]] const std::vector<Row>& head() const { return head_; }
+  // The rows of head() from position `first` on.
+  [[nodiscard]] Rows head_from(std::size_t first) const { return Rows(head_).subspan(first); }
+  // At most `count` rows from the start of head().
+  [[nodiscard]] Rows top(std::size_t count) const { return Rows(head_).first(std::min(count, head_.size())); }
   // The comments above the first row, without their marks.
   [[nodiscard]] const std::vector<std::string_view>& comments() const { return comments_; }
   // The usual number of cells in a row.
@@ -43,6 +50,11 @@ class Table {
   // Fails if the cell is missing, is not a number, or may be either a decimal or thousands.
   [[nodiscard]] double number(const Row& row, std::size_t column, std::string_view what) const;
   [[noreturn]] void fail(const Row& row, const std::string& cause) const;
+  template <typename... Args>
+    requires(sizeof...(Args) > 0)
+  [[noreturn]] void fail(const Row& row, fmt::format_string<Args...> cause, Args&&... args) const {
+    fail(row, fmt::format(cause, std::forward<Args>(args)...));
+  }
   [[nodiscard]] const std::string& file() const { return file_; }
   [[nodiscard]] char delimiter() const { return delimiter_; }
   // "parted by commas, from line 3", for data that starts at head()[first].
@@ -64,6 +76,9 @@ class Table {
   std::vector<bool> numeric_;
   bool decimal_commas_ = false;
 };
+
+// Whether the cells are the whole numbers from `first` upward.
+bool counts_from(std::size_t first, std::span<const std::string> cells);
 
 // Whether the row is ",0,1,2", as pandas heads columns that have no names.
 bool numbers_columns(const Row& row);

@@ -163,7 +163,7 @@ std::string decode_text(std::string bytes, const std::string& file) {
   while (body.starts_with(kUtf8Mark)) body.remove_prefix(kUtf8Mark.size());
   text.erase(0, text.size() - body.size());
   if (text.ends_with('\x1a')) text.pop_back();  // the end-of-file mark of DOS
-  if (text.find('\r') != std::string::npos) unify_line_ends(text);
+  if (contains(text, "\r")) unify_line_ends(text);
   return text;
 }
 
@@ -193,6 +193,11 @@ std::string lower(std::string_view text) {
     if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
   }
   return result;
+}
+
+std::vector<std::string> lower_each(std::vector<std::string> texts) {
+  std::ranges::transform(texts, texts.begin(), lower);
+  return texts;
 }
 
 std::string composed(std::string_view text) {

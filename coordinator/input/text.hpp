@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace entrain::input {
 
@@ -25,8 +26,17 @@ inline bool is_digit(char letter) {
   return letter >= '0' && letter <= '9';
 }
 
-// With ASCII letters in lower case.
+inline bool contains(std::string_view text, std::string_view part) {
+  return text.find(part) != std::string_view::npos;
+}
+
+inline bool contains_any(std::string_view text, std::string_view letters) {
+  return text.find_first_of(letters) != std::string_view::npos;
+}
+
+// Returns the text with its ASCII letters in lower case.
 std::string lower(std::string_view text);
+std::vector<std::string> lower_each(std::vector<std::string> texts);
 
 // In Unicode's composed form (NFC), for comparing: an accented letter may be one character or two.
 std::string composed(std::string_view text);

@@ -19,9 +19,7 @@ class Fields {
     return true;
   }
   void require(std::string_view word) { valid_ = take(word) && valid_; }
-  [[nodiscard]] bool at_digit() const {
-    return !rest_.empty() && rest_.front() >= '0' && rest_.front() <= '9';
-  }
+  [[nodiscard]] bool at_digit() const { return !rest_.empty() && is_digit(rest_.front()); }
 
   int number(int fewest_digits, int most_digits, int highest) {
     int value = 0;
@@ -47,7 +45,10 @@ double take_seconds(Fields& fields) {
   double seconds = fields.number(2, 2, 60);
   if (!fields.take(".") && !fields.take(",")) return seconds;
   double place = 1;
-  while (fields.at_digit()) seconds += (place /= 10) * fields.number(1, 1, 9);
+  while (fields.at_digit()) {
+    place /= 10;
+    seconds += place * fields.number(1, 1, 9);
+  }
   return seconds;
 }
 

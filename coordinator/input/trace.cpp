@@ -98,14 +98,15 @@ double value_of(const Table& table, const Row& row, std::size_t column, const Va
   const double value = (written + scale.shift) * scale.factor;
   if (frequency && !scale.assumed && !(std::abs(value) <= kMaxPpm)) {
     table.fail(row,
-               fmt::format("{:g} ppm is beyond the limit of \u00b1{}; check the `column` and its `unit`. "
-                           "Hertz must be the whole frequency, and not its difference from `nominal`",
-                           value, kMaxPpm));
+               "{:g} ppm is beyond the limit of \u00b1{}; check the `column` and its `unit`. "
+               "Hertz must be the whole frequency, and not its difference from `nominal`",
+               value, kMaxPpm);
   }
   if (!frequency && (value < kColdest || value > kHottest)) {
-    table.fail(row, fmt::format("{} \u00b0C is outside {} to {}; check the `column`, and put any other unit "
-                                "in its heading, as in 'temperature (K)'",
-                                value, kColdest, kHottest));
+    table.fail(row,
+               "{} \u00b0C is outside {} to {}; check the `column`, and put any other unit "
+               "in its heading, as in 'temperature (K)'",
+               value, kColdest, kHottest);
   }
   return value;
 }
@@ -120,8 +121,8 @@ Trace read_table_trace(std::string_view text, const TraceSource& source) {
   double start = 0;
   table.for_each(columns.first_row, [&](const Row& row) {
     if (row.cells.size() > columns.all.count || row.cells.size() < table.width()) {
-      table.fail(row, fmt::format("this row has {} cells where others have {}; mend or remove it",
-                                  row.cells.size(), table.width()));
+      table.fail(row, "this row has {} cells where others have {}; mend or remove it", row.cells.size(),
+                 table.width());
     }
     const double time = clock.time_of(row);
     if (points.empty()) start = time;
@@ -155,9 +156,10 @@ std::string TraceColumns::time_text(const Row& row) const {
 }
 
 void TraceColumns::refuse_time(const Table& table, const Row& row) const {
-  table.fail(row, fmt::format("cannot read {} as a time; write seconds, or dates as 2024-03-01 13:05:09, or "
-                              "set `interval` to the time between rows",
-                              excerpt(time_text(row))));
+  table.fail(row,
+             "cannot read {} as a time; write seconds, or dates as 2024-03-01 13:05:09, or "
+             "set `interval` to the time between rows",
+             excerpt(time_text(row)));
 }
 
 Trace read_trace(const TraceSource& source) {

@@ -68,7 +68,7 @@ std::optional<DaemonLog> chrony_log(std::string_view text, const std::string& fi
     const std::string_view line = trim(take_line(text));
     if (line.empty() || line.starts_with('=') || is_comment(line)) continue;
     if (line.starts_with("Date (UTC) Time")) {
-      known = line.find("Freq ppm") != std::string_view::npos;
+      known = contains(line, "Freq ppm");
       if (!known) throw InputError(file, number, "this log of chrony's is not tracking.log; use that one");
     } else if (const std::optional<LogSample> sample = chrony_sample(words_of(line), number)) {
       log.samples.push_back(*sample);
@@ -109,8 +109,7 @@ PtpPrefix ptp_prefix(std::span<const std::string_view> words) {
     const std::size_t close = word.find(']');
     std::string_view inside = word.substr(0, close);
     inside.remove_prefix(inside.find('[') + 1);
-    if (close != std::string_view::npos && inside.find('.') != std::string_view::npos &&
-        parse_quantity(inside)) {
+    if (close != std::string_view::npos && contains(inside, ".") && parse_quantity(inside)) {
       prefix = {parse_quantity(inside), ""};
     } else if (prefix.time && word != "master" && word != "phc" && word != "sys") {
       (prefix.clock += ' ') += word;
@@ -125,7 +124,7 @@ std::optional<DaemonLog> ptp_log(std::string_view text, const std::string& file)
   std::string clock;
   for (std::size_t number = 1; !text.empty(); ++number) {
     const std::string_view line = take_line(text);
-    if (line.find("freq") == std::string_view::npos || is_comment(line)) continue;
+    if (!contains(line, "freq") || is_comment(line)) continue;
     const Words words = words_of(line);
     const auto figures = ptp_figures(words);
     if (!figures) continue;

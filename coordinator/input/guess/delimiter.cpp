@@ -22,11 +22,11 @@ std::string outline(std::string_view line) {
 
 // Whether the commas are decimal ones among spaces, as in "1 21,5 23".
 bool has_only_decimal_commas(std::string_view line) {
-  if (line.find_first_of(" \t") == std::string_view::npos) return false;
+  if (!contains_any(line, " \t")) return false;
   while (!line.empty()) {
     const std::string_view word = line.substr(0, line.find_first_of(" \t"));
     line.remove_prefix(std::min(word.size() + 1, line.size()));
-    if (word.find(',') == std::string_view::npos) continue;
+    if (!contains(word, ",")) continue;
     if (word.starts_with(',') || word.ends_with(',') || !parse_decimal(word)) return false;
   }
   return true;

@@ -131,10 +131,7 @@ std::vector<std::string> Table::headings(std::size_t first, std::size_t count,
 }
 
 bool numbers_columns(const Row& row) {
-  for (std::size_t column = 1; column < row.cells.size(); ++column) {
-    if (row.cells[column] != std::to_string(column - 1)) return false;
-  }
-  return row.cells.size() > 2 && row.cells[0].empty();
+  return row.cells.size() > 2 && row.cells[0].empty() && counts_from(0, std::span(row.cells).subspan(1));
 }
 
 }  // namespace entrain::input

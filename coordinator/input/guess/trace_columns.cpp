@@ -18,7 +18,7 @@ bool names_frequency(std::string_view heading) {
 }
 
 bool names_temperature(std::string_view heading) {
-  return heading.find("temperat") != std::string_view::npos ||
+  return contains(heading, "temperat") ||
          has_word(heading, {"temp", "tempc", "tempf", "celsius", "fahrenheit", "kelvin", "degc", "\u00b0c",
                             "\u00b0f"});
 }
@@ -63,13 +63,13 @@ class Finder {
     return frequency_ ? "clocks.trace" : "clocks.temperature";
   }
   [[noreturn]] void fail(const std::string& cause, std::string_view remedy) const {
-    table_.fail(row_, fmt::format("{}; under `{}`, {}{}", cause, section(), remedy, columns_.all.listing()));
+    table_.fail(row_, "{}; under `{}`, {}{}", cause, section(), remedy, columns_.all.listing());
   }
 
   [[nodiscard]] bool headed() const { return !columns_.all.headings.empty(); }
   [[nodiscard]] std::string_view heading(std::size_t column) const { return columns_.all.heading(column); }
   [[nodiscard]] bool is_split_timestamp(std::size_t column) const {
-    return is_timestamp(row_.cell(column)) && row_.cell(column).find(':') == std::string_view::npos &&
+    return is_timestamp(row_.cell(column)) && !contains(row_.cell(column), ":") &&
            parse_time_of_day(row_.cell(column + 1));
   }
   template <typename Test>
@@ -116,7 +116,7 @@ class Finder {
     if (found.empty()) {
       found = columns_where([&](std::size_t column) {
         return has_word(heading(column), {"date"}) || is_timestamp(row_.cell(column)) ||
-               row_.cell(column).find(':') != std::string_view::npos;
+               contains(row_.cell(column), ":");
       });
     }
     if (found.size() == 2 && found[1] == found[0] + 1 && is_split_timestamp(found[0])) return found[0];

@@ -31,7 +31,7 @@ std::string_view day_count_of(double number) {
 // Whether the cell is like 20240301 or 20240301130559.
 bool is_compact_date(std::string_view cell) {
   return (cell.size() == 8 || cell.size() == 10 || cell.size() == 12 || cell.size() == 14) &&
-         (cell.starts_with("19") || cell.starts_with("20")) && cell.find('.') == std::string_view::npos &&
+         (cell.starts_with("19") || cell.starts_with("20")) && !contains(cell, ".") &&
          parse_timestamp(fmt::format("{}-{}-{}", cell.substr(0, 4), cell.substr(4, 2), cell.substr(6, 2)));
 }
 
@@ -59,10 +59,10 @@ TimeUnit guess_time_unit(const Table& table, const TraceColumns& columns) {
   if (const std::optional<TimeUnit> stated = find_time_unit(heading)) return *stated;
   if (is_compact_date(top.cell(column)) ||
       has_word(heading, {"tick", "ticks", "cycles", "samples", "slots"})) {
-    table.fail(top, fmt::format(
-                        "{} under {} may not be seconds; head the column 'time (s)' if it is, write dates as "
-                        "2024-03-01 13:05:09, or set `interval` to the time between rows",
-                        excerpt(top.cell(column)), columns.all.label(column)));
+    table.fail(top,
+               "{} under {} may not be seconds; head the column 'time (s)' if it is, write dates as "
+               "2024-03-01 13:05:09, or set `interval` to the time between rows",
+               excerpt(top.cell(column)), columns.all.label(column));
   }
   if (day_count_of(first).empty()) return unit_of_epoch(first);
   const auto steps = static_cast<double>(table.head().size() - columns.first_row - 1);
@@ -72,9 +72,10 @@ TimeUnit guess_time_unit(const Table& table, const TraceColumns& columns) {
   if (!crowded && !has_word(heading, {"date", "datetime"}) &&
       !(has_word(heading, {"timestamp"}) && first < 55'000))
     return unit_of_epoch(first);
-  table.fail(top, fmt::format("{} may be seconds or {}, which counts days; head the column 'time (s)' or "
-                              "'time (days)', or set `interval` to the time between rows",
-                              excerpt(top.cell(column)), day_count_of(first)));
+  table.fail(top,
+             "{} may be seconds or {}, which counts days; head the column 'time (s)' or "
+             "'time (days)', or set `interval` to the time between rows",
+             excerpt(top.cell(column)), day_count_of(first));
 }
 
 // A day past the 12th shows the order. So does a log that runs through midnight, where the wrong order would
@@ -87,9 +88,10 @@ DateOrder guess_date_order(const Table& table, const TraceColumns& columns) {
   const auto unbroken = [](std::optional<double> step) { return step && *step < kSecondsPerDay / 2; };
   if (unbroken(by_day) || (by_day && !by_month)) return DateOrder::day_first;
   if (unbroken(by_month) || (by_month && !by_day)) return DateOrder::month_first;
-  table.fail(top, fmt::format("cannot read {}: the day or the month may come first; write dates as "
-                              "2024-03-01 13:05:09, or set `interval` to the time between rows",
-                              excerpt(columns.time_text(top))));
+  table.fail(top,
+             "cannot read {}: the day or the month may come first; write dates as "
+             "2024-03-01 13:05:09, or set `interval` to the time between rows",
+             excerpt(columns.time_text(top)));
 }
 
 }  // namespace entrain::input

@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <span>
 
 #include "coordinator/input/guess/trace_layout.hpp"
 #include "coordinator/input/text.hpp"
@@ -17,9 +16,10 @@ constexpr double kLeastPlausible = 1e-3;
 constexpr double kMostPlausible = 1e3;
 
 std::optional<FrequencyUnit> frequency_unit_in(std::string_view heading) {
-  const auto holds = [&](std::string_view part) { return heading.find(part) != std::string_view::npos; };
-  if (holds("ppb") || has_word(heading, {"per billion", "ns/s", "ns_per_s"})) return FrequencyUnit::ppb;
-  if (holds("ppm") || has_word(heading, {"per million", "us/s", "us_per_s", "\u00b5s/s", "\u03bcs/s"}))
+  if (contains(heading, "ppb") || has_word(heading, {"per billion", "ns/s", "ns_per_s"}))
+    return FrequencyUnit::ppb;
+  if (contains(heading, "ppm") ||
+      has_word(heading, {"per million", "us/s", "us_per_s", "\u00b5s/s", "\u03bcs/s"}))
     return FrequencyUnit::ppm;
   if (has_word(heading, {"fraction", "fractional", "s/s", "hz/hz"})) return FrequencyUnit::fraction;
   if (has_word(heading, {"hz", "khz", "mhz"})) return FrequencyUnit::hertz;
@@ -37,9 +37,7 @@ bool is_time_per_time(std::string_view heading) {
 bool names_phase(std::string_view heading) {
   if (has_word(heading, {"phase", "tie"})) return true;
   const std::optional<TimeUnit> unit = find_time_unit(heading);
-  if (unit &&
-      (unit->per > 1 || heading.find_first_of("([/") != std::string_view::npos || heading.ends_with("_s")))
-    return true;
+  if (unit && (unit->per > 1 || contains_any(heading, "([/") || heading.ends_with("_s"))) return true;
   return has_word(heading, {"offset"}) && !has_word(heading, {"freq", "frequency", "rate", "drift", "skew"});
 }
 
@@ -48,7 +46,7 @@ bool names_phase(std::string_view heading) {
 std::string remarks_of(const Table& table, const TraceColumns& columns) {
   std::string text;
   for (const std::string_view comment : table.comments()) (text += comment) += ' ';
-  for (const Row& row : std::span(table.head()).first(columns.first_row + 1)) {
+  for (const Row& row : table.top(columns.first_row + 1)) {
     // The headings of other columns say nothing of this one.
     if (row.cells.size() == columns.all.headings.size() && lower(row.cells[0]) == columns.all.headings[0])
       continue;
@@ -95,8 +93,7 @@ void require_no_other_unit(const Table& table, const TraceColumns& columns, std:
                   "looks like a phase record, which says how far a clock is ahead and not how fast it "
                   "runs; give its slope in ppm. Set `unit` only if it is a frequency error already");
   }
-  const bool scaled =
-      heading.find_first_of("%^") != std::string_view::npos || heading.find("1e") != std::string_view::npos;
+  const bool scaled = contains_any(heading, "%^") || contains(heading, "1e");
   if (scaled || has_word(heading, {"ppt", "percent", "trillion"}))
     ask_for_unit(table, columns, "has a unit that Entrain does not read");
   if (has_word(remarks, {"ppb", "fractional"}) && !has_word(remarks, {"ppm"}))

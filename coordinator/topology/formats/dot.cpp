@@ -59,7 +59,7 @@ class DotReader {
   Graph read() {
     if (!take_opening()) {
       const std::string_view title = scanner_.rest().substr(0, scanner_.rest().find('\n'));
-      if (title.find('{') == std::string_view::npos) scanner_.advance(title.size());
+      if (!input::contains(title, "{")) scanner_.advance(title.size());
       if (!take_opening()) scanner_.expected("graph or digraph");
     }
     Scope file;
@@ -84,11 +84,6 @@ class DotReader {
     take_keyword("strict");
     arrows_ = take_keyword("digraph");
     return arrows_ || take_keyword("graph");
-  }
-
-  bool comes(char mark) {
-    scanner_.skip_blanks();
-    return scanner_.rest().starts_with(mark);
   }
 
   std::string read_quoted() {
@@ -151,7 +146,8 @@ class DotReader {
     if (depth > kMaxNesting)
       scanner_.fail(fmt::format("subgraphs are nested more than {} deep", kMaxNesting));
     End block{.subgraph = std::make_shared<Scope>()};
-    if (!comes('{')) block.subgraph = parent.named.try_emplace(read_id("{"), block.subgraph).first->second;
+    if (!scanner_.comes("{"))
+      block.subgraph = parent.named.try_emplace(read_id("{"), block.subgraph).first->second;
     if (!scanner_.take("{")) scanner_.expected("{");
     Scope& scope = *block.subgraph;
     while (!scanner_.take("}")) {
@@ -171,7 +167,7 @@ class DotReader {
 
   // A subgraph, or nodes with commas between them. `key = value` is passed over.
   End read_end(Scope& scope, const Style& style, std::size_t depth) {
-    if (take_keyword("subgraph") || comes('{')) return read_block(scope, style, depth + 1);
+    if (take_keyword("subgraph") || scanner_.comes("{")) return read_block(scope, style, depth + 1);
     End end;
     do {
       const std::size_t line = scanner_.line();

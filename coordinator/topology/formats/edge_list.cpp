@@ -156,8 +156,7 @@ class EdgeListReader {
     if (!text.empty() && !input::parse_decimal(text))
       doubt =
           "is not a finite number (put names with spaces in quotes; if it is one more neighbour, set "
-          "`format: adjlist`; if it is an end, name "
-          "the ends with `columns`)";
+          "`format: adjlist`; if it is an end, name the ends with `columns`)";
     if (!doubt.empty())
       builder_.facts().bad_weight(row.line, fmt::format("the weight {} {}", input::excerpt(text), doubt));
   }
@@ -167,9 +166,9 @@ class EdgeListReader {
     const std::size_t most_cells = std::max(columns_.all.count, from + 3);
     if (row.cells.size() > most_cells) {
       table_.fail(row,
-                  fmt::format("this row has {} cells where an edge has at most {}; put names with spaces in "
-                              "quotes, or, if each row is a node and its neighbours, set `format: adjlist`",
-                              row.cells.size(), most_cells));
+                  "this row has {} cells where an edge has at most {}; put names with spaces in "
+                  "quotes, or, if each row is a node and its neighbours, set `format: adjlist`",
+                  row.cells.size(), most_cells);
     }
     const AgentIndex source = builder_.node(row.cell(from), row.line);
     if (row.cells.size() == from + 1 && to > from) return;  // a node alone
@@ -179,18 +178,18 @@ class EdgeListReader {
           row, "an edge list has no arrows; remove them, or put the rows in DOT's graph { } or digraph { }");
     }
     const AgentIndex target = builder_.node(row.cell(to), row.line);
-    if (row.cells.size() > columns_.all.count) note_stray_cell(row);
+    if (row.cells.size() > columns_.all.count) note_extra_cell(row);
     const std::string type = columns_.type ? input::lower(row.cell(*columns_.type)) : "";
     builder_.edge(source, target, type == "directed" || (columns_.arrows == true && type != "undirected"),
                   facts_of(row), row.line);
   }
 
   // A third cell may first appear far down the file.
-  void note_stray_cell(const Row& row) {
+  void note_extra_cell(const Row& row) {
     const std::size_t column = row.cells.size() - 1;
     const auto reads_it = [&](const auto& fact) { return fact.first == column; };
     if (!row.cells.back().starts_with('{') && std::ranges::none_of(columns_.facts, reads_it) &&
-        !std::exchange(stray_, true))
+        !std::exchange(noted_extra_cell_, true))
       builder_.facts().ignore(columns_.all.label(column));
   }
 
@@ -198,7 +197,7 @@ class EdgeListReader {
   Table table_;
   GraphBuilder builder_;
   EdgeColumns columns_;
-  bool stray_ = false;
+  bool noted_extra_cell_ = false;
 };
 
 }  // namespace

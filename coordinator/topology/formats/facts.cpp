@@ -68,10 +68,6 @@ void FactReader::set(EdgeFacts& facts, Role role, std::string name, std::string_
   fact = {std::move(name), std::string(text)};
 }
 
-void FactReader::ignore(std::string label) {
-  ignored_.push_back(std::move(label));
-}
-
 void FactReader::use(Role role, const Fact& fact, std::string_view unit) {
   std::optional<Use>& first = uses_[static_cast<std::size_t>(role)];
   if (!first) first = {fact.name, unit};

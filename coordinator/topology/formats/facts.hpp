@@ -30,7 +30,7 @@ class FactReader {
   // The same, for formats in which `value` is the weight of an edge that has no other.
   void set_with_value(EdgeFacts& facts, std::string_view name, std::string_view text, std::size_t line);
   void set(EdgeFacts& facts, Role role, std::string name, std::string_view text, std::size_t line);
-  void ignore(std::string label);
+  void ignore(std::string label) { ignored_.push_back(std::move(label)); }
 
   double weight_of(const EdgeFacts& facts, std::size_t line);
   // Nothing if the edge has no delay, jitter or loss.

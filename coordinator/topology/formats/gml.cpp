@@ -41,7 +41,7 @@ std::optional<int> character_named(std::string_view name) {
 // GML escapes characters as HTML does: "Z&#252;rich" or "Z&uuml;rich". This turns the known names into
 // numbers, and lets the XML parser do the rest. An unknown name is left as it is.
 std::string without_entities(std::string_view text) {
-  if (text.find('&') == std::string_view::npos || text.size() > 8 * kMaxNameBytes) return std::string(text);
+  if (!input::contains(text, "&") || text.size() > 8 * kMaxNameBytes) return std::string(text);
   std::string numbered(text);
   for (std::size_t at = 0; (at = numbered.find('&', at)) != std::string::npos; ++at) {
     const std::size_t end = numbered.find(';', at);
@@ -120,7 +120,7 @@ class GmlReader {
     const std::size_t end = rest.find_first_of("\n[\"");
     if (end != std::string_view::npos && rest[end] != '\n') return skip_value();
     scanner_.advance(end);
-    if (at_list()) skip_value();
+    if (scanner_.comes("[")) skip_value();
   }
 
   // Calls `read_value` with each key of the list that comes next.
@@ -129,11 +129,6 @@ class GmlReader {
     if (++depth_ > kMaxNesting) scanner_.fail(fmt::format("lists are nested more than {} deep", kMaxNesting));
     while (!scanner_.take("]")) read_value(read_key());
     --depth_;
-  }
-
-  bool at_list() {
-    scanner_.skip_blanks();
-    return scanner_.rest().starts_with('[');
   }
 
   // `directed` may follow the edges, so a reader of its own looks for it first.
@@ -161,7 +156,7 @@ class GmlReader {
     NodeFacts facts;
     bool group = false;
     read_list([&](const std::string& key) {
-      if (key == "graphics" && at_list())
+      if (key == "graphics" && scanner_.comes("["))
         return read_list([&](const std::string& part) { facts.set(part, read_text()); });
       const std::string value = read_text();
       if (key == "id" && !id) id = value;
@@ -193,7 +188,7 @@ class GmlReader {
     EdgeFacts facts;
     read_list([&](const std::string& key) {
       // yEd calls every graph directed; its arrowheads say what was meant.
-      if (key == "graphics" && drawn_by_yed_ && arrows && at_list()) {
+      if (key == "graphics" && drawn_by_yed_ && arrows && scanner_.comes("[")) {
         heads = read_heads();
         return;
       }

@@ -1,6 +1,5 @@
 // The Inet topology generator's files: a line with the numbers of nodes and links, a line "id x y" for each
 // node, and a line "id id length" for each link.
-#include <fmt/format.h>
 
 #include <charconv>
 
@@ -37,9 +36,10 @@ Graph read_inet(const GraphFile& file) {
     }
   });
   if (rows != size->nodes + size->links) {
-    table.fail(top, fmt::format("in Inet's format, this announces {} nodes and {} links, but {} rows follow; "
-                                "mend the counts or the rows",
-                                size->nodes, size->links, rows));
+    table.fail(top,
+               "in Inet's format, this announces {} nodes and {} links, but {} rows follow; "
+               "mend the counts or the rows",
+               size->nodes, size->links, rows);
   }
   builder.require_declared();
   builder.facts().ignore("the links' lengths");

@@ -77,9 +77,9 @@ class K7Reader {
     const auto found = std::ranges::find(columns_.headings, heading);
     if (found == columns_.headings.end()) {
       table_.fail(table_.head()[0],
-                  fmt::format("a k7 trace has the columns datetime, src, dst, channel and pdr, but "
-                              "'{}' is missing",
-                              heading));
+                  "a k7 trace has the columns datetime, src, dst, channel and pdr, but "
+                  "'{}' is missing",
+                  heading);
     }
     return used_.emplace_back(found - columns_.headings.begin());
   }
@@ -93,7 +93,7 @@ class K7Reader {
   }
 
   void read_rows() {
-    std::ranges::transform(table_.head()[0].cells, std::back_inserter(columns_.headings), input::lower);
+    columns_.headings = input::lower_each(table_.head()[0].cells);
     columns_.count = columns_.headings.size();
     const std::size_t when = column("datetime");
     const std::size_t from = column("src");
@@ -103,15 +103,13 @@ class K7Reader {
     table_.for_each(1, [&](const Row& row) {
       const std::optional<double> time = input::parse_timestamp(row.cell(when));
       if (!time)
-        table_.fail(row, fmt::format("cannot read {} as a time; write 2024-03-01 13:05:09",
-                                     input::excerpt(row.cell(when))));
+        table_.fail(row, "cannot read {} as a time; write 2024-03-01 13:05:09",
+                    input::excerpt(row.cell(when)));
       const double delivery = table_.number(row, pdr, "the pdr");
-      if (delivery < 0 || delivery > 1)
-        table_.fail(row, fmt::format("the pdr {} is no share from 0 to 1", delivery));
+      if (delivery < 0 || delivery > 1) table_.fail(row, "the pdr {} is no share from 0 to 1", delivery);
       const double channel = row.cell(on).empty() ? kEveryChannel : table_.number(row, on, "the channel");
       if (channel != std::floor(channel) || channel < kEveryChannel || channel > kHighestChannel)
-        table_.fail(row,
-                    fmt::format("the channel {} is no whole number from 0 to {}", channel, kHighestChannel));
+        table_.fail(row, "the channel {} is no whole number from 0 to {}", channel, kHighestChannel);
       if (row.cell(from).empty() || row.cell(to).empty() || row.cell(from) == row.cell(to)) {
         ++without_link_;
         return;

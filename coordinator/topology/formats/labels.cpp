@@ -15,7 +15,7 @@ std::string clean_name(std::string_view text) {
   std::ranges::replace_if(
       name, [](unsigned char byte) { return byte < ' ' || byte == 0x7f; }, ' ');
   name = std::string(input::trim(name));
-  if (name.find_first_of(".+", 1) == std::string::npos || name.find('/') != std::string::npos) return name;
+  if (name.find_first_of(".+", 1) == std::string::npos || input::contains(name, "/")) return name;
   const std::optional<double> number = input::parse_quantity(name);
   const bool whole = number && *number == std::floor(*number) && std::abs(*number) < 1e15;
   return whole ? std::to_string(static_cast<std::int64_t>(*number)) : name;

@@ -1,5 +1,4 @@
 // An adjacency matrix, as a table or in brackets, with or without labels.
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -12,18 +11,17 @@ namespace {
 void require_square(const Table& table, const MatrixLayout& layout) {
   table.for_each(layout.first_row, [&](const Row& row) {
     if (row.cells.size() == table.width()) return;
-    table.fail(
-        row, fmt::format(
-                 "this row has {} cells where others have {}; a matrix needs every entry, with 0 for no link",
-                 row.cells.size(), table.width()));
+    table.fail(row,
+               "this row has {} cells where others have {}; a matrix needs every entry, with 0 for no link",
+               row.cells.size(), table.width());
   });
   if (layout.fits(table) && !layout.rows.empty()) return;
   table.fail(table.head()[std::min(layout.first_row, table.head().size() - 1)],
-             fmt::format(
-                 "rows of {} cells do not make a square matrix of numbers here. Mend the matrix; or, if each "
-                 "row is one edge, name its ends as in `columns: {{from: FIRST, to: SECOND}}`; or, if each "
-                 "is a node and its neighbours, set `format: adjlist`; or give coordinates under `positions`",
-                 table.width()));
+
+             "rows of {} cells do not make a square matrix of numbers here. Mend the matrix; or, if each "
+             "row is one edge, name its ends as in `columns: {{from: FIRST, to: SECOND}}`; or, if each "
+             "is a node and its neighbours, set `format: adjlist`; or give coordinates under `positions`",
+             table.width());
 }
 
 }  // namespace

@@ -23,7 +23,7 @@ struct Banner {
 Banner take_banner(std::string_view& text, std::size_t& line, const GraphBuilder& builder) {
   for (line = 1; !text.empty() && line < 100; ++line) {
     const std::string words = input::lower(input::take_line(text));
-    if (words.find("%matrixmarket") == std::string::npos) continue;
+    if (!input::contains(words, "%matrixmarket")) continue;
     if (!has_word(words, {"coordinate", "array"})) break;
     return {.dense = has_word(words, {"array"}),
             .pattern = has_word(words, {"pattern"}),
@@ -100,8 +100,8 @@ class MarketReader {
   void read_entry(const Row& row) {
     const auto i = static_cast<AgentIndex>(whole(row, 0, 1, size_, "a row") - 1);
     const auto j = static_cast<AgentIndex>(whole(row, 1, 1, size_, "a column") - 1);
-    if (!banner_.pattern) return builder_.entry(i, j, value_of(row, 2), banner_.mirrored, row.line);
-    builder_.entry(i, j, std::nullopt, banner_.mirrored, row.line);
+    const std::optional<double> weight = banner_.pattern ? std::nullopt : std::optional(value_of(row, 2));
+    builder_.entry(i, j, weight, banner_.mirrored, row.line);
   }
 
   // A dense matrix is written column after column.

@@ -81,15 +81,14 @@ Graph read_positions(const input::Value& section) {
   std::vector<std::string> labels;
   table.for_each(first_row, [&](const Row& row) {
     if (row.cells.size() > all.count) {
-      table.fail(row,
-                 fmt::format("this row has {} cells where others have {}; put names with spaces in quotes",
-                             row.cells.size(), all.count));
+      table.fail(row, "this row has {} cells where others have {}; put names with spaces in quotes",
+                 row.cells.size(), all.count);
     }
     Point& point = graph.positions.emplace_back();
     for (std::size_t axis = 0; axis < columns.axes.size(); ++axis) {
       point[axis] = table.number(row, columns.axes[axis], kAxes.substr(axis, 1));
       if (std::abs(point[axis]) > kFarthest)
-        table.fail(row, fmt::format("a coordinate is beyond the limit of {}", kFarthest));
+        table.fail(row, "a coordinate is beyond the limit of {}", kFarthest);
     }
     if (columns.name) labels.emplace_back(row.cell(*columns.name));
     if (const std::string fault = size_fault(static_cast<double>(graph.positions.size()), 0); !fault.empty())

@@ -44,10 +44,15 @@ class Scanner {
     }
   }
 
+  // Skips blanks, and returns whether `mark` comes next.
+  bool comes(std::string_view mark) {
+    skip_blanks();
+    return rest_.starts_with(mark);
+  }
+
   // Moves past `mark` if it comes next.
   bool take(std::string_view mark) {
-    skip_blanks();
-    if (!rest_.starts_with(mark)) return false;
+    if (!comes(mark)) return false;
     advance(mark.size());
     return true;
   }

@@ -18,7 +18,7 @@ bool is_name(const std::string& cell) {
 }
 
 // Whether each node has one row, and no row has a fraction, attributes or a neighbour twice.
-bool could_list_neighbours(std::span<const Row> rows) {
+bool could_list_neighbours(Rows rows) {
   std::set<std::string_view> nodes;
   return std::ranges::all_of(rows, [&](const Row& row) {
     const auto neighbours = std::span(row.cells).subspan(1);
@@ -64,7 +64,7 @@ bool has_zero_diagonal(const Table& table) {
 Likeness adjacency_list_likeness(const Table& table) {
   const std::optional<std::size_t> listing = first_listing(table.head());
   const std::size_t first = listing.value_or(0);
-  const auto head = std::span(table.head()).subspan(first);
+  const auto head = table.head_from(first);
   // NetworkX writes the date in a comment above an adjacency list.
   const auto dates_it = [](std::string_view comment) { return comment.starts_with("GMT "); };
   const auto has_colon = [](const Row& row) { return node_and_neighbours(row) != row.cells; };

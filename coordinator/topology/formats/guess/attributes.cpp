@@ -31,7 +31,7 @@ std::optional<Role> role_by_word(std::string_view name) {
 // Outside brackets, the "min" of "delay_min" is no minute.
 std::optional<input::TimeUnit> unit_in_name(std::string_view name) {
   const std::optional<input::TimeUnit> unit = input::find_time_unit(name);
-  return unit && unit->times > 1 && name.find_first_of("([") == std::string_view::npos ? std::nullopt : unit;
+  return unit && unit->times > 1 && !input::contains_any(name, "([") ? std::nullopt : unit;
 }
 
 bool names_percentage(std::string_view name) {

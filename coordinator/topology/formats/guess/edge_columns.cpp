@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <set>
-#include <span>
 
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/guess/edges.hpp"
@@ -52,7 +51,7 @@ class ColumnFinder {
   }
 
  private:
-  [[nodiscard]] Rows rows() const { return Rows(table_.head()).subspan(columns_.first_row); }
+  [[nodiscard]] Rows rows() const { return table_.head_from(columns_.first_row); }
   [[nodiscard]] bool headed() const { return !columns_.all.headings.empty(); }
   [[nodiscard]] std::string_view heading(std::size_t column) const { return columns_.all.heading(column); }
   [[nodiscard]] bool is_taken(std::size_t column) const { return taken_.contains(column); }
@@ -77,7 +76,7 @@ class ColumnFinder {
       if (cells.size() < 2 || std::ranges::none_of(cells, [&](const auto& cell) { return is_chosen(cell); }))
         continue;
       std::vector<std::string> headings = headings_of(table_, first);
-      if (headings.empty()) std::ranges::transform(cells, std::back_inserter(headings), input::lower);
+      if (headings.empty()) headings = input::lower_each(cells);
       start_at(first, std::move(headings));
       return true;
     }
@@ -236,7 +235,7 @@ class ColumnFinder {
       if (!is_taken(column) && !holds_attributes(rows(), column))
         builder_.facts().ignore(columns_.all.label(column));
     }
-    for (const Row& row : Rows(table_.head()).first(columns_.first_row)) {
+    for (const Row& row : table_.top(columns_.first_row)) {
       if (row.cells.size() == 1 && input::parse_decimal(row.cells[0]))
         builder_.warn(row.line, "a lone number above the edges is read as a count, not as a node");
     }

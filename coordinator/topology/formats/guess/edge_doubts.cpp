@@ -2,7 +2,6 @@
 //
 // The evidence is that the two ends of a network's edges hold the same names, and other columns do not. Stars
 // and bipartite graphs break that rule, so it never chooses a reading: it only makes Entrain ask.
-#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -57,9 +56,9 @@ void require_one_delimiter(const Table& table, Rows edges, bool headed, const Gr
     // "x,1 hub 5" may end in a weight; "Node 1,Node 2" has two names of one kind.
     const bool finds_weights = other->is_numeric(2) && !table.is_numeric(2) && in_first != in_second;
     if (overlap(other->head(), 0, 1) == 0 && !odd_third && !finds_weights) continue;
-    table.fail(edges[0], fmt::format("the cells may be {} or {}; set {} or {}", input::parted_by(mark),
-                                     input::parted_by(table.delimiter()), input::delimiter_setting(mark),
-                                     input::delimiter_setting(table.delimiter())));
+    table.fail(edges[0], "the cells may be {} or {}; set {} or {}", input::parted_by(mark),
+               input::parted_by(table.delimiter()), input::delimiter_setting(mark),
+               input::delimiter_setting(table.delimiter()));
   }
 }
 

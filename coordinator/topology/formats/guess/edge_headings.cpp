@@ -58,7 +58,7 @@ bool names_an_end(std::string_view heading) {
 bool is_linked(const Table& table, std::size_t index) {
   const std::vector<std::string>& cells = table.head()[index].cells;
   if (cells.size() < 2) return false;
-  return std::ranges::any_of(std::span(table.head()).subspan(index + 1), [&](const Row& later) {
+  return std::ranges::any_of(table.head_from(index + 1), [&](const Row& later) {
     if (later.cells.size() < 2 || later.cells == cells) return false;
     return std::find_first_of(cells.begin(), cells.begin() + 2, later.cells.begin(),
                               later.cells.begin() + 2) != cells.begin() + 2;
@@ -67,7 +67,7 @@ bool is_linked(const Table& table, std::size_t index) {
 
 // Whether a blank line follows the row, where none parts the next two.
 bool stands_apart(const Table& table, std::size_t index) {
-  const auto rows = std::span(table.head()).subspan(index);
+  const auto rows = table.head_from(index);
   return rows.size() > 2 && rows[1].line > rows[0].line + 1 && rows[2].line == rows[1].line + 1 &&
          is_linked(table, index + 1);
 }
@@ -75,12 +75,11 @@ bool stands_apart(const Table& table, std::size_t index) {
 // Whether the row is like "line,bus0,bus1" or "id,von,nach", with words that no later row has.
 bool heads_ids_and_ends(const Table& table, std::size_t index) {
   const std::vector<std::string>& cells = table.head()[index].cells;
-  if (cells.size() < 3 || index + 1 == table.head().size() ||
-      cells[0].find_first_of("0123456789") != std::string::npos ||
+  if (cells.size() < 3 || index + 1 == table.head().size() || input::contains_any(cells[0], "0123456789") ||
       std::ranges::any_of(cells, starts_like_number) || !(names_rows(cells[0]) || are_twins(cells, 1))) {
     return false;
   }
-  return std::ranges::none_of(std::span(table.head()).subspan(index + 1), [&](const Row& later) {
+  return std::ranges::none_of(table.head_from(index + 1), [&](const Row& later) {
     return later.cells != cells &&
            std::ranges::find_first_of(later.cells, std::span(cells).first(3)) != later.cells.end();
   });
@@ -107,9 +106,8 @@ bool is_edge(const Table& table, std::size_t index) {
 
 bool starts_with_row_numbers(const Table& table, std::size_t first_row) {
   std::size_t number = table.head()[first_row].cells[0] == "0" ? 0 : 1;
-  return std::ranges::all_of(std::span(table.head()).subspan(first_row), [&](const Row& row) {
-    const bool third_is_weight =
-        row.cells.size() == 3 && row.cells[2].find_first_of(".,") != std::string::npos;
+  return std::ranges::all_of(table.head_from(first_row), [&](const Row& row) {
+    const bool third_is_weight = row.cells.size() == 3 && input::contains_any(row.cells[2], ".,");
     return row.cells[0] == std::to_string(number++) && !third_is_weight;
   });
 }
@@ -139,19 +137,18 @@ bool run_backwards(std::string_view first, std::string_view second) {
 }
 
 bool are_twins(const std::vector<std::string>& cells, std::size_t first) {
-  using Marks = std::pair<std::string_view, std::string_view>;
-  static constexpr auto kMarks = std::to_array<Marks>({{"0", "1"},
-                                                       {"1", "2"},
-                                                       {"a", "b"},
-                                                       {"i", "j"},
-                                                       {"f", "t"},
-                                                       {"from", "to"},
-                                                       {"source", "target"},
-                                                       {"src", "dst"}});
+  static constexpr auto kMarks = std::to_array<Pair>({{"0", "1"},
+                                                      {"1", "2"},
+                                                      {"a", "b"},
+                                                      {"i", "j"},
+                                                      {"f", "t"},
+                                                      {"from", "to"},
+                                                      {"source", "target"},
+                                                      {"src", "dst"}});
   if (first + 1 >= cells.size() || starts_like_number(cells[first])) return false;
   const std::string one = input::lower(cells[first]);
   const std::string other = input::lower(cells[first + 1]);
-  return std::ranges::any_of(kMarks, [&](const Marks& marks) {
+  return std::ranges::any_of(kMarks, [&](const Pair& marks) {
     if (one.size() < marks.first.size() + 2) return false;
     const std::string head = one.substr(0, one.size() - marks.first.size());
     const std::string tail = one.substr(marks.first.size());
@@ -165,8 +162,7 @@ bool are_twins(const std::vector<std::string>& cells, std::size_t first) {
 }
 
 bool names_rows(std::string_view heading) {
-  const std::string word = input::lower(heading);
-  return input::has_word(word,
+  return input::has_word(input::lower(heading),
                          {"id", "name", "index", "no", "nr", "key", "line", "link", "edge", "branch", "row"});
 }
 
@@ -213,10 +209,7 @@ std::vector<std::string> headings_of(const Table& table, std::size_t first_row) 
     if (cells.size() > table.width())
       heads = table.width() > 2 ? ends || !spaced : ends && (cells.size() == 3 || !spaced);
     if (cells.size() < table.width()) heads = ends && ends->source > 0 && ends->target == ends->source + 1;
-    if (heads) {
-      std::ranges::transform(cells, cells.begin(), input::lower);
-      return cells;
-    }
+    if (heads) return input::lower_each(cells);
   }
   std::vector<std::string> cells = table.headings(0, table.width(), names_an_end);
   return headed_ends(cells, true) ? cells : std::vector<std::string>();
@@ -235,12 +228,10 @@ bool declares_edges(const Table& table) {
   if (declared_arrows(table) || headed_ends(headings_of(table, 0), false)) return true;
   const std::vector<std::string>& first = table.head()[0].cells;
   if (first.size() > 3 && (are_twins(first, 0) || are_twins(first, 1))) return true;
-  const auto top = std::span(table.head()).first(std::min<std::size_t>(table.head().size(), 10));
-  return std::ranges::any_of(top,
-                             [](const Row& row) {
-                               return !row.cells[0].empty() && headed_ends(row.cells, row.cells.size() <= 3);
-                             }) ||
-         (top[0].cells.size() <= 4 && headed_ends(top[0].cells, false));
+  if (first.size() <= 4 && headed_ends(first, false)) return true;
+  return std::ranges::any_of(table.top(10), [](const Row& row) {
+    return !row.cells[0].empty() && headed_ends(row.cells, row.cells.size() <= 3);
+  });
 }
 
 }  // namespace entrain::topology

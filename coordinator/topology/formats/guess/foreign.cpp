@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
-#include <span>
 
 #include "coordinator/input/error.hpp"
 #include "coordinator/input/text.hpp"
@@ -21,50 +20,44 @@ struct ForeignFormat {
   std::string_view remedy;
 };
 
-const std::vector<ForeignFormat>& foreign_formats() {
-  constexpr std::string_view kExport = "export it as GraphML, as Gephi and igraph can, or as an edge list";
-  static const std::vector<ForeignFormat> kForeign{
-      {"a Pajek network",
-       {"*vertices"},
-       {},
-       "convert it with NetworkX: write_graphml(read_pajek(FILE), 'out.graphml')"},
-      {"a MATPOWER case",
-       {"function mpc", "mpc.bus", "mpc.version", "function [basemva"},
-       {},
-       kMatpowerRemedy},
-      {"a GDF file", {"nodedef>"}, {}, kExport},
-      {"a DIMACS graph",
-       {"p edge ", "p sp ", "p col "},
-       {},
-       "keep its e or a lines, without that letter, as an edge list"},
-      {"a UCINET DL file", {"dl n=", "dl n ="}, {".dl"}, kExport},
-      {"a BRITE topology",
-       {"topology: ("},
-       {".brite"},
-       "keep columns 2 and 3 of its Edges section as an edge list"},
-      {"a LEDA graph",
-       {"leda.graph"},
-       {},
-       "convert it with NetworkX: write_graphml(read_leda(FILE), 'out.graphml')"},
-      {"an ns-2 movement file",
-       {"$node_(", "$ns_ at"},
-       {},
-       "give it as `mobility: {file: ...}`, with nothing but `range` under topology"},
-      {"in graph6 or sparse6",
-       {">>graph6<<", ">>sparse6<<"},
-       {".g6", ".s6"},
-       "convert it with NetworkX's write_graphml"},
-      {"in a format of its own", {}, {".sif", ".tgf", ".lgl", ".metis", ".cch"}, kExport},
-  };
-  return kForeign;
-}
+constexpr std::string_view kExport = "export it as GraphML, as Gephi and igraph can, or as an edge list";
+const std::vector<ForeignFormat> kForeignFormats{
+    {"a Pajek network",
+     {"*vertices"},
+     {},
+     "convert it with NetworkX: write_graphml(read_pajek(FILE), 'out.graphml')"},
+    {"a MATPOWER case", {"function mpc", "mpc.bus", "mpc.version", "function [basemva"}, {}, kMatpowerRemedy},
+    {"a GDF file", {"nodedef>"}, {}, kExport},
+    {"a DIMACS graph",
+     {"p edge ", "p sp ", "p col "},
+     {},
+     "keep its e or a lines, without that letter, as an edge list"},
+    {"a UCINET DL file", {"dl n=", "dl n ="}, {".dl"}, kExport},
+    {"a BRITE topology",
+     {"topology: ("},
+     {".brite"},
+     "keep columns 2 and 3 of its Edges section as an edge list"},
+    {"a LEDA graph",
+     {"leda.graph"},
+     {},
+     "convert it with NetworkX: write_graphml(read_leda(FILE), 'out.graphml')"},
+    {"an ns-2 movement file",
+     {"$node_(", "$ns_ at"},
+     {},
+     "give it as `mobility: {file: ...}`, with nothing but `range` under topology"},
+    {"in graph6 or sparse6",
+     {">>graph6<<", ">>sparse6<<"},
+     {".g6", ".s6"},
+     "convert it with NetworkX's write_graphml"},
+    {"in a format of its own", {}, {".sif", ".tgf", ".lgl", ".metis", ".cch"}, kExport},
+};
 
 // "gain 0 1 -54.3" or "noise 0 -105.0 4.0"
 bool is_tossim_row(std::string_view line) {
   Row row;
-  return (line.starts_with("gain") || line.starts_with("noise")) &&
-         line.find('"') == std::string_view::npos && input::RowReader(line, input::kSpaces, "").next(row) &&
-         row.cells.size() == 4 && (row.cells[0] == "gain" || row.cells[0] == "noise") &&
+  return (line.starts_with("gain") || line.starts_with("noise")) && !input::contains(line, "\"") &&
+         input::RowReader(line, input::kSpaces, "").next(row) && row.cells.size() == 4 &&
+         (row.cells[0] == "gain" || row.cells[0] == "noise") &&
          std::all_of(row.cells.begin() + 1, row.cells.end(), input::starts_like_number);
 }
 
@@ -80,7 +73,7 @@ void refuse_foreign_format(const GraphFile& file, std::string_view opening, std:
     refuse("a table of TOSSIM gains",
            "keep the pairs that hear each other, as with awk '$1 == \"gain\" && $4 > -90 {print $2, $3}'");
   }
-  for (const ForeignFormat& format : foreign_formats()) {
+  for (const ForeignFormat& format : kForeignFormats) {
     const auto starts_a_line = [&](std::string_view start) {
       return std::ranges::any_of(lines, [&](std::string_view line) { return line.starts_with(start); });
     };
@@ -114,7 +107,7 @@ void refuse_nodes_above_edges(const Table& table) {
   const auto starts_nodes = [](const Row& row) {
     return row.cells.size() > 2 && (row.cells[0] == "0" || row.cells[0] == "1");
   };
-  const auto top = std::span(table.head()).first(std::min<std::size_t>(table.head().size(), 5));
+  const Rows top = table.top(5);
   const auto first = std::ranges::find_if(top, starts_nodes);
   if (first == top.end()) return;
   const double first_id = first->cells[0] == "0" ? 0 : 1;
@@ -137,9 +130,10 @@ void refuse_nodes_above_edges(const Table& table) {
   std::set<double> places(xs.begin(), xs.end());
   std::erase_if(places, is_id);
   if (2 * places.size() <= xs.size()) return;
-  table.fail(*first, fmt::format("these {} rows look like nodes with their coordinates, above the edges; "
-                                 "remove them, or set `format: edgelist` if they are edges too",
-                                 xs.size()));
+  table.fail(*first,
+             "these {} rows look like nodes with their coordinates, above the edges; "
+             "remove them, or set `format: edgelist` if they are edges too",
+             xs.size());
 }
 
 }  // namespace entrain::topology

@@ -1,6 +1,5 @@
 // Guesses a graph file's format: from its content where that is sure, then from its extension, and last from
 // the shape of its rows.
-#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -24,9 +23,7 @@ bool opens(std::string_view text, std::string_view word, char mark) {
 }
 
 Reader by_content(const GraphFile& file, const std::string& text) {
-  if (input::lower(std::string_view(file.text).substr(0, 1000)).find("%matrixmarket") != std::string::npos) {
-    return read_matrix_market;
-  }
+  if (input::contains(input::lower(file.text.substr(0, 1000)), "%matrixmarket")) return read_matrix_market;
   const std::string_view before_brace = std::string_view(text).substr(0, text.find('{'));
   const std::string_view first_word = before_brace.substr(0, before_brace.find_first_of(" \t\n\""));
   if (text.starts_with("<?xml") || text.starts_with("<!") || text.starts_with("<graphml") ||
@@ -45,11 +42,11 @@ Reader by_content(const GraphFile& file, const std::string& text) {
 void refuse_coordinates(const Table& table) {
   for (const Row& row : table.head()) {
     if (row.cells.size() < 2 || !table.is_numeric(1) || !input::parse_decimal(row.cells[1])) continue;
-    if (clean_name(row.cells[1]).find_first_of(".,") == std::string::npos) continue;
-    table.fail(row, fmt::format(
-                        "{} is an odd name for an agent. If these rows are coordinates, use `positions` with "
-                        "a `range` in place of `file`; otherwise set `format: edgelist` or `format: matrix`",
-                        input::excerpt(row.cells[1])));
+    if (!input::contains_any(clean_name(row.cells[1]), ".,")) continue;
+    table.fail(row,
+               "{} is an odd name for an agent. If these rows are coordinates, use `positions` with "
+               "a `range` in place of `file`; otherwise set `format: edgelist` or `format: matrix`",
+               input::excerpt(row.cells[1]));
   }
 }
 
@@ -67,10 +64,10 @@ Reader by_shape(const GraphFile& file) {
   if (neighbours == Likeness::possible || matrix == Likeness::possible) {
     table.fail(
         table.head().front(),
-        fmt::format(
-            "these rows are ambiguous; set `format: edgelist` if each is one edge{}{}",
-            neighbours == Likeness::none ? "" : ", or `format: adjlist` if each is a node and its neighbours",
-            matrix == Likeness::none ? "" : ", or `format: matrix` if they are an adjacency matrix"));
+
+        "these rows are ambiguous; set `format: edgelist` if each is one edge{}{}",
+        neighbours == Likeness::none ? "" : ", or `format: adjlist` if each is a node and its neighbours",
+        matrix == Likeness::none ? "" : ", or `format: matrix` if they are an adjacency matrix");
   }
   if (matrix == Likeness::certain) return read_matrix;
   refuse_coordinates(table);
@@ -87,7 +84,7 @@ bool is_matlab(std::string_view bytes, std::string_view extension) {
 
 bool is_k7(std::string_view opening) {
   return input::take_line(opening).starts_with('{') &&
-         input::trim(opening).substr(0, 10).find("datetime") != std::string_view::npos &&
+         input::contains(input::trim(opening).substr(0, 10), "datetime") &&
          opening.find(':') > opening.find('\n');
 }
 

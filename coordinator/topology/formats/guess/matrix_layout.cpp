@@ -26,11 +26,7 @@ Labels labels_of(std::span<const std::string> cells) {
 
 // Whether the labels count up from 0 or from 1.
 bool counts_up(const Labels& labels) {
-  const std::size_t first = !labels.empty() && labels[0] == "0" ? 0 : 1;
-  for (std::size_t i = 0; i < labels.size(); ++i) {
-    if (labels[i] != std::to_string(first + i)) return false;
-  }
-  return true;
+  return input::counts_from(0, labels) || input::counts_from(1, labels);
 }
 
 bool same_set(Labels one, Labels other) {
@@ -44,7 +40,7 @@ bool same_set(Labels one, Labels other) {
 // The first row of any symmetric matrix equals its first column, but labels also differ and are no fractions.
 bool label_each_other(const Labels& one, const Labels& other) {
   const auto is_fraction = [](const std::string& label) {
-    return is_entry(label) && label.find_first_of(".,/") != std::string::npos;
+    return is_entry(label) && input::contains_any(label, ".,/");
   };
   return same_set(one, other) && std::set(one.begin(), one.end()).size() == one.size() &&
          std::ranges::none_of(one, is_fraction);
@@ -117,13 +113,9 @@ std::vector<AgentIndex> column_order(const Table& table, const MatrixLayout& lay
   NameIndex rows;
   for (const std::string& label : layout.rows) rows.add(label);
   const auto is_row = [&](const std::string& label) { return rows.find(label).has_value(); };
-  const auto in_lower_case = [](Labels labels) {
-    std::ranges::transform(labels, labels.begin(), input::lower);
-    return labels;
-  };
   if (std::ranges::none_of(layout.columns, is_row)) {
-    const Labels lower_rows = in_lower_case(layout.rows);
-    const Labels lower_columns = in_lower_case(layout.columns);
+    const Labels lower_rows = input::lower_each(layout.rows);
+    const Labels lower_columns = input::lower_each(layout.columns);
     if (lower_rows == lower_columns || !same_set(lower_rows, lower_columns)) return order;
   }
   std::ranges::transform(layout.columns, order.begin(),
@@ -157,10 +149,10 @@ Likeness matrix_likeness(const Table& table) {
                             : counts_up(layout.columns) && !layout.columns.empty())) {
     return Likeness::none;
   }
-  for (const Row& row : std::span(table.head()).subspan(layout.first_row)) {
+  for (const Row& row : table.head_from(layout.first_row)) {
     if (row.cells.size() != table.width() || !is_entry(row.cells[1]) || !is_entry(row.cells.back()))
       return Likeness::none;
-    if (clean_name(row.cells[1]).find_first_of(".,/") != std::string::npos) return Likeness::certain;
+    if (input::contains_any(clean_name(row.cells[1]), ".,/")) return Likeness::certain;
   }
   return Likeness::possible;
 }

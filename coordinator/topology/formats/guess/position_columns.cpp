@@ -98,20 +98,17 @@ PositionColumns guess_position_columns(const Table& table, std::size_t first_row
   if (width == 3 || (width == 4 && !table.is_numeric(3))) return {0, {1, 2}};
   if (width == 4) return {0, {1, 2, 3}};
   table.fail(top,
-             fmt::format("it is not clear which of these {} columns hold x and y; head them so, or name them "
-                         "by heading or position, as in `columns: {{name: FIRST, x: SECOND, y: THIRD}}`",
-                         width));
+             "it is not clear which of these {} columns hold x and y; head them so, or name them "
+             "by heading or position, as in `columns: {{name: FIRST, x: SECOND, y: THIRD}}`",
+             width);
 }
 
 // pandas heads unnamed columns 0, 1 and 2, which would pass for a point.
 std::size_t first_point(const Table& table, Graph& graph) {
   const std::size_t first = table.first_numeric_row();
   const Row& top = table.head()[first];
-  for (std::size_t column = 0; column < top.cells.size(); ++column) {
-    if (top.cells[column] != std::to_string(column)) return first;
-  }
-  if (first > 0 || table.head().size() < 2 ||
-      table.head()[1].cells[0].find_first_of(".,") == std::string::npos)
+  if (first > 0 || !input::counts_from(0, top.cells) || table.head().size() < 2 ||
+      !input::contains_any(table.head()[1].cells[0], ".,"))
     return first;
   graph.warnings.push_back(fmt::format(
       "{}:{}: this row is read as column numbers; if it is a point, put headings such as 'x y' above it",
