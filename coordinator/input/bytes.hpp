@@ -9,10 +9,10 @@
 
 namespace entrain::input {
 
-// The file as it is. Throws InputError if it cannot be read or is larger than `max_bytes`.
+// Returns the file's bytes. Throws InputError if it cannot be read or is larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& file, std::size_t max_bytes = SIZE_MAX);
 
-// What `bytes` hold if they are gzip, and otherwise themselves. `file` names them in messages.
+// Unpacks `bytes` if they are gzip, and otherwise returns them as they are. `file` names them in messages.
 std::string unpack(std::string bytes, const std::string& file, std::size_t max_bytes);
 
 // Checks gzip or zlib data and gives its unpacked size, in constant memory. Throws InputError if it is

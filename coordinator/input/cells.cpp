@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t kMaxCells = 100'000;
 constexpr std::string_view kNoBreakSpace = "\u00a0";
 
-// The number without the separators in "1.234.567", if they stand three digits apart.
+// Removes the separators from a number such as "1.234.567". Fails unless they stand three digits apart.
 std::optional<std::string> without_groups(std::string_view whole, std::string_view separator) {
   std::string digits;
   for (std::size_t at = 0; (at = whole.rfind(separator)) != std::string_view::npos;

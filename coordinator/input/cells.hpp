@@ -13,7 +13,7 @@ struct Row {
   std::size_t line = 0;
   std::vector<std::string> cells;  // unquoted
 
-  // Empty past the end of the row.
+  // Returns empty text past the end of the row.
   [[nodiscard]] std::string_view cell(std::size_t column) const {
     return column < cells.size() ? std::string_view(cells[column]) : "";
   }
@@ -21,7 +21,7 @@ struct Row {
 
 using Rows = std::span<const Row>;
 
-// Stands for any run of spaces and tabs.
+// This delimiter stands for any run of spaces and tabs.
 inline constexpr char kSpaces = ' ';
 
 // The length of the stretch in quotes, braces or parentheses that starts `text` and ends on its line, or 0.
@@ -30,19 +30,18 @@ std::size_t group_length(std::string_view text);
 // Whether a line starts with #, % or //.
 bool is_comment(std::string_view line);
 
-// A number with a decimal point or comma, perhaps with groups of thousands before it: "1.5", "1,5",
-// "1.234,5".
+// Reads a number with a decimal point or comma, perhaps in groups of thousands: "1.5", "1,5", "1.234,5".
 std::optional<double> parse_decimal(std::string_view cell);
 
 // Reads one row after another, past blank lines. Text in "quotes" stays one cell.
 class RowReader {
  public:
-  // For what people write. Cells are trimmed, and comments and empty cells at the end of a row are dropped.
-  // Text in {braces} or (parentheses), as networkx writes it, stays one cell too.
+  // Reads a table that a person wrote. Cells are trimmed, and comments and empty cells at the end of a row
+  // are dropped. Text in {braces} or (parentheses), as networkx writes it, stays one cell too.
   RowReader(std::string_view text, char delimiter, std::string file, std::size_t line = 1)
       : rest_(text), delimiter_(delimiter), file_(std::move(file)), line_(line) {}
 
-  // For CSV that Entrain wrote: nothing is trimmed or dropped. It never throws. A last row that lacks its
+  // Reads CSV that Entrain wrote: nothing is trimmed or dropped. It never throws. A last row that lacks its
   // line end or a closing quote is left unread, so `text` may be one block of a longer file.
   static RowReader exact(std::string_view text);
 
@@ -62,7 +61,7 @@ class RowReader {
   char delimiter_;
   std::string file_;
   std::size_t line_;
-  const char* line_end_ = nullptr;  // of the line being split, unless a quote has led past it
+  const char* line_end_ = nullptr;  // where the current line ends; a quote may lead past it
   bool exact_ = false;
 };
 

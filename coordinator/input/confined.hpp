@@ -13,8 +13,8 @@ namespace entrain::input {
 inline constexpr std::size_t kConfinedBytes = std::size_t{1} << 30;
 inline constexpr unsigned kConfinedSeconds = 30;
 
-// What `work` returns. An InputError that it throws is thrown again here. If it fails in any other way, an
-// InputError says that `file` is damaged or too large.
+// Returns what `work` returns. An InputError that it throws is thrown again here. If it fails in any other
+// way, an InputError says that `file` is damaged or too large.
 std::string run_confined(const std::string& file, const std::function<std::string()>& work);
 
 }  // namespace entrain::input

@@ -1,4 +1,4 @@
-// What parts the cells of a table.
+// A delimiter is the character that separates the cells of a table.
 #pragma once
 
 #include <optional>
@@ -10,19 +10,19 @@
 
 namespace entrain::input {
 
-// Those that are told without the `delimiter` key. The rarer one is inside cells, the earlier it stands.
+// These delimiters can be guessed. The ones that are least likely to occur inside a cell come first.
 inline constexpr std::string_view kDelimiters = ";\t|, ";
 
-// The one that Excel's "sep=" line names. Or else the first of kDelimiters that most of the first lines use,
-// unless the headings above those lines are parted by another.
+// Returns the delimiter that Excel's "sep=" line names. Without that line, returns the first of kDelimiters
+// that most of the first lines use, unless the headings above those lines use another.
 char guess_delimiter(std::string_view text);
 
 // The `delimiter` key, if it is set.
 std::optional<char> read_delimiter(const Value& key);
 
-// "parted by commas"
+// Returns a phrase such as "parted by commas".
 std::string parted_by(char delimiter);
-// "`delimiter: tab`"
+// Returns the setting that selects this delimiter, such as "`delimiter: tab`".
 std::string delimiter_setting(char delimiter);
 
 }  // namespace entrain::input

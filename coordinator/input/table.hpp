@@ -25,7 +25,7 @@ class Table {
   Table(std::string_view text, std::string file, std::optional<char> delimiter = std::nullopt,
         EmptyColumns empty_columns = EmptyColumns::drop);
 
-  // The first rows; at least one.
+  // The first rows of the file, from which its shape is guessed. There is at least one.
   [[nodiscard]] const std::vector<Row>& head() const { return head_; }
   // The rows of head() from position `first` on.
   [[nodiscard]] Rows head_from(std::size_t first) const { return Rows(head_).subspan(first); }
@@ -40,8 +40,9 @@ class Table {
 
   // The position in head() of the first row that is neither a title nor headings.
   [[nodiscard]] std::size_t first_numeric_row() const;
-  // The `count` headings above head()[first], in lower case, or none. Of several candidates, comments
-  // among them, the nearest with a `known` heading is taken. A row of units below it is joined to it.
+  // Returns the `count` headings above head()[first] in lower case, or none. Rows and comments are both
+  // candidates, and the nearest one with a `known` heading wins. A row of units below the headings is joined
+  // to them.
   [[nodiscard]] std::vector<std::string> headings(std::size_t first, std::size_t count,
                                                   const std::function<bool(std::string_view)>& known) const;
   // Visits the rows from head()[first] to the end of the file.
@@ -57,7 +58,7 @@ class Table {
   }
   [[nodiscard]] const std::string& file() const { return file_; }
   [[nodiscard]] char delimiter() const { return delimiter_; }
-  // "parted by commas, from line 3", for data that starts at head()[first].
+  // Returns a phrase such as "parted by commas, from line 3", for data that starts at head()[first].
   [[nodiscard]] std::string describe(std::size_t first) const;
 
  private:

@@ -61,7 +61,8 @@ const char* unmarked_utf16(std::string_view bytes) {
   return nullptr;
 }
 
-// The encoding that an XML declaration names, or else the one that Windows most often means.
+// Returns the encoding that an XML declaration names, or else Windows-1252, which is the usual one on
+// Windows.
 std::string legacy_encoding(std::string_view bytes) {
   const std::string_view declaration = bytes.substr(0, std::min<std::size_t>(bytes.find("?>"), 200));
   const std::size_t key = declaration.find("encoding=");
@@ -105,8 +106,8 @@ bool is_utf8(std::string& bytes) {
   return is_ascii(bytes) || convert(bytes, "UTF-8", "UTF-16LE").complete;
 }
 
-// Where text that is not UTF-8 stops looking like Windows-1252: at an accent or a dash in UTF-8, or at a
-// whole word in another script.
+// Returns the offset at which text that is not UTF-8 stops looking like Windows-1252: at an accent or a dash
+// in UTF-8, or at a whole word in another script.
 std::optional<std::size_t> not_western_at(std::string_view bytes) {
   std::size_t run = 0;
   for (std::size_t i = 1; i < bytes.size(); ++i) {

@@ -13,13 +13,13 @@ namespace entrain::input {
 // it cannot be read, is not text, or is larger than `max_bytes`, packed or unpacked.
 std::string read_text(const std::filesystem::path& file, std::size_t max_bytes);
 
-// The same for bytes already read and unpacked; `file` names them in messages.
+// Decodes bytes that are already read and unpacked, as read_text() does. `file` names them in messages.
 std::string decode_text(std::string bytes, const std::string& file);
 
 // The line, counted from 1, that holds `text[offset]`.
 std::size_t line_at(std::string_view text, std::size_t offset);
 
-// Without white space at either end, no-break and zero-width spaces included.
+// Removes white space from both ends, including no-break and zero-width spaces.
 std::string_view trim(std::string_view text);
 
 inline bool is_digit(char letter) {
@@ -38,10 +38,11 @@ inline bool contains_any(std::string_view text, std::string_view letters) {
 std::string lower(std::string_view text);
 std::vector<std::string> lower_each(std::vector<std::string> texts);
 
-// In Unicode's composed form (NFC), for comparing: an accented letter may be one character or two.
+// Returns the text in Unicode's composed form (NFC). Use it to compare names, because an accented letter may
+// be one character or two.
 std::string composed(std::string_view text);
 
-// 'text', cut short if it is long, for a message.
+// Puts the text in single quotes for a message, and cuts it short if it is long.
 std::string excerpt(std::string_view text);
 
 }  // namespace entrain::input

@@ -70,7 +70,8 @@ std::string_view TimeUnit::name() const {
 }
 
 std::optional<TimeUnit> find_time_unit(std::string_view text) {
-  // In lower case, latencyUs is one word. The s of "delays" is no unit.
+  // A name such as latencyUs is one word in lower case, so its stem is removed first. The s of "delays" is
+  // not a unit.
   for (const std::string_view stem :
        {"timestamp", "time", "elapsed", "uptime", "latency", "delay", "jitter"}) {
     if (text.starts_with(stem) && text.size() > stem.size() + 1 &&

@@ -7,13 +7,13 @@ namespace entrain::input {
 
 inline constexpr double kSecondsPerDay = 86400;
 
-// Dividing keeps 2 ms the same double as 0.002.
+// One unit is `times` / `per` seconds. Small units divide, so that 2 ms gives the same double as 0.002.
 struct TimeUnit {
   double times = 1;
   double per = 1;
 
   [[nodiscard]] double seconds(double amount) const { return amount * times / per; }
-  // "ms"
+  // Returns a name such as "ms".
   [[nodiscard]] std::string_view name() const;
 };
 inline constexpr TimeUnit kMillisecond{.per = 1e3};

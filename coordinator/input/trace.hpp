@@ -15,10 +15,10 @@ struct TraceSource {
   Kind kind = Kind::frequency;
   std::filesystem::path file;
   std::optional<std::string> column;       // the values: a heading, or a position counted from 1
-  std::optional<std::string> time_column;  // likewise
+  std::optional<std::string> time_column;  // the times, named in the same way
   std::optional<double> interval;          // seconds between rows, for a file with no time column
   std::optional<char> delimiter;
-  std::optional<FrequencyUnit> unit;  // it stands over the heading's
+  std::optional<FrequencyUnit> unit;  // overrides the unit in the heading
   std::optional<double> nominal;      // hertz: the frequency of a perfect oscillator
 };
 
@@ -29,7 +29,7 @@ struct TracePoint {
 
 struct Trace {
   std::vector<TracePoint> points;  // at least one
-  // What was made of the file, for the user. Files that are laid out alike have the same.
+  // Tells the user how the file was read. Files with the same layout have the same text.
   std::string reading;
 };
 

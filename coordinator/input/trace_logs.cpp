@@ -27,7 +27,7 @@ struct LogSample {
 struct DaemonLog {
   std::string_view name;
   std::string_view time;       // where the time is found
-  std::string_view frequency;  // and the frequency
+  std::string_view frequency;  // where the frequency is found
   FrequencyUnit unit = FrequencyUnit::ppm;
   std::size_t position = 0;  // of the frequency among a line's words, from 1
   std::vector<LogSample> samples;
@@ -47,7 +47,7 @@ Words words_of(std::string_view line) {
 constexpr std::size_t kChronyFrequency = 4;
 constexpr std::size_t kChronyLeap = 7;
 
-// Date, time, source, stratum, frequency, skew, offset, leap status and more.
+// A row of tracking.log has the date, time, source, stratum, frequency, skew, offset, leap status and more.
 std::optional<LogSample> chrony_sample(const Words& words, std::size_t line) {
   if (words.size() <= kChronyLeap || words[kChronyLeap].size() != 1 ||
       words[kChronyLeap].find_first_of("N+-?") != 0 || !parse_quantity(words[kChronyFrequency - 1])) {
@@ -82,7 +82,8 @@ std::optional<DaemonLog> chrony_log(std::string_view text, const std::string& fi
   return known ? std::optional(std::move(log)) : std::nullopt;
 }
 
-// The place of the first word of "offset 3 s2 freq +8000" or of "rms 3 max 5 freq +8000", and of its last.
+// Finds "offset 3 s2 freq +8000" or "rms 3 max 5 freq +8000", and returns the positions of its first and last
+// words.
 std::optional<std::pair<std::size_t, std::size_t>> ptp_figures(const Words& words) {
   const auto freq = static_cast<std::size_t>(std::ranges::find(words, "freq") - words.begin());
   if (freq + 1 >= words.size()) return std::nullopt;
@@ -145,7 +146,8 @@ std::optional<DaemonLog> ptp_log(std::string_view text, const std::string& file)
         {number, prefix.time, *ppb / 1e3, words[last - 2] != "s0" && words[last - 2] != "s1"});
   }
   if (log.samples.empty()) return std::nullopt;
-  // A servo that has not locked repeats one figure, until its last line at most.
+  // A servo that has not locked repeats one frequency on every line but perhaps the last. If the frequency
+  // varies sooner, the clock is running free.
   const auto differs = [&](const LogSample& sample) { return sample.ppm != log.samples[0].ppm; };
   if (std::ranges::none_of(log.samples, &LogSample::locked) &&
       std::any_of(log.samples.begin(), log.samples.end() - 1, differs)) {

@@ -15,7 +15,7 @@
 
 namespace entrain::input {
 
-// Nothing if `text` is neither kind of log. Throws InputError.
+// Returns nothing if `text` is neither kind of log. Throws InputError.
 std::optional<Trace> read_daemon_log(std::string_view text, const TraceSource& source);
 
 }  // namespace entrain::input

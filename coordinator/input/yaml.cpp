@@ -149,8 +149,8 @@ class TreeBuilder : public YAML::EventHandler {
   NodePointer root_;
 };
 
-// yaml-cpp buffers all that is inside brackets before it reports the first, and misreads tabs that
-// indent.
+// Refuses deep brackets and tabs that indent before yaml-cpp sees them. It would buffer everything inside the
+// brackets before it reported the first one, and it misreads such tabs.
 void check_lines(const std::string& text, const TreeBuilder& builder) {
   std::size_t line = 1;
   std::size_t brackets = 0;
@@ -170,7 +170,7 @@ void check_lines(const std::string& text, const TreeBuilder& builder) {
     }
     line_start = false;
     if (letter == '[' || letter == '{') {
-      builder.check_depth(++brackets / 32, line);  // with room for those in quotes and comments
+      builder.check_depth(++brackets / 32, line);  // the division allows for brackets in quotes and comments
     } else if (letter == ']' || letter == '}') {
       brackets -= brackets > 0 ? 1 : 0;
     }

@@ -9,7 +9,8 @@
 namespace entrain::input {
 namespace {
 
-// The start of the line with each group as one letter, and without a closing comment.
+// Returns the start of the line without its closing comment, and with an x for each quoted or bracketed
+// group.
 std::string outline(std::string_view line) {
   std::string result;
   for (line = line.substr(0, 1000); !line.empty() && !line.starts_with(" # ");) {

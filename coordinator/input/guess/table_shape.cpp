@@ -10,7 +10,7 @@
 namespace entrain::input {
 namespace {
 
-// In lower case, with "freq", "(ppm)" as one heading.
+// Turns cells into lower-case headings. If there are too many, "freq" and "(ppm)" are joined into one.
 std::vector<std::string> as_headings(const std::vector<std::string>& cells, std::size_t count) {
   std::vector<std::string> headings;
   for (const std::string& cell : cells) {
@@ -24,7 +24,7 @@ std::vector<std::string> as_headings(const std::vector<std::string>& cells, std:
   return headings;
 }
 
-// "src dst prr", from "Format: <src> <dst> <prr>".
+// Turns a comment such as "Format: <src> <dst> <prr>" into "src dst prr".
 std::string bare_list(std::string_view comment) {
   if (const std::size_t colon = comment.find(": "); colon != std::string_view::npos)
     comment.remove_prefix(colon + 2);
@@ -90,7 +90,7 @@ bool Table::is_data(const Row& row, bool below_headings) const {
 
 std::size_t Table::first_numeric_row() const {
   for (std::size_t i = 0; i < head_.size(); ++i) {
-    // Between spaces, any title may happen to have as many words as there are columns.
+    // If spaces are the delimiter, any title may happen to have as many words as there are columns.
     const bool below_headings = i > 0 && head_[i - 1].cells.size() == width() && delimiter_ != kSpaces;
     if (is_data(head_[i], below_headings)) return i;
   }
@@ -114,7 +114,7 @@ std::vector<std::string> Table::headings(std::size_t first, std::size_t count,
       if (Row row; RowReader(text, delimiter, file_).next(row)) consider(row.cells, least_known);
     }
   };
-  // Prose may have one known word by chance, so only the last comment gets by with one.
+  // Prose may hold one known word by chance, so every comment but the last needs two to count as headings.
   for (const std::string_view comment : comments_) consider_text(bare_list(comment), 2);
   if (!comments_.empty() && !best_known) consider_text(comments_.back(), 1);
   for (std::size_t i = 0; i < first; ++i) consider(head_[i].cells, 0);

@@ -89,7 +89,7 @@ class Finder {
     auto& [headings, count] = columns_.all;
     headings = table_.headings(first, count, known);
     if (headed()) return;
-    // Between spaces, a date and its time of day are two cells under one heading.
+    // If spaces are the delimiter, a date and its time of day are two cells under one heading.
     const auto split = columns_where([&](std::size_t column) { return is_split_timestamp(column); });
     if (!split.empty()) headings = table_.headings(first, count - 1, known);
     if (headed()) {

@@ -13,9 +13,9 @@ namespace entrain::input {
 struct TraceColumns {
   enum class Clock {
     interval,     // the rows are evenly spaced
-    number,       // of seconds, or of the heading's unit
+    number,       // a number of seconds, or of the unit in the heading
     timestamp,    // a date, with its time of day in the same cell or the next
-    time_of_day,  // which starts again at midnight
+    time_of_day,  // the time starts again at midnight
     loopstats,    // a day number, then seconds of that day
   };
   static constexpr std::size_t kLoopstatsFrequency = 3;

@@ -19,7 +19,7 @@ TimeUnit unit_of_epoch(double time) {
   return {};
 }
 
-// Who would write a day from 2000 to 2050 as this number, if anyone.
+// Names the kind of day count in which this number is a day from 2000 to 2050, or returns empty text.
 std::string_view day_count_of(double number) {
   constexpr double kDays = 18'500;
   const auto follows = [&](double year_2000) { return number > year_2000 && number < year_2000 + kDays; };
@@ -35,7 +35,7 @@ bool is_compact_date(std::string_view cell) {
          parse_timestamp(fmt::format("{}-{}-{}", cell.substr(0, 4), cell.substr(4, 2), cell.substr(6, 2)));
 }
 
-// The longest step from one row to the next, or nothing if some date does not exist in that order.
+// Returns the longest step from one row to the next, or nothing if some date does not exist in that order.
 std::optional<double> longest_step(const Table& table, const TraceColumns& columns, DateOrder order) {
   std::optional<double> longest = 0;
   std::optional<double> before;
@@ -67,7 +67,7 @@ TimeUnit guess_time_unit(const Table& table, const TraceColumns& columns) {
   if (day_count_of(first).empty()) return unit_of_epoch(first);
   const auto steps = static_cast<double>(table.head().size() - columns.first_row - 1);
   const double span = parse_decimal(table.head().back().cell(column)).value_or(first) - first;
-  // As seconds, these would be more than ten readings of an oscillator in each.
+  // If these times were seconds, the oscillator would have been read more than ten times a second.
   const bool crowded = span > 0 && span < 0.09 * steps;
   if (!crowded && !has_word(heading, {"date", "datetime"}) &&
       !(has_word(heading, {"timestamp"}) && first < 55'000))

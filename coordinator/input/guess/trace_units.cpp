@@ -26,7 +26,7 @@ std::optional<FrequencyUnit> frequency_unit_in(std::string_view heading) {
   return std::nullopt;
 }
 
-// "drift (s/day)" or "drift_ms_per_hour"
+// Whether the heading is like "drift (s/day)" or "drift_ms_per_hour".
 bool is_time_per_time(std::string_view heading) {
   const std::size_t per = std::min(heading.find('/'), heading.find("per"));
   return per != std::string_view::npos && find_time_unit(heading.substr(0, per)) &&
@@ -41,8 +41,8 @@ bool names_phase(std::string_view heading) {
   return has_word(heading, {"offset"}) && !has_word(heading, {"freq", "frequency", "rate", "drift", "skew"});
 }
 
-// In lower case: the comments and titles above the data, and its first row, which may have a cell for the
-// unit.
+// Returns, in lower case, the comments and titles above the data, and the first row of data, which may have a
+// cell for the unit.
 std::string remarks_of(const Table& table, const TraceColumns& columns) {
   std::string text;
   for (const std::string_view comment : table.comments()) (text += comment) += ' ';

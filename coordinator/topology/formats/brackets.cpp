@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::string_view kBlanks = " \t\n";
 
-// Where a bracket opens on a number, outside comments and before any row of numbers.
+// Finds a bracket that opens before a number, outside comments and above any row of numbers.
 std::optional<std::size_t> opening_bracket(std::string_view text) {
   std::string_view rest = text;
   for (int lines = 0; lines < 50 && !rest.empty(); ++lines) {

@@ -20,7 +20,7 @@ std::pair<AgentIndex, AgentIndex> ends_of(const Edge& edge) {
   return {edge.listener, edge.sender};
 }
 
-// Without self-loops.
+// Returns the wanted edges, except self-loops, sorted by their ends.
 template <typename Test>
 std::vector<Edge> sorted_edges(const Graph& graph, Test wanted) {
   std::vector<Edge> edges;

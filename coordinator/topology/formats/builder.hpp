@@ -27,29 +27,31 @@ class GraphBuilder {
   GraphBuilder(const GraphBuilder&) = delete;
   GraphBuilder& operator=(const GraphBuilder&) = delete;
 
-  // The agent with this id; a new one the first time.
+  // Returns the agent with this id, and adds the agent if the id is new.
   AgentIndex node(std::string_view id, std::size_t line);
-  // For formats that list their nodes: once each, and every one that an edge names.
+  // Formats that list their nodes declare each node once. require_declared() then checks that every end of an
+  // edge was declared.
   void declare(std::string_view id, const NodeFacts& facts, std::size_t line);
-  // A box drawn around other nodes. It is an agent only if an edge ends at it.
+  // Declares a box that is drawn around other nodes. The box becomes an agent only if an edge ends at it.
   void declare_group(std::string_view id);
   void require_declared() const;
 
   FactReader& facts() { return facts_; }
   void edge(AgentIndex source, AgentIndex target, bool arrow, const EdgeFacts& facts, std::size_t line);
-  // An entry of a matrix; zero is no link. A `mirrored` one stands for both directions.
+  // Adds an entry of a matrix, where zero means no link. A `mirrored` entry stands for both directions.
   void entry(AgentIndex row, AgentIndex column, std::optional<double> weight, bool mirrored,
              std::size_t line);
-  // For a file that says nothing of direction: if it weighs both directions of every edge, they are arrows.
+  // Makes every edge an arrow if the file lists all edges both ways and some pair differs in weight. Call it
+  // only for a file that says nothing of direction.
   void infer_arrows();
-  // Refuses at once a size that is announced and could not be held.
+  // Fails early if the file announces more agents or links than a network may have.
   void expect(double agents, double more_links, std::size_t line) const;
 
   void warn(std::size_t line, const std::string& cause);
   [[noreturn]] void fail(std::size_t line, const std::string& cause) const;
 
   [[nodiscard]] AgentIndex agents() const { return graph_.agents(); }
-  // For formats that number their nodes; the names must differ.
+  // Names all agents at once, for formats that only number their nodes. The names must differ.
   void use_names(std::vector<std::string> names) { graph_.names = std::move(names); }
   // `layout` is what the reader made of the file, such as "GraphML". The graph's `reading` starts with it.
   Graph finish(const std::string& layout);
@@ -81,10 +83,10 @@ class GraphBuilder {
 // name. Labels that mostly repeat are categories and not names; it then changes nothing and returns false.
 bool apply_labels(Graph& graph, std::vector<std::string> labels, const std::string& file);
 
-// Without spaces at its ends or control characters; "7.0" and "7.000e+00" become "7".
+// Trims a name and turns its control characters into spaces. "7.0" and "7.000e+00" become "7".
 std::string clean_name(std::string_view text);
 
-// "lab.csv: first part; second part"
+// Returns a line such as "lab.csv: first part; second part".
 std::string reading_of(const std::string& file, const std::vector<std::string>& parts);
 
 }  // namespace entrain::topology

@@ -27,7 +27,7 @@ struct Scope {
 
 // One end of an edge statement.
 struct End {
-  Agents named;  // by this statement
+  Agents named;  // the agents that this statement names
   std::shared_ptr<Scope> subgraph;
 
   [[nodiscard]] bool empty() const { return subgraph ? subgraph->members.empty() : named.empty(); }
@@ -141,7 +141,7 @@ class DotReader {
     return style;
   }
 
-  // An optional name, then statements in braces.
+  // Reads an optional name, and then statements in braces.
   End read_block(Scope& parent, const Style& inherited, std::size_t depth) {
     if (depth > kMaxNesting)
       scanner_.fail(fmt::format("subgraphs are nested more than {} deep", kMaxNesting));
@@ -165,7 +165,7 @@ class DotReader {
     return block;
   }
 
-  // A subgraph, or nodes with commas between them. `key = value` is passed over.
+  // Reads a subgraph, or nodes with commas between them. A statement `key = value` is skipped.
   End read_end(Scope& scope, const Style& style, std::size_t depth) {
     if (take_keyword("subgraph") || scanner_.comes("{")) return read_block(scope, style, depth + 1);
     End end;

@@ -34,7 +34,8 @@ bool is_word(const std::string& name) {
   return name.find_first_not_of("0123456789") != std::string::npos;
 }
 
-// In an edge list a slip of the finger, or a title, makes a new agent and no error.
+// In an edge list, a typo or a title makes a new agent and no error. Returns a warning if a name looks like
+// one of those, or else empty text.
 std::string doubt_about(const std::vector<std::string>& names) {
   const auto words = std::ranges::count_if(names, is_word);
   if (words == 0) return "";
@@ -58,7 +59,7 @@ class EdgeListReader {
  public:
   explicit EdgeListReader(const GraphFile& file)
       : file_(file),
-        // Positions count the empty columns too.
+        // Empty columns are kept if the scenario names the ends, because its positions count them.
         table_(file.text, file.name, file.delimiter,
                file.columns.settles(Role::from) ? Table::EmptyColumns::keep : Table::EmptyColumns::drop),
         builder_(file),
@@ -147,7 +148,8 @@ class EdgeListReader {
     return facts;
   }
 
-  // For a cell that is a weight only by its position. To ignore the weights would not mend these.
+  // Checks a cell that is taken for the weight only because of its position. Each doubt comes with its own
+  // advice, because ignoring the weights would not mend it.
   void doubt_weight(const Row& row, std::string_view text, double number) {
     std::string_view doubt;
     if (number > 5e8) doubt = "looks like a timestamp";

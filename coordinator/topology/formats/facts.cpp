@@ -132,7 +132,8 @@ std::optional<double> FactReader::chance_of(Role role, const Fact& fact, std::si
     use(role, fact, percent ? "percent" : "");
     return chance;
   }
-  // To pass over a percentage of 5 would leave those of 0.5 to be read as a half.
+  // A value such as 5 is probably a percentage. If it were only skipped, 0.5 in the same column would be read
+  // as a half.
   const bool fatal =
       role == Role::delivery || fact.name == "packet_loss" || (chance > 1 && chance <= 100 && !decibels);
   unreadable(role, fact, "a chance from 0 to 1 (for percentages, end the name with % or write 5%)", fatal,
@@ -140,7 +141,8 @@ std::optional<double> FactReader::chance_of(Role role, const Fact& fact, std::si
   return std::nullopt;
 }
 
-// Some names always mean a link's quality. `delay` or `loss` may mean something else in another graph.
+// A bad value is `fatal` under a name that always means a link's quality. Under `delay` or `loss` it only
+// warns, because those may mean something else in another graph.
 void FactReader::unreadable(Role role, const Fact& fact, std::string_view wanted, bool fatal,
                             std::size_t line) {
   const std::string cause = fmt::format("{} is {}, not {}", label_of(fact.name), excerpt(fact.text), wanted);

@@ -1,4 +1,4 @@
-// From the attributes or columns of edges to weights, delays and losses, with a record of which were used.
+// Turns the attributes or columns of edges into weights, delays and losses, and records which were used.
 #pragma once
 
 #include <set>
@@ -27,26 +27,26 @@ class FactReader {
 
   // Files the text under the role of its name, or notes that it is ignored.
   void set(EdgeFacts& facts, std::string_view name, std::string_view text, std::size_t line);
-  // The same, for formats in which `value` is the weight of an edge that has no other.
+  // Works like set(), for formats in which `value` is the weight of an edge that has no other.
   void set_with_value(EdgeFacts& facts, std::string_view name, std::string_view text, std::size_t line);
   void set(EdgeFacts& facts, Role role, std::string name, std::string_view text, std::size_t line);
   void ignore(std::string label) { ignored_.push_back(std::move(label)); }
 
   double weight_of(const EdgeFacts& facts, std::size_t line);
-  // Nothing if the edge has no delay, jitter or loss.
+  // Returns nothing if the edge has no delay, jitter or loss.
   std::optional<LinkHint> hint_of(const EdgeFacts& facts, std::size_t line);
   void bad_weight(std::size_t line, const std::string& cause);
 
   // Throws InputError if `columns` names an attribute that no edge has.
   void require_chosen() const;
-  // "weight from 'w'", "delay from 'latency' in ms" and "ignored 'colour'", as far as they apply.
+  // Returns phrases such as "weight from 'w'", "delay from 'latency' in ms" and "ignored 'colour'".
   [[nodiscard]] std::vector<std::string> describe() const;
 
  private:
   using Fact = EdgeFacts::Fact;
   struct Use {
     std::string name;
-    std::string_view unit;  // empty if it stands with each value
+    std::string_view unit;  // empty if each value carries its own unit
   };
 
   void use(Role role, const Fact& fact, std::string_view unit);

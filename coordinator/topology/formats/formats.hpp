@@ -35,7 +35,7 @@ Reader guess_reader(const GraphFile& file, std::string_view extension, Reader by
 // Refuses a format that is known and not read, by its name and with a way to convert it. `opening` is the
 // start of the text after any comments, in lower case.
 void refuse_foreign_format(const GraphFile& file, std::string_view opening, std::string_view extension);
-// The same for those that only their shape gives away.
+// These refuse the foreign formats that can be told only by the shape of their rows.
 void refuse_metis(const input::Table& table);
 void refuse_nodes_above_edges(const input::Table& table);
 
@@ -45,12 +45,13 @@ inline constexpr std::string_view kMatpowerRemedy =
 // Whether the bytes are a binary MATLAB file. The oldest kind has no signature, and needs its extension.
 bool is_matlab(std::string_view bytes, std::string_view extension);
 
-// From the start of the text, in lower case.
+// Whether the text is a k7 trace. `opening` is the start of the text, in lower case.
 bool is_k7(std::string_view opening);
 
 // Whether the text is a matrix in brackets, as MATLAB, NumPy and JSON write it.
 bool has_bracketed_matrix(std::string_view text);
-// Such a matrix as plain lines of cells. A row that shares a line with the one before moves down.
+// Rewrites a matrix in brackets as plain lines of cells. A row that shares a line with the row before it
+// moves down to a line of its own.
 std::string without_brackets(const GraphFile& file);
 
 // Returns the names in a row of an adjacency list, with the node first.
@@ -63,7 +64,7 @@ struct InetSize {
 // Reads the first row of an Inet file. Returns nothing if the row is not two counts.
 std::optional<InetSize> inet_size(const Row& row);
 
-// What a table's shape says of its being in some format.
+// How sure it is, from a table's shape alone, that the table is in some format.
 enum class Likeness { none, possible, certain };
 Likeness matrix_likeness(const input::Table& table);
 Likeness adjacency_list_likeness(const input::Table& table);

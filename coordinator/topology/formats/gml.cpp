@@ -102,7 +102,7 @@ class GmlReader {
     return without_entities(scanner_.advance(end + 1).substr(0, end));
   }
 
-  // The next value; a list is passed over and counts as empty.
+  // Reads the next value. A list is skipped and gives empty text.
   std::string read_text() {
     if (scanner_.take("\"")) return read_quoted();
     if (scanner_.rest().starts_with('[')) {

@@ -10,7 +10,7 @@ namespace entrain::topology {
 inline constexpr std::size_t kMaxFileBytes = std::size_t{256} << 20;
 inline constexpr int kHighestChannel = 255;
 
-// A graph file, with what the scenario says about it. The scenario's word stands over the file's.
+// A graph file, with what the scenario says about it. Where the two disagree, the scenario wins.
 struct GraphFile {
   std::string name;
   std::string text;  // unpacked, and decoded unless the format is binary

@@ -1,6 +1,5 @@
 // The Inet topology generator's files: a line with the numbers of nodes and links, a line "id x y" for each
 // node, and a line "id id length" for each link.
-
 #include <charconv>
 
 #include "coordinator/topology/formats/formats.hpp"

@@ -23,7 +23,7 @@ namespace {
 
 constexpr double kLongestBurst = 60;  // seconds
 constexpr std::size_t kMostMeasurements = 5'000'000;
-constexpr int kEveryChannel = -1;  // of a row that names none
+constexpr int kEveryChannel = -1;  // stands for the channel of a row that names none
 
 struct Measurement {
   double time;
@@ -143,8 +143,8 @@ class K7Reader {
     }
   }
 
-  // The end of the burst that starts at rows_[first]. Its listeners may log it some seconds apart. If one
-  // comes again, the next burst has begun at the longest silence since its last row.
+  // Returns the end of the burst that starts at rows_[first]. Listeners may log a burst some seconds apart.
+  // If a listener appears twice, the next burst begins at the longest silence between its two rows.
   [[nodiscard]] std::size_t end_of_burst(std::size_t first, std::size_t measured) const {
     const Measurement& start = rows_[first];
     std::map<AgentIndex, std::size_t> heard;
@@ -180,7 +180,8 @@ class K7Reader {
     }
   }
 
-  // From one link's rows, in order of time.
+  // Returns a link's loss over time, averaged over the channels. `rows` are that link's rows, in order of
+  // time.
   static LossSeries mean_over_channels(std::span<const Measurement> rows, double start) {
     std::map<int, double> deliveries;
     for (const Measurement& row : rows) deliveries.emplace(row.channel, row.delivery);

@@ -54,7 +54,8 @@ const Matio& load_matio(const std::string& file) {
                    "; install it, or write the matrix with writematrix");
 }
 
-// The child's answer is a line with the matrix's size and name, and then these.
+// The child process answers with a line that has the matrix's size and name, and then one MatrixEntry for
+// each entry that is not zero.
 struct MatrixEntry {
   AgentIndex row;
   AgentIndex column;
@@ -160,7 +161,7 @@ double element_of(const void* data, matio_types type, std::size_t index) {
   }
 }
 
-// All of this runs in the child.
+// This class runs only in the confined child process.
 class MatlabReader {
  public:
   MatlabReader(const GraphFile& file, const Matio& matio) : file_(file), matio_(matio) {}
@@ -178,7 +179,7 @@ class MatlabReader {
     }
     const auto& [name, description] = choose(described);
     check(*description);
-    complained_ = false;  // of other variables, which do not matter
+    complained_ = false;  // earlier complaints were about other variables
     const std::string outer = name.substr(0, name.find('.'));
     Variables loaded;
     if (const matvar_t* variable = matio_.read(opened, outer.c_str())) add_variable(outer, variable, loaded);
@@ -243,7 +244,7 @@ class MatlabReader {
     answer_.append(reinterpret_cast<const char*>(&entry), sizeof entry);
   }
 
-  // Both kinds are stored column after column.
+  // Full and sparse matrices are both stored column after column.
   void add_full(const matvar_t& matrix) {
     if (matrix.data_size <= 0 || matrix.nbytes / static_cast<std::size_t>(matrix.data_size) < size_ * size_)
       fail(kDamagedMatlab);

@@ -1,5 +1,4 @@
 // An adjacency matrix, as a table or in brackets, with or without labels.
-
 #include <algorithm>
 
 #include "coordinator/topology/formats/formats.hpp"
@@ -17,7 +16,6 @@ void require_square(const Table& table, const MatrixLayout& layout) {
   });
   if (layout.fits(table) && !layout.rows.empty()) return;
   table.fail(table.head()[std::min(layout.first_row, table.head().size() - 1)],
-
              "rows of {} cells do not make a square matrix of numbers here. Mend the matrix; or, if each "
              "row is one edge, name its ends as in `columns: {{from: FIRST, to: SECOND}}`; or, if each "
              "is a node and its neighbours, set `format: adjlist`; or give coordinates under `positions`",

@@ -14,7 +14,7 @@ namespace entrain::topology {
 enum class Role { from, to, weight, delay, jitter, loss, delivery };
 inline constexpr std::size_t kRoles = 7;
 
-// Its key under `columns`.
+// Returns the role's key under `columns`.
 std::string_view role_name(Role role);
 
 // These guess a role or a unit from the lower-case name of a column or an attribute.
@@ -29,15 +29,15 @@ class ChosenColumns {
   explicit ChosenColumns(const input::Value& key);
 
   [[nodiscard]] bool empty() const { return names_.empty(); }
-  // Whether the scenario speaks for this role, be it with `none`.
+  // Whether the scenario sets this role, even if only to `none`.
   [[nodiscard]] bool settles(Role role) const { return names_.contains(role); }
-  // As the scenario spells it. Empty for `none`, and if the scenario is silent.
+  // Returns the column as the scenario spells it, or empty text if the role is `none` or is not set.
   [[nodiscard]] std::string_view name(Role role) const;
 
-  // The role of a column or attribute with this lower-case name: the chosen one, or else the one that the
-  // name usually has, unless that went to another.
+  // Returns the role that the scenario gives to the column or attribute with this lower-case name, or else
+  // usual_role_of(name).
   [[nodiscard]] std::optional<Role> role_of(std::string_view name) const;
-  // Only the second of those.
+  // Returns the role that the name suggests, unless the scenario has set that role itself.
   [[nodiscard]] std::optional<Role> usual_role_of(std::string_view name) const;
 
  private:

@@ -27,7 +27,8 @@ bool could_list_neighbours(Rows rows) {
   });
 }
 
-// For rows of three numbers: whether each neighbour lists the node in turn.
+// Whether each neighbour lists the node in turn. That tells an adjacency list of three columns from weighted
+// edges.
 bool lists_back(const std::map<std::string, Names>& neighbours) {
   return std::ranges::all_of(neighbours, [&](const auto& entry) {
     return std::ranges::all_of(entry.second, [&](const std::string& other) {
@@ -37,7 +38,8 @@ bool lists_back(const std::map<std::string, Names>& neighbours) {
   });
 }
 
-// The first row that starts with a name that a later row has. Those above it are titles or headings.
+// Finds the first row that starts with a name that a later row also has. The rows above it are titles or
+// headings.
 std::optional<std::size_t> first_listing(const std::vector<Row>& rows) {
   constexpr std::size_t kMostTitles = 5;
   for (std::size_t first = 0; first < std::min(rows.size(), kMostTitles); ++first) {

@@ -8,7 +8,7 @@ namespace entrain::topology {
 using input::has_word;
 
 std::optional<Role> role_by_word(std::string_view name) {
-  // A figure's spread, a count of packets or a power is not the figure.
+  // These words mark a standard deviation, a count of packets or a power, and not the delay or loss itself.
   if (has_word(name, {"std", "stdev", "stddev", "sd", "dev", "deviation", "var", "variance", "err", "error",
                       "ci", "count", "num", "total", "mw", "kw", "mvar"}))
     return std::nullopt;
@@ -28,7 +28,7 @@ std::optional<Role> role_by_word(std::string_view name) {
   return std::nullopt;
 }
 
-// Outside brackets, the "min" of "delay_min" is no minute.
+// Minutes and longer units count only in brackets, because the "min" of "delay_min" means a minimum.
 std::optional<input::TimeUnit> unit_in_name(std::string_view name) {
   const std::optional<input::TimeUnit> unit = input::find_time_unit(name);
   return unit && unit->times > 1 && !input::contains_any(name, "([") ? std::nullopt : unit;

@@ -17,7 +17,7 @@ bool holds_numbers(Rows rows, std::size_t column) {
       rows, [&](const Row& row) { return input::parse_decimal(row.cell(column)).has_value(); });
 }
 
-// networkx's {'weight': 2}
+// Whether the column holds networkx's dictionaries, such as {'weight': 2}.
 bool holds_attributes(Rows rows, std::size_t column) {
   return std::ranges::any_of(rows, [&](const Row& row) { return row.cell(column).starts_with('{'); });
 }
@@ -69,7 +69,7 @@ class ColumnFinder {
     return !input::parse_decimal(name) && chosen_.role_of(name) != chosen_.usual_role_of(name);
   }
 
-  // A row is known for the headings if it has one that the scenario names.
+  // A row is taken for the headings if it holds a heading that the scenario names.
   bool start_below_chosen_heading() {
     for (std::size_t first = 1; first < std::min<std::size_t>(table_.head().size(), 20); ++first) {
       const std::vector<std::string>& cells = table_.head()[first - 1].cells;
@@ -181,7 +181,8 @@ class ColumnFinder {
           "the first column may be an end of each edge, or its id or time; set `columns: {from: 2, to: 3}`, "
           "or, if the third column is a weight, `columns: {from: 1, to: 2, weight: 3}`");
     }
-    // A comment is taken for headings only if it names the ends, but it may still say what the third is.
+    // A comment is taken for headings only if it names the ends, but it may still say what the third column
+    // holds.
     const auto is_figure = [&](std::string_view name) {
       return chosen_.usual_role_of(name).value_or(Role::weight) != Role::weight;
     };

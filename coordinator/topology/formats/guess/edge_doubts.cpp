@@ -2,7 +2,6 @@
 //
 // The evidence is that the two ends of a network's edges hold the same names, and other columns do not. Stars
 // and bipartite graphs break that rule, so it never chooses a reading: it only makes Entrain ask.
-
 #include <algorithm>
 #include <set>
 
@@ -69,7 +68,8 @@ bool second_and_third_may_be_ends(const Table& table, Rows edges) {
   const bool has_loop = std::ranges::any_of(edges, [](const Row& row) { return row.cell(1) == row.cell(2); });
   const std::size_t firsts = values_in(edges, 0).size();
   if (overlap(edges, 0, 1) == 0) return words || (!has_loop && firsts > 1);
-  // Ids that are numbers overlap with the agents' numbers, but each row has its own, and they outrun them.
+  // Numeric row ids overlap with the agents' numbers. But each row has its own id, and there are more ids
+  // than agents.
   std::set<std::string_view> names = values_in(edges, 1);
   names.merge(values_in(edges, 2));
   return firsts == edges.size() && !has_loop && edges.size() > names.size();

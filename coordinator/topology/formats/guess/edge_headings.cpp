@@ -11,7 +11,7 @@ namespace {
 
 using input::starts_like_number;
 
-// Headings of the two ends. The first kSure can be nothing else.
+// These pairs of headings name the two ends of an edge. The first kSure pairs can mean nothing else.
 using Pair = std::pair<std::string_view, std::string_view>;
 constexpr auto kPairs = std::to_array<Pair>({{"source", "target"},
                                              {"source", "destination"},
@@ -36,8 +36,8 @@ constexpr auto kPairs = std::to_array<Pair>({{"source", "target"},
                                              {"start", "end"}});
 constexpr std::size_t kSure = 14;
 
-// Without spaces, _, - and dots, or a final "id", "node", "name" or "vertex". So "From Node ID" and "from"
-// are one heading.
+// Removes spaces, _, - and dots from a heading, and a final "id", "node", "name" or "vertex". So "From Node
+// ID" and "from" become the same word.
 std::string squeezed(std::string_view heading) {
   std::string word = input::lower(heading);
   std::erase_if(word,
@@ -65,7 +65,7 @@ bool is_linked(const Table& table, std::size_t index) {
   });
 }
 
-// Whether a blank line follows the row, where none parts the next two.
+// Whether a blank line follows the row, while the next two rows have none between them.
 bool stands_apart(const Table& table, std::size_t index) {
   const auto rows = table.head_from(index);
   return rows.size() > 2 && rows[1].line > rows[0].line + 1 && rows[2].line == rows[1].line + 1 &&
@@ -168,7 +168,7 @@ bool names_rows(std::string_view heading) {
 
 std::size_t first_edge(const Table& table) {
   const std::vector<Row>& head = table.head();
-  // Nothing above sure headings is an edge, however a title happens to be worded.
+  // No row above a sure pair of headings is an edge, even if it is a title that looks like one.
   for (std::size_t index = 0; index + 1 < std::min<std::size_t>(head.size(), 10); ++index) {
     if (head[index].cells.size() >= table.width() && headed_ends(head[index].cells, false) &&
         !is_edge(table, index)) {
@@ -195,7 +195,7 @@ std::vector<std::string> headings_of(const Table& table, std::size_t first_row) 
       cells.emplace(cells.begin());
     }
     const std::optional<Ends> ends = headed_ends(cells, false);
-    // Between spaces, "delay (ms)" is two cells.
+    // If spaces are the delimiter, "delay (ms)" is two cells.
     if (ends && cells.size() > table.width() &&
         (cells.back().starts_with('(') || cells.back().starts_with('['))) {
       if (std::vector<std::string> joined = table.headings(first_row, table.width(), any);

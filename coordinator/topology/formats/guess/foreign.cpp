@@ -15,7 +15,7 @@ namespace {
 
 struct ForeignFormat {
   std::string_view kind;
-  std::vector<std::string_view> line_starts;  // in lower case, of any of the first lines
+  std::vector<std::string_view> line_starts;  // how one of the first lines starts, in lower case
   std::vector<std::string_view> extensions;
   std::string_view remedy;
 };
@@ -52,7 +52,7 @@ const std::vector<ForeignFormat> kForeignFormats{
     {"in a format of its own", {}, {".sif", ".tgf", ".lgl", ".metis", ".cch"}, kExport},
 };
 
-// "gain 0 1 -54.3" or "noise 0 -105.0 4.0"
+// Whether the line is like "gain 0 1 -54.3" or "noise 0 -105.0 4.0".
 bool is_tossim_row(std::string_view line) {
   Row row;
   return (line.starts_with("gain") || line.starts_with("noise")) && !input::contains(line, "\"") &&
@@ -83,7 +83,7 @@ void refuse_foreign_format(const GraphFile& file, std::string_view opening, std:
   }
 }
 
-// After the numbers of nodes and edges, row i lists the neighbours of node i.
+// A METIS file starts with the numbers of nodes and edges. After that, row i lists the neighbours of node i.
 void refuse_metis(const Table& table) {
   const Row& top = table.head()[0];
   if (top.cells.size() != 2 || top.cells[0] == top.cells[1] || table.head().size() < 2) return;
@@ -102,7 +102,8 @@ void refuse_metis(const Table& table) {
              "with its node's number, and set `format: adjlist`");
 }
 
-// Rows "id x y" with ids that count up and x that are no ids, and below them rows that join only those ids.
+// Refuses a file that has rows "id x y" above its edges. The ids must count up, most x must not be ids, and
+// the later rows must join only those ids.
 void refuse_nodes_above_edges(const Table& table) {
   const auto starts_nodes = [](const Row& row) {
     return row.cells.size() > 2 && (row.cells[0] == "0" || row.cells[0] == "1");

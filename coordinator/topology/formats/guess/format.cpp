@@ -1,6 +1,5 @@
 // Guesses a graph file's format: from its content where that is sure, then from its extension, and last from
 // the shape of its rows.
-
 #include <algorithm>
 
 #include "coordinator/topology/formats/formats.hpp"
@@ -9,7 +8,7 @@
 namespace entrain::topology {
 namespace {
 
-// The first lines after any comments, in lower case.
+// Returns the first lines after any comments, in lower case.
 std::string opening(const GraphFile& file) {
   Scanner scanner(file);
   scanner.skip_blanks();
@@ -63,9 +62,7 @@ Reader by_shape(const GraphFile& file) {
   const Likeness matrix = matrix_likeness(table);
   if (neighbours == Likeness::possible || matrix == Likeness::possible) {
     table.fail(
-        table.head().front(),
-
-        "these rows are ambiguous; set `format: edgelist` if each is one edge{}{}",
+        table.head().front(), "these rows are ambiguous; set `format: edgelist` if each is one edge{}{}",
         neighbours == Likeness::none ? "" : ", or `format: adjlist` if each is a node and its neighbours",
         matrix == Likeness::none ? "" : ", or `format: matrix` if they are an adjacency matrix");
   }
@@ -98,7 +95,7 @@ bool is_inet(const Table& table) {
   }
   std::size_t rows = 0;
   table.for_each(1, [&](const Row&) { ++rows; });
-  return rows > size->nodes && rows != size->links;  // so many would be edges below their counts
+  return rows > size->nodes && rows != size->links;  // rows == links would be an edge list below its counts
 }
 
 Reader guess_reader(const GraphFile& file, std::string_view extension, Reader by_extension) {

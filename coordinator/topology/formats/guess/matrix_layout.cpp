@@ -37,7 +37,8 @@ bool same_set(Labels one, Labels other) {
   return one == other;
 }
 
-// The first row of any symmetric matrix equals its first column, but labels also differ and are no fractions.
+// Whether the first row and the first column are labels. They are equal in any symmetric matrix too, so they
+// must also be free of repeats and of fractions.
 bool label_each_other(const Labels& one, const Labels& other) {
   const auto is_fraction = [](const std::string& label) {
     return is_entry(label) && input::contains_any(label, ".,/");

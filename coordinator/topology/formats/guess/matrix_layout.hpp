@@ -9,7 +9,7 @@ struct MatrixLayout {
   std::size_t first_row = 0;      // in Table::head()
   std::vector<std::string> rows;  // the first cell of each row, whether or not it is a label
   bool rows_labelled = false;
-  std::vector<std::string> columns;  // or none
+  std::vector<std::string> columns;  // the labels of the columns, or none
 
   [[nodiscard]] bool fits(const Table& table) const {
     return rows.size() + (rows_labelled ? 1 : 0) == table.width();

@@ -33,7 +33,7 @@ bool names_agent(std::string_view heading) {
 std::optional<PositionColumns> columns_by_heading(const std::vector<std::string>& headings) {
   PositionColumns columns;
   for (std::size_t axis = 0; axis < 3 && columns.axes.size() == axis; ++axis) {
-    auto found = std::ranges::find(headings, kAxes.substr(axis, 1));  // "x" stands over "x error"
+    auto found = std::ranges::find(headings, kAxes.substr(axis, 1));  // "x" wins over "x error"
     if (found == headings.end()) found = std::ranges::find(headings, axis, axis_of);
     if (found != headings.end()) columns.axes.push_back(static_cast<std::size_t>(found - headings.begin()));
   }
