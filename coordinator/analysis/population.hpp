@@ -79,7 +79,7 @@ class Population {
   [[nodiscard]] std::pair<double, double> v1_and_v2(TrueTime time) const;
 
  private:
-  struct alignas(64) Latest : StateRecord {};
+  struct alignas(64) Latest : StateRecord {};  // aligned, so that each fills one cache line
 
   template <class OnAgent, class OnLink>
   void for_each_gap(TrueTime time, bool with_links, const OnAgent& on_agent, const OnLink& on_link) const;

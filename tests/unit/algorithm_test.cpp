@@ -134,26 +134,26 @@ TEST(Election, ADeadRootsLastRoundsDoNotBringItBack) {
   EXPECT_EQ(election.hear({first, 47}), News::root);
 }
 
-// The patience after each of 200 pulses, 100 s apart, but for the first 30.
-std::vector<double> patiences(double slide, double noise) {
+// The timeout after each of 200 pulses, 100 s apart, but for the first 30.
+std::vector<double> timeouts(double slide, double noise) {
   protocols::FollowerClock follower(150e-6);
   Random random(1);
   std::vector<double> found;
   for (int pulse = 0; pulse < 200; ++pulse) {
     const double time = 100.0 * pulse;
     follower.add({{time}, time + slide * time * time / 2 + random.normal(0, noise)}, 1, false);
-    if (pulse >= 30) found.push_back(follower.patience());
+    if (pulse >= 30) found.push_back(follower.timeout());
   }
   return found;
 }
 
 TEST(FollowerClock, WantsAPulseBeforeASlideUsesAFifthOfTheAccuracy) {
-  EXPECT_THAT(patiences(0.012e-6, 0), testing::Each(testing::DoubleNear(50, 0.1)));
+  EXPECT_THAT(timeouts(0.012e-6, 0), testing::Each(testing::DoubleNear(50, 0.1)));
 }
 
 TEST(FollowerClock, NoiseAloneSeldomHurriesIt) {
   for (const double noise : {1e-5, 1e-3, 0.1})
-    EXPECT_LE(std::ranges::count_if(patiences(0, noise), [](double patience) { return patience < 100; }), 5);
+    EXPECT_LE(std::ranges::count_if(timeouts(0, noise), [](double timeout) { return timeout < 100; }), 5);
 }
 
 }  // namespace

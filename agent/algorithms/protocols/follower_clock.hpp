@@ -34,7 +34,7 @@ class FollowerClock {
     return readings_.back().carried_to(time, line_.slope);
   }
   // Returns the timeout: the local seconds from the last pulse until the next is needed.
-  [[nodiscard]] double patience() const { return timeout_; }
+  [[nodiscard]] double timeout() const { return timeout_; }
 
  private:
   static constexpr std::size_t kNoiseSamples = 25;

@@ -134,7 +134,7 @@ class TriggeredPulse final : public Algorithm {
     due_ = arrival + period_ / clock.slope;
     // If the pulse is lost on the way, the agent nearest to the loss asks first, and spares those behind it.
     const double wait = answer_time_ * (hops_ + random_.uniform());
-    ask_at_ = std::min(due_ + wait, arrival + follower_.patience() + answer_time_ * random_.uniform(0, 4));
+    ask_at_ = std::min(due_ + wait, arrival + follower_.timeout() + answer_time_ * random_.uniform(0, 4));
     requests_ = copies_ = 0;
     answering_ = false;
 
