@@ -1,5 +1,12 @@
 add_subdirectory(unit)
 
+add_executable(generate_pages generate_pages.cpp)
+entrain_defaults(generate_pages)
+set_target_properties(generate_pages PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_options(generate_pages PRIVATE -O0)
+target_link_libraries(generate_pages PRIVATE entrain_scenario nlohmann_json::nlohmann_json)
+add_test(NAME generated_pages COMMAND generate_pages ${PROJECT_SOURCE_DIR})
+
 # These wait for real time for over a minute, so each spreads its cases over two processes, and starts first.
 set(long_tests cluster.ssh integration.algorithms integration.exact integration.faults integration.python
                integration.radio integration.report integration.run integration.watch)

@@ -38,10 +38,19 @@ AlgorithmDefinition pisync_algorithm();
 AlgorithmDefinition triggered_pulse_algorithm();
 
 inline LawParameter period_parameter() {
-  return {.name = "period", .fallback = 30, .low = 1e-3, .high = 1e7, .is_time = true};
+  return {.name = "period",
+          .fallback = 30,
+          .low = 1e-3,
+          .high = 1e7,
+          .is_time = true,
+          .help = "The time between two rounds of messages."};
 }
 inline LawParameter entries_parameter() {
-  return {.name = "entries", .fallback = 8, .low = 2, .high = 64};
+  return {.name = "entries",
+          .fallback = 8,
+          .low = 2,
+          .high = 64,
+          .help = "The number of readings that a clock is fitted to."};
 }
 // Throws std::invalid_argument unless they are a whole number.
 std::size_t entries_of(const AlgorithmSetup& setup);

@@ -58,7 +58,13 @@ KnownLaw formula_law();
 std::unique_ptr<TriggerLaw> make_formula_law(std::shared_ptr<const Formula> formula, const LawSetup& setup);
 
 inline LawParameter sigma_parameter() {
-  return {.name = "sigma", .fallback = 0.5, .low = 0, .high = 1, .low_open = true, .high_open = true};
+  return {.name = "sigma",
+          .fallback = 0.5,
+          .low = 0,
+          .high = 1,
+          .low_open = true,
+          .high_open = true,
+          .help = "σ, how stale a broadcast may become. More means fewer messages."};
 }
 
 }  // namespace entrain

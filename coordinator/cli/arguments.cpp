@@ -44,6 +44,11 @@ class Parser {
     takes_scenario(check);
     check.add_flag("--json", options_.json, "Print JSON");
 
+    add("explain", "Say what a key, a figure or a warning means", cli::explain_command)
+        .add_option("name", options_.topic,
+                    "Such as links.jitter, t_settle or unsettled (default: list them)")
+        ->type_name("NAME");
+
     CLI::App& sweep = add("sweep", "Run a scenario over a grid of settings", cli::sweep_command);
     takes_scenario(sweep);
     runs_many(sweep).footer(kResuming);

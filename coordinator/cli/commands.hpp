@@ -7,6 +7,7 @@ namespace entrain::cli {
 
 int check_command(const Options& options);
 int deploy_command(const Options& options);
+int explain_command(const Options& options);
 int inject_command(const Options& options);
 int paper_command(const Options& options);
 int report_command(const Options& options);

@@ -22,6 +22,7 @@ struct Options {
   bool exact = false;
   bool watch = false;
   std::string entry;
+  std::string topic;
   bool json = false;
   std::string jobs;
   std::string shard;  // I/N

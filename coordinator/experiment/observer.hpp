@@ -4,6 +4,7 @@
 #include <functional>
 #include <string>
 
+#include "agent/consensus/invariant.hpp"
 #include "agent/log/log.hpp"
 #include "coordinator/scenario/warning.hpp"
 
@@ -15,6 +16,7 @@ struct Remark {
 };
 
 inline Remark remark_on(const Warning& warning) {
+  ENTRAIN_ASSERT(std::ranges::count(warning_kinds(), warning.code, &WarningKind::name) == 1);
   return {LogLevel::warning, warning.text + " [" + warning.code + "]"};
 }
 

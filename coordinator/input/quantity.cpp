@@ -1,5 +1,7 @@
 #include "coordinator/input/quantity.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -79,6 +81,18 @@ std::optional<double> parse_quantity(std::string_view text, Unit unit) {
   }
   if (value) value = apply_suffix(*value, text, unit);
   return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+// The shortest spelling wins, and of those that are equally short, the first in kSuffixes.
+std::string with_unit(double value, Unit unit) {
+  const bool is_plain = value == 0 || unit == Unit::chance || unit == Unit::rate || unit == Unit::fraction;
+  std::string best;
+  for (const Suffix& suffix : kSuffixes) {
+    const double number = value * suffix.per / suffix.times;
+    const std::string text = fmt::format("{:.10g}{}", number, suffix.text);
+    if (suffix.unit == unit && !is_plain && (best.empty() || text.size() < best.size())) best = text;
+  }
+  return best.empty() ? fmt::format("{:.10g}", value) : best;
 }
 
 std::string_view describe(Unit unit) {

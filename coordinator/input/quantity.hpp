@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace entrain::input {
@@ -25,6 +26,9 @@ enum class Unit {
 
 // The finite value of `text`, or nothing if it is not a quantity of that unit.
 std::optional<double> parse_quantity(std::string_view text, Unit unit = Unit::number);
+
+// The value with the suffix that suits it best, such as "320us".
+std::string with_unit(double value, Unit unit);
 
 // What to write, for error messages: "a time such as 2ms or 1.5 min".
 std::string_view describe(Unit unit);

@@ -63,11 +63,12 @@ bool Range::contains(double value) const {
   return (low_open ? value > low : value >= low) && (high_open ? value < high : value <= high);
 }
 
-std::string Range::describe() const {
+std::string Range::describe(std::optional<Unit> unit) const {
+  const auto bound = [&](double value) { return unit ? with_unit(value, *unit) : fmt::to_string(value); };
   std::string text;
-  if (std::isfinite(low)) text = fmt::format("{} {}", low_open ? "above" : "at least", low);
+  if (std::isfinite(low)) text = fmt::format("{} {}", low_open ? "above" : "at least", bound(low));
   if (std::isfinite(high)) {
-    text += fmt::format("{}{} {}", text.empty() ? "" : " and ", high_open ? "below" : "at most", high);
+    text += fmt::format("{}{} {}", text.empty() ? "" : " and ", high_open ? "below" : "at most", bound(high));
   }
   return text;
 }

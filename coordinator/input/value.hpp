@@ -29,7 +29,7 @@ struct Range {
 
   [[nodiscard]] bool contains(double value) const;
   // "above 0 and below 1"
-  [[nodiscard]] std::string describe() const;
+  [[nodiscard]] std::string describe(std::optional<Unit> unit = {}) const;
 };
 inline constexpr Range kAny{};
 inline constexpr Range kNotNegative{.low = 0};

@@ -1,6 +1,7 @@
 #include "coordinator/live/agent_setup.hpp"
 
 #include "agent/transport/assignment.hpp"
+#include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::live {
 namespace {
@@ -77,28 +78,15 @@ control::ToAgent AgentSetup::configure(AgentIndex agent, const Fleet& fleet) con
   return message;
 }
 
-std::optional<std::string_view> AgentSetup::beyond(AgentIndex agent, const Fleet& fleet) const {
+std::optional<std::string> AgentSetup::beyond(AgentIndex agent, const Fleet& fleet) const {
   const std::uint32_t revision =
       fleet[agent].peer ? fleet[agent].peer->join().revision() : transport::kRevision;
-  if (revision >= 3) return std::nullopt;
-  if (mode_.exact) return "--exact";
-  if (plan_.law.every[agent] > 0) return "trigger.every";
-  if (plan_.law.formula) return "trigger.threshold";
-  if (plan_.is_vector()) return "vector of values";
-  if (revision >= 2) return std::nullopt;
-  if (plan_.air) return "shared radio.channel";
-  if (plan_.movement) return "mobility";
-  if (plan_.network.is_measured()) return "k7 trace";
-  if (revision >= 1) return std::nullopt;
-  if (!plan_.algorithm->uses_law) return "algorithm";
-  if (plan_.law.fast_start.seconds > 0) return "protocol.fast_start";
-  if (plan_.resolution[agent] > 0) return "clocks.resolution";
-  for (const LinkIndex link : plan_.network.links_of(agent)) {
-    for (const LinkPhase& phase : plan_.profile(link)) {
-      if (phase.settings.jitter_shape != JitterShape::uniform) return "links.jitter_shape";
-    }
-  }
-  return std::nullopt;
+  if (revision >= transport::kRevision) return std::nullopt;
+  // These three are no keys of a scenario.
+  if (revision < 3 && mode_.exact) return "--exact";
+  if (revision < 3 && plan_.is_vector()) return "vector of values";
+  if (revision < 2 && plan_.network.is_measured()) return "k7 trace";
+  return scenario::key_beyond(revision, plan_, agent);
 }
 
 control::ToAgent AgentSetup::moved(AgentIndex agent, const Fleet& fleet) {

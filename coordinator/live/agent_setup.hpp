@@ -13,7 +13,7 @@ class AgentSetup {
 
   [[nodiscard]] control::ToAgent configure(AgentIndex agent, const Fleet& fleet) const;
   // What in the agent's setup its process is too old to obey, if anything. It would ignore that in silence.
-  [[nodiscard]] std::optional<std::string_view> beyond(AgentIndex agent, const Fleet& fleet) const;
+  [[nodiscard]] std::optional<std::string> beyond(AgentIndex agent, const Fleet& fleet) const;
   // Those that send to `agent`, and what tells them where it now is.
   [[nodiscard]] std::vector<AgentIndex> senders_to(AgentIndex agent) const;
   [[nodiscard]] static control::ToAgent moved(AgentIndex agent, const Fleet& fleet);

@@ -10,6 +10,7 @@
 #include "coordinator/report/summary.hpp"
 #include "coordinator/report/tables.hpp"
 #include "coordinator/results/output_file.hpp"
+#include "coordinator/scenario/figures.hpp"
 
 namespace entrain::report {
 namespace {
@@ -140,10 +141,16 @@ std::vector<std::string> folder_labels(const std::vector<fs::path>& folders) {
 }
 
 std::string filled(std::string_view page, std::string_view kind, const JsonText& content) {
-  constexpr std::string_view kPlace = "{{data}}";
-  const std::size_t place = page.find(kPlace);
-  return fmt::format(R"({}{{"kind":"{}","content":{}}}{})", page.substr(0, place), kind, content,
-                     page.substr(place + kPlace.size()));
+  constexpr std::string_view kFiguresPlace = "{{figures}}";
+  constexpr std::string_view kDataPlace = "{{data}}";
+  std::vector<JsonText> figures;
+  for (const FigureKind& figure : figures_by_group())
+    figures.push_back(json_strings(std::array{figure.name, figure.label, figure.unit, figure.help}));
+  const std::size_t place = page.find(kDataPlace);
+  std::string head(page.substr(0, place));
+  head.replace(head.find(kFiguresPlace), kFiguresPlace.size(), json_array(figures));
+  return fmt::format(R"({}{{"kind":"{}","content":{}}}{})", head, kind, content,
+                     page.substr(place + kDataPlace.size()));
 }
 
 void write_page(const fs::path& folder, std::string_view kind, const JsonText& content) {

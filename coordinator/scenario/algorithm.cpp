@@ -38,10 +38,18 @@ void warn_of_noise(const Value& section, Plan& plan) {
 
 }  // namespace
 
+Keys algorithm_keys(Plan& plan) {
+  Keys keys{choice("name", names_of(algorithms()), "The algorithm. `consensus` is the paper's agent.")
+                .usually(std::string(kDefaultAlgorithm))};
+  keys.front().write = [&plan](const Value&) { return quote_yaml(plan.algorithm->name); };
+  add_parameter_keys(keys, algorithms(), &plan.parameters);
+  return keys;
+}
+
 void choose_algorithm(const Value& section, Plan& plan) {
   const Value name = section.is_scalar() ? section : section.at("name");
   if (section && !name) section.fail("say which with name, such as {name: ftsp}");
-  plan.algorithm = algorithm_called(choose(algorithms(), name, algorithms().front()).name);
+  if (name) plan.algorithm = algorithm_called(algorithms()[name.choice(names_of(algorithms()))].name);
   if (plan.algorithm->any_problem || plan.algorithm->problem == plan.problem) return;
   name.fail(fmt::format("{} is for problem: {}; set that, or choose another algorithm", name.text(),
                         name_of(plan.algorithm->problem)));
@@ -54,7 +62,8 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
   const auto ignored = [&](const Value& value) {
     plan.warn("other_algorithm", fmt::format("{}: has no effect on algorithm {}", value.where(), name));
   };
-  for (const Value& value : check_keys(section, {"name"}, algorithms(), *plan.algorithm, roster))
+  const Keys keys = algorithm_keys(plan);
+  for (const Value& value : foreign_parameters(keys.read(section), keys, plan.algorithm->parameters, roster))
     ignored(value);
 
   // The sections of the paper's agent are checked in any case, so that a sweep can vary the algorithm.

@@ -52,20 +52,42 @@ void read_hosts(const std::vector<Value>& entries, Cluster& cluster) {
 
 }  // namespace
 
+Keys cluster_keys(Cluster& cluster) {
+  constexpr Shape kLauncher{"local, join, ssh, slurm, or a command with `{command}` in it", R"({"anyOf": [
+      {"enum": ["local", "join", "ssh", "slurm"]}, {"type": "string", "pattern": "\\{(quoted_)?command\\}"}]})"};
+  return {
+      Key{"launcher", kLauncher, "What starts the agents' processes."}.usually(
+          "ssh if there are `hosts`, or else local"),
+      Key{"hosts", kNames, "The hosts, among which the agents are dealt out in equal blocks."}.usually(
+          "under slurm, the job's nodes"),
+      {"options", {"a list", R"({"$ref": "#/definitions/list"})"}, "Extra arguments for `ssh` or `srun`."},
+      Key{"listen", kText, "The `HOST[:PORT]` of the coordinator's socket. `\"[::]\"` is every address."}
+          .in(cluster.listen)
+          .usually(
+              "local: a free port of 127.0.0.1; join: 127.0.0.1:7440; others: a free port of every address"),
+      Key{"address", kText, "The `HOST[:PORT]` by which launched agents reach the coordinator."}
+          .in(cluster.address)
+          .usually("found by the launcher"),
+      Key{"agent", kText, "The agent program on the hosts."}
+          .in(cluster.agent)
+          .usually("`entrain-agent` beside the coordinator, or else on the PATH"),
+      Key{"token_file", kFile, "A file with the secret that admits an agent."}.usually(
+          "the secret in `$ENTRAIN_TOKEN`"),
+      quantity("timeout", Unit::time, {1, 86400},
+               "The real time for which the coordinator waits for an agent to join or to answer.")
+          .in(cluster.timeout)};
+}
+
 void read_cluster(const Value& section, Plan& plan) {
-  section.keys({"launcher", "hosts", "options", "listen", "address", "agent", "token_file", "timeout"});
+  cluster_keys(plan.cluster).read(section);
   Cluster& cluster = plan.cluster;
   const Value hosts = section.at("hosts");
   const std::vector<Value> entries = hosts.is_scalar() ? std::vector{hosts} : hosts.items();
   read_launcher(section.at("launcher"), !entries.empty(), cluster);
   read_hosts(entries, cluster);
   for (const Value& option : section.at("options").items()) cluster.options.push_back(option.text());
-  if (const Value listen = section.at("listen")) cluster.listen = listen.text();
-  if (const Value address = section.at("address")) cluster.address = address.text();
-  if (const Value agent = section.at("agent")) cluster.agent = agent.text();
   if (const Value file = section.at("token_file"))
     cluster.token_file = std::filesystem::absolute(file.path());
-  cluster.timeout = section.at("timeout").quantity_or(cluster.timeout, Unit::time, {1, 86400});
 
   const bool starts_on_hosts = cluster.launcher != Launcher::local && cluster.launcher != Launcher::join;
   // Slurm's nodes are known only once the run starts.

@@ -12,11 +12,15 @@ namespace entrain {
 
 struct FigureKind {
   enum class Form { number, count, signed_number, gain };
-  std::string_view name;  // dotted
+  enum class Group { clocks, settling, speed, energy, values, packets, timing };  // in the order of a report
+  std::string_view name;                                                          // dotted
   std::string_view unit;
+  Group group;
+  std::string_view label;  // in a report
+  std::string_view help;
   Form form = Form::number;
 
-  [[nodiscard]] bool is_timing() const { return name.starts_with("timing."); }  // only a live run has these
+  [[nodiscard]] bool is_timing() const { return group == Group::timing; }  // only a live run has these
   // What an upper bound applies to.
   [[nodiscard]] double size(double value) const {
     return form == Form::signed_number ? std::abs(value) : value;
@@ -25,54 +29,87 @@ struct FigureKind {
   [[nodiscard]] double cost(double value) const { return form == Form::gain ? -value : size(value); }
 };
 
-// In the order of a sweep's columns, so new ones go last.
+// The summary, sweeps, `expect`, `tune`, the report, the reference page and `entrain explain` all use this
+// table. It is in the order of a sweep's columns, so a new figure goes last. figures() in analysis/ gives the
+// values.
 inline constexpr auto kFigures = [] {
   using enum FigureKind::Form;
+  using enum FigureKind::Group;
   return std::to_array<FigureKind>({
-      {"t_con", "s"},
-      {"t_con_v1", "s"},
-      {"n_e", "", count},
-      {"n_e_v1", "", count},
-      {"h2"},
-      {"energy_paper", "mJ"},
-      {"energy_radio", "J"},
-      {"energy_idle", "J"},
-      {"lifetime", "s", gain},
-      {"limit"},
-      {"broadcasts", "", count},
-      {"final_mean"},
-      {"final_error"},
-      {"final_spread"},
-      {"clock_spread", "s"},
-      {"recovery", "s"},
-      {"clock_recovery", "s"},
-      {"packets.sent", "", count},
-      {"packets.duplicated", "", count},
-      {"packets.delivered", "", count},
-      {"packets.dropped", "", count},
-      {"packets.rejected", "", count},
-      {"timing.startup", "s"},
-      {"timing.lateness_p50", "s"},
-      {"timing.lateness_p99", "s"},
-      {"timing.latency_p50", "s"},
-      {"timing.latency_p99", "s"},
-      {"timing.clock_uncertainty", "s"},
-      {"t_settle", "s"},
-      {"n_settle", "", count},
-      {"clock_error.mean", "s"},
-      {"clock_error.p99", "s"},
-      {"clock_error.max", "s"},
-      {"neighbour_error.mean", "s"},
-      {"neighbour_error.p99", "s"},
-      {"neighbour_error.max", "s"},
-      {"clock_drift", "ppm", signed_number},
-      {"messages_per_hour"},
-      {"timeouts", "", count},
-      {"timing.lateness_max", "s"},
-      {"packets.collided", "", count},
-      {"packets.channel_busy", "", count},
-      {"radio_on"},
-      {"timing.overdue", "", count},
+      {"t_con", "s", speed, "Convergence time",
+       "When the law's own Lyapunov function, or else V1, first falls to 1% of its start."},
+      {"t_con_v1", "s", speed, "Convergence time by V₁", "When V1 first falls to 1%, whatever the law."},
+      {"n_e", "", speed, "Broadcasts to converge", "The broadcasts up to `t_con`.", count},
+      {"n_e_v1", "", speed, "Broadcasts to converge by V₁", "The broadcasts up to `t_con_v1`.", count},
+      {"h2", "", speed, "H₂ norm, squared", "The integral of the squared disagreement over the run."},
+      {"energy_paper", "mJ", energy, "Energy by the paper's formula",
+       "The paper's measure of energy, up to `t_con`."},
+      {"energy_radio", "J", energy, "Radio energy",
+       "What all the radios used. On a shared channel it includes listening and sleep."},
+      {"energy_idle", "J", energy, "Idle energy", "What all the agents used apart from their radios."},
+      {"lifetime", "s", energy, "Lifetime",
+       "When the first battery would be empty, at this run's mean power.", gain},
+      {"limit", "", values, "Predicted value",
+       "The common value that ideal links and constant rates would give."},
+      {"broadcasts", "", energy, "Broadcasts in all", "The broadcasts of the whole run.", count},
+      {"final_mean", "", values, "Common value", "The mean of the agents' values at the end."},
+      {"final_error", "", values, "Final error", "The distance between `final_mean` and `limit`."},
+      {"final_spread", "", values, "Final spread", "The highest value minus the lowest, at the end."},
+      {"clock_spread", "s", values, "Clock spread",
+       "The latest virtual clock minus the earliest, at the end."},
+      {"recovery", "s", values, "Recovery time",
+       "How long the values took to agree again after the last timeline entry."},
+      {"clock_recovery", "s", values, "Clock recovery time",
+       "How long the virtual clocks took to agree again after that entry."},
+      {"packets.sent", "", packets, "Packets sent", "One for each listener in range of each broadcast.",
+       count},
+      {"packets.duplicated", "", packets, "Packets duplicated", "The extra copies that links made.", count},
+      {"packets.delivered", "", packets, "Packets delivered", "The packets that an agent took in.", count},
+      {"packets.dropped", "", packets, "Packets dropped",
+       "The packets that were lost, or sent to a dead or paused agent.", count},
+      {"packets.rejected", "", packets, "Packets rejected", "The packets that arrived and were ignored.",
+       count},
+      {"timing.startup", "s", timing, "Start-up",
+       "The real time until all agents had joined and all links were checked."},
+      {"timing.lateness_p50", "s", timing, "Timer lateness, median",
+       "How late half of the timers fired, in real time."},
+      {"timing.lateness_p99", "s", timing, "Timer lateness, 99th percentile",
+       "The lateness that 1% of the timers exceeded."},
+      {"timing.latency_p50", "s", timing, "Packet latency, median",
+       "The real time from a broadcast until a process read it."},
+      {"timing.latency_p99", "s", timing, "Packet latency, 99th percentile",
+       "The latency that 1% of the packets exceeded."},
+      {"timing.clock_uncertainty", "s", timing, "Clock uncertainty",
+       "How far the hosts' clocks may be from each other."},
+      {"t_settle", "s", settling, "Settling time",
+       "When V1 falls to 1% of its start and stays there. Compare laws by this."},
+      {"n_settle", "", settling, "Broadcasts to settle", "The broadcasts up to `t_settle`.", count},
+      {"clock_error.mean", "s", clocks, "Clock error",
+       "The latest virtual clock minus the earliest, on average from `measure_from` on."},
+      {"clock_error.p99", "s", clocks, "Clock error, 99th percentile",
+       "The clock error that is exceeded 1% of that time."},
+      {"clock_error.max", "s", clocks, "Clock error, largest",
+       "The largest clock error from `measure_from` on."},
+      {"neighbour_error.mean", "s", clocks, "Neighbour error",
+       "The mean gap between the two linked clocks that are furthest apart."},
+      {"neighbour_error.p99", "s", clocks, "Neighbour error, 99th percentile",
+       "The neighbour error that is exceeded 1% of the time."},
+      {"neighbour_error.max", "s", clocks, "Neighbour error, largest",
+       "The largest neighbour error from `measure_from` on."},
+      {"clock_drift", "ppm", clocks, "Clock drift", "How fast the mean virtual clock runs against true time.",
+       signed_number},
+      {"messages_per_hour", "", clocks, "Messages an hour",
+       "The broadcasts of one agent in an hour, over the whole run."},
+      {"timeouts", "", values, "Timeouts", "How often an agent gave a silent neighbour up.", count},
+      {"timing.lateness_max", "s", timing, "Timer lateness, largest", "How late the latest timer fired."},
+      {"packets.collided", "", packets, "Packets collided",
+       "The dropped packets that were lost to interference.", count},
+      {"packets.channel_busy", "", packets, "Packets given up",
+       "The dropped packets that were never sent, since the channel was busy.", count},
+      {"radio_on", "", energy, "Radio on",
+       "The share of the time that the radios of a shared channel were awake."},
+      {"timing.overdue", "", timing, "Overdue packets",
+       "In an exact run, the packets that came too late to be exact.", count},
   });
 }();
 
@@ -98,6 +135,13 @@ inline std::vector<std::string_view> figure_names() {
   std::vector<std::string_view> names(kFigures.size());
   std::ranges::transform(kFigures, names.begin(), &FigureKind::name);
   return names;
+}
+
+// In the order in which they are shown.
+inline auto figures_by_group() {
+  auto figures = kFigures;
+  std::ranges::stable_sort(figures, {}, &FigureKind::group);
+  return figures;
 }
 
 // One run's values.

@@ -15,10 +15,12 @@ constexpr TrueTime kFromTheBeacons{-kNever};
 
 using Edit = std::function<void(LinkSettings&)>;
 
-std::vector<std::string_view> setting_keys(std::initializer_list<std::string_view> more) {
-  std::vector<std::string_view> keys = {"delay", "jitter",   "jitter_shape", "loss",
-                                        "burst", "loss_bad", "loss_good",    "duplicate"};
-  keys.insert(keys.end(), more);
+Keys link_change_keys(LinkSettings& link) {
+  Keys keys = link_keys(link);
+  keys.insert(keys.end(),
+              {Key{"from", kNames, "Changes only the links from these agents."}.usually("any"),
+               Key{"to", kNames, "Changes only the links to these agents."}.usually("any"),
+               {"between", kNames, "Changes only the links between these two agents, in both directions."}});
   return keys;
 }
 
@@ -36,17 +38,7 @@ void check_bursts(const Value& place, const LinkSettings& settings) {
   }
 }
 
-void read_settings(const Value& map, LinkSettings& settings) {
-  settings.delay = map.at("delay").quantity_or(settings.delay, Unit::time, kDelays);
-  settings.jitter = map.at("jitter").quantity_or(settings.jitter, Unit::time, kDelays);
-  if (const Value shape = map.at("jitter_shape"))
-    settings.jitter_shape =
-        static_cast<JitterShape>(shape.choice({kJitterShapes.begin(), kJitterShapes.end()}));
-  settings.loss = map.at("loss").quantity_or(settings.loss, Unit::chance, input::kZeroToOne);
-  settings.burst = map.at("burst").quantity_or(settings.burst, Unit::number, {0, kLongestBurst});
-  settings.loss_bad = map.at("loss_bad").quantity_or(settings.loss_bad, Unit::chance, input::kZeroToOne);
-  settings.loss_good = map.at("loss_good").quantity_or(settings.loss_good, Unit::chance, input::kZeroToOne);
-  settings.duplicate = map.at("duplicate").quantity_or(settings.duplicate, Unit::chance, input::kZeroToOne);
+void check_settings(const Value& map, const LinkSettings& settings) {
   if (settings.burst > 0 && settings.burst < 1) {
     map.at("burst").fail(
         "this is the mean length of a burst in packets: at least 1, or 0 for independent losses");
@@ -135,9 +127,53 @@ void apply_file_hints(const Value& section, Plan& plan) {
 
 }  // namespace
 
+Keys link_keys(LinkSettings& link) {
+  return {quantity("delay", Unit::time, kDelays, "How long a packet takes, one way.").in(link.delay),
+          quantity("jitter", Unit::time, kDelays, "How much the delay varies from packet to packet.")
+              .in(link.jitter),
+          quantity("loss", Unit::chance, kZeroToOne, "The share of packets that are lost, in the long run.")
+              .in(link.loss),
+          quantity("burst", Unit::number, {0, kLongestBurst},
+                   "The mean length of a bad spell in packets, or 0 for independent losses.")
+              .in(link.burst),
+          quantity("loss_bad", Unit::chance, kZeroToOne, "The chance of loss during a bad spell.")
+              .in(link.loss_bad),
+          quantity("loss_good", Unit::chance, kZeroToOne, "The chance of loss between bad spells.")
+              .in(link.loss_good),
+          quantity("duplicate", Unit::chance, kZeroToOne, "The chance that a packet arrives twice.")
+              .in(link.duplicate),
+          choice("jitter_shape", {"uniform", "normal", "exponential"},
+                 "Whether `jitter` is the most on either side of the delay, a standard deviation, or the "
+                 "mean of an extra wait.")
+              .in(link.jitter_shape)
+              .needs(1)};
+}
+
+// A change has no defaults: a setting that it leaves out stays as it was.
+Key link_change_key(std::string name, Shape shape, std::string help) {
+  static const Keys kKeys = [] {
+    LinkSettings unused;
+    Keys keys = link_change_keys(unused);
+    for (Key& key : keys) {
+      key.read = nullptr;
+      key.write = nullptr;
+      key.in_use = nullptr;
+      key.revision = 0;
+    }
+    return keys;
+  }();
+  return {std::move(name), shape, std::move(help), kKeys};
+}
+
 void change_links(const Value& change, TrueTime time, const Roster& roster, Plan& plan) {
-  change.keys(setting_keys({"from", "to", "between"}));
-  const Edit edit = [&](LinkSettings& settings) { read_settings(change, settings); };
+  LinkSettings changed;
+  const Keys keys = link_change_keys(changed);
+  keys.read(change);  // so that a bad key is refused first
+  const Edit edit = [&](LinkSettings& settings) {
+    changed = settings;
+    check_settings(keys.read(change), changed);
+    settings = changed;
+  };
   edit_links(selected_links(change, roster, plan.network), time, edit, plan);
 }
 
@@ -153,8 +189,16 @@ void partition_links(const std::vector<std::size_t>& group_of_agent, TrueTime ti
       changed, time, [](LinkSettings& settings) { settings.cut = !settings.cut; }, plan);
 }
 
+Keys link_section_keys(LinkSettings& defaults) {
+  Keys keys = link_keys(defaults);
+  keys.push_back(link_change_key("overrides", kSections,
+                                 "Other settings for some links. Later entries stand over earlier ones."));
+  return keys;
+}
+
 void read_links(const Value& section, const Roster& roster, Plan& plan) {
-  read_settings(section.keys(setting_keys({"overrides"})), plan.link_defaults);
+  const Keys keys = link_section_keys(plan.link_defaults);
+  check_settings(keys.read(section), plan.link_defaults);
   plan.link_profiles = {{{kFromTheBeacons, plan.link_defaults}}};
   plan.links_in_profile = {plan.network.links()};
   apply_file_hints(section, plan);

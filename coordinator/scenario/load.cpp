@@ -13,11 +13,9 @@
 namespace entrain {
 namespace {
 
-using input::Range;
 using input::Unit;
 using input::Value;
 
-constexpr Range kDurations{.low = 0, .high = 1e7, .low_open = true};
 constexpr double kMostSamples = 1e7;
 
 void check_version(const Value& version) {
@@ -62,6 +60,17 @@ double default_sample(const Plan& plan) {
   return std::pow(10, exponent + 1);
 }
 
+// The limits and defaults of these keys depend on the duration.
+void complete_output(const Value& scenario, Plan& plan) {
+  Output& output = plan.output;
+  output.expectations = read_bounds(scenario.at("expect"));
+  output.measure_from =
+      scenario.at("measure_from")
+          .quantity_or(plan.duration / 2, Unit::time, {.high = plan.duration, .high_open = true});
+  output.sample = scenario.at("sample").quantity_or(default_sample(plan), Unit::time,
+                                                    {.low = plan.duration / kMostSamples});
+}
+
 void warn_of_clipped_jitter(const Value& links, Plan& plan) {
   const auto clipped = [](const LinkProfile& profile) {
     return std::ranges::any_of(profile, [](const LinkPhase& phase) {
@@ -104,7 +113,7 @@ void require_map(const Value& scenario) {
 }
 
 std::uint64_t seed_of(const Value& scenario) {
-  return scenario.at("seed") ? scenario.at("seed").whole() : 1;
+  return scenario.at("seed") ? scenario.at("seed").whole() : Model().seed;
 }
 
 Plan load_plan(const Value& scenario) {
@@ -112,15 +121,8 @@ Plan load_plan(const Value& scenario) {
     scenario.fail("the scenario is empty; it needs at least a topology, such as topology: {paper: ring}");
   require_map(scenario);
   check_version(scenario.at("version"));
-  scenario.keys({"version", "problem",  "duration",  "seed",         "topology", "leaders",
-                 "initial", "clocks",   "algorithm", "trigger",      "protocol", "links",
-                 "radio",   "timeline", "expect",    "measure_from", "record",   "sample",
-                 "sweep",   "cluster",  "mobility",  "tune"});
   Plan plan;
-  if (const Value problem = scenario.at("problem"))
-    plan.problem = static_cast<Problem>(problem.choice({"clock", "average"}));
-  plan.duration = scenario.at("duration").quantity_or(20, Unit::time, kDurations);
-  plan.seed = seed_of(scenario);
+  scenario::scenario_keys(plan).read(scenario);
 
   scenario::choose_algorithm(scenario.at("algorithm"), plan);
   read_network(scenario, plan);
@@ -137,14 +139,7 @@ Plan load_plan(const Value& scenario) {
   scenario::prepare_algorithm(scenario, plan);
   scenario::forget_injected(scenario, plan);
   warn_of_unequal_leaders(scenario.at("leaders"), plan);
-  plan.output.expectations = read_bounds(scenario.at("expect"));
-  plan.output.measure_from =
-      scenario.at("measure_from")
-          .quantity_or(plan.duration / 2, Unit::time, {.low = 0, .high = plan.duration, .high_open = true});
-  if (const Value record = scenario.at("record"))
-    plan.output.record_events = record.choice({"events", "summary"}) == 0;
-  plan.output.sample = scenario.at("sample").quantity_or(default_sample(plan), Unit::time,
-                                                         {.low = plan.duration / kMostSamples});
+  complete_output(scenario, plan);
   scenario::read_cluster(scenario.at("cluster"), plan);
   return plan;
 }

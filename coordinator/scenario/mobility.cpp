@@ -8,6 +8,7 @@
 #include "coordinator/input/error.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/scenario/movement_file.hpp"
+#include "coordinator/scenario/sections.hpp"
 
 namespace entrain::scenario {
 namespace {
@@ -37,16 +38,25 @@ class Peak {
 
 }  // namespace
 
+const Keys& mobility_keys() {
+  static const Keys kKeys{
+      choice("kind", {"waypoint"}, "Each agent goes straight to a random point, pauses, and picks the next."),
+      per_agent("speed", Unit::speed, {0, kFastestSpeed}, "How fast an agent moves.").usually("1m/s"),
+      per_agent("pause", Unit::time, kNotNegative, "How long an agent waits at each point.").usually("0"),
+      {"file", kFile, "An ns-2 movement file, in place of the other keys."}};
+  return kKeys;
+}
+
 Mobility::Mobility(Value section, const Plan& plan)
     : section_(std::move(section)), end_{plan.duration}, seed_(plan.seed) {
   if (!section_.is_map()) section_.fail("expected {kind: waypoint, speed: 1}, or {file: walk.ns_movements}");
-  section_.keys({"kind", "speed", "pause", "file"});
+  mobility_keys().read(section_);
   if (section_.at("file")) {
     for (const auto& [key, value] : section_.without("file").entries()) {
       if (value) value.fail("does not apply to a movement file; remove it");
     }
   } else if (section_.at("kind")) {
-    static_cast<void>(section_.at("kind").choice({"waypoint"}));
+    static_cast<void>(mobility_keys()["kind"].choice(section_));
   } else {
     section_.fail("needs `kind: waypoint`, or a `file`");
   }
@@ -67,10 +77,8 @@ std::vector<Track> Mobility::random_tracks(const topology::Graph& graph) const {
   check_size(graph.agents(), 0);
   const topology::Network named{.names = graph.names};
   const Roster roster(named, seed_);
-  const PerAgent<double> speed =
-      roster.read(section_.at("speed"), {"speed", Unit::speed, {0, kFastestSpeed}}, all(1));
-  const PerAgent<double> pause =
-      roster.read(section_.at("pause"), {"pause", Unit::time, input::kNotNegative}, all(0));
+  const PerAgent<double> speed = roster.read(section_, mobility_keys()["speed"]);
+  const PerAgent<double> pause = roster.read(section_, mobility_keys()["pause"]);
   const auto& [low, high] = graph.area;
   if (low == high)
     section_.fail("all agents start at one point, which leaves no area to move in; spread them out");

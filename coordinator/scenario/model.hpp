@@ -62,8 +62,8 @@ struct LawSettings {
 
 struct Model {
   Problem problem = Problem::clock;
-  double duration = 0;  // seconds
-  std::uint64_t seed = 0;
+  double duration = 20;  // seconds
+  std::uint64_t seed = 1;
   topology::Network network;
   std::vector<std::uint32_t> listeners;  // how many each agent has
   PerAgent<double> initial;

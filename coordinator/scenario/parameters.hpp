@@ -14,42 +14,52 @@ inline Quantity quantity_of(const LawParameter& parameter) {
           {parameter.low, parameter.high, parameter.low_open, parameter.high_open}};
 }
 
+// Adds a row for each parameter that any of `all` declares, in the order of the alphabet. `values` are the
+// plan's, or null if the plan has none of these parameters. `is_key` may rule some parameters out.
 template <class Definition>
-const Definition& choose(const std::vector<Definition>& all, const Value& name, const Definition& fallback) {
-  if (!name) return fallback;
-  std::vector<std::string_view> names;
-  names.reserve(all.size());
-  for (const Definition& definition : all) names.emplace_back(definition.name);
-  return all[name.choice(names)];
-}
-
-// Refuses keys that are neither declared nor among `keys`. Those of another definition are checked and
-// returned, so that one scenario can be swept over several. `is_key` may rule some parameters out.
-template <class Definition>
-std::vector<Value> check_keys(const Value& section, std::vector<std::string_view> keys,
-                              const std::vector<Definition>& all, const Definition& chosen,
-                              const Roster& roster,
-                              bool (*is_key)(const Definition&, const LawParameter&) = nullptr) {
-  std::vector<const LawParameter*> foreign;
+void add_parameter_keys(Keys& keys, const std::vector<Definition>& all, const AgentParameters* values,
+                        bool (*is_key)(const Definition&, const LawParameter&) = nullptr) {
+  std::map<std::string, Key> rows;
   for (const Definition& definition : all) {
     for (const LawParameter& parameter : definition.parameters) {
-      if ((is_key != nullptr && !is_key(definition, parameter)) ||
-          std::ranges::count(keys, parameter.name) > 0)
-        continue;
-      keys.emplace_back(parameter.name);
-      if (std::ranges::count(chosen.parameters, parameter.name, &LawParameter::name) == 0)
-        foreign.push_back(&parameter);
+      if (is_key != nullptr && !is_key(definition, parameter)) continue;
+      const auto [row, is_new] = rows.try_emplace(parameter.name);
+      Key& key = row->second;
+      if (is_new) {
+        const Quantity quantity = quantity_of(parameter);
+        key = per_agent(parameter.name, quantity.unit, quantity.range, parameter.help);
+        if (!std::isnan(parameter.fallback)) key.usual = yaml_number(parameter.fallback);
+        key.write = [values, name = parameter.name](const Value& given) {
+          return values != nullptr && values->contains(name) ? per_agent_yaml(values->at(name), given) : "";
+        };
+      }
+      key.help = is_new ? key.help + " For " : key.help.substr(0, key.help.size() - 1) + ", ";
+      key.help += "`" + definition.name + "`.";
     }
   }
-  section.keys(keys);
-  std::vector<Value> unused;
-  for (const LawParameter* parameter : foreign) {
-    const Value value = section.at(parameter->name);
-    if (!value) continue;
-    static_cast<void>(roster.read(value, quantity_of(*parameter), scenario::all(0)));
-    unused.push_back(value);
+  for (auto& [name, key] : rows) {
+    if (std::ranges::count(keys, name, &Key::name) == 0) keys.push_back(std::move(key));
   }
-  return unused;
+}
+
+// Whether add_parameter_keys() made the row.
+inline bool is_parameter(const Key& key) {
+  return key.shape.schema == kPerAgent.schema && !key.read;
+}
+
+// Checks and returns the given parameters that `chosen` does not declare. They are allowed, so that one
+// scenario can be swept over several definitions.
+inline std::vector<Value> foreign_parameters(const Value& section, const Keys& keys,
+                                             const std::vector<LawParameter>& chosen, const Roster& roster) {
+  std::vector<Value> foreign;
+  for (const Key& key : keys) {
+    if (!is_parameter(key) || !section.at(key.name) ||
+        std::ranges::count(chosen, key.name, &LawParameter::name) > 0)
+      continue;
+    static_cast<void>(roster.read(section.at(key.name), {key.name, key.unit, key.range}, all(0)));
+    foreign.push_back(section.at(key.name));
+  }
+  return foreign;
 }
 
 // What `values` holds already stands over the declared defaults.

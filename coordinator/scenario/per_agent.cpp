@@ -102,4 +102,27 @@ PerAgent<double> Roster::draw(const Value& value, const Quantity& quantity) cons
   return result;
 }
 
+Key per_agent(std::string name, Unit unit, Range range, std::string help) {
+  return {.name = std::move(name), .shape = kPerAgent, .help = std::move(help), .unit = unit, .range = range};
+}
+
+Key per_agent(std::string name, const Quantity& quantity, std::string help, PerAgent<double>& member,
+              const Plan& plan) {
+  Key key = per_agent(std::move(name), quantity.unit, quantity.range, std::move(help));
+  key.read = [&, quantity](const Value& value) {
+    member = Roster(plan.network, plan.seed).read(value, quantity, member);
+  };
+  key.write = [&member](const Value& given) { return per_agent_yaml(member, given); };
+  key.in_use = [&member](AgentIndex agent) { return member[agent] != 0; };
+  return key;
+}
+
+std::string per_agent_yaml(const PerAgent<double>& values, const Value& given) {
+  if (values.all_equal()) return yaml_number(values[0]);
+  if (values.values.size() > kMostListed) return given ? to_yaml(given) : "";
+  std::vector<std::string> numbers;
+  std::ranges::transform(values.values, std::back_inserter(numbers), yaml_number);
+  return fmt::format("[{}]", fmt::join(numbers, ", "));
+}
+
 }  // namespace entrain::scenario

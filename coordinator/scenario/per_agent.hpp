@@ -5,14 +5,12 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "coordinator/input/value.hpp"
+#include "coordinator/input/keys.hpp"
 #include "coordinator/scenario/plan.hpp"
 
 namespace entrain::scenario {
 
-using input::Range;
-using input::Unit;
-using input::Value;
+using namespace input;
 
 struct Quantity {
   std::string_view purpose;  // names the draws
@@ -39,6 +37,11 @@ class Roster {
   // without one that is an error.
   [[nodiscard]] PerAgent<double> read(const Value& value, const Quantity& quantity,
                                       const std::optional<PerAgent<double>>& fallback) const;
+  // The same for a key of `section` whose row has a default.
+  [[nodiscard]] PerAgent<double> read(const Value& section, const Key& key) const {
+    const PerAgent<double> usual{{parse_quantity(key.usual, key.unit).value()}};
+    return read(section.at(key.name), {key.name, key.unit, key.range}, usual);
+  }
 
  private:
   [[nodiscard]] PerAgent<double> draw(const Value& value, const Quantity& quantity) const;
@@ -47,6 +50,16 @@ class Roster {
   std::uint64_t seed_;
   mutable std::unordered_map<std::string, AgentIndex> index_;  // by composed name; made when first needed
 };
+
+// The row of a key that each agent has its own value of. Without `member`, the section's code reads it.
+Key per_agent(std::string name, Unit unit, Range range, std::string help);
+Key per_agent(std::string name, const Quantity& quantity, std::string help, PerAgent<double>& member,
+              const Plan& plan);
+
+// The most values that a saved scenario lists. Beyond that it keeps what was `given`, which the seed turns
+// into the same values again.
+inline constexpr std::size_t kMostListed = 20'000;
+std::string per_agent_yaml(const PerAgent<double>& values, const Value& given);
 
 inline PerAgent<double> all(double value) {
   return {{value}};

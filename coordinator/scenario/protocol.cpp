@@ -10,14 +10,6 @@
 namespace entrain::scenario {
 namespace {
 
-double time_or_off(const Value& value, double fallback) {
-  if (!value) return fallback;
-  if (is_off(value)) return kNever;
-  if (input::parse_quantity(value.text(), Unit::time) == 0.0)
-    value.fail("must be above 0; write off to turn it off");
-  return value.quantity(Unit::time, {.low = 1e-6});
-}
-
 // As fast as the default weights are, which add up to just under 1 at the busiest agent, unless the delay is
 // too long for that.
 void plan_fast_start(Plan& plan) {
@@ -51,6 +43,43 @@ void warn_of_silent_leaders(const Value& leaders, Plan& plan) {
 
 }  // namespace
 
+Keys protocol_keys(Plan& plan) {
+  Protocol& protocol = plan.law.protocol;
+  return {
+      quantity("min_interval", Unit::time, kNotNegative,
+               "The shortest time between two broadcasts of one agent.")
+          .in(protocol.min_interval),
+      quantity(
+          "heartbeat", Unit::time, {.low = 1e-6},
+          "An agent broadcasts after this much silence. By default it is off if the law has a longer period.")
+          .or_word("off", kNever)
+          .in(protocol.heartbeat),
+      quantity("timeout", Unit::time, {.low = 1e-6},
+               "A neighbour that is silent for this long is left out until it is heard again.")
+          .or_word("off", kNever)
+          .in(protocol.timeout)
+          .usually("10 heartbeats, or 10 of the law's longer periods"),
+      quantity("tolerance", Unit::fraction, kNotNegative,
+               "A gap to a neighbour that is no larger than this counts as none.")
+          .in(protocol.tolerance),
+      Key{"repair", kFlag, "Whether agents make good what lost packets did to the average."}
+          .in(protocol.repair)
+          .usually("true for an average without leaders"),
+      quantity("assumed_delay", Unit::time, kNotNegative,
+               "The delay that agents allow for until they have measured it. `nominal` is each link's own "
+               "mean delay.")
+          .or_word("nominal", 0)
+          .in(plan.assumed_delay),
+      whole("max_rebroadcasts", kNotNegative, "The most rebroadcasts that an agent makes in a row.")
+          .or_word("off", UINT32_MAX)
+          .in(protocol.max_rebroadcasts),
+      quantity("fast_start", Unit::time, kNotNegative,
+               "For this long, clocks with a low gain agree at full speed, and may jump.")
+          .or_word("off", 0)
+          .in(plan.law.fast_start.seconds)
+          .needs(1)};
+}
+
 void read_protocol(const Value& section, Plan& plan) {
   Protocol& protocol = plan.law.protocol;
   if (section.is_scalar()) {
@@ -59,30 +88,16 @@ void read_protocol(const Value& section, Plan& plan) {
     plan.assumed_delay = 0;
     return;
   }
-  section.keys({"min_interval", "heartbeat", "timeout", "tolerance", "repair", "assumed_delay",
-                "max_rebroadcasts", "fast_start"});
-  protocol.min_interval =
-      section.at("min_interval").quantity_or(protocol.min_interval, Unit::time, input::kNotNegative);
+  protocol.repair = plan.problem == Problem::average && plan.network.leaders.empty();
+  protocol_keys(plan).read(section);
   // A law with a period of its own needs no heartbeat to be heard, and must not be hurried by one.
   const double period = std::ranges::max(plan.law.period.values);
   const bool slow_law = period < kNever && period > protocol.heartbeat && !section.at("heartbeat");
-  protocol.heartbeat = slow_law ? kNever : time_or_off(section.at("heartbeat"), protocol.heartbeat);
-  protocol.timeout = time_or_off(section.at("timeout"), 10 * (slow_law ? period : protocol.heartbeat));
-  protocol.tolerance = section.at("tolerance").quantity_or(0, Unit::fraction, input::kNotNegative);
-  protocol.repair =
-      section.at("repair").flag_or(plan.problem == Problem::average && plan.network.leaders.empty());
-  if (const Value fast = section.at("fast_start"); fast && !is_off(fast)) {
-    if (plan.problem == Problem::average)
-      fast.fail("this is for clocks; it would move an average. Raise topology.gain instead");
-    plan.law.fast_start.seconds = fast.quantity(Unit::time, input::kNotNegative);
-  }
-  if (const Value most = section.at("max_rebroadcasts")) {
-    protocol.max_rebroadcasts =
-        is_off(most) ? UINT32_MAX : static_cast<std::uint32_t>(most.whole(0, UINT32_MAX));
-  }
-  if (const Value delay = section.at("assumed_delay"); delay && delay.text() != "nominal") {
-    plan.assumed_delay = delay.quantity(Unit::time, input::kNotNegative);
-  }
+  if (slow_law) protocol.heartbeat = kNever;
+  if (!section.at("timeout")) protocol.timeout = 10 * (slow_law ? period : protocol.heartbeat);
+  if (plan.law.fast_start.seconds > 0 && plan.problem == Problem::average)
+    section.at("fast_start")
+        .fail("this is for clocks; it would move an average. Raise topology.gain instead");
   if (protocol.timeout < kNever && protocol.timeout <= std::min(protocol.heartbeat, period)) {
     plan.warn(
         "timeout_too_short",

@@ -13,79 +13,59 @@ constexpr Range kCurrents{.low = 0, .high = 5};  // so that a bare 17.4 is not t
 constexpr Range kLevels{.low = -200, .high = 200};
 constexpr Range kMoments{.low = 0, .high = 1};
 
-struct AirFigure {
-  std::string_view key;
-  double Air::*member;
-  Unit unit;
-  Range range;
-};
-constexpr auto kAirFigures = std::to_array<AirFigure>({
-    {"send_power", &Air::send_power, Unit::level, kLevels},
-    {"path_loss", &Air::path_loss, Unit::decibels, {0, 200}},
-    {"path_loss_exponent", &Air::path_loss_exponent, Unit::number, {1, 10}},
-    {"noise", &Air::noise, Unit::level, kLevels},
-    {"lock_threshold", &Air::lock_threshold, Unit::decibels, {-20, 100}},
-    {"busy_threshold", &Air::busy_threshold, Unit::level, kLevels},
-    {"backoff_period", &Air::backoff_period, Unit::time, kMoments},
-    {"sense_time", &Air::sense_time, Unit::time, {1e-6, 1}},
-    {"turnaround", &Air::turnaround, Unit::time, kMoments},
-    {"check_time", &Air::check_time, Unit::time, kMoments},
-});
-
-struct AirCount {
-  std::string_view key;
-  std::uint32_t Air::*member;
-  std::uint32_t least;
-  std::uint32_t most;
-};
-constexpr auto kAirCounts =
-    std::to_array<AirCount>({{"min_backoff_exponent", &Air::min_backoff_exponent, 0, 16},
-                             {"max_backoff_exponent", &Air::max_backoff_exponent, 0, 16},
-                             {"attempts", &Air::attempts, 1, 1000}});
-
-// Those that mean something only on a shared channel.
-std::vector<std::string_view> air_keys() {
-  std::vector<std::string_view> keys = {"mac", "wake_interval", "sleep_current", "capture"};
-  std::ranges::transform(kAirFigures, std::back_inserter(keys), &AirFigure::key);
-  std::ranges::transform(kAirCounts, std::back_inserter(keys), &AirCount::key);
-  return keys;
+// The keys that mean something only on a shared channel.
+Keys air_keys(Air& air, Radio& radio) {
+  return {
+      choice("mac", {"none", "csma"}, "Whether a radio waits for a clear channel before it sends (`csma`).")
+          .in(air.csma),
+      Key{"capture", kFlag, "Whether a strong frame can survive a weak one that overlaps it."}.in(
+          air.capture),
+      quantity("wake_interval", Unit::time, {1e-3, 60},
+               "The radio sleeps, and checks the channel this often.")
+          .or_word("off", 0)
+          .in(air.wake_interval)
+          .needs(2),
+      quantity("sleep_current", Unit::current, {0, 0.1}, "The radio's current while it sleeps.")
+          .in(radio.sleep_current),
+      quantity("send_power", Unit::level, kLevels, "The power that a radio sends with.").in(air.send_power),
+      quantity("path_loss", Unit::decibels, {0, 200}, "How much weaker a frame is at 1 m.").in(air.path_loss),
+      quantity("path_loss_exponent", Unit::number, {1, 10},
+               "A frame's power falls with the distance to this power.")
+          .in(air.path_loss_exponent),
+      quantity("noise", Unit::level, kLevels, "The noise at a receiver.").in(air.noise),
+      quantity("lock_threshold", Unit::decibels, {-20, 100},
+               "How far a frame must be above interference and noise for a radio to start receiving it.")
+          .in(air.lock_threshold),
+      quantity("busy_threshold", Unit::level, kLevels,
+               "The power above which a radio takes the channel to be busy.")
+          .in(air.busy_threshold),
+      quantity("backoff_period", Unit::time, kMoments,
+               "The unit of the random wait before a radio senses the channel.")
+          .in(air.backoff_period),
+      quantity("sense_time", Unit::time, {1e-6, 1}, "How long a radio senses the channel.")
+          .in(air.sense_time),
+      quantity("turnaround", Unit::time, kMoments,
+               "How long a radio takes to turn from listening to sending.")
+          .in(air.turnaround),
+      quantity("check_time", Unit::time, kMoments, "How long a sleeping radio is on for each check.")
+          .in(air.check_time),
+      whole("min_backoff_exponent", {0, 16}, "The first wait is below 2 to this power, in backoff periods.")
+          .in(air.min_backoff_exponent),
+      whole("max_backoff_exponent", {0, 16}, "The exponent grows by one after each busy channel, up to this.")
+          .in(air.max_backoff_exponent),
+      whole("attempts", {1, 1000}, "A frame is given up after the channel was busy this often.")
+          .in(air.attempts)};
 }
 
-void read_costs(const Value& section, Plan& plan) {
-  Radio& radio = plan.radio;
-  radio.bitrate = section.at("bitrate").quantity_or(radio.bitrate, Unit::bitrate, {.low = 1});
-  radio.send_current = section.at("send_current").quantity_or(radio.send_current, Unit::current, kCurrents);
-  radio.receive_current =
-      section.at("receive_current").quantity_or(radio.receive_current, Unit::current, kCurrents);
-  radio.sleep_current = section.at("sleep_current").quantity_or(radio.sleep_current, Unit::current, {0, 0.1});
-  radio.voltage = section.at("voltage").quantity_or(radio.voltage, Unit::voltage, {0, 1000, true});
-  radio.framing = section.at("framing").quantity_or(radio.framing, Unit::number, {0, 65535});
-  plan.idle_power = section.at("idle_power").quantity_or(0, Unit::power, {0, 10});
-  if (const Value battery = section.at("battery"))
-    plan.battery = battery.quantity(Unit::charge, input::kPositive);
-}
-
-Air read_air(const Value& section, const Plan& plan) {
-  Air air;
-  for (const auto& [key, member, unit, range] : kAirFigures)
-    air.*member = section.at(key).quantity_or(air.*member, unit, range);
-  for (const auto& [key, member, least, most] : kAirCounts) {
-    if (const Value value = section.at(key))
-      air.*member = static_cast<std::uint32_t>(value.whole(least, most));
-  }
+void check_air(const Value& section, Air& air, const Plan& plan) {
   if (air.min_backoff_exponent > air.max_backoff_exponent) {
     section.fail(fmt::format("min_backoff_exponent ({}) is above max_backoff_exponent ({}); lower it",
                              air.min_backoff_exponent, air.max_backoff_exponent));
   }
-  air.capture = section.at("capture").flag_or(true);
-  if (const Value mac = section.at("mac")) air.csma = mac.choice({"csma", "none"}) == 0;
-  if (const Value interval = section.at("wake_interval"); interval && !is_off(interval)) {
-    air.wake_interval = interval.quantity(Unit::time, {.low = 1e-3, .high = 60});
-    air.slowest_interval = air.wake_interval / std::ranges::min(plan.rate.values);
-    if (air.wake_interval / plan.rates().high <= air.check_time)
-      interval.fail("leaves no time to sleep after a check; raise it, or lower check_time");
-  }
-  return air;
+  if (!air.sleeps()) return;
+  air.slowest_interval = air.wake_interval / std::ranges::min(plan.rate.values);
+  if (air.wake_interval / plan.rates().high <= air.check_time)
+    section.at("wake_interval").fail("leaves no time to sleep after a check; raise it, or lower check_time");
 }
 
 std::vector<topology::Edge> pairs_in_reach(const Value& section, const Plan& plan, double reach) {
@@ -156,23 +136,48 @@ void doubt_positions(const Value& section, const Air& air, Plan& plan) {
 
 }  // namespace
 
+Keys radio_keys(Plan& plan) {
+  Radio& radio = plan.radio;
+  Key channel = choice("channel", {"links", "shared"},
+                       "Whether links are independent, or frames share one channel and can collide.")
+                    .usually("shared if `wake_interval` is given, or else links")
+                    .needs(2, plan.air.has_value());
+  channel.write = [](const Value&) { return "shared"; };  // a key that is not in use is not saved
+  Keys keys{
+      quantity("bitrate", Unit::bitrate, {.low = 1}, "How fast the radio sends.").in(radio.bitrate),
+      quantity("send_current", Unit::current, kCurrents, "The radio's current while it sends.")
+          .in(radio.send_current),
+      quantity("receive_current", Unit::current, kCurrents, "Its current while it listens or receives.")
+          .in(radio.receive_current),
+      quantity("voltage", Unit::voltage, {0, 1000, true}, "The supply voltage.").in(radio.voltage),
+      quantity("framing", Unit::number, {0, 65535}, "The bytes that the radio adds around each datagram.")
+          .in(radio.framing),
+      quantity("idle_power", Unit::power, {0, 10}, "The steady draw of the rest of the device.")
+          .in(plan.idle_power),
+      quantity("battery", Unit::charge, kPositive,
+               "Each agent's battery. With one, the summary gives `lifetime`.")
+          .in(plan.battery),
+      channel};
+  static Air unshared;  // only ever looked at, since read_radio() gives the plan an Air first
+  for (Key& key : air_keys(plan.air ? *plan.air : unshared, radio))
+    keys.push_back(key.revision > 0 ? key : std::move(key).needs(2, plan.air.has_value()));
+  return keys;
+}
+
 void read_radio(const Value& section, Plan& plan) {
-  std::vector<std::string_view> keys = air_keys();
-  keys.insert(keys.end(), {"channel", "bitrate", "send_current", "receive_current", "voltage", "framing",
-                           "idle_power", "battery"});
-  read_costs(section.keys(keys), plan);
-  const Air air = read_air(section, plan);
-  const Value channel = section.at("channel");
-  if (channel ? channel.choice({"links", "shared"}) == 1 : bool(section.at("wake_interval"))) {
-    plan.air = air;
+  Air& air = plan.air.emplace();
+  const Keys keys = radio_keys(plan);
+  check_air(keys.read(section), air, plan);
+  if (section.at("channel") ? keys["channel"].choice(section) == 1 : bool(section.at("wake_interval"))) {
     if (plan.radio.bitrate > 1e9)
       section.at("bitrate").fail("on a shared channel this is at most 1000Mbit/s");
     if (!plan.network.positions.empty()) doubt_positions(section, air, plan);
   } else {
-    for (const std::string_view key : air_keys()) {
-      if (const Value value = section.at(key))
+    for (const Key& key : air_keys(air, plan.radio)) {
+      if (const Value value = section.at(key.name))
         plan.warn("channel_not_shared", value.where() + ": has no effect unless radio.channel is shared");
     }
+    plan.air.reset();
     if (plan.battery && plan.idle_power == 0) {
       plan.warn("listening_uncounted", section.at("battery").where() +
                                            ": on independent links only packets cost energy, so the lifetime "
@@ -181,29 +186,6 @@ void read_radio(const Value& section, Plan& plan) {
     }
   }
   if (plan.air || plan.movement) find_hearers(section, plan);
-}
-
-std::string resolved_radio(const Plan& plan) {
-  std::string text = "radio:\n";
-  const auto add = [&](std::string_view key, double value) {
-    text += fmt::format("  {}: {}\n", key, yaml_number(value));
-  };
-  add("bitrate", plan.radio.bitrate);
-  add("send_current", plan.radio.send_current);
-  add("receive_current", plan.radio.receive_current);
-  add("voltage", plan.radio.voltage);
-  add("framing", plan.radio.framing);
-  add("idle_power", plan.idle_power);
-  if (plan.battery) add("battery", *plan.battery);
-  if (!plan.air) return text;
-  const Air& air = *plan.air;
-  text +=
-      fmt::format("  channel: shared\n  mac: {}\n  capture: {}\n", air.csma ? "csma" : "none", air.capture);
-  if (air.sleeps()) add("wake_interval", air.wake_interval);
-  add("sleep_current", plan.radio.sleep_current);
-  for (const AirFigure& figure : kAirFigures) add(figure.key, air.*figure.member);
-  for (const AirCount& count : kAirCounts) add(count.key, air.*count.member);
-  return text;
 }
 
 }  // namespace entrain::scenario

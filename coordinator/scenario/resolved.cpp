@@ -1,54 +1,66 @@
-// Writes a plan back as a scenario.
+// Writes a plan back as a scenario. The table of keys says how, except for the keys in special_values().
+//
+// A value here is the text after a key's colon: a space and one line, or a line break and indented lines.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 #include <fstream>
+#include <ranges>
 
-#include "agent/consensus/registry.hpp"
+#include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 #include "coordinator/topology/source.hpp"
 
-namespace entrain {
+namespace entrain::scenario {
 namespace {
 
-using input::quote_yaml;
-using input::to_yaml;
-using input::Value;
-using scenario::yaml_number;
+using SpecialValues = std::map<std::string, std::string>;  // by dotted key; an empty one leaves its key out
 
-constexpr std::size_t kMostListed = 20'000;
+std::string one_line(const std::string& yaml) {
+  return yaml.empty() ? "" : " " + yaml;
+}
+
+// `entry` has a key and its colon, or a dash.
+std::string nested(std::string_view entry, std::string_view value) {
+  std::string text = value.empty() ? "" : fmt::format("\n  {}", entry);
+  for (const char letter : value) {
+    text += letter;
+    if (letter == '\n') text += "  ";
+  }
+  return text;
+}
+
+std::string items_as_given(const Value& list) {
+  std::string text;
+  for (const Value& item : list.items()) text += nested("-", one_line(to_yaml(item)));
+  return text;
+}
 
 // Whether the network is written edge by edge, with its file's figures under `links:`. Otherwise its file is
 // copied, which says what no list can.
 bool is_listed(const Plan& plan) {
   const topology::Network& network = plan.network;
   const auto fits = [](const topology::LinkHint& hint) {
-    return std::max(hint.delay.value_or(0), hint.jitter.value_or(0)) <= scenario::kLongestDelay;
+    return std::max(hint.delay.value_or(0), hint.jitter.value_or(0)) <= kLongestDelay;
   };
   return network.links() <= kMostListed && !network.is_measured() && !plan.movement && !network.on_globe &&
          std::ranges::all_of(network.hints, fits);
 }
 
-// A network too large to list keeps what was given, which the seed turns into the same values again.
-std::string per_agent(std::string_view key, const PerAgent<double>& values, const Value& given) {
-  if (values.all_equal()) {
-    return fmt::format("{}: {}\n", key, yaml_number(values[0]));
-  }
-  if (values.values.size() > kMostListed) return given ? fmt::format("{}: {}\n", key, to_yaml(given)) : "";
-  std::vector<std::string> numbers;
-  std::ranges::transform(values.values, std::back_inserter(numbers), yaml_number);
-  return fmt::format("{}: [{}]\n", key, fmt::join(numbers, ", "));
+std::string network_value(const Plan& plan, const Value& source, const std::filesystem::path& folder) {
+  const std::string lines = is_listed(plan) && !source.at("paper")
+                                ? topology::listed_section(plan.network)
+                                : topology::copied_section(source, plan.seed, folder);
+  return "\n" + lines.substr(0, lines.size() - 1);
 }
 
 std::string listed_trace(const RateSeries& series) {
-  std::string text;
-  for (const RatePoint& point : series) {
-    text += fmt::format("{}[{}, {}]", text.empty() ? "" : ", ", yaml_number(point.time.seconds),
-                        yaml_number(point.value));
-  }
-  return "{points: [" + text + "]}";
+  std::vector<std::string> points;
+  for (const auto& [time, value] : series)
+    points.push_back(fmt::format("[{}, {}]", yaml_number(time.seconds), yaml_number(value)));
+  return fmt::format("{{points: [{}]}}", fmt::join(points, ", "));
 }
 
 std::string saved_trace(const RateSeries& series, const std::filesystem::path& file) {
@@ -60,12 +72,12 @@ std::string saved_trace(const RateSeries& series, const std::filesystem::path& f
   return file.filename();
 }
 
-std::string traces(const Plan& plan, const std::filesystem::path& folder) {
+// The plan's traces include the effect of temperature.
+std::string trace_value(const Plan& plan, const std::filesystem::path& folder) {
   std::size_t points = 0;
   for (const auto& series : plan.trace.values) points += series ? series->size() : 0;
-  if (points == 0) return "";
   std::map<const RateSeries*, std::string> written;
-  std::string text = "  trace:";
+  std::string text;
   for (AgentIndex agent = 0; agent < plan.trace.values.size(); ++agent) {
     const RateSeries* series = plan.trace[agent].get();
     if (series == nullptr) continue;
@@ -75,173 +87,109 @@ std::string traces(const Plan& plan, const std::filesystem::path& folder) {
                  ? listed_trace(*series)
                  : saved_trace(*series, folder / fmt::format("trace-{}.csv", written.size()));
     }
-    text += plan.trace.shared() ? " " + spec
-                                : fmt::format("\n    {}: {}", quote_yaml(plan.network.names[agent]), spec);
+    text += plan.trace.shared() ? one_line(spec)
+                                : nested(quote_yaml(plan.network.names[agent]) + ":", one_line(spec));
   }
-  return text + "\n";
-}
-
-std::string list_under(std::string_view key, std::string_view indent, const std::vector<std::string>& items) {
-  std::string text = items.empty() ? "" : fmt::format("{}{}:\n", indent, key);
-  for (const std::string& item : items) text += fmt::format("{}  - {}\n", indent, item);
   return text;
 }
 
-std::vector<std::string> as_given(const Value& list) {
-  std::vector<std::string> items;
-  for (const Value& item : list.items()) items.push_back(to_yaml(item));
-  return items;
-}
-
-std::string links(const Plan& plan, const Value& section) {
+std::string overrides_value(const Plan& plan, const Value& given) {
   const topology::Network& network = plan.network;
   const LinkSettings& defaults = plan.link_defaults;
-  std::vector<std::string> overrides;
-  for (std::size_t i = 0; is_listed(plan) && i < network.hints.size(); ++i) {
-    const topology::LinkHint& hint = network.hints[i];
+  if (!is_listed(plan)) return items_as_given(given);
+  std::string text;
+  for (const topology::LinkHint& hint : network.hints) {
     const auto listener =
         std::ranges::upper_bound(network.first_link, hint.link) - network.first_link.begin() - 1;
-    overrides.push_back(fmt::format(
-        "{{from: {}, to: {}, delay: {}, jitter: {}, loss: {}}}",
-        quote_yaml(network.names[network.sender[hint.link]]), quote_yaml(network.names[listener]),
-        yaml_number(hint.delay.value_or(defaults.delay)), yaml_number(hint.jitter.value_or(defaults.jitter)),
-        yaml_number(hint.loss.value_or(defaults.loss))));
+    text += nested("-", fmt::format(" {{from: {}, to: {}, delay: {}, jitter: {}, loss: {}}}",
+                                    quote_yaml(network.names[network.sender[hint.link]]),
+                                    quote_yaml(network.names[listener]),
+                                    yaml_number(hint.delay.value_or(defaults.delay)),
+                                    yaml_number(hint.jitter.value_or(defaults.jitter)),
+                                    yaml_number(hint.loss.value_or(defaults.loss))));
   }
-  std::ranges::move(as_given(section.at("overrides")), std::back_inserter(overrides));
-  const std::string shape =
-      defaults.jitter_shape == JitterShape::uniform
-          ? ""
-          : fmt::format("  jitter_shape: {}\n",
-                        scenario::kJitterShapes.at(static_cast<std::size_t>(defaults.jitter_shape)));
-  return fmt::format(
-             "links:\n  delay: {}\n  jitter: {}\n  loss: {}\n  burst: {}\n  loss_bad: {}\n  loss_good: {}\n"
-             "  duplicate: {}\n",
-             yaml_number(defaults.delay), yaml_number(defaults.jitter), yaml_number(defaults.loss),
-             yaml_number(defaults.burst), yaml_number(defaults.loss_bad), yaml_number(defaults.loss_good),
-             yaml_number(defaults.duplicate)) +
-         shape + list_under("overrides", "  ", overrides);
+  return text + items_as_given(given);
 }
 
-std::string indented(const std::string& line) {
-  return line.empty() ? line : "  " + line;
+std::string named_values(const std::string& name, const PerAgent<double>& values, const Value& section) {
+  return nested(quote_yaml(name) + ":", one_line(per_agent_yaml(values, section.at(name))));
 }
 
-std::string initial(const Plan& plan, const Value& given) {
-  if (!plan.is_vector()) return per_agent("initial", plan.initial, given);
-  if (given.is_list()) return fmt::format("initial: {}\n", to_yaml(given));
-  const std::vector<std::string>& names = plan.algorithm->components;
-  std::string text = "initial:\n";
-  for (std::size_t i = 0; i < names.size(); ++i)
-    text += indented(per_agent(quote_yaml(names[i]), plan.initial_of(i), given.at(names[i])));
+std::string initial_value(const Plan& plan, const Value& given) {
+  if (!plan.is_vector()) return one_line(per_agent_yaml(plan.initial, given));
+  if (given.is_list()) return one_line(to_yaml(given));
+  std::string text;
+  for (std::size_t i = 0; i < plan.algorithm->components.size(); ++i)
+    text += named_values(plan.algorithm->components[i], plan.initial_of(i), given);
   return text;
 }
 
-std::string clocks(const Plan& plan, const Value& section, const std::filesystem::path& folder) {
-  return "clocks:\n" + indented(per_agent("rate", plan.rate, section.at("rate"))) +
-         indented(per_agent("offset", plan.offset, section.at("offset"))) +
-         indented(per_agent("wander", plan.wander, section.at("wander"))) +
-         (section.at("resolution")
-              ? indented(per_agent("resolution", plan.resolution, section.at("resolution")))
-              : "") +
-         traces(plan, folder) +
-         fmt::format("  virtual: {}\n", plan.virtual_clock == VirtualClock::paper ? "paper" : "steered");
-}
-
-std::string trigger(const Plan& plan, const Value& section) {
-  std::string text = fmt::format("trigger:\n  law: {}\n", quote_yaml(plan.law.name));
-  if (std::ranges::max(plan.law.every.values) > 0)
-    text += indented(per_agent("every", plan.law.every, section.at("every")));
-  if (plan.law.formula) {
-    text += fmt::format("  threshold: {}\n{}", to_yaml(section.at("threshold")),
-                        plan.parameters.empty() ? "" : "  constants:\n");
+SpecialValues special_values(const Plan& plan, const Value& scenario, const std::filesystem::path& folder) {
+  SpecialValues special{{"version", " 1"},
+                        {"topology", network_value(plan, scenario.at("topology"), folder)},
+                        {"leaders", ""},
+                        {"initial", initial_value(plan, scenario.at("initial"))},
+                        {"clocks.trace", trace_value(plan, folder)},
+                        {"clocks.temperature", ""},
+                        {"links.overrides", overrides_value(plan, scenario.at("links").at("overrides"))},
+                        {"timeline", items_as_given(scenario.at("timeline"))},
+                        {"cluster", ""},
+                        {"sweep", ""},
+                        {"tune", ""}};
+  if (const Value file = scenario.at("mobility").at("file"))
+    special["mobility"] = " {file: " + topology::copy_into(folder, "movement", file.path()) + "}";
+  std::vector<std::string> leaders;
+  for (const AgentIndex leader : plan.network.leaders)
+    leaders.push_back(quote_yaml(plan.network.names[leader]));
+  if (!leaders.empty()) special["leaders"] = fmt::format(" [{}]", fmt::join(leaders, ", "));
+  if (!plan.algorithm->uses_law) {
+    special["trigger"] = "";
+    special["protocol"] =
+        plan.assumed_delay ? nested("assumed_delay:", one_line(yaml_number(*plan.assumed_delay))) : "";
+  } else if (plan.law.formula) {
+    std::string& constants = special["trigger.constants"];
     for (const auto& [name, values] : plan.parameters)
-      text += "    " + per_agent(quote_yaml(name), values, section.at("constants").at(name));
-    return text;
+      constants += named_values(name, values, scenario.at("trigger").at("constants"));
   }
-  for (const auto& [name, values] : plan.parameters) {
-    if (!find_law(plan.law.name)->rules->is_derived(name))
-      text += indented(per_agent(quote_yaml(name), values, section.at(name)));
+  // The default is left out, so that it follows a changed duration.
+  if (!scenario.at("measure_from")) special["measure_from"] = "";
+  if (const Value cluster = scenario.at("cluster")) {
+    const std::string& file = plan.cluster.token_file;
+    special["cluster"] = one_line(to_yaml(
+        file.empty() ? cluster : cluster.with("token_file", parse_yaml(quote_yaml(file), "token_file"))));
+  }
+  return special;
+}
+
+// A key that needs a later revision of the protocol is saved only if it is in use. A key without a member is
+// saved as it was given.
+std::string value_of(const Key& key, const std::string& path, const Value& given, const Plan& plan,
+                     const SpecialValues& special) {
+  if (special.contains(path)) return special.at(path);
+  if (key.revision > 0 && std::ranges::none_of(std::views::iota(AgentIndex{0}, plan.agents()), key.in_use))
+    return "";
+  if (key.write) return one_line(key.write(given));
+  if (std::ranges::none_of(key.keys, [](const Key& inner) { return bool(inner.write); }))
+    return given ? one_line(to_yaml(given)) : "";
+  const Value section = given.is_map() ? given : parse_yaml("{}", "default");
+  std::string text;
+  for (const Key& inner : key.keys) {
+    text += nested((is_parameter(inner) ? quote_yaml(inner.name) : inner.name) + ":",
+                   value_of(inner, path + "." + inner.name, section.at(inner.name), plan, special));
   }
   return text;
-}
-
-std::string protocol(const Plan& plan) {
-  return fmt::format(
-      "protocol:\n  min_interval: {}\n  heartbeat: {}\n  timeout: {}\n  tolerance: {}\n  repair: {}\n"
-      "  assumed_delay: {}\n  max_rebroadcasts: {}\n{}",
-      yaml_number(plan.law.protocol.min_interval), yaml_number(plan.law.protocol.heartbeat),
-      yaml_number(plan.law.protocol.timeout), yaml_number(plan.law.protocol.tolerance),
-      plan.law.protocol.repair, plan.assumed_delay ? yaml_number(*plan.assumed_delay) : "nominal",
-      plan.law.protocol.max_rebroadcasts == UINT32_MAX ? "off"
-                                                       : std::to_string(plan.law.protocol.max_rebroadcasts),
-      plan.law.fast_start.seconds > 0
-          ? fmt::format("  fast_start: {}\n", yaml_number(plan.law.fast_start.seconds))
-          : "");
-}
-
-std::string algorithm(const Plan& plan, const Value& scenario) {
-  if (plan.algorithm->uses_law) return trigger(plan, scenario.at("trigger")) + protocol(plan);
-  const Value section = scenario.at("algorithm");
-  std::string text = fmt::format("algorithm:\n  name: {}\n", quote_yaml(plan.algorithm->name));
-  for (const auto& [name, values] : plan.parameters)
-    text += indented(per_agent(quote_yaml(name), values, section.is_map() ? section.at(name) : section));
-  if (plan.assumed_delay)
-    text += fmt::format("protocol:\n  assumed_delay: {}\n", yaml_number(*plan.assumed_delay));
-  return text;
-}
-
-std::string leaders(const topology::Network& network) {
-  std::vector<std::string> names;
-  names.reserve(network.leaders.size());
-  for (const AgentIndex leader : network.leaders) names.push_back(quote_yaml(network.names[leader]));
-  return names.empty() ? "" : fmt::format("leaders: [{}]\n", fmt::join(names, ", "));
-}
-
-std::string mobility(const Value& section, const std::filesystem::path& folder) {
-  if (!section) return "";
-  const Value file = section.at("file");
-  return fmt::format(
-      "mobility: {}\n",
-      file ? "{file: " + topology::copy_into(folder, "movement", file.path()) + "}" : to_yaml(section));
 }
 
 }  // namespace
+}  // namespace entrain::scenario
 
-// YAML 1.1 readers such as PyYAML take "1e-05" for text and "1.0e-05" for a number.
-std::string scenario::yaml_number(double value) {
-  if (value == kNever) return "off";
-  std::string text = fmt::to_string(value);
-  const std::size_t exponent = text.find('e');
-  if (exponent != std::string::npos && text.find('.') == std::string::npos) text.insert(exponent, ".0");
-  return text;
-}
-
-std::string resolved_scenario(const Plan& plan, const Value& scenario, const std::filesystem::path& folder) {
-  std::string text = fmt::format("version: 1\nproblem: {}\nduration: {}\nseed: {}\n", name_of(plan.problem),
-                                 yaml_number(plan.duration), plan.seed);
-  const Value source = scenario.at("topology");
-  text += "topology:\n" + (is_listed(plan) && !source.at("paper")
-                               ? topology::listed_section(plan.network)
-                               : topology::copied_section(source, plan.seed, folder));
-  text += mobility(scenario.at("mobility"), folder);
-  text += leaders(plan.network) + initial(plan, scenario.at("initial"));
-  text += clocks(plan, scenario.at("clocks"), folder) + algorithm(plan, scenario);
-  text += links(plan, scenario.at("links")) + scenario::resolved_radio(plan);
-  text += list_under("timeline", "", as_given(scenario.at("timeline")));
-  if (const Value expect = scenario.at("expect")) text += fmt::format("expect: {}\n", to_yaml(expect));
-  // The default is left out, so that it follows a changed duration.
-  if (scenario.at("measure_from"))
-    text += fmt::format("measure_from: {}\n", yaml_number(plan.output.measure_from));
-  text += fmt::format("record: {}\nsample: {}\n", plan.output.record_events ? "events" : "summary",
-                      yaml_number(plan.output.sample));
-  if (Value cluster = scenario.at("cluster")) {
-    if (!plan.cluster.token_file.empty()) {
-      cluster =
-          cluster.with("token_file", input::parse_yaml(quote_yaml(plan.cluster.token_file), "token_file"));
-    }
-    text += fmt::format("cluster: {}\n", to_yaml(cluster));
+std::string entrain::resolved_scenario(const Plan& plan, const input::Value& given,
+                                       const std::filesystem::path& folder) {
+  const scenario::SpecialValues special = scenario::special_values(plan, given, folder);
+  std::string text;
+  for (const input::Key& key : scenario::keys_of(plan)) {
+    const std::string value = scenario::value_of(key, key.name, given.at(key.name), plan, special);
+    if (!value.empty()) text += key.name + ":" + value + "\n";
   }
   return text;
 }
-
-}  // namespace entrain

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "coordinator/input/value.hpp"
+#include "coordinator/input/keys.hpp"
 #include "coordinator/scenario/plan.hpp"
 
 namespace entrain {
@@ -25,6 +25,14 @@ std::string resolved_scenario(const Plan& plan, const input::Value& scenario,
                               const std::filesystem::path& folder);
 
 namespace scenario {
+
+inline constexpr std::size_t kMostRuns = 1'000'000;  // of a sweep
+
+const input::Keys& sweep_keys();
+const input::Keys& tune_keys();
+
+// The first key in use for the agent that a program with this revision of the protocol would ignore.
+std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, AgentIndex agent);
 
 // As Value::with, except that `algorithm: ftsp` can be given keys too.
 input::Value with_key(const input::Value& scenario, std::string_view dotted_key, const input::Value& value);

@@ -1,8 +1,5 @@
-// The readers of a scenario's sections. Each fills in its part of the plan, in this order.
+// A scenario's sections. Each has a table of its keys, and a function that reads it into the plan.
 #pragma once
-
-#include <array>
-#include <functional>
 
 #include "coordinator/scenario/per_agent.hpp"
 
@@ -12,8 +9,30 @@ inline constexpr double kLongestDelay = 3600;  // seconds, that a key can give
 
 inline constexpr Range kRates{.low = 1e-3, .high = 1e3};
 inline constexpr Range kOffsets{.low = -1e7, .high = 1e7};  // further out, a double loses the nanoseconds
-inline constexpr std::array<std::string_view, 3> kJitterShapes = {"uniform", "normal", "exponential"};
 
+// The tables. Each is bound to the members of its argument, and must not outlive it.
+Keys scenario_keys(Plan& plan);
+Keys clock_keys(Plan& plan);
+Keys algorithm_keys(Plan& plan);
+Keys trigger_keys(Plan& plan);
+Keys protocol_keys(Plan& plan);
+Keys radio_keys(Plan& plan);
+Keys cluster_keys(Cluster& cluster);
+Keys link_keys(LinkSettings& link);
+Keys link_section_keys(LinkSettings& defaults);
+Key link_change_key(std::string name, input::Shape shape, std::string help);
+Key trace_key();
+Key temperature_key();
+const Keys& mobility_keys();
+const Keys& timeline_keys();
+
+// The whole table for a plan that is only looked at. Nothing may call read() on its keys.
+inline Keys keys_of(const Plan& plan) {
+  return scenario_keys(const_cast<Plan&>(plan));
+}
+
+// The readers, in the order in which load_plan() calls them. Each may use what the earlier ones have filled
+// in.
 void choose_algorithm(const Value& section, Plan& plan);
 void read_initial(const Value& initial, const Roster& roster, Plan& plan);
 void read_clocks(const Value& section, const Roster& roster, Plan& plan);
@@ -33,14 +52,6 @@ void read_trigger(const Value& section, const Roster& roster, Plan& plan);
 void read_protocol(const Value& section, Plan& plan);
 void prepare_law(const Value& scenario, Plan& plan);
 void check_stability(const Value& trigger, Plan& plan);
-
-// A YAML 1.1 program that reads and saves a scenario turns `off` into `false`.
-inline bool is_off(const Value& value) {
-  return value.text() == "off" || value.text() == "false";
-}
-// For writing a plan back. kNever is `off`.
-std::string yaml_number(double value);
-std::string resolved_radio(const Plan& plan);
 
 // Applies a map of link settings, with or without `from`, `to` or `between`, from `time` on.
 void change_links(const Value& change, TrueTime time, const Roster& roster, Plan& plan);

@@ -11,19 +11,14 @@ namespace {
 
 constexpr std::size_t kMostEntries = 10'000;
 
-// The actions come first.
-const std::vector<std::string_view> kKeys = {"rate",    "step",  "links",  "partition", "heal",  "kill",
-                                             "restart", "pause", "resume", "at",        "agent", "injected"};
-constexpr std::size_t kActions = 9;
-
 std::string_view action_of(const Value& entry) {
-  std::vector<std::string_view> given;
-  std::copy_if(kKeys.begin(), kKeys.begin() + kActions, std::back_inserter(given),
-               [&](std::string_view key) { return static_cast<bool>(entry.at(key)); });
-  if (given.size() != 1) {
-    entry.fail(fmt::format("an entry does exactly one of: {}",
-                           fmt::join(kKeys.begin(), kKeys.begin() + kActions, ", ")));
-  }
+  std::vector<std::string_view> actions = names_of(timeline_keys());
+  std::erase_if(actions,
+                [](std::string_view key) { return key == "at" || key == "agent" || key == "injected"; });
+  std::vector<std::string_view> given = actions;
+  std::erase_if(given, [&](std::string_view key) { return !entry.at(key); });
+  if (given.size() != 1)
+    entry.fail(fmt::format("an entry does exactly one of: {}", fmt::join(actions, ", ")));
   const bool takes_agent = given[0] == "rate" || given[0] == "step";
   if (takes_agent && !entry.at("agent")) entry.fail(fmt::format("say whose {} with agent: NAME", given[0]));
   if (!takes_agent && entry.at("agent")) entry.at("agent").fail("only rate and step take an agent here");
@@ -36,7 +31,8 @@ bool is_paused(const Life& life) {
   return last != life.faults.rend() && last->kind == Fault::Kind::pause;
 }
 
-void affect_life(std::string_view action, const Value& value, TrueTime time, AgentIndex agent, Plan& plan) {
+void affect_life(std::string_view action, const Value& entry, TrueTime time, AgentIndex agent, Plan& plan) {
+  const Value value = entry.at(action);
   std::vector<Life>& lives = plan.eventful_lives.try_emplace(agent, 1).first->second;
   Life& life = lives.back();
   const auto refuse_if = [&](bool wrong, std::string_view state) {
@@ -50,7 +46,7 @@ void affect_life(std::string_view action, const Value& value, TrueTime time, Age
   }
   refuse_if(life.ends_in_kill(), "dead");
   if (action == "step") {
-    life.faults.push_back({time, Fault::Kind::step, 0, value.quantity(Unit::time, kOffsets)});
+    life.faults.push_back({time, Fault::Kind::step, 0, timeline_keys()["step"].number(entry)});
   } else if (action == "kill") {
     life.faults.push_back({time, Fault::Kind::kill});
   } else {
@@ -100,9 +96,9 @@ void apply_entry(const Value& entry, TrueTime time, const Roster& roster, Plan& 
     if (entry.at("agent")) what = fmt::format("agent {}: {}", shown(agents), what);
     for (const AgentIndex agent : roster.find_all(agents)) {
       if (action == "rate") {
-        plan.rate_changes[agent].push_back({time, value.quantity(Unit::rate, kRates)});
+        plan.rate_changes[agent].push_back({time, timeline_keys()["rate"].number(entry)});
       } else {
-        affect_life(action, value, time, agent, plan);
+        affect_life(action, entry, time, agent, plan);
       }
     }
   }
@@ -111,13 +107,33 @@ void apply_entry(const Value& entry, TrueTime time, const Roster& roster, Plan& 
 
 }  // namespace
 
+const Keys& timeline_keys() {
+  static const Keys kKeys{
+      quantity("at", Unit::time, kNotNegative, "When the entry takes effect.").usually("required"),
+      {"agent", kNames, "The agents whose clocks `rate` or `step` changes."},
+      quantity("rate", Unit::rate, kRates, "Sets an oscillator's rate."),
+      quantity("step", Unit::time, kOffsets, "Makes a clock jump by this much."),
+      link_change_key("links", kSection, "Changes the settings of some or all links."),
+      {"partition",
+       {"a list of lists of names", R"({"type": "array", "items": {"$ref": "#/definitions/list"}})"},
+       "Cuts the links between these groups. The agents that are not named form one more group."},
+      {"heal", {"true", R"({"const": true})"}, "Ends the partition."},
+      {"kill", kNames, "Kills these agents."},
+      {"restart", kNames, "Starts these dead agents again, with their initial state."},
+      {"pause", kNames, "Stops these agents from sending and hearing. Their clocks run on."},
+      {"resume", kNames, "Ends the pause of these agents."},
+      {"injected", kFlag,
+       "Entrain sets this on an entry that came during a run, which the agents did not expect."}};
+  return kKeys;
+}
+
 void read_timeline(const Value& section, const Roster& roster, Plan& plan) {
   std::multimap<TrueTime, Value> by_time;
   for (const Value& entry : section.items()) {
     if (by_time.size() == kMostEntries)
       section.fail(fmt::format("a timeline has at most {} entries", kMostEntries));
-    const Value at = entry.keys(kKeys).at("at");
-    const double time = at.quantity(Unit::time, input::kNotNegative);
+    const Value at = timeline_keys().read(entry).at("at");
+    const double time = timeline_keys()["at"].number(entry);
     if (time > plan.duration) {
       at.fail(
           fmt::format("{} is past the end of the run at {:g} s; raise duration", at.text(), plan.duration));

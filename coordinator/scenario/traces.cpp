@@ -17,6 +17,41 @@ using Kind = input::TraceSource::Kind;
 
 constexpr Range kTracePpm{.low = -9e5, .high = 1e7};
 
+constexpr Shape kTraces{"a file name or a map of keys; or a list of those, or a map of them by agent",
+                        R"({"anyOf": [
+    {"type": "string"}, KEYS, {"type": "array", "items": {"anyOf": [{"type": ["string", "null"]}, KEYS]}},
+    {"type": "object", "not": {"anyOf": [{"required": ["file"]}, {"required": ["points"]}]},
+     "additionalProperties": {"anyOf": [{"type": "string"}, KEYS]}}]})"};
+
+Keys series_keys(const Keys& more) {
+  Keys keys{{"file", kFile, "A table of times and values. Each value holds until the next."},
+            {"column", kColumn, "The column of the values, if Entrain guesses wrongly."},
+            {"time_column", kColumn, "The column of the times, if Entrain guesses wrongly."},
+            quantity("interval", Unit::time, kPositive, "The time between rows, for a file without times."),
+            {"delimiter", kDelimiter, "What separates the cells, if Entrain guesses wrongly."},
+            {"points",
+             {"a list of `[time, value]`", R"({"type": "array", "items": {"$ref": "#/definitions/pair"}})"},
+             "The values themselves, in place of a file."}};
+  keys.insert(keys.end(), more.begin(), more.end());
+  return keys;
+}
+
+const Keys& keys_for(Kind kind) {
+  static const Keys kFrequency =
+      series_keys({choice("unit", {"ppm", "ppb", "fraction", "Hz"}, "The unit of the file's values.")
+                       .usually("the heading's, or else ppm"),
+                   quantity("nominal", Unit::frequency, kPositive,
+                            "For values in Hz, the frequency of a perfect oscillator.")});
+  static const Keys kTemperature = series_keys(
+      {quantity("coefficient", Unit::number, kAny,
+                "The change of rate in ppm for each squared degree from `turnover`. The default is a "
+                "tuning-fork crystal's.")
+           .usually("-0.034"),
+       quantity("turnover", Unit::number, kAny, "The temperature in °C at which the rate is unchanged.")
+           .usually("25")});
+  return kind == Kind::frequency ? kFrequency : kTemperature;
+}
+
 // The lines that tell the user what was read. Files that are laid out alike share one.
 class TraceReadings {
  public:
@@ -74,15 +109,14 @@ input::TraceSource trace_source(const Value& spec, Kind kind) {
       .kind = kind, .file = spec.at("file").path(), .delimiter = input::read_delimiter(spec.at("delimiter"))};
   if (const Value column = spec.at("column")) source.column = column.text();
   if (const Value column = spec.at("time_column")) source.time_column = column.text();
-  if (const Value interval = spec.at("interval"))
-    source.interval = interval.quantity(Unit::time, input::kPositive);
-  if (const Value unit = spec.at("unit"))
-    source.unit = static_cast<input::FrequencyUnit>(unit.choice({"ppm", "ppb", "fraction", "Hz"}));
+  const Keys& keys = keys_for(kind);
+  if (spec.at("interval")) source.interval = keys["interval"].number(spec);
+  if (spec.at("unit")) source.unit = static_cast<input::FrequencyUnit>(keys["unit"].choice(spec));
   if (const Value nominal = spec.at("nominal")) {
     if (!source.unit) source.unit = input::FrequencyUnit::hertz;
     if (source.unit != input::FrequencyUnit::hertz)
       nominal.fail("applies only to `unit: Hz`; remove one of them");
-    source.nominal = nominal.quantity(Unit::frequency, input::kPositive);
+    source.nominal = keys["nominal"].number(spec);
   }
   return source;
 }
@@ -104,26 +138,25 @@ RateSeries file_points(const Value& spec, Kind kind, TraceReadings& readings) {
 
 // In ppm, whichever kind the source is.
 Series read_series(const Value& spec, Kind kind, TraceReadings& readings, Plan& plan) {
-  double coefficient = -0.034;  // ppm for each squared degree, as in a tuning-fork crystal
-  double turnover = 25;         // degrees Celsius
+  const Keys& keys = keys_for(kind);
   if (!spec.is_scalar()) {
-    std::vector<std::string_view> keys = {"file", "column", "time_column", "interval", "delimiter", "points"};
-    if (kind == Kind::temperature) keys.insert(keys.end(), {"coefficient", "turnover"});
-    if (kind == Kind::frequency) keys.insert(keys.end(), {"unit", "nominal"});
-    spec.keys(keys);
+    keys.read(spec);
     if (spec.at("file") && spec.at("points")) spec.fail("give either file or points");
     for (const std::string_view key : {"delimiter", "unit", "nominal"}) {
       if (spec.at("points") && spec.at(key))
         spec.at(key).fail("applies to a file, and not to points; remove it");
     }
-    coefficient = spec.at("coefficient").quantity_or(coefficient);
-    turnover = spec.at("turnover").quantity_or(turnover);
   }
   const bool listed = spec.is_map() && spec.at("points");
   RateSeries series = listed ? listed_points(spec.at("points")) : file_points(spec, kind, readings);
-  for (RatePoint& point : series) {
-    if (kind == Kind::temperature)
+  if (kind == Kind::temperature) {
+    const Value given = spec.is_scalar() ? parse_yaml("{}", "default") : spec;
+    const double coefficient = keys["coefficient"].number(given);
+    const double turnover = keys["turnover"].number(given);
+    for (RatePoint& point : series)
       point.value = coefficient * (point.value - turnover) * (point.value - turnover);
+  }
+  for (const RatePoint& point : series) {
     if (kTracePpm.contains(point.value)) continue;
     spec.fail(fmt::format("at {:g} s the clock would be off by {:g} ppm; it must be {}", point.time.seconds,
                           point.value, kTracePpm.describe()));
@@ -170,6 +203,15 @@ Series sum(const Series& first, const Series& second) {
 }
 
 }  // namespace
+
+Key trace_key() {
+  return {"trace", kTraces, "A measured error of the oscillator's rate over time.",
+          keys_for(Kind::frequency)};
+}
+
+Key temperature_key() {
+  return {"temperature", kTraces, "The crystal's temperature in °C over time.", keys_for(Kind::temperature)};
+}
 
 void read_clock_traces(const Value& section, const Roster& roster, Plan& plan) {
   TraceReadings readings;

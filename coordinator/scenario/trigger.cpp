@@ -76,26 +76,47 @@ void read_threshold(const Value& section, const Roster& roster, Plan& plan) {
 
 }  // namespace
 
+Keys trigger_keys(Plan& plan) {
+  Keys keys{choice("law", names_of(laws()), "The rule that says when an agent broadcasts.")
+                .in(plan.law.name)
+                .usually(std::string(kDefaultLaw)),
+            per_agent("every", {"every", Unit::time, {0, 1e7}},
+                      "The law is checked only this often: at least every 1 µs, or 0 for always.",
+                      plan.law.every, plan)
+                .needs(3),
+            Key{"threshold",
+                {"a formula", R"({"type": ["string", "number"]})"},
+                "The size of error at which an agent broadcasts. For `formula`."}
+                .needs(3, plan.law.formula != nullptr),
+            Key{"constants",
+                {"a map from names to numbers",
+                 R"({"type": "object", "additionalProperties": {"$ref": "#/definitions/perAgent"}})"},
+                "The constants of `threshold`, each of which may differ by agent. For `formula`."}
+                .needs(3, plan.law.formula != nullptr)};
+  // A user's law may declare a parameter with the name of one of those keys, and then keeps that name.
+  if (const KnownLaw* law = find_law(plan.law.name)) {
+    std::erase_if(keys, [&](const Key& key) {
+      return key.name != "law" && std::ranges::count(law->parameters, key.name, &LawParameter::name) > 0;
+    });
+  }
+  const auto is_key = +[](const KnownLaw& law, const LawParameter& parameter) {
+    return !law.rules->is_derived(parameter.name);
+  };
+  add_parameter_keys(keys, laws(), plan.law.formula ? nullptr : &plan.parameters, is_key);
+  return keys;
+}
+
 void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
-  const KnownLaw& law = choose(laws(), section.at("law"), *find_law(kDefaultLaw));
-  plan.law.name = law.name;
-  const auto is_key = +[](const KnownLaw& owner, const LawParameter& parameter) {
-    return !owner.rules->is_derived(parameter.name);
-  };
-  std::vector<Value> unused =
-      check_keys(section, {"law", "every", "threshold", "constants"}, laws(), law, roster, is_key);
-  // A user's law may declare a key of the same name as one of these, and then keeps it.
-  const auto is_given = [&](const char* key) {
-    return section.at(key) && std::ranges::count(law.parameters, key, &LawParameter::name) == 0;
-  };
+  plan.law.name = section.at("law") ? laws()[section.at("law").choice(names_of(laws()))].name : kDefaultLaw;
+  const KnownLaw& law = *find_law(plan.law.name);
+  const Keys keys = trigger_keys(plan);
+  std::vector<Value> unused = foreign_parameters(keys.read(section), keys, law.parameters, roster);
   for (const char* key : {"threshold", "constants"}) {
-    if (is_given(key) && !law.is_formula()) unused.push_back(section.at(key));
+    if (section.at(key) && !is_parameter(keys[key]) && !law.is_formula()) unused.push_back(section.at(key));
   }
   for (const Value& value : unused)
     plan.warn("other_law", fmt::format("{}: has no effect on law {}", value.where(), law.name));
 
-  if (is_given("every"))
-    plan.law.every = roster.read(section.at("every"), {"every", Unit::time, {.low = 0, .high = 1e7}}, all(0));
   const auto too_short = [](double every) { return every > 0 && every < 1e-6; };
   if (std::ranges::any_of(plan.law.every.values, too_short))
     section.at("every").fail("must be at least 1us, or 0 to check at all times");

@@ -65,11 +65,11 @@ std::optional<Front> read_front(const Value& pair) {
 
 Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without("sweep")) {
   require_map(scenario);
-  const Value section = scenario.at("sweep").keys({"repeat", "vary", "labels", "front"});
+  const Value section = scenario::sweep_keys().read(scenario.at("sweep"));
   front_ = read_front(section.at("front"));
   collect_axes(section.at("vary"), "", axes_);
   for (Axis& axis : axes_) hold(axis, held, "sweep.vary");
-  read_seeds(section.at("repeat"));
+  read_seeds(section);
   auto runs = static_cast<double>(repeat());
   for (Axis& axis : axes_) {
     label(axis, section.at("labels"));
@@ -83,8 +83,8 @@ Grid::Grid(const Value& scenario, const Settings& held) : base_(scenario.without
   }
 }
 
-void Grid::read_seeds(const Value& repeat) {
-  const std::uint64_t count = repeat ? repeat.whole(1, kMostRuns) : 1;
+void Grid::read_seeds(const Value& section) {
+  const std::uint64_t count = scenario::sweep_keys()["repeat"].whole(section);
   const auto listed = std::ranges::find(axes_, "seed", &Axis::key);
   lists_seeds_ = listed != axes_.end();
   if (!lists_seeds_) {
@@ -92,7 +92,7 @@ void Grid::read_seeds(const Value& repeat) {
     std::iota(seeds_.begin(), seeds_.end(), seed_of(base_));
     return;
   }
-  if (count > 1) repeat.fail("vary lists the seeds already; remove either repeat or that list");
+  if (count > 1) section.at("repeat").fail("vary lists the seeds already; remove either repeat or that list");
   std::set<std::uint64_t> seen;
   for (const Value& seed : listed->values) {
     seeds_.push_back(seed.whole());

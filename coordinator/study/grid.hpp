@@ -10,12 +10,11 @@
 #include <utility>
 #include <vector>
 
-#include "coordinator/input/value.hpp"
-#include "coordinator/scenario/figures.hpp"
+#include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::study {
 
-inline constexpr std::size_t kMostRuns = 1'000'000;
+using scenario::kMostRuns;
 
 struct Axis {
   std::string key;  // dotted
@@ -58,7 +57,7 @@ class Grid {
   [[nodiscard]] bool is_condition(const Axis& axis) const;
 
  private:
-  void read_seeds(const input::Value& repeat);
+  void read_seeds(const input::Value& section);
 
   input::Value base_;
   std::vector<Axis> axes_;

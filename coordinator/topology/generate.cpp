@@ -10,11 +10,10 @@
 
 #include "agent/random/random.hpp"
 #include "coordinator/topology/geometry.hpp"
+#include "coordinator/topology/keys.hpp"
 
 namespace entrain::topology {
 namespace {
-
-using input::Unit;
 
 struct Recipe {
   input::Value keys;
@@ -35,7 +34,8 @@ struct Recipe {
   [[nodiscard]] AgentIndex half_degree() const {
     const input::Value key = keys.at("degree");
     if (!key) return std::clamp<AgentIndex>((agents - 1) / 2, 1, 2);
-    const auto degree = static_cast<AgentIndex>(key.whole(2, std::max<AgentIndex>(agents - 1, 2)));
+    const auto degree =
+        static_cast<AgentIndex>(generator_keys()["degree"].whole(keys, std::max<AgentIndex>(agents - 1, 2)));
     if (degree % 2 != 0) key.fail(fmt::format("must be even, such as {} or {}", degree - 1, degree + 1));
     return degree / 2;
   }
@@ -73,9 +73,8 @@ Graph complete(const Recipe& recipe) {
 
 // The squarest rectangle that the agents fill, unless it is over four times as wide as high.
 AgentIndex columns_of(const Recipe& recipe) {
-  if (const input::Value key = recipe.keys.at("columns")) {
-    return static_cast<AgentIndex>(key.whole(1, recipe.agents));
-  }
+  if (recipe.keys.at("columns"))
+    return static_cast<AgentIndex>(generator_keys()["columns"].whole(recipe.keys, recipe.agents));
   const double side = std::sqrt(recipe.agents);
   for (auto rows = static_cast<AgentIndex>(side); rows >= side / 2; --rows) {
     if (recipe.agents % rows == 0) return recipe.agents / rows;
@@ -109,7 +108,7 @@ Graph lattice(const Recipe& recipe, bool wraps) {
 Graph geometric(const Recipe& recipe) {
   const input::Value key = recipe.keys.at("range");
   const double usual = std::sqrt(recipe.connecting_degree() / (std::numbers::pi * recipe.agents));
-  const double range = key.quantity_or(usual, Unit::number, input::kPositive);
+  const double range = generator_keys()["range"].number(recipe.keys, usual);
   // The chance that two points of the unit square are within `near` of each other.
   const double near = std::min(range, 1.0);
   const double chance = near * near * (std::numbers::pi - near * 8 / 3 + near * near / 2);
@@ -126,8 +125,8 @@ Graph geometric(const Recipe& recipe) {
 // Erdős and Rényi's graph, by drawing the gaps between edges and not every pair.
 Graph random_pairs(const Recipe& recipe) {
   const double usual = std::min(recipe.connecting_degree() / recipe.agents, 0.5);
-  const double chance =
-      recipe.keys.at("probability").quantity_or(usual, Unit::chance, {.low = 0, .high = 1, .low_open = true});
+  const double chance = generator_keys()["probability"].number(recipe.keys, usual);
+  if (chance == 0) recipe.keys.at("probability").fail("must be above 0, or there would be no links");
   Graph graph = recipe.start(recipe.pairs() * chance);
   for (AgentIndex agent = 1; agent < recipe.agents; ++agent) {
     Random random = recipe.random.of(agent);
@@ -145,7 +144,7 @@ Graph random_pairs(const Recipe& recipe) {
 Graph small_world(const Recipe& recipe) {
   const AgentIndex count = recipe.agents;
   const AgentIndex reach = recipe.half_degree();
-  const double chance = recipe.keys.at("probability").quantity_or(0.1, Unit::chance, input::kZeroToOne);
+  const double chance = generator_keys()["probability"].number(recipe.keys, 0.1);
   Graph graph = recipe.start(1.0 * count * reach);
   std::unordered_set<std::uint64_t> shortcuts;
   for (AgentIndex agent = 0; agent < count; ++agent) {
@@ -188,7 +187,7 @@ struct Kind {
   Graph (*make)(const Recipe&);
 };
 
-const Kind& kind_of(const input::Value& recipe) {
+const std::vector<Kind>& kinds() {
   static const std::vector<Kind> kKinds{
       {"ring", {}, ring},
       {"line", {}, line},
@@ -201,13 +200,14 @@ const Kind& kind_of(const input::Value& recipe) {
       {"small_world", {"degree", "probability", "seed"}, small_world},
       {"scale_free", {"degree", "seed"}, scale_free},
   };
+  return kKinds;
+}
+
+const Kind& kind_of(const input::Value& recipe) {
   if (!recipe.is_map()) recipe.fail("expected a map such as {kind: torus, agents: 1024}");
-  if (!recipe.at("kind"))
-    recipe.keys({"kind", "agents", "columns", "range", "probability", "degree", "seed"});
-  std::vector<std::string_view> words;
-  std::ranges::transform(kKinds, std::back_inserter(words), &Kind::name);
-  const Kind& kind = kKinds[recipe.at("kind").choice(words)];
-  words = {"kind", "agents"};
+  if (!recipe.at("kind")) generator_keys().read(recipe);
+  const Kind& kind = kinds()[generator_keys()["kind"].choice(recipe)];
+  std::vector<std::string_view> words = {"kind", "agents"};
   words.insert(words.end(), kind.own_keys.begin(), kind.own_keys.end());
   recipe.keys(words);
   return kind;
@@ -215,9 +215,29 @@ const Kind& kind_of(const input::Value& recipe) {
 
 }  // namespace
 
+const input::Keys& generator_keys() {
+  using namespace input;
+  static const Keys kKeys{
+      choice("kind", names_of(kinds()), "The kind of network.").usually("required"),
+      whole("agents", {2, kMaxAgents}, "The number of agents, N.").usually("required"),
+      whole("columns", {.low = 1}, "The width of a grid or a torus.").usually("the squarest"),
+      quantity("range", Unit::number, kPositive,
+               "For `geometric`, how far apart linked agents may be in the unit square.")
+          .usually("sqrt((ln N + 6) / (π N))"),
+      quantity("probability", Unit::chance, kZeroToOne,
+               "The chance of each link in `random`, and of moving each link in `small_world`.")
+          .usually("random: (ln N + 6) / N, at most 0.5; small_world: 0.1"),
+      whole("degree", {.low = 2},
+            "For `small_world` and `scale_free`, the mean number of neighbours. It must be even.")
+          .usually("4"),
+      whole("seed", kNotNegative, "Fixes a random network, whatever the scenario's seed is.")
+          .usually("the scenario's")};
+  return kKeys;
+}
+
 Graph generate(const input::Value& recipe, std::uint64_t seed, std::uint64_t attempt) {
   const Kind& kind = kind_of(recipe);
-  const auto agents = static_cast<AgentIndex>(recipe.at("agents").whole(2, kMaxAgents));
+  const auto agents = static_cast<AgentIndex>(generator_keys()["agents"].whole(recipe));
   if (recipe.at("seed")) seed = recipe.at("seed").whole();
   return kind.make({recipe, agents, Random(seed, "topology").of(attempt)});
 }

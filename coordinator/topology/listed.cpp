@@ -6,6 +6,7 @@
 #include <map>
 
 #include "coordinator/input/text.hpp"
+#include "coordinator/topology/keys.hpp"
 
 namespace entrain::topology {
 namespace {
@@ -52,7 +53,7 @@ void require_one_each(const Value& list, std::size_t count, const Graph& graph) 
 }  // namespace
 
 Graph paper_graph(const Value& section) {
-  const Twelfths& matrix = kPaperNetworks[section.at("paper").choice({"random", "ring", "complete", "star"})];
+  const Twelfths& matrix = kPaperNetworks[topology_keys()["paper"].choice(section)];
   Graph graph{.names = counted_names(kPaperAgents)};
   for (AgentIndex i = 0; i < kPaperAgents; ++i) {
     for (AgentIndex j = 0; j < kPaperAgents; ++j) {

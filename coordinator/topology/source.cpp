@@ -29,8 +29,7 @@ struct Source {
 constexpr auto kForAll = std::to_array<std::string_view>({"weights", "gain", "scale", "component"});
 
 Graph only_range(const Value& section) {
-  return {.range =
-              section.at("range").quantity(input::Unit::number, {.low = 0, .high = 1e9, .low_open = true})};
+  return {.range = topology_keys()["range"].number(section)};
 }
 
 const std::vector<Source>& sources() {
@@ -50,9 +49,7 @@ const Source& source_of(const Value& section, bool moving) {
   constexpr std::string_view kAll = "paper, matrix, edges, generate, file or positions";
   if (!section.is_map())
     section.fail(fmt::format("expected a map with one of {}, such as {{paper: ring}}", kAll));
-  section.keys({"paper", "matrix", "edges", "generate", "file", "positions", "names", "coordinates", "format",
-                "delimiter", "columns", "directed", "reverse", "range", "component", "weights", "gain",
-                "scale", "channel"});
+  topology_keys().read(section);
   const Source* chosen = nullptr;
   for (const Source& source : sources()) {
     const Value value = section.at(source.key);
@@ -74,9 +71,8 @@ const Source& source_of(const Value& section, bool moving) {
 }
 
 std::optional<Weighting> weighting_of(const Value& section) {
-  const Value key = section.at("weights");
-  if (!key) return std::nullopt;
-  return static_cast<Weighting>(key.choice({"given", "unit", "metropolis", "balance"}));
+  if (!section.at("weights")) return std::nullopt;
+  return static_cast<Weighting>(topology_keys()["weights"].choice(section));
 }
 
 // Leaves on the edges only weights that will be used, and returns whether there are any.
@@ -115,9 +111,10 @@ struct Draft {
   std::vector<AgentIndex> outside;  // of the largest piece
 };
 
-void apply_scale(Graph& graph, const Value& key) {
+void apply_scale(Graph& graph, const Value& section) {
+  const Value key = section.at("scale");
   if (!key) return;
-  const double scale = key.quantity(input::Unit::number, {.low = 1e-9, .high = 1e9});
+  const double scale = topology_keys()["scale"].number(section);
   if (graph.positions.empty())
     key.fail("this multiplies the agents' positions, and they have none; remove it");
   const auto stretch = [&](Point& point) {
@@ -130,7 +127,7 @@ void apply_scale(Graph& graph, const Value& key) {
 
 Draft draft_of(Graph graph, const Value& section, const std::string& origin, const SetMoving& set_moving) {
   name_and_place(graph, section);
-  apply_scale(graph, section.at("scale"));
+  apply_scale(graph, section);
   if (set_moving) set_moving(graph);
   if (section.at("reverse").flag_or(false)) {
     for (Edge& edge : graph.edges) std::swap(edge.listener, edge.sender);
@@ -171,8 +168,7 @@ std::string other_remedy(const Value& section, const Network& network, bool movi
 }
 
 bool may_drop_agents(const Value& section) {
-  const Value component = section.at("component");
-  return component && component.choice({"largest"}) == 0;
+  return section.at("component") && topology_keys()["component"].choice(section) == 0;
 }
 
 void set_leaders(Network& network, const FindLeaders& find_leaders) {
@@ -239,9 +235,10 @@ void weigh(Network& network, bool weighted, const Value& section, const Value& s
   }
 }
 
-void apply_gain(Network& network, const Value& key) {
+void apply_gain(Network& network, const Value& section) {
+  const Value key = section.at("gain");
   if (!key) return;
-  const double gain = key.quantity(input::Unit::number, input::kPositive);
+  const double gain = topology_keys()["gain"].number(section);
   for (std::vector<double>* weights : {&network.weight, &network.self_weight}) {
     for (double& weight : *weights) {
       if (weight == 0) continue;
@@ -269,7 +266,7 @@ Network build_network(const Value& section, std::uint64_t seed, const FindLeader
   Network network = find_leaders ? led(std::move(draft.network), find_leaders, section, value, moving)
                                  : connected(std::move(draft), section, value, moving);
   weigh(network, weighted, section, value);
-  apply_gain(network, section.at("gain"));
+  apply_gain(network, section);
   return network;
 }
 

@@ -14,7 +14,7 @@ Value section_of(const Value& scenario) {
     section.fail(
         "say what to search, such as tune: {over: {trigger.sigma: {from: 0.1, to: 0.9}}, minimise: "
         "n_settle}");
-  return section.keys({"over", "minimise", "weights", "subject_to", "repeat", "trials"});
+  return scenario::tune_keys().read(section);
 }
 
 }  // namespace
@@ -25,7 +25,8 @@ Problem::Problem(const Value& scenario, const study::Settings& held)
       goal(section),
       space(section.at("over"), base, held),
       first_seed(seed_of(base)),
-      repeat(section.at("repeat") ? section.at("repeat").whole(1, 1000) : 8),
-      trials(section.at("trials") ? section.at("trials").whole(4, 2000) : 32 * space.knobs().size()) {}
+      repeat(scenario::tune_keys()["repeat"].whole(section)),
+      trials(section.at("trials") ? scenario::tune_keys()["trials"].whole(section)
+                                  : 32 * space.knobs().size()) {}
 
 }  // namespace entrain::tune

@@ -59,7 +59,7 @@ def test_it_declines_what_it_cannot_emulate(tmp_path):
 
 @pytest.mark.parametrize(
     "setting, named",
-    [("clocks.resolution=1ms", "clocks.resolution"), ("radio.channel=shared", "shared radio.channel")],
+    [("clocks.resolution=1ms", "clocks.resolution"), ("radio.channel=shared", "radio.channel")],
 )
 def test_it_is_not_given_settings_that_it_would_ignore(tmp_path, setting, named):
     status, errors, _ = run_mixed(tmp_path, "--set", setting)

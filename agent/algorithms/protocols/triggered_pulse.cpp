@@ -238,7 +238,12 @@ class TriggeredPulse final : public Algorithm {
 AlgorithmDefinition triggered_pulse_algorithm() {
   return {
       .name = "triggered_pulse",
-      .parameters = {{.name = kAccuracy, .fallback = 1e-3, .low = 1e-9, .high = 1e3, .is_time = true}},
+      .parameters = {{.name = kAccuracy,
+                      .fallback = 1e-3,
+                      .low = 1e-9,
+                      .high = 1e3,
+                      .is_time = true,
+                      .help = "The `clock_error.p99` to hold."}},
       .make = [](const AlgorithmSetup& setup) { return std::make_unique<protocols::TriggeredPulse>(setup); }};
 }
 

@@ -56,10 +56,14 @@ struct AdaptiveRules final : MarginRules {
 }  // namespace
 
 KnownLaw adaptive_law() {
-  return {
-      {"adaptive", with_margin_parameters({{.name = "budget", .fallback = 7200, .low = 0, .low_open = true}}),
-       [](const LawSetup& setup) { return std::make_unique<AdaptiveLaw>(setup); }},
-      std::make_shared<AdaptiveRules>()};
+  return {{"adaptive",
+           with_margin_parameters({{.name = "budget",
+                                    .fallback = 7200,
+                                    .low = 0,
+                                    .low_open = true,
+                                    .help = "The messages that an agent may send in an hour."}}),
+           [](const LawSetup& setup) { return std::make_unique<AdaptiveLaw>(setup); }},
+          std::make_shared<AdaptiveRules>()};
 }
 
 }  // namespace entrain

@@ -45,11 +45,12 @@ class DecayingLaw final : public TriggerLaw {
 }  // namespace
 
 LawDefinition decaying_law() {
-  return {"decaying",
-          {{.name = "c0", .fallback = 1e-4, .low = 0},
-           {.name = "c1", .fallback = 0.1, .low = 0},
-           {.name = "decay", .fallback = 0.25, .low = 0}},
-          [](const LawSetup& setup) { return std::make_unique<DecayingLaw>(setup); }};
+  return {
+      "decaying",
+      {{.name = "c0", .fallback = 1e-4, .low = 0, .help = "The constant part of the threshold."},
+       {.name = "c1", .fallback = 0.1, .low = 0, .help = "The part of the threshold that decays."},
+       {.name = "decay", .fallback = 0.25, .low = 0, .help = "The rate at which `c1` decays, each second."}},
+      [](const LawSetup& setup) { return std::make_unique<DecayingLaw>(setup); }};
 }
 
 }  // namespace entrain

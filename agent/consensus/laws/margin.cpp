@@ -32,7 +32,11 @@ Margin positive_margin(const LawSetup& setup) {
 
 std::vector<LawParameter> with_margin_parameters(std::vector<LawParameter> own) {
   for (const char* name : {"b", "c", kNeighbourC})
-    own.push_back({.name = name, .fallback = std::nan(""), .low = 0, .low_open = true});
+    own.push_back({.name = name,
+                   .fallback = std::nan(""),
+                   .low = 0,
+                   .low_open = true,
+                   .help = "A constant of the proof for V2. Its default follows from the degrees."});
   return own;
 }
 

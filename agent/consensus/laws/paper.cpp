@@ -86,8 +86,19 @@ class PaperRules final : public MarginRules {
 
 KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda) {
   std::vector<LawParameter> parameters = {sigma_parameter()};
-  if (!fixed_lambda) parameters.push_back({.name = "lambda", .fallback = 0.5, .low = 0, .high = 1});
-  parameters.push_back({.name = "window", .fallback = 0.1, .low = 0, .high = 1, .high_open = true});
+  if (!fixed_lambda)
+    parameters.push_back({.name = "lambda",
+                          .fallback = 0.5,
+                          .low = 0,
+                          .high = 1,
+                          .help = "λ, one for all agents: 1 is Algorithm 1, and 0 is Algorithm 2."});
+  parameters.push_back(
+      {.name = "window",
+       .fallback = 0.1,
+       .low = 0,
+       .high = 1,
+       .high_open = true,
+       .help = "How soon after its own broadcast an agent answers another's, as a share of τ."});
   const auto rules = std::make_shared<const PaperRules>(fixed_lambda);
   const auto make = [rules](const LawSetup& setup) {
     const PaperConstants constants =

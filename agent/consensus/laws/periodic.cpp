@@ -33,8 +33,17 @@ struct PeriodicRules final : LawRules {
 
 KnownLaw periodic_law() {
   return {{"periodic",
-           {{.name = "period", .fallback = 0.5, .low = 0, .low_open = true, .is_time = true},
-            {.name = "phase", .fallback = std::nan(""), .low = 0, .high = 1}},
+           {{.name = "period",
+             .fallback = 0.5,
+             .low = 0,
+             .low_open = true,
+             .is_time = true,
+             .help = "The time between two broadcasts."},
+            {.name = "phase",
+             .fallback = std::nan(""),
+             .low = 0,
+             .high = 1,
+             .help = "The share of the first period that has passed at the start, or else none."}},
            [](const LawSetup& setup) { return std::make_unique<PeriodicLaw>(setup); }},
           std::make_shared<PeriodicRules>()};
 }

@@ -2,14 +2,16 @@
 #pragma once
 
 #include "coordinator/input/table.hpp"
-#include "coordinator/input/value.hpp"
 #include "coordinator/topology/formats/builder.hpp"
+#include "coordinator/topology/keys.hpp"
 
 namespace entrain::topology {
 
 using input::Row;
 using input::Rows;
 using input::Table;
+
+inline constexpr double kFarthest = 1e100;  // of a coordinate, so that squared distances are finite
 
 // The graphs of a `topology:` section with `file` and with `positions`.
 Graph read_graph_file(const input::Value& section);

@@ -14,8 +14,6 @@
 namespace entrain::topology {
 namespace {
 
-constexpr double kFarthest = 1e100;  // so that squared distances are finite
-
 input::Columns headed_columns(const Table& table, std::size_t first_row, const input::Value& chosen) {
   const auto known = [&](std::string_view heading) {
     const auto names_it = [&](const auto& entry) {
@@ -67,10 +65,10 @@ std::vector<std::string> describe_positions(const input::Columns& all, const Pos
 Graph read_positions(const input::Value& section) {
   const input::Value range = section.at("range");
   if (!range) section.at("positions").fail("needs a `range`: agents at most that far apart are linked");
-  const double reach = range.quantity(input::Unit::number, {.low = 0, .high = kFarthest, .low_open = true});
+  const double reach = topology_keys()["range"].number(section);
   const std::filesystem::path file = section.at("positions").path();
   const std::string text = input::read_text(file, kMaxFileBytes);
-  const input::Value chosen = section.at("columns").keys({"name", "x", "y", "z"});
+  const input::Value chosen = position_column_keys().read(section.at("columns"));
   const Table table(text, file.string(), input::read_delimiter(section.at("delimiter")),
                     chosen ? Table::EmptyColumns::keep : Table::EmptyColumns::drop);
   Graph graph;

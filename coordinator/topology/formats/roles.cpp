@@ -4,6 +4,7 @@
 #include <array>
 
 #include "coordinator/input/text.hpp"
+#include "coordinator/topology/keys.hpp"
 
 namespace entrain::topology {
 namespace {
@@ -18,7 +19,7 @@ std::string_view role_name(Role role) {
 }
 
 ChosenColumns::ChosenColumns(const input::Value& key) {
-  key.keys({"from", "to", "weight", "delay", "loss", "delivery"});
+  edge_column_keys().read(key);
   for (std::size_t index = 0; index < kRoles; ++index) {
     const auto role = static_cast<Role>(index);
     const input::Value value = key.at(role_name(role));

@@ -66,6 +66,7 @@ struct LawParameter {
   bool low_open = false;  // whether the bound itself is refused
   bool high_open = false;
   bool is_time = false;  // whether it takes units such as "50ms"
+  std::string help{};    // one sentence, for `entrain explain`
 };
 
 struct LawDefinition {

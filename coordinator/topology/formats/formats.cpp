@@ -63,13 +63,13 @@ void refuse_idle_keys(const input::Value& section, const Format& format) {
 
 }  // namespace
 
+std::vector<std::string_view> format_names() {
+  return input::names_of(formats());
+}
+
 Graph read_graph_file(const input::Value& section) {
-  Reader reader = nullptr;
-  if (const input::Value format = section.at("format")) {
-    std::vector<std::string_view> names;
-    std::ranges::transform(formats(), std::back_inserter(names), &Format::name);
-    reader = formats()[format.choice(names)].read;
-  }
+  const input::Keys& keys = topology_keys();
+  Reader reader = section.at("format") ? formats()[keys["format"].choice(section)].read : nullptr;
   const std::filesystem::path path = section.at("file").path();
   const std::string weights = section.at("weights") ? section.at("weights").text() : "";
   GraphFile file{.name = path.string(),
@@ -77,8 +77,7 @@ Graph read_graph_file(const input::Value& section) {
                  .columns = ChosenColumns(section.at("columns")),
                  .weights_matter = weights != "unit" && weights != "metropolis"};
   if (section.at("directed")) file.directed = section.at("directed").flag();
-  if (const input::Value channel = section.at("channel"))
-    file.channel = static_cast<int>(channel.whole(0, kHighestChannel));
+  if (section.at("channel")) file.channel = static_cast<int>(keys["channel"].whole(section));
   file.text = input::unpack(input::read_bytes(path, kMaxFileBytes), file.name, kMaxFileBytes);
   const std::string extension = extension_of(path);
   if ((reader == nullptr || reader == read_matrix) && is_matlab(file.text, extension)) reader = read_matlab;

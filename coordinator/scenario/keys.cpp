@@ -1,0 +1,123 @@
+// The keys at the top of a scenario, with every section's table under them.
+#include "coordinator/topology/keys.hpp"
+
+#include "coordinator/scenario/scenario.hpp"
+#include "coordinator/scenario/sections.hpp"
+
+namespace entrain::scenario {
+namespace {
+
+constexpr Shape kBounds{"a map from figures to numbers", R"({"$ref": "#/definitions/bounds"})"};
+
+}  // namespace
+
+const Keys& sweep_keys() {
+  static const Keys kKeys{
+      whole("repeat", {1, kMostRuns},
+            "The runs at each point. They take the same seeds at every point, from `seed` on.")
+          .usually("1"),
+      {"vary",
+       {"a map from dotted keys to lists",
+        R"({"type": "object", "additionalProperties": {"type": "array"}})"},
+       "The keys to vary, each with its values. `null` stands for a key's default."},
+      Key{"front",
+          {"two figures", R"({"type": "array", "items": {"type": "string"}, "minItems": 2, "maxItems": 2})"},
+          "A point is on the front if no other point beats it in both of these figures."}
+          .usually(
+              "[messages_per_hour, clock_error.mean] for clocks, and [n_settle, t_settle] for an average"),
+      {"labels",
+       {"a map", R"({"type": "object"})"},
+       "The names that the tables give to some of the values."}};
+  return kKeys;
+}
+
+const Keys& tune_keys() {
+  static const Keys kKeys{
+      Key{"over",
+          {"a map from dotted keys",
+           R"({"type": "object", "additionalProperties": {"type": ["array", "object"]}})"},
+          "Up to 20 keys to search, each with a list of values or a range with `from` and `to`."}
+          .usually("required"),
+      {"minimise",
+       {"a figure, or a map as for `weights`", R"({"type": ["string", "object"]})"},
+       "What to make least."},
+      {"weights", kBounds,
+       "A weighted sum to make least, in place of `minimise`. A negative weight asks for more."},
+      {"subject_to", kBounds,
+       "Upper bounds that the winner must meet. The bound on `lifetime` is a lower one."},
+      whole("repeat", {1, 1000}, "The seeds that each setting is tried on.").usually("8"),
+      whole("trials", {4, 2000}, "The most settings to try.").usually("32 for each key")};
+  return kKeys;
+}
+
+// The saved scenario has the keys in this order.
+Keys scenario_keys(Plan& plan) {
+  Output& output = plan.output;
+  return {
+      whole("version", {.low = 1}, "The version of the scenario format.").usually("1"),
+      choice("problem", {"clock", "average"},
+             "Whether the agents synchronise their clocks, or find the average of their values.")
+          .in(plan.problem),
+      quantity("duration", Unit::time, {.low = 0, .high = 1e7, .low_open = true}, "The length of the run.")
+          .in(plan.duration),
+      whole("seed", kNotNegative, "Chooses every random draw. The same seed gives the same run.")
+          .in(plan.seed),
+      Key{"topology", kSection,
+          "Who listens to whom. Give one of `paper`, `matrix`, `edges`, `generate`, `file` and `positions`.",
+          topology::topology_keys()}
+          .usually("required"),
+      Key{"mobility", kSection, "How the agents move.", mobility_keys()}.needs(2, plan.movement != nullptr),
+      {"leaders", kNames, "The agents that the rest follow."},
+      per_agent("initial", Unit::number, kAny, "Each agent's first state. An average needs it.")
+          .usually("1 for clocks"),
+      {"clocks", kSection, "The agents' oscillators and clocks.", clock_keys(plan)},
+      Key{"algorithm",
+          {"a name, or a map of keys", R"({"anyOf": [{"$ref": "#/definitions/algorithmName"}, KEYS]})"},
+          "What the agents run.",
+          algorithm_keys(plan)}
+          .usually(std::string(kDefaultAlgorithm))
+          .needs(1, !plan.algorithm->uses_law),
+      {"trigger", kSection, "When the paper's agent broadcasts.", trigger_keys(plan)},
+      {"protocol",
+       {"a map of keys, or `paper`", R"({"anyOf": [{"enum": ["paper"]}, KEYS]})"},
+       "What the paper's agent adds to the law for real links. `paper` turns it all off.",
+       protocol_keys(plan)},
+      {"links", kSection, "What links do to packets.", link_section_keys(plan.link_defaults)},
+      {"radio", kSection, "What packets cost, and whether they share one channel.", radio_keys(plan)},
+      {"timeline", kSections, "Faults and changes during the run. Each entry has `at` and one action.",
+       timeline_keys()},
+      {"expect", kBounds, "Upper bounds on figures. A run that misses one ends with status 1."},
+      quantity("measure_from", Unit::time, kNotNegative,
+               "When the clock figures begin to be measured. Set it past the start-up.")
+          .in(output.measure_from)
+          .usually("half of `duration`"),
+      choice("record", {"summary", "events"},
+             "`summary` leaves out `events.csv`, `states.csv`, `links.csv` and `tracks.csv`.")
+          .in(output.record_events),
+      quantity("sample", Unit::time, kPositive,
+               "The time between the rows of `states.csv` and of `network.csv`.")
+          .in(output.sample)
+          .usually("a round step that gives up to 500"),
+      {"cluster", kSection, "Where real processes run.", cluster_keys(plan.cluster)},
+      {"sweep", kSection, "The grid of settings for `entrain sweep`.", sweep_keys()},
+      {"tune", kSection, "The search for `entrain tune`.", tune_keys()}};
+}
+
+std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, AgentIndex agent) {
+  std::optional<std::string> found;
+  const auto look_at = [&](const Keys& keys, const std::string& prefix) {
+    for (const Key& key : keys) {
+      if (!found && key.revision > revision && key.in_use(agent)) found = prefix + key.name;
+    }
+  };
+  Keys top = keys_of(plan);
+  look_at(top, "");
+  std::erase_if(top, [](const Key& section) { return section.name == "links"; });
+  for (const Key& section : top) look_at(section.keys, section.name + ".");
+  for (const LinkIndex link : plan.network.links_of(agent)) {
+    for (LinkPhase phase : plan.profile(link)) look_at(link_keys(phase.settings), "links.");
+  }
+  return found;
+}
+
+}  // namespace entrain::scenario
