@@ -307,6 +307,7 @@ void Machine::drop_silent_neighbours(LocalTime horizon) {
 void Machine::change_speed(double factor) {
   control_.scale_weights(neighbours_, factor, broadcast_value_);
   min_interval_ /= factor;
+  if (timekeeper_) timekeeper_->change_speed(factor);
 }
 
 void Machine::end_fast_start() {

@@ -58,7 +58,10 @@ int explain_command(const Options& options) {
   }
   text += list_under(name.empty() ? "" : name + ".", topics);
   if (text.empty()) {
-    const std::string hint = input::suggest(name, input::names_of(topics));
+    std::vector<std::string_view> names = input::names_of(topics);
+    for (const Topic& topic : topics)
+      names.push_back(std::string_view(topic.name).substr(topic.name.rfind('.') + 1));
+    const std::string hint = input::suggest(name, names);
     throw InputError(fmt::format("there is no key, figure or warning '{}'{}", name,
                                  hint.empty() ? "; `entrain explain` lists them" : hint));
   }

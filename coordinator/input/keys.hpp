@@ -52,9 +52,10 @@ struct Key {
   Unit unit = Unit::number;
   Range range;
   std::vector<std::string_view> choices;
-  std::string_view word;  // one that is allowed in place of a number, such as "off"
-  double word_value = 0;  // what it stands for
-  std::string usual;      // the default, unless the member has it
+  std::string_view word;      // one that is allowed in place of a number, such as "off"
+  double word_value = 0;      // what it stands for
+  std::string usual;          // the default, unless the member has it
+  bool is_parameter = false;  // a law or an algorithm declares it
   std::function<void(const Value& value)> read;
   std::function<std::string(const Value& given)> write;  // the member as YAML; empty to leave the key out
   // An agent's program must know this revision of the protocol if the key is in use for that agent.

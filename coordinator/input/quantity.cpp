@@ -90,7 +90,8 @@ std::string with_unit(double value, Unit unit) {
   for (const Suffix& suffix : kSuffixes) {
     const double number = value * suffix.per / suffix.times;
     const std::string text = fmt::format("{:.10g}{}", number, suffix.text);
-    if (suffix.unit == unit && !is_plain && (best.empty() || text.size() < best.size())) best = text;
+    const bool suits = suffix.unit == unit && !is_plain && text.find("e+") == std::string::npos;
+    if (suits && (best.empty() || text.size() < best.size())) best = text;
   }
   return best.empty() ? fmt::format("{:.10g}", value) : best;
 }

@@ -97,6 +97,7 @@ void Injector::amend(Plan later, TrueTime time) {
   }
   for (const auto& [agent, message] : messages) fleet_.send(agent, message);
   scenario::adopt_timeline(plan_, std::move(later));
+  if (options_.log != nullptr) options_.log->set_timeline(plan_.timeline);
 }
 
 }  // namespace entrain::live

@@ -10,7 +10,7 @@
 namespace entrain::results {
 
 RunLog::RunLog(const std::filesystem::path& folder, const Plan& plan, LogLevel level)
-    : plan_(plan), level_(level), file_(Log::to_file(level, folder / "run.log")) {
+    : plan_(plan), timeline_(plan.timeline), level_(level), file_(Log::to_file(level, folder / "run.log")) {
   add(LogLevel::info,
       fmt::format("{} agents, {}, seed {}, for {:g} s", plan.agents(),
                   plan.algorithm->uses_law ? "law " + plan.law.name : "algorithm " + plan.algorithm->name,
@@ -38,9 +38,8 @@ void RunLog::hold(TrueTime time, LogLevel level, std::string_view source, std::s
 }
 
 void RunLog::release(TrueTime time) {
-  const std::vector<TimelineEntry>& timeline = plan_.timeline;
-  for (; entries_logged_ < timeline.size() && timeline[entries_logged_].time <= now_; ++entries_logged_)
-    hold(timeline[entries_logged_].time, LogLevel::info, "timeline", timeline[entries_logged_].what);
+  for (; entries_logged_ < timeline_.size() && timeline_[entries_logged_].time <= now_; ++entries_logged_)
+    hold(timeline_[entries_logged_].time, LogLevel::info, "timeline", timeline_[entries_logged_].what);
   for (; !held_.empty() && held_.begin()->first <= time; held_.erase(held_.begin()))
     file_.write(held_.begin()->second.first, held_.begin()->second.second);
 }

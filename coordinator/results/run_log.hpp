@@ -20,6 +20,8 @@ class RunLog {
 
   // The coordinator's own lines stand at this time. Until it is set, they have none.
   void set_time(TrueTime now) { now_ = now; }
+  // For when entries have been injected.
+  void set_timeline(const std::vector<TimelineEntry>& timeline) { timeline_ = timeline; }
   void add(LogLevel level, std::string_view text) { hold(now_, level, "coordinator", text); }
   void add(AgentIndex agent, TrueTime time, LogLevel level, std::string_view text);
   void add(AgentIndex agent, TrueTime time, const Decision& decision);
@@ -32,6 +34,7 @@ class RunLog {
   void hold(TrueTime time, LogLevel level, std::string_view source, std::string_view text);
 
   const Plan& plan_;
+  std::vector<TimelineEntry> timeline_;
   LogLevel level_;
   Log file_;
   TrueTime now_{-kNever};

@@ -28,6 +28,7 @@ void add_parameter_keys(Keys& keys, const std::vector<Definition>& all, const Ag
       if (is_new) {
         const Quantity quantity = quantity_of(parameter);
         key = per_agent(parameter.name, quantity.unit, quantity.range, parameter.help);
+        key.is_parameter = true;
         if (!std::isnan(parameter.fallback)) key.usual = yaml_number(parameter.fallback);
         key.write = [values, name = parameter.name](const Value& given) {
           return values != nullptr && values->contains(name) ? per_agent_yaml(values->at(name), given) : "";
@@ -42,18 +43,13 @@ void add_parameter_keys(Keys& keys, const std::vector<Definition>& all, const Ag
   }
 }
 
-// Whether add_parameter_keys() made the row.
-inline bool is_parameter(const Key& key) {
-  return key.shape.schema == kPerAgent.schema && !key.read;
-}
-
 // Checks and returns the given parameters that `chosen` does not declare. They are allowed, so that one
 // scenario can be swept over several definitions.
 inline std::vector<Value> foreign_parameters(const Value& section, const Keys& keys,
                                              const std::vector<LawParameter>& chosen, const Roster& roster) {
   std::vector<Value> foreign;
   for (const Key& key : keys) {
-    if (!is_parameter(key) || !section.at(key.name) ||
+    if (!key.is_parameter || !section.at(key.name) ||
         std::ranges::count(chosen, key.name, &LawParameter::name) > 0)
       continue;
     static_cast<void>(roster.read(section.at(key.name), {key.name, key.unit, key.range}, all(0)));

@@ -51,7 +51,8 @@ Keys air_keys(Air& air, Radio& radio) {
           .in(air.check_time),
       whole("min_backoff_exponent", {0, 16}, "The first wait is below 2 to this power, in backoff periods.")
           .in(air.min_backoff_exponent),
-      whole("max_backoff_exponent", {0, 16}, "The exponent grows by one after each busy channel, up to this.")
+      whole("max_backoff_exponent", {0, 16},
+            "The backoff exponent grows by one after each busy channel, up to this.")
           .in(air.max_backoff_exponent),
       whole("attempts", {1, 1000}, "A frame is given up after the channel was busy this often.")
           .in(air.attempts)};
@@ -147,7 +148,8 @@ Keys radio_keys(Plan& plan) {
       quantity("bitrate", Unit::bitrate, {.low = 1}, "How fast the radio sends.").in(radio.bitrate),
       quantity("send_current", Unit::current, kCurrents, "The radio's current while it sends.")
           .in(radio.send_current),
-      quantity("receive_current", Unit::current, kCurrents, "Its current while it listens or receives.")
+      quantity("receive_current", Unit::current, kCurrents,
+               "The radio's current while it listens or receives.")
           .in(radio.receive_current),
       quantity("voltage", Unit::voltage, {0, 1000, true}, "The supply voltage.").in(radio.voltage),
       quantity("framing", Unit::number, {0, 65535}, "The bytes that the radio adds around each datagram.")

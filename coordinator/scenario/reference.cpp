@@ -10,7 +10,8 @@ namespace {
 
 std::string what_it_takes(const Key& key) {
   if (!key.choices.empty()) return fmt::format("one of: {}", fmt::join(key.choices, ", "));
-  std::string text(key.shape.words.empty() ? describe(key.unit) : key.shape.words);
+  std::string text(key.shape.words);
+  if (text.empty()) text = key.unit == Unit::number ? "a number" : describe(key.unit);
   const std::string range = key.range.describe(key.unit);
   if (!range.empty()) text += "; " + range;
   if (!key.word.empty()) text += fmt::format("; or {}", key.word);

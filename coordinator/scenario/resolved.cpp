@@ -8,7 +8,6 @@
 #include <fstream>
 #include <ranges>
 
-#include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 #include "coordinator/topology/source.hpp"
@@ -174,7 +173,7 @@ std::string value_of(const Key& key, const std::string& path, const Value& given
   const Value section = given.is_map() ? given : parse_yaml("{}", "default");
   std::string text;
   for (const Key& inner : key.keys) {
-    text += nested((is_parameter(inner) ? quote_yaml(inner.name) : inner.name) + ":",
+    text += nested((inner.is_parameter ? quote_yaml(inner.name) : inner.name) + ":",
                    value_of(inner, path + "." + inner.name, section.at(inner.name), plan, special));
   }
   return text;

@@ -81,7 +81,7 @@ Keys trigger_keys(Plan& plan) {
                 .in(plan.law.name)
                 .usually(std::string(kDefaultLaw)),
             per_agent("every", {"every", Unit::time, {0, 1e7}},
-                      "The law is checked only this often: at least every 1 µs, or 0 for always.",
+                      "The time between two checks of the law, from 1 µs up. 0 checks it always.",
                       plan.law.every, plan)
                 .needs(3),
             Key{"threshold",
@@ -103,6 +103,10 @@ Keys trigger_keys(Plan& plan) {
     return !law.rules->is_derived(parameter.name);
   };
   add_parameter_keys(keys, laws(), plan.law.formula ? nullptr : &plan.parameters, is_key);
+  for (Key& key : keys) {
+    const auto shares = [&](const KnownLaw& law) { return law.rules->is_shared(key.name); };
+    if (std::ranges::any_of(laws(), shares)) key.shape = kQuantity;
+  }
   return keys;
 }
 
@@ -112,7 +116,7 @@ void read_trigger(const Value& section, const Roster& roster, Plan& plan) {
   const Keys keys = trigger_keys(plan);
   std::vector<Value> unused = foreign_parameters(keys.read(section), keys, law.parameters, roster);
   for (const char* key : {"threshold", "constants"}) {
-    if (section.at(key) && !is_parameter(keys[key]) && !law.is_formula()) unused.push_back(section.at(key));
+    if (section.at(key) && !keys[key].is_parameter && !law.is_formula()) unused.push_back(section.at(key));
   }
   for (const Value& value : unused)
     plan.warn("other_law", fmt::format("{}: has no effect on law {}", value.where(), law.name));

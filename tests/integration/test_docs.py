@@ -9,7 +9,7 @@ import pytest
 
 from support import BUILD, ROOT, SANITIZED
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):

@@ -61,7 +61,7 @@ def test_every_event_equals_the_simulations(execute, case):
         assert real[figure] == pytest.approx(simulated[figure], rel=1e-6)
 
 
-def test_only_a_plain_simulation_lets_one_agents_timer_move_anothers(execute):
+def test_no_driver_lets_one_agents_timer_move_anothers(execute):
     periods = [0.5, 0.5 + 4e-10]
     scenario = {
         "duration": 0.7,
@@ -71,12 +71,8 @@ def test_only_a_plain_simulation_lets_one_agents_timer_move_anothers(execute):
     }
     scenario["trigger"] = {"law": "periodic", "period": periods}
     real = execute("run", scenario, "--exact")
-    for rows, expected in [
-        (real.rows("events.csv"), periods),
-        (real.rows("twin/events.csv"), periods),
-        (execute("simulate", scenario).rows("events.csv"), [0.5, 0.5]),
-    ]:
-        assert [float(row["time"]) for row in rows] == expected
+    for rows in [real.rows("events.csv"), real.rows("twin/events.csv"), execute("simulate", scenario).rows("events.csv")]:
+        assert [float(row["time"]) for row in rows] == periods
 
 
 def test_an_agent_that_is_held_up_makes_it_false_and_the_message_says_where(processes):

@@ -1,4 +1,4 @@
-"""The JSON Schema says what the loader says. The loader lists its keys and choices in its errors."""
+"""The JSON Schema and `entrain explain` say what the loader does. All three come from the tables of keys."""
 
 import json
 import re
@@ -10,69 +10,41 @@ import yaml
 from support import ROOT, entrain, write_scenario
 
 SCHEMA = json.loads((ROOT / "schema" / "scenario.schema.json").read_text())
-DEFINITIONS = SCHEMA["definitions"]
-TOP = SCHEMA["properties"]
-TOPOLOGY = TOP["topology"]["properties"]
 RING = {"topology": {"paper": "ring"}}
 STRANGE = {"zzz": 1}
-
-KEYS = [
-    (SCHEMA, STRANGE),
-    *(
-        (TOP[name], {name: STRANGE})
-        for name in "topology clocks trigger links radio mobility expect sweep tune cluster".split()
-    ),
-    (TOP["protocol"]["anyOf"][1], {"protocol": STRANGE}),
-    (TOP["algorithm"]["anyOf"][1], {"algorithm": {"name": "ftsp", **STRANGE}}),
-    (TOP["timeline"]["items"], {"timeline": [STRANGE]}),
-    (TOPOLOGY["generate"], {"topology": {"generate": STRANGE}}),
-    (DEFINITIONS["linkChange"], {"links": {"overrides": [STRANGE]}}),
-    (DEFINITIONS["perAgent"]["anyOf"][2], {"initial": {"zzz": [1, 2]}}),
-    *(
-        (DEFINITIONS[name]["anyOf"][1], {"clocks": {name: {"file": "f", **STRANGE}}})
-        for name in ["trace", "temperature"]
-    ),
-]
-CHOICES = [
-    (TOP["problem"], {"problem": "zzz"}),
-    (DEFINITIONS["algorithmName"], {"algorithm": "zzz"}),
-    (DEFINITIONS["jitterShape"], {"links": {"jitter_shape": "zzz"}}),
-    (TOP["radio"]["properties"]["channel"], {"radio": {"channel": "zzz"}}),
-    (TOP["radio"]["properties"]["mac"], {"radio": {"mac": "zzz"}}),
-    (TOP["mobility"]["properties"]["kind"], {"mobility": {"kind": "zzz"}}),
-    (TOP["record"], {"record": "zzz"}),
-    (TOP["protocol"]["anyOf"][0], {"protocol": "zzz"}),
-    (TOP["clocks"]["properties"]["virtual"], {"clocks": {"virtual": "zzz"}}),
-    (TOP["trigger"]["properties"]["law"], {"trigger": {"law": "zzz"}}),
-    (TOP["cluster"]["properties"]["launcher"]["anyOf"][0], {"cluster": {"launcher": "zzz"}}),
-    (TOPOLOGY["paper"], {"topology": {"paper": "zzz"}}),
-    (TOPOLOGY["weights"], {"topology": {"paper": "ring", "weights": "zzz"}}),
-    (TOPOLOGY["component"], {"topology": {"paper": "ring", "component": "zzz"}}),
-    (TOPOLOGY["format"], {"topology": {"file": "s.yaml", "format": "zzz"}}),
-    (TOPOLOGY["generate"]["properties"]["kind"], {"topology": {"generate": {"kind": "zzz", "agents": 5}}}),
-]
+SECTIONS = "topology clocks trigger protocol links radio mobility expect sweep tune cluster".split()
 
 
-def refusal(tmp_path, change):
+@pytest.mark.parametrize(
+    "change",
+    [
+        STRANGE,
+        *({name: STRANGE} for name in SECTIONS),
+        {"algorithm": {"name": "ftsp", **STRANGE}},
+        {"timeline": [{"at": 1, "links": STRANGE}]},
+        {"topology": {"generate": STRANGE}},
+        {"links": {"overrides": [STRANGE]}},
+        {"clocks": {"temperature": {"file": "f", "unit": "ppm"}}},
+        {"problem": "zzz"},
+        {"algorithm": "zzz"},
+        {"protocol": "zzz"},
+        {"trigger": {"law": "zzz"}},
+        {"trigger": {"sigma": 1}},
+        {"links": {"loss": 2}},
+        {"radio": {"attempts": 0}},
+        {"protocol": {"heartbeat": 0}},
+        {"topology": {"file": "s.yaml", "format": "zzz"}},
+    ],
+    ids=str,
+)
+def test_the_schema_and_the_loader_refuse_the_same(tmp_path, change):
     scenario = {**RING, **change}
     assert not jsonschema.Draft7Validator(SCHEMA).is_valid(scenario)
-    return entrain("check", write_scenario(tmp_path / "s.yaml", scenario), status=2).stderr
+    entrain("check", write_scenario(tmp_path / "s.yaml", scenario), status=2)
 
 
 def test_the_schema_is_one():
     jsonschema.Draft7Validator.check_schema(SCHEMA)
-
-
-@pytest.mark.parametrize("part, change", KEYS)
-def test_same_keys(tmp_path, part, change):
-    known = re.search(r"Known keys: (.*)", refusal(tmp_path, change))[1]
-    assert set(known.split(", ")) == set(part["properties"])
-
-
-@pytest.mark.parametrize("part, change", CHOICES)
-def test_same_choices(tmp_path, part, change):
-    known = re.search(r"expected one of (.*), found", refusal(tmp_path, change))[1]
-    assert set(known.split(", ")) == set(part["enum"])
 
 
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.yaml")), ids=lambda path: path.stem)
@@ -80,3 +52,47 @@ def test_examples_and_their_resolved_forms_are_valid(execute, example):
     resolved = execute("simulate", example).folder / "scenario.yaml"
     for file in [example, resolved]:
         jsonschema.validate(yaml.safe_load(file.read_text()), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    "name, expected",
+    [
+        ("radio.backoff_period", ["a time", "at most 1s", "default  320us"]),
+        ("heartbeat", ["protocol.heartbeat (key)", "or off", "default  5s"]),
+        ("sigma", ["above 0 and below 1", "default  0.5", "`dynamic`"]),
+        ("links", ["links.delay", "links.overrides"]),
+        ("clock_drift", ["(figure)", "unit     ppm"]),
+        ("unsettled", ["(warning)", "remedy   Raise `duration`"]),
+    ],
+)
+def test_explain(name, expected):
+    text = entrain("explain", name).stdout
+    assert [part for part in expected if part not in text] == [], text
+
+
+def test_explain_suggests_a_name():
+    assert "did you mean 'sigma'" in entrain("explain", "sigam", status=2).stderr
+
+
+@pytest.mark.parametrize("section", ["links", "radio", "protocol"])
+def test_the_defaults_that_explain_gives_change_nothing(execute, section):
+    given = {}
+    for key in re.findall(rf"^  {section}\.(\w+) ", entrain("explain", section).stdout, re.MULTILINE):
+        if default := re.search(r"^  default  (\S+)$", entrain("explain", f"{section}.{key}").stdout, re.MULTILINE):
+            given[key] = default[1]
+    assert len(given) >= 6
+    base = {**RING, "duration": 1, "radio": {"channel": "shared"}}
+    plain, spelt_out = (
+        (execute("simulate", scenario).folder / "scenario.yaml").read_text()
+        for scenario in [base, {**base, section: base.get(section, {}) | given}]
+    )
+    assert spelt_out == plain
+
+
+def test_a_run_reads_its_files_once(processes, tmp_path):
+    (tmp_path / "net.csv").write_text("a,b\nb,c\n")
+    run = processes.coordinator({"topology": {"file": "net.csv"}, "duration": 6})
+    run.reaches(0)
+    (tmp_path / "net.csv").unlink()
+    run.inject({"pause": "a"})
+    assert [entry["what"] for entry in run.results()["timeline"]] == ["pause a"]

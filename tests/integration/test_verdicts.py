@@ -91,10 +91,8 @@ def test_with_repair_clocks_keep_their_harmonic_mean_across_a_timeout(execute):
     assert max(numbers(results, "final_error")) < 15e-6 and min(numbers(results, "timeouts")) == 4
 
 
-def test_a_delay_that_no_echo_can_measure_shows_as_drift(execute):
-    one_way_ring = {"directed": True, "edges": [[agent, agent % 5 + 1, 0.5] for agent in range(1, 6)]}
-    scenario = {**CRYSTALS, "topology": one_way_ring, "duration": 300, "links": FINE_LINKS}
-    scenario |= {"protocol": {"assumed_delay": 0}}
+def test_a_delay_that_no_echo_measures_shows_as_drift(execute):
+    scenario = {**CRYSTALS, "duration": 300, "links": FINE_LINKS, "protocol": "paper"}
     results = execute("simulate", scenario)
     # Each message takes half of the delay off its listeners' clocks, between them.
     late = sum(time > 150 for time in numbers(results, "time", "events.csv"))
@@ -269,6 +267,7 @@ def test_settling_is_the_last_crossing(execute):
         "initial": [1, 1, 2, 1, 1],
         "duration": 60,
         "sample": 0.005,
+        "protocol": "paper",  # the anchor would make V1 cross again, between two samples
     }
     results = execute("simulate", {**scenario, "timeline": timeline})
     rows = results.rows("network.csv")
@@ -341,8 +340,8 @@ def test_the_window_must_lie_in_the_run(tmp_path):
     assert "measure_from" in entrain("check", scenario, status=2).stderr
 
 
-def test_every_code_is_documented():
+def test_every_code_is_in_the_table():
     source = "".join(file.read_text() for file in (ROOT / "coordinator").rglob("*.cpp"))
     codes = set(re.findall(r'(?:warn\(|Warning\{|arnings\.push_back\(\s*\{)\s*"(\w+)"', source))
-    documented = set(re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "warnings.md").read_text(), re.MULTILINE))
-    assert len(codes) > 20 and codes <= documented
+    explained = set(re.findall(r"^  (\w+) +warning ", entrain("explain").stdout, re.MULTILINE))
+    assert len(codes) > 20 and codes <= explained

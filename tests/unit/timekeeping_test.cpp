@@ -75,6 +75,12 @@ TEST_F(Filter, DoesNotTakeNoisyBeaconsForAWildCrystal) {
   EXPECT_NEAR(filter_.ratio(), 1, 10e-6);
 }
 
+TEST_F(Filter, DoesNotTakeAFastClockForACrystalOnABusyHost) {
+  jitter_ = 0.04;
+  calibrate();
+  EXPECT_NEAR(filter_.ratio(), 1.25, 0.05);
+}
+
 TEST_F(Filter, IgnoresALateBeacon) {
   calibrate(1.25, 0.05);
   EXPECT_NEAR(filter_.ratio(), 1.25, 5e-5);
@@ -146,7 +152,8 @@ TEST_F(Filter, SurvivesARestartedClock) {
 double offset_between_two(std::array<double, 2> delay_to, double assumed = 0, bool bare = false) {
   constexpr std::array kOffset{0.0, 0.3};
   std::vector<Agent> agents;
-  for (const std::uint32_t id : {0U, 1U}) agents.emplace_back(AgentConfig{.id = id, .neighbours = {{0.1, assumed}}});
+  for (const std::uint32_t id : {0U, 1U})
+    agents.emplace_back(AgentConfig{.id = id, .neighbours = {{0.1, assumed}}});
   Random random(1);
   const auto carry = [&](std::size_t to, Message message, double time) {
     if (bare) message.echo.reset();

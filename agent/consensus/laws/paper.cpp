@@ -87,11 +87,12 @@ class PaperRules final : public MarginRules {
 KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda) {
   std::vector<LawParameter> parameters = {sigma_parameter()};
   if (!fixed_lambda)
-    parameters.push_back({.name = "lambda",
-                          .fallback = 0.5,
-                          .low = 0,
-                          .high = 1,
-                          .help = "λ, one for all agents: 1 is Algorithm 1, and 0 is Algorithm 2."});
+    parameters.push_back(
+        {.name = "lambda",
+         .fallback = 0.5,
+         .low = 0,
+         .high = 1,
+         .help = "λ chooses the Lyapunov function: 1 is Algorithm 1, and 0 is Algorithm 2."});
   parameters.push_back(
       {.name = "window",
        .fallback = 0.1,

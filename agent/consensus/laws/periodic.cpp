@@ -43,7 +43,7 @@ KnownLaw periodic_law() {
              .fallback = std::nan(""),
              .low = 0,
              .high = 1,
-             .help = "The share of the first period that has passed at the start, or else none."}},
+             .help = "The share of the first period that has passed at the start. It is 0 unless given."}},
            [](const LawSetup& setup) { return std::make_unique<PeriodicLaw>(setup); }},
           std::make_shared<PeriodicRules>()};
 }

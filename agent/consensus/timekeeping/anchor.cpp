@@ -19,11 +19,12 @@ double Anchor::on_broadcast(double value, double silence, std::span<const Neighb
                             ClockLink* links) {
   double excess = value - initial_;
   double size = std::abs(excess);  // of the terms that make up the estimate
-  double heard = 0;  // the weight of the neighbours that are heard
+  double heard = 0;                // the weight of the neighbours that are heard
   for (std::size_t slot = 0; slot < neighbours.size(); ++slot) {
-    excess += neighbours[slot].weight * links[slot].potential_gap;
-    size += neighbours[slot].weight * std::abs(links[slot].potential_gap);
-    heard += neighbours[slot].is_heard() ? neighbours[slot].weight : 0;
+    const double weight = neighbours[slot].weight / speed_;
+    excess += weight * links[slot].potential_gap;
+    size += weight * std::abs(links[slot].potential_gap);
+    heard += neighbours[slot].is_heard() ? weight : 0;
   }
   if (connectivity_ == 0 || heard == 0) return 0;
 
@@ -34,7 +35,7 @@ double Anchor::on_broadcast(double value, double silence, std::span<const Neighb
     links[slot].potential_gap += neighbours[slot].is_heard() ? step : 0;
 
   // However long the silence was, one broadcast evens the estimates out by only one round.
-  const double time_constants = std::min(connectivity_ * std::min(silence, 1 / heard), 1.0);
+  const double time_constants = std::min(connectivity_ * std::min(speed_ * silence, 1 / heard), 1.0);
   if (size * uneven_ <= kEvenEnough) return -kStrength * time_constants * excess;
   uneven_ *= std::exp(-time_constants);
   return 0;

@@ -30,6 +30,8 @@ class Anchor {
   Anchor(double initial, double connectivity) : initial_(initial), connectivity_(connectivity) {}
 
   [[nodiscard]] double potential() const { return potential_; }
+  // The agent's weights have been multiplied by `factor`, for a fast start or at its end.
+  void change_speed(double factor) { speed_ *= factor; }
   // A message has brought the neighbour's potential.
   void hear(ClockLink& link, double potential) const { link.potential_gap = potential_ - potential; }
   // The agent is about to broadcast the state `value`, after `silence` local seconds. This moves the
@@ -39,6 +41,7 @@ class Anchor {
  private:
   double initial_;
   double connectivity_;
+  double speed_ = 1;  // the potentials are for the weights divided by this, so that they outlast a fast start
   double potential_ = 0;
   double uneven_ = 1;  // the share of the first differences between the agents' estimates that should be left
 };

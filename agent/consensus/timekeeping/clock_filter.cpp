@@ -22,8 +22,11 @@ constexpr std::size_t kPairsToMeasureNoise = 5;
 
 // Two crystals' rates differ by about this much.
 constexpr double kCrystalSpread = 25e-6;
-// A slope this many standard deviations from the expected one is not that of a crystal.
-constexpr double kBeyondCrystals = 25;
+// A slope this many standard deviations from the expected one is not that of a crystal. A few pairs can make
+// the noise seem far smaller than it is, so a slope within kNearCrystals gets the second, wider allowance.
+constexpr double kBeyondCrystals = 6;
+constexpr double kFarBeyondCrystals = 25;
+constexpr double kNearCrystals = 0.005;
 // The standard deviation of the step that the slope's random walk takes each second, in a steady crystal.
 constexpr double kSlopeWander = 0.003e-6;
 
@@ -134,7 +137,8 @@ bool ClockFilter::is_noisy() const {
 double ClockFilter::ratio() const {
   const double variance = noise_ * noise_ * line_.slope_variance;
   const double surprise = line_.slope - expected_slope_;
-  if (surprise * surprise >= kBeyondCrystals * kBeyondCrystals * variance) return 1 / line_.slope;
+  const double allowed = std::abs(surprise) < kNearCrystals ? kFarBeyondCrystals : kBeyondCrystals;
+  if (surprise * surprise >= allowed * allowed * variance) return 1 / line_.slope;
   return 1 / (line_.slope - surprise * variance / (variance + kCrystalSpread * kCrystalSpread));
 }
 

@@ -46,6 +46,7 @@ class Timekeeper {
   // The part of that gap to close. `share` is the neighbour's share of the agent's weights.
   [[nodiscard]] double steering_gain(std::size_t slot, double share) const;
 
+  void change_speed(double factor) { anchor_.change_speed(factor); }
   // The agent is about to broadcast, after `silence` local seconds. This returns what to add to its state.
   double anchor(double value, double silence);
   // Adds the potential and an echo to a message that is otherwise complete.
