@@ -263,7 +263,9 @@ inline void Machine::count_if_rate_known(std::size_t slot) {
   Neighbour& neighbour = neighbours_[slot];
   if (timekeeper_) neighbour.ratio = timekeeper_->ratio(slot);
   ENTRAIN_ASSERT(neighbour.state != NeighbourState::away && neighbour.ratio > 0);
-  const bool known = !timekeeper_ || timekeeper_->knows_rate(slot);
+  const bool known =
+      !timekeeper_ || timekeeper_->knows_rate(slot, neighbour.ratio * neighbour.value / broadcast_value_ - 1);
+  if (!known && neighbour.is_counted()) decisions_.add(Decision::Kind::rate_doubted, slot, 0);
   neighbour.state = known ? NeighbourState::counted : NeighbourState::heard;
 }
 

@@ -108,11 +108,11 @@ TEST_F(Filter, DoubtsItsRatioBeforeItFollowsAChangedRate) {
   calibrate();
   after(12);
   after(1, 1.1);
-  EXPECT_FALSE(filter_.is_in_doubt()) << "one outlier may be a late packet";
+  EXPECT_EQ(filter_.doubt(), 0) << "one outlier may be a late packet";
   EXPECT_NEAR(after(1, 1.1), 1.25, 2e-6);
-  EXPECT_TRUE(filter_.is_in_doubt());
+  EXPECT_NEAR(filter_.doubt(), 1.25 / 1.1 - 1, 1e-4);
   EXPECT_NEAR(after(1, 1.1), 1.1, 2e-5);
-  EXPECT_FALSE(filter_.is_in_doubt());
+  EXPECT_EQ(filter_.doubt(), 0);
   EXPECT_EQ(changes_, std::vector{ClockFilter::Finding::rate_changed});
 }
 

@@ -121,11 +121,13 @@ void ClockFilter::resume_at(Timestamps pair) {
   line_ = {pair, line_.slope, 1, 0, line_.slope_variance};
 }
 
-bool ClockFilter::is_in_doubt() const {
-  if (!tracking_ || count_ < 2) return false;
+double ClockFilter::doubt() const {
+  if (!tracking_ || count_ < 2) return 0;
   const double older = line_.residual(pairs_[count_ - 2]);
   const double newer = line_.residual(pairs_[count_ - 1]);
-  return older * newer > 0 && std::abs(newer) - std::abs(older) > kOutlierGate * noise_;
+  const double growth = std::abs(newer) - std::abs(older);
+  if (older * newer <= 0 || growth <= kOutlierGate * noise_) return 0;
+  return growth / (line_.slope * (pairs_[count_ - 1].sent - pairs_[count_ - 2].sent));
 }
 
 bool ClockFilter::is_noisy() const {

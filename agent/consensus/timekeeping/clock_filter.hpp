@@ -42,8 +42,8 @@ class ClockFilter {
   [[nodiscard]] bool has_line() const { return tracking_ || count_ >= 2; }
   // Whether the line rests on enough pairs, and the newest pair lay on it.
   [[nodiscard]] bool is_steady() const { return tracking_ && count_ == 0; }
-  // Whether the newest pairs are outliers that move away from the line, so that ratio() is likely wrong.
-  [[nodiscard]] bool is_in_doubt() const;
+  // The share by which ratio() is likely wrong, if the newest pairs are outliers that move away. Otherwise 0.
+  [[nodiscard]] double doubt() const;
   // Whether the timestamps have any noise beyond rounding.
   [[nodiscard]] bool is_noisy() const;
   // Whether the delay changed so recently that a move of the line corrects the size of that change.

@@ -71,8 +71,6 @@ inline void Timekeeper::filter(std::size_t slot, Timestamps pair, DecisionLog& l
   if (link.filter.is_measuring_shift())
     link.extra_delay += link.filter.line().arrival_of(pair.sent) - expected;
   if (finding == Finding::delay_changed) log.add(Decision::Kind::delay_changed, slot, link.extra_delay);
-  if (link.filter.is_in_doubt() && neighbours_[slot].is_counted())
-    log.add(Decision::Kind::rate_doubted, slot, 0);
 }
 
 double Timekeeper::seconds_behind(const Trajectory& own, std::size_t slot, const Message& message,

@@ -35,9 +35,11 @@ class Timekeeper {
   // Call this before the neighbour's record takes the message in.
   void hear(std::size_t slot, const Message& message, LocalTime arrival, DecisionLog& log);
 
-  // Whether ratio() is good enough to steer the rate by.
-  [[nodiscard]] bool knows_rate(std::size_t slot) const {
-    return links_[slot].filter.has_line() && !links_[slot].filter.is_in_doubt();
+  // Whether ratio() is good enough to steer the rate by. `gap` is the one that it gives, as a share of the
+  // agent's own value. A doubt that is smaller than the gap does less harm than leaving the neighbour out
+  // would.
+  [[nodiscard]] bool knows_rate(std::size_t slot, double gap) const {
+    return links_[slot].filter.has_line() && !(links_[slot].filter.doubt() > std::abs(gap));
   }
   [[nodiscard]] double ratio(std::size_t slot) const { return links_[slot].filter.ratio(); }
   // How far the steered clock `own` is behind the one in the message, once both have slewed in what they owe.
