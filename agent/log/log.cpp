@@ -12,8 +12,6 @@
 namespace entrain {
 namespace {
 
-using spdlog::details::log_msg;
-
 // In the order of LogLevel.
 constexpr std::array kSpdlogLevels = {spdlog::level::off, spdlog::level::err, spdlog::level::warn,
                                       spdlog::level::info, spdlog::level::debug};
@@ -22,15 +20,10 @@ spdlog::level::level_enum to_spdlog(LogLevel level) {
   return kSpdlogLevels.at(static_cast<std::size_t>(level));
 }
 
-LogLevel from_spdlog(spdlog::level::level_enum level) {
-  const auto nearest =
-      level == spdlog::level::off ? level : std::clamp(level, spdlog::level::debug, spdlog::level::err);
-  return static_cast<LogLevel>(std::ranges::find(kSpdlogLevels, nearest) - kSpdlogLevels.begin());
-}
-
 class LevelUnlessInfo final : public spdlog::custom_flag_formatter {
  public:
-  void format(const log_msg& message, const std::tm& /*time*/, spdlog::memory_buf_t& line) override {
+  void format(const spdlog::details::log_msg& message, const std::tm& /*time*/,
+              spdlog::memory_buf_t& line) override {
     if (message.level == spdlog::level::info) return;
     line.append(spdlog::level::to_string_view(message.level));
     line.append(std::string_view(": "));
@@ -38,19 +31,6 @@ class LevelUnlessInfo final : public spdlog::custom_flag_formatter {
   [[nodiscard]] std::unique_ptr<custom_flag_formatter> clone() const override {
     return std::make_unique<LevelUnlessInfo>();
   }
-};
-
-class FunctionSink final : public spdlog::sinks::base_sink<spdlog::details::null_mutex> {
- public:
-  explicit FunctionSink(std::function<void(LogLevel, std::string_view)> take) : take_(std::move(take)) {}
-
- private:
-  void sink_it_(const log_msg& message) override {
-    take_(from_spdlog(message.level), {message.payload.data(), message.payload.size()});
-  }
-  void flush_() override {}
-
-  std::function<void(LogLevel, std::string_view)> take_;
 };
 
 std::shared_ptr<spdlog::logger> make_logger(LogLevel level, const std::string& name, spdlog::sink_ptr sink) {
@@ -63,7 +43,9 @@ std::shared_ptr<spdlog::logger> make_logger(LogLevel level, const std::string& n
 
 std::optional<LogLevel> parse_log_level(const std::string& name) {
   const spdlog::level::level_enum level = spdlog::level::from_str(name);  // off for any name it does not know
-  return level != spdlog::level::off || name == "off" ? std::optional(from_spdlog(level)) : std::nullopt;
+  if (level == spdlog::level::off) return name == "off" ? std::optional(LogLevel::off) : std::nullopt;
+  const auto nearest = std::clamp(level, spdlog::level::debug, spdlog::level::err);
+  return static_cast<LogLevel>(std::ranges::find(kSpdlogLevels, nearest) - kSpdlogLevels.begin());
 }
 
 std::string printable(std::string_view text) {
@@ -89,10 +71,6 @@ Log Log::to_file(LogLevel level, const std::filesystem::path& file) {
     if (!std::exchange(told, true)) to_stderr(LogLevel::warning).write(LogLevel::warning, reason);
   });
   return Log(logger);
-}
-
-Log Log::to_function(LogLevel level, std::function<void(LogLevel, std::string_view)> take) {
-  return Log(make_logger(level, "", std::make_shared<FunctionSink>(std::move(take))));
 }
 
 bool Log::wants(LogLevel level) const {

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -30,7 +29,6 @@ class Log {
   static Log to_stderr(LogLevel level, const std::string& prefix = "");
   // One line for each call, starting with its level. Throws if the file cannot be made.
   static Log to_file(LogLevel level, const std::filesystem::path& file);
-  static Log to_function(LogLevel level, std::function<void(LogLevel, std::string_view)> take);
 
   [[nodiscard]] bool wants(LogLevel level) const;
   void write(LogLevel level, std::string_view text) const;

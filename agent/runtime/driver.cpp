@@ -53,15 +53,6 @@ Driver::Driver(transport::Loop& loop, transport::DatagramSocket& socket, const t
       socket_(socket),
       report_(std::move(report)),
       terminal_(terminal),
-      forwarded_(Log::to_function(
-          static_cast<LogLevel>(std::clamp(config.log_level(), control::LEVEL_OFF, control::LEVEL_DEBUG)),
-          [this](LogLevel level, std::string_view text) {
-            control::Records::Line& line = *batch().add_log();
-            line.set_time(logged_at_.seconds);
-            line.set_level(static_cast<control::LogLevel>(level));
-            line.set_text(std::string(text));
-          })),
-      radio_(transport::unpack_radio(config)),
       node_(node_config(config, terminal)),
       codec_(token_key, config.run(),
              {.payload = !config.algorithm().empty(),
@@ -160,8 +151,12 @@ void Driver::on_decision(std::uint32_t /*agent*/, TrueTime time, const Decision&
 }
 
 void Driver::log(LogLevel level, TrueTime time, std::string_view text) {
-  logged_at_ = time;
-  forwarded_.write(level, text);
+  if (const auto wire_level = static_cast<control::LogLevel>(level); wire_level <= config_.log_level()) {
+    control::Records::Line& line = *batch().add_log();
+    line.set_time(time.seconds);
+    line.set_level(wire_level);
+    line.set_text(printable(text));
+  }
   if (terminal_.wants(LogLevel::debug))
     terminal_.write(level, "at " + std::to_string(time.seconds) + " s: " + std::string(text));
 }
@@ -292,7 +287,7 @@ control::Records& Driver::batch() {
 
 void Driver::send_batch() {
   control::Records& records = batch();
-  Tally tally = node_.tally(radio_);
+  Tally tally = node_.tally(transport::unpack_radio(config_));
   if (finished_) {
     log(LogLevel::info, std::min(now(), TrueTime{config_.end()}),
         std::string(node_.killed() ? "killed" : "stopped") + " after " + std::to_string(tally.broadcasts) +

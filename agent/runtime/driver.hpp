@@ -65,9 +65,6 @@ class Driver final : private Recorder {
   transport::DatagramSocket& socket_;
   Report report_;
   const Log& terminal_;
-  Log forwarded_;  // to the coordinator, with the records
-  TrueTime logged_at_;
-  Radio radio_;
   Node node_;
   transport::DatagramCodec codec_;
   std::vector<std::uint32_t> hearers_;  // the listeners and then the bystanders, as in the socket
