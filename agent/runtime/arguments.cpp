@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "agent/runtime/supervisor.hpp"
+#include "agent/runtime/session.hpp"
 #include "agent/transport/keys.hpp"
 #include "entrain/agent_main.hpp"
 
@@ -93,6 +93,9 @@ int agent_main(int argc, char** argv) {
   } catch (const transport::SetupError& error) {
     runtime::complain(error.what());
     return 2;
+  } catch (const std::exception& error) {
+    runtime::complain(error.what());
+    return 1;
   }
 }
 

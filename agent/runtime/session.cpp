@@ -217,15 +217,7 @@ void complain(const std::string& text) {
 }
 
 int run_agent(const Settings& settings) {
-  try {
-    return Session(settings).run();
-  } catch (const transport::SetupError& error) {
-    complain(error.what());
-    return 2;
-  } catch (const std::exception& error) {
-    complain(error.what());
-    return 1;
-  }
+  return Session(settings).run();
 }
 
 }  // namespace entrain::runtime

@@ -1,5 +1,4 @@
-#include "agent/runtime/supervisor.hpp"
-
+// Runs a host's agents for a launcher, so that one ssh connection or srun step serves them all.
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -10,6 +9,7 @@
 #include <cstring>
 #include <set>
 
+#include "agent/runtime/session.hpp"
 #include "agent/transport/loop.hpp"
 
 namespace entrain::runtime {
@@ -17,39 +17,34 @@ namespace {
 
 constexpr double kOpeningSeconds = 60;
 
-class Children {
- public:
-  void add(pid_t pid) { running_.insert(pid); }
-  [[nodiscard]] bool empty() const { return running_.empty(); }
-
+struct Children {
   // Whether all have exited, and one of them in failure. That is how a coordinator that vanished shows here,
   // where the launcher's connection may stay open for hours.
   bool gave_up() {
     int status = 0;
-    for (pid_t pid = 0; (pid = ::waitpid(-1, &status, WNOHANG)) > 0; running_.erase(pid)) {
-      failed_ = failed_ || (WIFEXITED(status) && WEXITSTATUS(status) != 0);
+    for (pid_t pid = 0; (pid = ::waitpid(-1, &status, WNOHANG)) > 0; running.erase(pid)) {
+      failed = failed || (WIFEXITED(status) && WEXITSTATUS(status) != 0);
     }
-    return failed_ && running_.empty();
+    return failed && running.empty();
   }
 
   void kill_all() const {
-    for (const pid_t pid : running_) ::kill(pid, SIGKILL);
-    for (const pid_t pid : running_) ::waitpid(pid, nullptr, 0);
+    for (const pid_t pid : running) ::kill(pid, SIGKILL);
+    for (const pid_t pid : running) ::waitpid(pid, nullptr, 0);
   }
 
- private:
-  std::set<pid_t> running_;
-  bool failed_ = false;
+  std::set<pid_t> running;
+  bool failed = false;
 };
 
-// Nothing at the end of input, once the children have given up, or after `timeout` if there is no child to
-// notice that the coordinator has gone.
+// Returns nothing at the end of input, once the children have given up, or after `timeout` if there is no
+// child to notice that the coordinator has gone.
 std::optional<std::string> next_line(Children& children, double timeout) {
   const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(timeout);
   std::string line;
   for (char letter = 0; letter != '\n'; line += letter) {
     for (pollfd input{STDIN_FILENO, POLLIN, 0}; ::poll(&input, 1, 250) <= 0;) {
-      if (children.gave_up() || (children.empty() && transport::monotonic_now() > deadline))
+      if (children.gave_up() || (children.running.empty() && transport::monotonic_now() > deadline))
         return std::nullopt;
     }
     if (::read(STDIN_FILENO, &letter, 1) != 1) return std::nullopt;
@@ -87,7 +82,7 @@ int supervise(Settings settings) {
       settings.name = *name;
       return run_agent(settings);
     }
-    children.add(pid);
+    children.running.insert(pid);
   }
   const bool failed = children.gave_up();
   children.kill_all();
