@@ -23,7 +23,8 @@ void require_token(const Settings& settings, const Endpoint& address) {
                               transport::kTokenVariable + " or give --token-file");
 }
 
-transport::Stream reach_coordinator(transport::Loop& loop, const Settings& settings, const Log& log) {
+std::shared_ptr<transport::Connection> reach_coordinator(transport::Loop& loop, const Settings& settings,
+                                                         const Log& log) {
   const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(settings.wait);
   for (bool first = true;; first = false) {
     std::string reason;
@@ -36,7 +37,7 @@ transport::Stream reach_coordinator(transport::Loop& loop, const Settings& setti
     for (const Endpoint& address : addresses) {
       require_token(settings, address);
       try {
-        return transport::Stream::connect(loop, address, kConnectSeconds);
+        return transport::connect_to(loop, address, kConnectSeconds);
       } catch (const std::runtime_error& error) {
         reason = error.what();
       }
@@ -64,7 +65,7 @@ class Session {
         channel_(reach_coordinator(loop_, settings, log_), Channel::Side::agent,
                  {[this](std::string_view payload, bool authentic) { on_frame(payload, authentic); },
                   [this](const std::string& reason) { give_up("lost the coordinator: " + reason); }}),
-        socket_(loop_, bind_address(settings, channel_.stream().local())),
+        socket_(loop_, bind_address(settings, channel_.local())),
         watchdog_(loop_, [this] { give_up("the coordinator has gone silent"); }) {
     expect_word_within(kGreetingSeconds);
   }
@@ -76,7 +77,7 @@ class Session {
       report_failure(error.what());
       return 1;
     }
-    channel_.stream().flush(timeout_);
+    channel_.flush(timeout_);
     if (driver_ && driver_->killed()) {
       std::raise(SIGKILL);
       return 128 + SIGKILL;  // a container's first process cannot signal itself
@@ -157,7 +158,7 @@ class Session {
       welcomed_ = true;
       log_.write(LogLevel::debug, "join: welcomed by the coordinator at " + settings_.coordinator.text());
       timeout_ = order.welcome();
-      channel_.stream().watch_peer(timeout_);
+      channel_.watch_peer(timeout_);
     } else if (order.has_ping()) {
       reply.mutable_pong()->set_ping(order.ping());
       reply.mutable_pong()->set_monotonic_ns(transport::monotonic_now());

@@ -115,7 +115,8 @@ std::optional<std::string> DatagramSocket::send_to_listeners(std::string_view da
   // Each copy leaves some microseconds after the one before. In a fixed order, that would make a link slower
   // in one direction than in the other, which no clock protocol can measure. So the listeners take turns.
   if (!outgoing.empty())
-    std::ranges::rotate(outgoing, outgoing.begin() + static_cast<std::ptrdiff_t>(state_->sendings++ % outgoing.size()));
+    std::ranges::rotate(outgoing,
+                        outgoing.begin() + static_cast<std::ptrdiff_t>(state_->sendings++ % outgoing.size()));
   std::optional<std::string> refusal;
   for (std::size_t done = 0; done < outgoing.size();) {
     const int sent = ::sendmmsg(state_->descriptor, &outgoing[done],
@@ -163,8 +164,7 @@ void DatagramSocket::drain(const std::function<void(std::string_view, Nanosecond
 }
 
 void DatagramSocket::watch(std::function<void()> on_readable) {
-  const bool waiting = static_cast<bool>(state_->on_readable);
-  if (waiting) return;
+  if (state_->on_readable) return;
   state_->on_readable = std::move(on_readable);
   state_->socket.assign(state_->local.protocol(), state_->descriptor);
   state_->wait();

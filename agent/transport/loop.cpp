@@ -86,8 +86,6 @@ struct Timer::State : std::enable_shared_from_this<State> {
 Timer::Timer(Loop& loop, std::function<void()> on_expiry)
     : state_(std::make_shared<State>(loop, std::move(on_expiry))) {}
 
-Timer::~Timer() = default;
-
 void Timer::set(Nanoseconds when) {
   if (state_->when == when) return;
   state_->when = when;

@@ -43,7 +43,6 @@ class Timer {
   Timer(Loop& loop, std::function<void()> on_expiry);
   Timer(const Timer&) = delete;
   Timer& operator=(const Timer&) = delete;
-  ~Timer();
 
   // Replaces any earlier setting.
   void set(Nanoseconds when);

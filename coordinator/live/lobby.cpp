@@ -13,14 +13,14 @@ constexpr std::uint64_t kRefusalsShown = 10;
 
 }  // namespace
 
-Peer::Peer(Lobby& lobby, transport::Stream stream)
+Peer::Peer(Lobby& lobby, std::shared_ptr<transport::Connection> connection)
     : lobby_(lobby),
-      address_(stream.remote().host),
       nonce_(transport::random_bytes(transport::kNonceBytes)),
       connected_at_(transport::monotonic_now()),
-      channel_(std::move(stream), transport::Channel::Side::coordinator,
+      channel_(std::move(connection), transport::Channel::Side::coordinator,
                {[this](std::string_view payload, bool authentic) { on_frame(payload, authentic); },
-                [this](const std::string& reason) { on_end(reason); }}) {
+                [this](const std::string& reason) { on_end(reason); }}),
+      address_(channel_.remote().host) {
   control::ToAgent message;
   message.mutable_greeting()->set_version(transport::kProtocolVersion);
   message.mutable_greeting()->set_nonce(nonce_);
@@ -55,7 +55,7 @@ void Peer::on_frame(std::string_view payload, bool authentic) {
   if (const std::optional<std::string> refusal = lobby_.callbacks_.on_join(*self)) return refuse(*refusal);
   admitted_ = true;
   lobby_.expected_ -= std::min<std::size_t>(lobby_.expected_, 1);
-  channel_.stream().watch_peer(lobby_.timeout_);
+  channel_.watch_peer(lobby_.timeout_);
   control::ToAgent welcome;
   welcome.set_welcome(lobby_.timeout_);
   send(welcome);
@@ -79,16 +79,16 @@ Lobby::Lobby(transport::Loop& loop, const transport::Endpoint& at, const std::st
       expected_(expected),
       timeout_(timeout),
       callbacks_(std::move(callbacks)),
-      acceptor_(loop, at, [this](transport::Stream stream) { on_connection(std::move(stream)); }) {}
+      acceptor_(loop, at, std::bind_front(&Lobby::on_connection, this)) {}
 
-void Lobby::on_connection(transport::Stream stream) {
+void Lobby::on_connection(std::shared_ptr<transport::Connection> connection) {
   if (strangers_.size() >= kMostStrangers + expected_) sweep();
   // The oldest connection is refused, so that idle connections cannot keep a real agent out.
   if (strangers_.size() >= kMostStrangers + expected_) {
     strangers_.front()->refuse("too many connections are waiting to join");
     strangers_.pop_front();
   }
-  strangers_.push_back(std::make_shared<Peer>(*this, std::move(stream)));
+  strangers_.push_back(std::make_shared<Peer>(*this, std::move(connection)));
 }
 
 void Lobby::sweep() {

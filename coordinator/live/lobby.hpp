@@ -14,7 +14,7 @@ class Lobby;
 
 class Peer {
  public:
-  Peer(Lobby& lobby, transport::Stream stream);
+  Peer(Lobby& lobby, std::shared_ptr<transport::Connection> connection);
 
   void send(const control::ToAgent& message) { channel_.send(message.SerializeAsString()); }
   void close() { channel_.close(); }
@@ -31,10 +31,10 @@ class Peer {
   void refuse(const std::string& reason);
 
   Lobby& lobby_;
-  std::string address_;
   std::string nonce_;
   transport::Nanoseconds connected_at_;
   transport::Channel channel_;
+  std::string address_;
   control::Join join_;
   bool greeted_ = false;
   bool admitted_ = false;
@@ -61,7 +61,7 @@ class Lobby {
 
  private:
   friend class Peer;
-  void on_connection(transport::Stream stream);
+  void on_connection(std::shared_ptr<transport::Connection> connection);
   void count_refusal(const Peer& peer, const std::string& reason);
 
   transport::Key key_;
