@@ -1,11 +1,12 @@
-#include "coordinator/live/host_command.hpp"
-
+// The command that starts a supervisor on another host: through ssh, srun or the user's template.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <map>
+
+#include "coordinator/live/launcher.hpp"
 
 namespace entrain::live {
 namespace {

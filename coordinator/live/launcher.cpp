@@ -7,9 +7,7 @@
 #include <filesystem>
 
 #include "agent/transport/keys.hpp"
-#include "agent/transport/loop.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/live/host_command.hpp"
 #include "coordinator/scenario/host_list.hpp"
 
 namespace entrain::live {
@@ -19,6 +17,11 @@ using LauncherKind = Cluster::Launcher;
 
 constexpr std::uint16_t kJoinPort = 7440;
 constexpr double kExitSeconds = 2;
+constexpr std::size_t kMostLogins = 8;  // at one time; below the ten at which sshd starts to drop them
+constexpr int kKeepAlives = 8;          // sent to each supervisor in one cluster.timeout
+constexpr int kLoginAttempts = 4;
+constexpr double kRetrySeconds = 0.5;  // the wait before a retry is this times the attempts so far
+constexpr int kSshFailed = 255;        // ssh's own exit status; any other comes from the remote command
 
 bool on_hosts(const Cluster& cluster) {
   return cluster.launcher != LauncherKind::local && cluster.launcher != LauncherKind::join;
@@ -83,41 +86,48 @@ std::vector<std::string> find_hosts(const Cluster& cluster) {
   }
 }
 
-Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, Access access, Supervisors::Note note)
+Launcher::Launcher(const Plan& plan, transport::Endpoint coordinator, Access access, Note note)
     : plan_(plan),
       coordinator_(std::move(coordinator)),
       access_(std::move(access)),
-      hosts_(find_hosts(plan.cluster)) {
+      note_(std::move(note)),
+      host_names_(find_hosts(plan.cluster)) {
   if (!plan.cluster.address.empty()) {
     const transport::Endpoint given = transport::Endpoint::parse(plan.cluster.address);
     coordinator_ = {given.host, given.port != 0 ? given.port : coordinator_.port};
   } else if (coordinator_.is_wildcard() && !on_hosts(plan.cluster)) {
     coordinator_.host = "127.0.0.1";
   }
-  if (!on_hosts(plan.cluster)) return;
-  supervisors_.emplace(
-      plan.cluster, access_.token,
-      [this](const std::string& host) {
-        return host_command(plan_.cluster, host, access_.command.front(), coordinator_);
-      },
-      std::move(note));
 }
 
 Launcher::~Launcher() {
   const transport::Nanoseconds deadline = transport::monotonic_now() + transport::nanoseconds(kExitSeconds);
-  if (supervisors_) supervisors_->dismiss(deadline);
+  for (const auto& [name, host] : hosts_) {
+    if (host.process) host.process->close_input();
+  }
+  for (const auto& [name, host] : hosts_) {
+    if (host.process) host.process->wait_until(deadline);
+  }
   for (const auto& [agent, process] : processes_) process->wait_until(deadline);
 }
 
 // Neighbouring agents share a host, which keeps most links of a grid or ring off the network.
 std::string Launcher::host_of(AgentIndex agent) const {
-  return hosts_.empty() ? "" : hosts_[std::size_t{agent} * hosts_.size() / plan_.agents()];
+  return host_names_.empty() ? "" : host_names_[std::size_t{agent} * host_names_.size() / plan_.agents()];
 }
 
 void Launcher::start(AgentIndex agent) {
   const std::string& name = plan_.network.names[agent];
-  if (supervisors_) {
-    supervisors_->start(host_of(agent), name);
+  if (on_hosts(plan_.cluster)) {
+    const std::string host_name = host_of(agent);
+    const std::string opening = fmt::format("{}\n{}\n", access_.token, plan_.cluster.timeout);
+    const auto [place, is_new] = hosts_.try_emplace(host_name, Host{.name = host_name, .input = opening});
+    Host& host = place->second;
+    host.input += name + "\n";
+    if (host.process) host.process->feed(name + "\n");
+    if (!is_new) return;
+    queue_.push_back(&host);
+    advance_logins();
   } else if (plan_.cluster.launcher == LauncherKind::local) {
     std::vector<std::string> command = access_.command;
     command.insert(command.end(), {"--join", coordinator_.text(), "--name", name, "--wait", "0", "--quiet"});
@@ -126,22 +136,72 @@ void Launcher::start(AgentIndex agent) {
 }
 
 void Launcher::joined(AgentIndex agent) {
-  if (supervisors_) supervisors_->reached(host_of(agent));
+  if (on_hosts(plan_.cluster)) hosts_.at(host_of(agent)).reached = true;
 }
 
 void Launcher::tend() {
-  if (supervisors_) supervisors_->tend();
+  advance_logins();
+  const transport::Nanoseconds now = transport::monotonic_now();
+  const bool due = now >= next_keep_alive_;
+  if (due) next_keep_alive_ = now + transport::nanoseconds(plan_.cluster.timeout / kKeepAlives);
+  for (const auto& [name, host] : hosts_) {
+    if (host.process) host.process->feed(due ? "\n" : "");
+  }
 }
 
 bool Launcher::is_queued(AgentIndex agent) const {
-  return supervisors_ && supervisors_->is_queued(host_of(agent));
+  return on_hosts(plan_.cluster) && hosts_.at(host_of(agent)).attempts == 0;
 }
 
 std::optional<std::string> Launcher::ending(AgentIndex agent) {
-  if (supervisors_) return supervisors_->ending(host_of(agent));
+  if (on_hosts(plan_.cluster)) {
+    Host& host = hosts_.at(host_of(agent));
+    if (!host.process) return host.error;
+    if (!host.process->ending() || deserves_retry(host)) return std::nullopt;
+    return fmt::format("the launcher for host {} {}", host.name, *host.process->ending());
+  }
   const auto found = processes_.find(agent);
   if (found == processes_.end() || !found->second->ending()) return std::nullopt;
   return "it " + *found->second->ending();
+}
+
+void Launcher::log_in(Host& host) {
+  ++host.attempts;
+  try {
+    const auto command = host_command(plan_.cluster, host.name, access_.command.front(), coordinator_);
+    host.process = std::make_unique<Process>(command, std::nullopt);
+    host.process->feed(host.input);
+  } catch (const std::system_error& error) {
+    host.error = error.what();
+  }
+}
+
+// ssh has one status for a dropped connection and a refused key, so both are tried again.
+bool Launcher::deserves_retry(Host& host) const {
+  return plan_.cluster.launcher == LauncherKind::ssh && !host.reached && host.attempts < kLoginAttempts &&
+         host.process->exited_with(kSshFailed);
+}
+
+// A host keeps its turn while it waits to retry, which takes load off a busy server.
+void Launcher::advance_logins() {
+  const transport::Nanoseconds now = transport::monotonic_now();
+  std::erase_if(logging_in_, [](const Host* host) { return host->reached || host->error; });
+  while (!queue_.empty() && logging_in_.size() < kMostLogins) {
+    log_in(*queue_.front());
+    if (plan_.cluster.launcher == LauncherKind::ssh && queue_.front()->process)
+      logging_in_.push_back(queue_.front());
+    queue_.pop_front();
+  }
+  for (Host* host : logging_in_) {
+    if (!host->process) {
+      if (now >= host->retry_at) log_in(*host);
+    } else if (deserves_retry(*host)) {
+      note_(fmt::format("ssh to {} failed; trying again ({} of {})", host->name, host->attempts + 1,
+                        kLoginAttempts));
+      host->process.reset();
+      host->retry_at = now + transport::nanoseconds(kRetrySeconds * host->attempts);
+    }
+  }
 }
 
 }  // namespace entrain::live
