@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "coordinator/input/error.hpp"
-#include "coordinator/live/exact.hpp"
+#include "coordinator/live/fidelity.hpp"
 #include "coordinator/live/launcher.hpp"
 #include "coordinator/live/live.hpp"
 

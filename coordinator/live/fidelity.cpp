@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "coordinator/live/exact.hpp"
 #include "coordinator/live/live.hpp"
+#include "coordinator/results/run_writer.hpp"
 
 namespace entrain::live {
 namespace {
@@ -16,6 +16,20 @@ constexpr double kBinsInDecade = 20;
 constexpr double kTolerableDelay = 0.05;  // of the time between an agent's broadcasts
 constexpr double kTolerableStraying = 0.03;
 constexpr double kShortestStall = 0.5;  // real seconds; a busy machine has shorter ones all the time
+
+double lower_edge(std::size_t bin) {
+  return bin == 0 ? 0 : kFirstEdge * std::pow(10, static_cast<double>(bin - 1) / kBinsInDecade);
+}
+
+std::optional<double> quantile(const Histogram& histogram, double share) {
+  double wanted = share * static_cast<double>(histogram.total);
+  for (std::size_t bin = 0; bin < Histogram::kBins; ++bin) {
+    const auto count = static_cast<double>(histogram.counts[bin]);
+    if (count > 0 && wanted <= count) return std::lerp(lower_edge(bin), lower_edge(bin + 1), wanted / count);
+    wanted -= count;
+  }
+  return std::nullopt;
+}
 
 // Compares the clocks' errors. The host's own jitter adds to the real one.
 void compare_clocks(Outcome& outcome, const Outcome& twin) {
@@ -37,7 +51,19 @@ double notice_of(const Air& air) {
   return std::max(air.turnaround, air.sense_time);
 }
 
-// A few late announcements do no harm, and a delivery may differ by chance. So it takes many, or both.
+// Returns a round speed below both `speed` and that of the run. On a shared channel, news of a frame is then
+// usually in time and seldom far late.
+double speed_that_would_do(const Plan& plan, const Timing& timing, double speed = kNever) {
+  if (plan.air && timing.latency_p50 && timing.latency_p99)
+    speed =
+        std::min(speed, notice_of(*plan.air) / std::max(2 * *timing.latency_p50, *timing.latency_p99 / 4));
+  speed = std::min(speed, timing.speed / 2);
+  const double decade = std::pow(10, std::floor(std::log10(speed)));
+  return std::floor(speed / decade) * decade;
+}
+
+// A few late announcements do no harm, and delivery may differ by chance. So this warns only if most are
+// late, or if some are late and delivery differs too.
 void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Outcome& outcome,
                       const Outcome& twin) {
   const auto delivery = [](const Tally& tally) {
@@ -82,49 +108,113 @@ void compare_figures(const Plan& plan, Outcome& outcome, const Outcome& twin) {
                : "")});
 }
 
-}  // namespace
+// The same agent's nth event in the run and in its twin. Either may be missing, but not both.
+struct Difference {
+  const Event* real = nullptr;
+  const Event* twin = nullptr;
 
-double speed_that_would_do(const Plan& plan, const Timing& timing, double speed) {
-  if (plan.air && timing.latency_p50 && timing.latency_p99)
-    speed =
-        std::min(speed, notice_of(*plan.air) / std::max(2 * *timing.latency_p50, *timing.latency_p99 / 4));
-  speed = std::min(speed, timing.speed / 2);
-  const double decade = std::pow(10, std::floor(std::log10(speed)));
-  return std::floor(speed / decade) * decade;
+  [[nodiscard]] const Event& earlier() const {
+    return twin == nullptr || (real != nullptr && real->time < twin->time) ? *real : *twin;
+  }
+};
+
+bool is_same(const Event& one, const Event& other) {
+  const auto near = [](double a, double b) {
+    return std::abs(a - b) <= kInstant * std::max(1.0, std::abs(a));
+  };
+  return std::abs(one.time - other.time) <= kInstant && one.cause == other.cause &&
+         near(one.value, other.value) && near(one.local_time, other.local_time);
 }
 
-double Histogram::lower_edge(std::size_t bin) {
-  return bin == 0 ? 0 : kFirstEdge * std::pow(10, static_cast<double>(bin - 1) / kBinsInDecade);
+std::optional<Difference> first_difference(AgentIndex agents, const std::vector<Event>& real,
+                                           const std::vector<Event>& twin) {
+  std::vector<std::vector<Difference>> by_agent(agents);
+  for (const Event& event : real) by_agent[event.agent].push_back({&event});
+  std::vector<std::size_t> counts(agents);
+  for (const Event& event : twin) {
+    std::vector<Difference>& pairs = by_agent[event.agent];
+    if (pairs.size() == counts[event.agent]) pairs.emplace_back();
+    pairs[counts[event.agent]++].twin = &event;
+  }
+  std::optional<Difference> first;
+  for (const std::vector<Difference>& pairs : by_agent) {
+    const auto found = std::ranges::find_if(pairs, [](const Difference& pair) {
+      return pair.real == nullptr || pair.twin == nullptr || !is_same(*pair.real, *pair.twin);
+    });
+    if (found != pairs.end() && (!first || found->earlier().time < first->earlier().time)) first = *found;
+  }
+  return first;
+}
+
+std::string told(const Event* event) {
+  if (event == nullptr) return "missing";
+  return fmt::format("at {:.9f} s ({}, value {:.12g})", event->time.seconds, results::name_of(event->cause),
+                     event->value);
+}
+
+// With a factor of two to spare, the longest wait of this run would have fitted into the shortest delay.
+std::string remedy(const Plan& plan, const Outcome& outcome) {
+  const Timing& timing = *outcome.timing;
+  const double wait = timing.stall.seconds + timing.clock_uncertainty;
+  const double speed = speed_that_would_do(plan, timing, plan.shortest_delay() / (2 * wait));
+  if (const std::uint64_t overdue = outcome.total().overdue; overdue > 0) {
+    return fmt::format(
+        "timing.overdue is {}: this machine was up to {:.1f} ms late, and the links hide {:.3g} ms; use "
+        "--speed {:g}",
+        overdue, 1e3 * wait, 1e3 * plan.shortest_delay() / timing.speed, speed);
+  }
+  if (outcome.lost_in_transit > 0) {
+    return fmt::format(
+        "{} packets reached no process, because the network lost them or a restart took too long; use "
+        "--speed {:g}",
+        outcome.lost_in_transit, speed);
+  }
+  return "No packet was overdue, so speed is not the cause; the agents probably do not repeat themselves";
+}
+
+// For an exact run: sets `identical`, and warns if that is false.
+void compare_events(const Plan& plan, Outcome& outcome, const Outcome& twin) {
+  const std::optional<Difference> first =
+      first_difference(plan.agents(), outcome.metrics.events, twin.metrics.events);
+  outcome.identical = !first;
+  if (!first) return;
+  outcome.warnings.push_back(
+      {"twin_differs", fmt::format("the run is not exact. The first event that differs is broadcast {} of "
+                                   "agent '{}': {} here, and {} in the twin. {}",
+                                   first->earlier().sequence, plan.network.names[first->earlier().agent],
+                                   told(first->real), told(first->twin), remedy(plan, outcome))});
+}
+
+}  // namespace
+
+std::optional<std::string> obstacle_to_exactness(const Plan& plan) {
+  if (plan.air) {
+    return "--exact: on a shared radio.channel, agents sense one another's frames at once, so there is no "
+           "delay to hide this machine's lateness behind; use independent links, or leave --exact out";
+  }
+  if (plan.shortest_delay() > kInstant) return std::nullopt;
+  return "--exact hides this machine's lateness behind the links' delay, and some packets here have none; "
+         "give every link a delay above the reach of its jitter, such as links: {delay: 3ms}";
 }
 
 void Histogram::add(double seconds) {
   const double bin = seconds >= kFirstEdge ? 1 + kBinsInDecade * std::log10(seconds / kFirstEdge) : 0;
-  ++counts_[static_cast<std::size_t>(std::min(bin, kBins - 1.0))];
-  ++total_;
-  largest_ = std::max(largest_, seconds);
-}
-
-std::optional<double> Histogram::quantile(double share) const {
-  double wanted = share * static_cast<double>(total_);
-  for (std::size_t bin = 0; bin < kBins; ++bin) {
-    const auto count = static_cast<double>(counts_[bin]);
-    if (count > 0 && wanted <= count) return std::lerp(lower_edge(bin), lower_edge(bin + 1), wanted / count);
-    wanted -= count;
-  }
-  return std::nullopt;
+  ++counts[static_cast<std::size_t>(std::min(bin, kBins - 1.0))];
+  ++total;
+  largest = std::max(largest, seconds);
 }
 
 Timing summarise_timing(const Histogram& lateness, const Histogram& latency, const Stall& stall) {
-  Timing timing{.lateness_p50 = lateness.quantile(0.5),
-                .lateness_p99 = lateness.quantile(0.99),
-                .lateness_max = lateness.largest(),
-                .latency_p50 = latency.quantile(0.5),
-                .latency_p99 = latency.quantile(0.99),
+  Timing timing{.lateness_p50 = quantile(lateness, 0.5),
+                .lateness_p99 = quantile(lateness, 0.99),
+                .lateness_max = lateness.total > 0 ? std::optional(lateness.largest) : std::nullopt,
+                .latency_p50 = quantile(latency, 0.5),
+                .latency_p99 = quantile(latency, 0.99),
                 .stall = stall};
   for (std::size_t bin = 0; bin < Histogram::kBins; ++bin) {
-    if (lateness.count(bin) + latency.count(bin) == 0) continue;
-    timing.histogram.push_back({Histogram::lower_edge(bin), Histogram::lower_edge(bin + 1),
-                                lateness.count(bin), latency.count(bin)});
+    if (lateness.counts[bin] + latency.counts[bin] == 0) continue;
+    timing.histogram.push_back(
+        {lower_edge(bin), lower_edge(bin + 1), lateness.counts[bin], latency.counts[bin]});
   }
   return timing;
 }
