@@ -20,9 +20,8 @@ class Collector {
   // record that arrives after its slice was released is analysed out of order.
   TrueTime release(TrueTime time);
 
-  [[nodiscard]] Metrics metrics() const { return analysis_.metrics(); }
   [[nodiscard]] const Analysis& analysis() const { return analysis_; }
-  [[nodiscard]] Outcome so_far() const { return outcome_with(metrics()); }
+  [[nodiscard]] Outcome so_far() const { return outcome_with(analysis_.metrics()); }
   Outcome finish(TrueTime end);
 
  private:

@@ -15,14 +15,14 @@ namespace entrain::live {
 
 struct Options {
   RunMode mode;
-  // The front end's own agent program with its first arguments, or nothing. `cluster.agent` stands over it.
+  // The front end's own agent program with its first arguments, or nothing. `cluster.agent` overrides it.
   std::vector<std::string> own_agent;
   // Where the series go. They and summary.json are kept current during the run. Empty for none.
   std::filesystem::path folder;
-  // Each may be null.
+  // Each of the rest may be left out.
   results::RunLog* log = nullptr;  // takes the agents' lines, and is told the time
   std::function<void(const std::string&)> progress;
-  std::function<void(const std::string&)> note;
+  std::function<void(const std::string&)> note = [](const std::string&) {};
   std::function<void(const std::string&)> debug;
   std::function<bool()> interrupted;
   watch::ControlServer* server = nullptr;  // from which entries are injected
@@ -31,7 +31,7 @@ struct Options {
 
 // Throws InputError if this machine or launcher cannot run the plan. Raises the process's descriptor limit.
 void check_feasible(const Plan& plan, const Options& options);
-// The part of that which an injected entry can change.
+// Makes only those checks of check_feasible() whose result an injected entry can change.
 void check_timeline(const Plan& plan, RunMode mode);
 
 // Checks feasibility first. No process is left when this returns or throws. Several threads may each run one.

@@ -37,19 +37,19 @@ class LiveRun {
                                        : std::make_unique<results::SeriesWriter>(options.folder, plan_)),
         preview_(plan_, options.mode, writer_.get()) {
     if (writer_) results::write_opening(options.folder, plan_, preview_.so_far());
-    fleet_.emplace(
-        plan_, loop_, plan_access(plan_.cluster, options.own_agent),
-        Fleet::Callbacks{[this](const control::JournalEntry& entry) { keep(entry); },
-                         [this](AgentIndex agent, const std::string& reason) { on_lost(agent, reason); },
-                         [this](const std::string& text) { note(text); }});
+    fleet_.emplace(plan_, loop_, plan_access(plan_.cluster, options.own_agent),
+                   Fleet::Callbacks{[this](const control::JournalEntry& entry) { keep(entry); },
+                                    [this](AgentIndex agent, const std::string& reason) {
+                                      losses_.add(agent, (*fleet_)[agent], now_or_end(), reason);
+                                    },
+                                    options.note});
     if (options.server != nullptr) injector_.emplace(plan_, options, *fleet_, [this] { return now(); });
     if (is_watched()) board_.emplace(plan_);
   }
 
   Outcome run() {
     const bool complete = gather() && check_links() && follow();
-    const TrueTime end =
-        complete ? TrueTime{plan_.duration} : std::clamp(now(), TrueTime{0}, TrueTime{plan_.duration});
+    const TrueTime end = complete ? TrueTime{plan_.duration} : std::max(now_or_end(), TrueTime{0});
     injector_.reset();
     stop();
     return conclude(complete, end);
@@ -59,15 +59,12 @@ class LiveRun {
   [[nodiscard]] TrueTime now() const {
     return {zero_ ? transport::seconds(monotonic_now() - *zero_) * options_.mode.speed : -kNever};
   }
+  [[nodiscard]] TrueTime now_or_end() const { return std::min(now(), TrueTime{plan_.duration}); }
   [[nodiscard]] bool aborted() const { return interrupted_ || !losses_.empty() || !failures_.empty(); }
   [[nodiscard]] bool is_watched() const {
     return options_.server != nullptr && options_.server->is_watched();
   }
   [[nodiscard]] double answer_timeout() const { return kLeastAnswerTimeout + plan_.agents() * 5e-3; }
-
-  void note(const std::string& text) const {
-    if (options_.note) options_.note(text);
-  }
 
   void keep(const control::JournalEntry& entry) {
     journal_.append(entry);
@@ -90,16 +87,12 @@ class LiveRun {
       options_.server->publish(board_->state(now(), settled, preview_.analysis(), preview_.so_far().tallies));
     }
     if (options_.log == nullptr) return;
-    options_.log->set_time(std::min(now(), TrueTime{plan_.duration}));
+    options_.log->set_time(now_or_end());
     options_.log->release(settled);
     options_.log->flush();
   }
 
-  void on_lost(AgentIndex agent, const std::string& reason) {
-    losses_.add(agent, (*fleet_)[agent], std::min(now(), TrueTime{plan_.duration}), reason);
-  }
-
-  // Handles events until `done`, which is false if the time runs out first, or the run is aborted.
+  // Handles events until `done` holds. Returns false if the time runs out first, or the run is aborted.
   bool wait_until(const std::function<bool()>& done, double seconds, bool abortable = true) {
     const Nanoseconds deadline = monotonic_now() + nanoseconds(seconds);
     while (!(abortable && aborted()) && !done()) {
@@ -133,9 +126,9 @@ class LiveRun {
     if (now() < TrueTime{0}) {
       return fmt::format("{} of {} agents have joined", fleet_->joined(), plan_.agents());
     }
-    const Metrics metrics = preview_.metrics();
-    return fmt::format("{:5.1f} of {:g} s   {} broadcasts   spread {}",
-                       std::min(now().seconds, plan_.duration), plan_.duration, metrics.broadcasts,
+    const Metrics metrics = preview_.analysis().metrics();
+    return fmt::format("{:5.1f} of {:g} s   {} broadcasts   spread {}", now_or_end().seconds, plan_.duration,
+                       metrics.broadcasts,
                        metrics.final_spread ? fmt::format("{:.3g}", *metrics.final_spread) : "-");
   }
 
@@ -150,11 +143,12 @@ class LiveRun {
     if (come_by_themselves) {
       transport::Endpoint address = fleet_->lobby().address();
       if (address.is_wildcard()) address.host = transport::host_name();
-      note(fmt::format("waiting for {} agents: entrain-agent --join {}", plan_.agents(), address.text()));
+      options_.note(
+          fmt::format("waiting for {} agents: entrain-agent --join {}", plan_.agents(), address.text()));
     }
     for (AgentIndex agent = 0; agent < plan_.agents() && !aborted(); ++agent) {
       fleet_->launch(agent, 0);
-      if (come_by_themselves) continue;  // any may be at the door already, so all must be expected first
+      if (come_by_themselves) continue;  // some may be connecting already, so first expect them all
       loop_.run_once(0);
       if (monotonic_now() >= next_tick_) tick();
     }
@@ -208,7 +202,7 @@ class LiveRun {
 
   void start() {
     startup_ = transport::seconds(monotonic_now() - began_);
-    note(fmt::format("{} agents ready in {:.2f} s", plan_.agents(), *startup_));
+    options_.note(fmt::format("{} agents ready in {:.2f} s", plan_.agents(), *startup_));
     const double notice = kTick + plan_.agents() * 2e-4;  // for the word to reach everyone
     zero_ = monotonic_now() + nanoseconds(notice + setup_.warm_up());
     for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) start_agent(agent);
@@ -268,7 +262,7 @@ class LiveRun {
     for (const std::string& failure : losses_.explain(*fleet_)) failures_.push_back(failure);
     Timing clocks;
     fleet_->time_base().describe(clocks);
-    // The times in an exact run's records are no readings of a clock.
+    // An exact run's records hold scenario times, not clock readings, so they need no correction.
     const std::vector<Correction> corrections =
         options_.mode.exact ? std::vector<Correction>()
                             : fleet_->time_base().corrections(zero_.value_or(0), options_.mode.speed);
