@@ -125,7 +125,7 @@ void Driver::on_state(std::uint32_t /*agent*/, const StateRecord& record) {
   state.set_root(root_);
 }
 
-// These two follow the record that they belong to at once.
+// on_components() and on_root() are called straight after the state record that they complete.
 void Driver::on_components(std::uint32_t /*agent*/, std::span<const Component> rest) {
   control::Records::State& state = *batch().mutable_states()->rbegin();
   for (const auto& [value, slope] : rest) {

@@ -28,8 +28,8 @@ class Inbox {
   std::optional<Taken> take(std::string_view datagram, TrueTime stamp);
   // Gives the node what has arrived by `now`.
   void deliver(TrueTime now, Recorder& recorder);
-  // Gives it, too, what is still on its link but that nothing can now come before, which saves a wake-up for
-  // each packet. The socket was empty at `drained`.
+  // Gives the node packets ahead of their arrival if nothing can now come before them, which saves a wake-up
+  // for each. The socket was empty at `drained`.
   void deliver_ahead(TrueTime drained, Recorder& recorder);
   // For an exact run, which goes from instant to instant. Adds the packets that arrive by `last`, which stay
   // valid until the next call.
@@ -43,9 +43,9 @@ class Inbox {
 
   // The neighbours whose probes have not come.
   [[nodiscard]] std::vector<std::uint32_t> unheard() const;
-  // Those that it rejected, and those that were overdue.
+  // Counts the datagrams that were rejected or overdue.
   [[nodiscard]] const Tally& tally() const { return tally_; }
-  // Why it rejected the last.
+  // Says why the latest rejected datagram was rejected.
   [[nodiscard]] const char* last_rejection() const { return last_rejection_; }
 
  private:

@@ -62,8 +62,8 @@ struct DatagramSocket::State : std::enable_shared_from_this<State> {
     });
   }
 
-  // Asio's socket wakes the process for every datagram, waited for or not. So until watch(), it has let go of
-  // this.
+  // Asio's socket wakes the process for every datagram, waited for or not. So until watch(), the descriptor
+  // is kept out of it.
   int descriptor = -1;
   asio::ip::udp::socket socket;
   asio::ip::udp::endpoint local;

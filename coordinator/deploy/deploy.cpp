@@ -59,23 +59,19 @@ void check_deployable(const Plan& plan, const input::Value& scenario, const std:
   }
 }
 
-class TemporaryFolder {
- public:
-  TemporaryFolder() : path_(fs::temp_directory_path() / "entrain-XXXXXX") {
-    if (::mkdtemp(path_.data()) == nullptr)
-      throw std::system_error(errno, std::generic_category(), "cannot make " + path_);
+struct TemporaryFolder {
+  TemporaryFolder() : path(fs::temp_directory_path() / "entrain-XXXXXX") {
+    if (::mkdtemp(path.data()) == nullptr)
+      throw std::system_error(errno, std::generic_category(), "cannot make " + path);
   }
   TemporaryFolder(const TemporaryFolder&) = delete;
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder() {
     std::error_code ignored;
-    fs::remove_all(path_, ignored);
+    fs::remove_all(path, ignored);
   }
 
-  [[nodiscard]] fs::path path() const { return path_; }
-
- private:
-  std::string path_;
+  std::string path;
 };
 
 // The resolved scenario with a `join` cluster, and the files that it names.
@@ -83,9 +79,9 @@ Files scenario_files(const Plan& plan, const input::Value& scenario, double time
   const TemporaryFolder folder;
   Files files;
   files["scenario.yaml"] =
-      resolved_scenario(plan, scenario.without("cluster"), folder.path()) +
+      resolved_scenario(plan, scenario.without("cluster"), folder.path) +
       fmt::format("cluster: {{launcher: join, listen: \"[::]:{}\", timeout: {}}}\n", kPort, timeout);
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder.path()))
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder.path))
     files[entry.path().filename()] = input::read_bytes(entry.path());
   return files;
 }

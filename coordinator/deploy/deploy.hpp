@@ -24,7 +24,7 @@ using Files = std::map<std::string, std::string>;  // contents by name
 // Throws InputError if containers cannot run the plan.
 Files make_files(const Plan& plan, const input::Value& scenario, const Settings& settings);
 
-// What the platform may not bear as it comes.
+// Warns if the plan exceeds one of the platform's default limits.
 std::vector<Warning> warnings(const Plan& plan, Platform platform);
 
 // A file that starts with "#!" becomes executable.

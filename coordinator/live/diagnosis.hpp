@@ -7,7 +7,7 @@ namespace entrain::live {
 
 class Losses {
  public:
-  // Before the member's stage changes. `now` is negative before the start.
+  // Call this before the member's stage changes. `now` is negative before the start.
   void add(AgentIndex agent, const Fleet::Member& member, TrueTime now, const std::string& reason);
   [[nodiscard]] bool empty() const { return losses_.empty(); }
 

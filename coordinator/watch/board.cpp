@@ -28,7 +28,7 @@ JsonText places_at(const Plan& plan, TrueTime time) {
   return json_array(places);
 }
 
-// Running, paused or dead.
+// Returns 'r' for running, 'p' for paused or 'd' for dead.
 char status_at(const Plan& plan, AgentIndex agent, TrueTime time) {
   char status = 'r';
   for (const Life& life : plan.lives(agent)) {
@@ -41,7 +41,7 @@ char status_at(const Plan& plan, AgentIndex agent, TrueTime time) {
   return status;
 }
 
-// By link, the loss of those where it is not as at the start.
+// Lists each link whose loss is not what it was at the start, with its present loss.
 JsonText changed_links(const Plan& plan, TrueTime time) {
   std::vector<JsonText> changes;
   for (LinkIndex link = 0; has_drawn_links(plan) && link < plan.network.links(); ++link) {
@@ -53,7 +53,7 @@ JsonText changed_links(const Plan& plan, TrueTime time) {
   return json_array(changes);
 }
 
-// The last hundred that have come.
+// Lists the last hundred entries whose time has come.
 JsonText timeline_at(const Plan& plan, TrueTime time) {
   const auto end = std::ranges::upper_bound(plan.timeline, time, {}, &TimelineEntry::time);
   std::vector<JsonText> entries;

@@ -18,7 +18,7 @@ using namespace std::chrono_literals;
 
 constexpr std::size_t kMostOrders = 16;  // that wait their turn
 
-// By their tags, so that the time that it takes says nothing of where they differ.
+// Compares their tags, so that the time taken does not reveal where the two differ.
 bool is_same_secret(std::string_view secret, std::string_view claimed) {
   const transport::Key key = transport::Key::from_token(secret);
   return key.verify(key.tag({secret}), {claimed});

@@ -39,7 +39,7 @@ class ControlServer {
 
   void publish(std::string state);
   std::optional<Order> take_order();
-  // Refuses all entries, from now on too.
+  // Refuses the entries that are waiting, and all later ones.
   void stop_taking_orders();
   // Lets a page that is open fetch the report. It waits a few seconds at most.
   void hand_over(std::string report, const std::function<bool()>& cancelled);

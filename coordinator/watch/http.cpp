@@ -114,7 +114,7 @@ class HttpServer::State {
     thread_ = std::thread([this] { io_.run(); });
   }
 
-  // The rest is done on the caller's thread.
+  // Stops the server's thread, and finishes the responses that are under way on the caller's.
   void finish() {
     io_.stop();
     thread_.join();
