@@ -1,6 +1,7 @@
 // Starts agent processes. Entrain schedules nothing itself: whatever starts them, they join the same way.
 //
 // Each other host gets one supervisor process, which starts the agents named on its standard input.
+//
 // A host counts as logging in from the start of its command until one of its agents has joined. By default
 // sshd drops connections at random once ten are logging in, and a jump host carries every host's login. So
 // ssh logins take turns, and a failed login is retried. srun and templates start all at once, with no retry.
