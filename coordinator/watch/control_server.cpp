@@ -6,6 +6,7 @@
 
 #include <fstream>
 #include <thread>
+#include <utility>
 
 #include "agent/transport/keys.hpp"
 #include "coordinator/input/error.hpp"
