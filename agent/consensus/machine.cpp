@@ -240,7 +240,7 @@ void Machine::advance(LocalTime now) {
   state_.value = broadcast_value_ - error_;
 }
 
-// Whether the message is newer than the neighbour's last. One from a new life makes the agent forget the old.
+// Whether the message is newer than the neighbour's last. If the neighbour restarted, its record is reset.
 inline bool Machine::is_news(const Accounts::News& news) {
   const auto& [slot, message, arrival] = news;
   Neighbour& neighbour = neighbours_[slot];
@@ -269,8 +269,8 @@ inline void Machine::count_if_rate_known(std::size_t slot) {
   neighbour.state = known ? NeighbourState::counted : NeighbourState::heard;
 }
 
-// A restarted agent has lost the network's time. It takes the first clock that it hears, and the clock in its
-// own first message, which it sends before it can have heard any, moves nobody.
+// A restarted agent has lost the network's time, so it adopts the first clock that it hears. It sends its
+// first message before hearing any clock, so its listeners ignore the clock in that message.
 void Machine::steer(const Accounts::News& news) {
   if (news.message.incarnation > 0 && news.message.sequence == 1) return;
   const Neighbour& neighbour = neighbours_[news.slot];
@@ -331,13 +331,13 @@ inline void Machine::ask_law() {
   waves_.set_threshold_wave(std::nullopt);
 }
 
-// A broadcast that fell due before some news, and waits for a late timer or min_interval, stays due. So does
-// a sample that is yet to be checked.
+// Whether a broadcast is already due, and only waits for a late timer or min_interval. A new message must not
+// cancel such a broadcast, nor a sampled law's check that is due and has not yet been made.
 inline bool Machine::is_overdue() const {
   return threshold_at_ < state_.time + (every_ > 0 ? kInstant : 0);
 }
 
-// A rebroadcast would fall between the samples.
+// A sampled law gets no rebroadcast window, because a rebroadcast would fall between its samples.
 void Machine::set_window() {
   waves_.set_window(every_ > 0 ? 0 : law_->window());
 }

@@ -1,8 +1,8 @@
 // The paper's agent: the state machine behind entrain::Agent, whose header shows how it is driven.
 //
-// This class moves the state and decides when to broadcast. Control sums the gaps, the law says when the
-// error is too large, Waves when to rebroadcast, and Liveness whom to give up. Accounts makes good what lost
-// or late news did. In the clock problem, Timekeeper says what the neighbours' clocks are doing.
+// This class moves the state and decides when to broadcast. Control sums the gaps, and the law says when the
+// error is too large. Waves decides on rebroadcasts, and Liveness drops silent neighbours. Accounts repairs
+// the effect of lost or late messages. In the clock problem, Timekeeper follows the neighbours' clocks.
 #pragma once
 
 #include <memory>
@@ -31,7 +31,7 @@ struct MachineOptions {
   double peak_degree = 0;
   std::shared_ptr<const Formula> formula;  // if that is the law
   TimekeeperOptions timekeeper;
-  Neighbourhood memory;  // if it is not to allocate its own
+  Neighbourhood memory;  // lent storage for the neighbours; if empty, the machine allocates its own
 };
 
 class Machine final : public Firmware {

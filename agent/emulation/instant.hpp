@@ -4,8 +4,7 @@
 //
 //   1. The agents whose timers are due act, in the order of their ids.
 //   2. The packets that arrive are heard, in the order of their sending. Packets that were sent in one
-//   instant
-//      are heard in the order of their senders' ids, because a process can know no more than that.
+//      instant are heard in the order of their senders' ids, since a process cannot tell which was first.
 //   3. The agents that those packets made due act. On links without delay their packets arrive in this same
 //      instant, so steps 2 and 3 repeat until nobody is due.
 //

@@ -42,7 +42,7 @@ struct NodeConfig {
   std::optional<Air> air;                    // if the channel is shared
   std::uint64_t air_key = 0;                 // of its draws there
   std::shared_ptr<const Movement> movement;  // if agents move
-  std::vector<Hearer> hearers;               // with either of those; see Audience
+  std::vector<Hearer> hearers;               // set if `air` or `movement` is; see Audience
   bool explains = false;                     // whether the recorder is told the firmware's decisions
 };
 
@@ -70,7 +70,7 @@ class Node {
   void sense(const Incoming& incoming, TrueTime now) {
     transceiver_->add(incoming, bytes_of(incoming.sent.frame), std::min({now, next_change_, end_}));
   }
-  // Does all that is due. If that is late, the state is sent as it is by `now`.
+  // Does all that is due. If the call comes late, a broadcast carries the state as it is at `now`.
   std::optional<Outgoing> act(TrueTime now, Recorder& recorder);
   // Applies the faults and rate changes up to `now`, without a broadcast.
   void catch_up(TrueTime now, Recorder& recorder);
@@ -92,7 +92,7 @@ class Node {
   [[nodiscard]] Tally tally(const Radio& radio) const;
   // Null unless the channel is shared.
   [[nodiscard]] const Transceiver* transceiver() const { return transceiver_.get(); }
-  // Null unless it is, or agents move.
+  // Null unless the channel is shared or agents move.
   [[nodiscard]] const Audience* audience() const { return audience_.get(); }
 
  private:
@@ -134,7 +134,7 @@ class Node {
   void report_decisions(TrueTime time, Recorder& recorder);
 
   Oscillator oscillator_;
-  TrueTime next_change_;  // of the oscillator, by a fault, or `hold_at_`
+  TrueTime next_change_;  // the earliest of the next rate change, the next fault and `hold_at_`
   TrueTime recorded_{-kNever};
   TrueTime end_;
   double tick_;

@@ -62,7 +62,7 @@ struct Key {
   std::uint32_t revision = 0;
   std::function<bool(std::uint32_t agent)> in_use;
 
-  // These complete a row. Call in() after or_word().
+  // Each of these returns the row with one more property set. Call in() after or_word().
   Key usually(std::string text) &&;
   Key or_word(std::string_view text, double value) &&;
   template <class Member>
@@ -83,7 +83,7 @@ struct Key {
 
 Key quantity(std::string name, Unit unit, Range range, std::string help);
 Key whole(std::string name, Range range, std::string help);
-// In a member, a choice is its text if that is a string, and otherwise its position among `words`.
+// A string member holds the chosen word. Any other member holds that word's position among `words`.
 Key choice(std::string name, std::vector<std::string_view> words, std::string help);
 
 // The names of a table of things that a key chooses from.

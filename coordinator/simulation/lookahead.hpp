@@ -1,9 +1,9 @@
-// Asks for memory some events before the loop in order needs it. Nothing here changes a result.
+// Prefetches memory a few events before the loop in in_order.cpp needs it. Nothing here changes a result.
 //
 // A thousand nodes outgrow the processor's cache, and loading what a packet needs takes half as long as
-// handling it. If many packets are on their way, the next ones are known. If few are, those to come are the
-// ones that the next timer will cause. The processor loads only ten lines or so at once, so each delivery
-// asks for one more.
+// handling it. If many packets are queued, this prefetches for the next ones in the queue. If few are, it
+// prefetches for the listeners of the agent whose timer is next. The processor loads only about ten cache
+// lines at once, so each delivery prefetches for just one more listener.
 #pragma once
 
 #include "coordinator/analysis/analysis.hpp"

@@ -42,11 +42,11 @@ class NodeStore {
     return {{neighbours_ + first_link_[agent], neighbours_ + first_link_[agent + 1]},
             clock_links_ == nullptr ? nullptr : clock_links_ + first_link_[agent]};
   }
-  // After this the nodes can only be counted.
+  // Frees the neighbours' memory. After this the nodes cannot run, but their tallies can still be read.
   void forget_neighbours() const { memory_.give_back(node_bytes_, bytes_); }
 
-  // These start loading what a node is about to need. prefetch_law() reads the node's head, so it should come
-  // some time after that is asked for.
+  // These start loading what a node is about to need. prefetch_law() reads the node's head (its first
+  // kHeadBytes), so call it some time after prefetch_head().
   void prefetch_head(AgentIndex agent) const {
     prefetch(nodes_ + agent, kHeadBytes);
     prefetch(first_link_ + agent, 1);
@@ -69,7 +69,7 @@ class NodeStore {
   }
 
  private:
-  // Of a node: what every packet touches. It is one line more unless each node begins one.
+  // The leading bytes of a node, which every packet touches. Unaligned nodes need one more cache line.
   static constexpr std::size_t kHeadBytes = (sizeof(Node) % kCacheLine == 0 ? 7 : 8) * kCacheLine;
   static constexpr std::size_t kNeighboursBytes =
       4 * sizeof(Neighbour);  // the processor finds the rest itself

@@ -1,4 +1,4 @@
-// Consecutive agents that one thread takes through a window. in_parts.cpp has the model.
+// A part is a range of agents that one thread simulates, window by window of time. See in_parts.cpp.
 #pragma once
 
 #include <boost/sort/pdqsort/pdqsort.hpp>
@@ -65,7 +65,7 @@ class alignas(kCacheLine) Part {
     }
   }
 
-  // Of this part's timers, and of the packets that it holds or has just sent.
+  // The earliest time among this part's timers and the arrivals of the packets it holds or has just sent.
   [[nodiscard]] TrueTime next_time() const { return next_time_; }
   [[nodiscard]] std::size_t events() const { return events_.size(); }
   [[nodiscard]] const Failure& failure() const { return failure_; }
@@ -102,7 +102,7 @@ class alignas(kCacheLine) Part {
   }
 
  private:
-  static constexpr std::size_t kEventsAhead = 8;  // whose memory is asked for
+  static constexpr std::size_t kEventsAhead = 8;  // how many events ahead to prefetch memory
 
   // Events are sorted by agent, and an agent's timer comes before its packets.
   struct Event {

@@ -1,8 +1,8 @@
 // One timer for each agent.
 //
-// Every packet moves a timer, and most are moved again long before they are due. So only the earliest few
-// are kept in order: those up to a horizon. Setting any other is one write. When the few run out, a pass over
-// all timers finds the next. An entry whose timer has been moved stays until its turn, and is then dropped.
+// Every packet moves a timer, and most timers move again long before they are due. So only the timers up to a
+// time called the horizon are kept sorted, and setting a later one is one write. When the sorted entries run
+// out, a pass over all timers refills them. A moved timer's old entry is dropped when its turn comes.
 #pragma once
 
 #include <algorithm>
@@ -83,7 +83,7 @@ class TimerQueue {
     }
   }
 
-  // The second earliest of some timers from all over leaves about a sixteenth of all before it.
+  // The new horizon is the second earliest of about 32 sampled timers. About 1/16 of all timers precede it.
   void list_earliest() {
     double first = kLast;
     double second = kLast;

@@ -38,7 +38,7 @@ class World {
     return common_delay_ ? Fate{1, {*common_delay_}} : look_up_fate(link, message, now);
   }
 
-  // When the agent's next life begins, and its beginning.
+  // next_restart() says when the agent next restarts, and restart() carries that restart out.
   [[nodiscard]] TrueTime next_restart(AgentIndex agent) const;
   void restart(AgentIndex agent, Recorder& recorder);
 
@@ -62,7 +62,7 @@ class World {
   const Plan& plan_;
   bool explains_;
   NodeStore nodes_;
-  std::optional<double> common_delay_;  // if that is all that links ever do
+  std::optional<double> common_delay_;  // set if all links only ever add this one fixed delay
   std::map<AgentIndex, Past> pasts_;    // of the agents that restart
   std::vector<LinkIndex> first_out_;    // for each sender, then the end
   std::vector<OutLink> out_links_;

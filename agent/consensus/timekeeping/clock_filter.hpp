@@ -42,7 +42,7 @@ class ClockFilter {
   [[nodiscard]] bool has_line() const { return tracking_ || count_ >= 2; }
   // Whether the line rests on enough pairs, and the newest pair lay on it.
   [[nodiscard]] bool is_steady() const { return tracking_ && count_ == 0; }
-  // The share by which ratio() is likely wrong, if the newest pairs are outliers that move away. Otherwise 0.
+  // The likely relative error of ratio() if the two newest outliers move away from the line, and otherwise 0.
   [[nodiscard]] double doubt() const;
   // Whether the timestamps have any noise beyond rounding.
   [[nodiscard]] bool is_noisy() const;

@@ -21,8 +21,8 @@ Timekeeper::Timekeeper(const AgentConfig& config, const TimekeeperOptions& optio
       id_(config.id),
       mode_(config.protocol.is_bare() ? Mode::off : Mode::ideal_so_far),
       steers_(config.virtual_clock == VirtualClock::steered),
-      // Two timestamps that are each rounded to a tick differ by tick / sqrt(6). Jitter is usually a small
-      // part of the longest round trip, which `instant` is.
+      // Rounding two timestamps to ticks adds noise of tick / sqrt(6). `protocol.instant` is the longest
+      // round trip, and jitter is usually a small part of that.
       noise_{.least = options.tick / std::sqrt(6.0), .guess = config.protocol.instant / 8},
       anchor_(config.initial, config.protocol.connectivity) {
   for (std::size_t slot = 0; slot < neighbours_.size(); ++slot)
@@ -51,8 +51,8 @@ void Timekeeper::hear(std::size_t slot, const Message& message, LocalTime arriva
   link.id = message.sender;
   if (message.potential != 0) anchor_.hear(link, message.potential);
   if (!message.echo || message.echo->agent != id_ || !link.filter.is_steady()) return;
-  // The echo is our clock's reading at the sending, if the way to the neighbour has its assumed delay. What
-  // is left over on the way back is the error in both assumed delays. Nobody can tell how they share it.
+  // The echo estimates our clock's reading when the neighbour sent it. The time since then, less the assumed
+  // delay, is the sum of both directions' errors in delay. We assign half to each direction.
   const double elapsed = link.filter.line().arrival_of(message.local_time) - message.echo->local_time;
   const double assumed = link.assumed_delay / (neighbours_[slot].ratio * message.value);
   if (!std::isfinite(assumed)) return;

@@ -35,9 +35,9 @@ class Timekeeper {
   // Call this before the neighbour's record takes the message in.
   void hear(std::size_t slot, const Message& message, LocalTime arrival, DecisionLog& log);
 
-  // Whether ratio() is good enough to steer the rate by. `gap` is the one that it gives, as a share of the
-  // agent's own value. A doubt that is smaller than the gap does less harm than leaving the neighbour out
-  // would.
+  // Whether ratio() is good enough to steer the rate by. `gap` is the gap to the neighbour under that ratio,
+  // as a share of the agent's own value. If the ratio's likely error is smaller than the gap, using the ratio
+  // does less harm than leaving the neighbour out.
   [[nodiscard]] bool knows_rate(std::size_t slot, double gap) const {
     return links_[slot].filter.has_line() && !(links_[slot].filter.doubt() > std::abs(gap));
   }
