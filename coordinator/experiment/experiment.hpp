@@ -34,7 +34,7 @@ struct Request {
   bool real = false;
   std::optional<std::size_t> jobs;  // by default one for each core, or one with real processes
   std::optional<study::Shard> shard;
-  std::optional<std::uint64_t> build;  // a sweep resumes only under the same; by default study::build_id()
+  std::optional<std::uint64_t> build;  // a sweep resumes only under the same build; by default this one
 
   [[nodiscard]] input::Value settled_scenario() const;
 };

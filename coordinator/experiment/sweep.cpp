@@ -12,7 +12,6 @@
 #include "coordinator/parallel/parallel.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/simulation/simulation.hpp"
-#include "coordinator/study/build.hpp"
 
 namespace entrain::experiment {
 namespace {
@@ -98,13 +97,13 @@ OpenSweep open_sweep(const Request& request, const Observer& observer, const stu
       throw InputError(fmt::format("sweep.front: only real processes have {}; add --real", figure->name));
   }
   const study::Bundle bundle = study::make_bundle(grid);
-  study::Sweep sweep{{.mode = mode,
-                      .fingerprint = bundle.fingerprint(request.build ? *request.build : study::build_id(),
-                                                        request.real ? fmt::format("{}", request.speed) : ""),
-                      .real = request.real,
-                      .shard = request.shard,
-                      .scenario_warnings = std::move(warnings)},
-                     grid};
+  study::Sweep sweep{
+      {.mode = mode,
+       .fingerprint = bundle.fingerprint(request.build, request.real ? fmt::format("{}", request.speed) : ""),
+       .real = request.real,
+       .shard = request.shard,
+       .scenario_warnings = std::move(warnings)},
+      grid};
   observer.warn(sweep.identity.scenario_warnings);
   observer.on_start();
   std::string label = request.out.label.empty() ? mode : request.out.label;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <link.h>
 
 #include <algorithm>
 #include <array>
@@ -16,6 +17,30 @@ namespace {
 namespace fs = std::filesystem;
 using input::quote_yaml;
 using input::Value;
+
+// The nodes of one cluster may differ in these, and their shards must still merge.
+constexpr std::array<std::string_view, 2> kSystemFolders = {"/lib", "/usr/lib"};
+
+int add_own_library(dl_phdr_info* library, std::size_t /*size*/, void* files) {
+  const std::string_view path = library->dlpi_name;
+  const auto holds = [&](std::string_view folder) { return path.starts_with(folder); };
+  if (path.find('/') != std::string_view::npos && std::ranges::none_of(kSystemFolders, holds))
+    static_cast<std::vector<std::string>*>(files)->emplace_back(path);
+  return 0;
+}
+
+// A hash of this program's file and of the libraries that it loads from outside the system's folders. Unlike
+// a version number, it changes when a user edits a law.
+std::uint64_t build_id() {
+  static const std::uint64_t id = [] {
+    std::vector<std::string> files = {"/proc/self/exe"};
+    ::dl_iterate_phdr(add_own_library, &files);
+    Random hash(0);
+    for (const std::string& file : files) hash = hash.of(std::hash<std::string>()(input::read_bytes(file)));
+    return hash.key();
+  }();
+  return id;
+}
 
 bool names_input(const Value& scalar, std::string_view key) {
   constexpr auto kSettings =
@@ -39,13 +64,13 @@ std::string labels_section(const std::map<std::string, std::string>& labels) {
   return text;
 }
 
-std::string sweep_section(const Grid& grid, Relocator& relocator) {
+std::string sweep_section(const Grid& grid, Bundle& bundle) {
   std::string vary;
   std::map<std::string, std::string> labels;
   for (const Axis& axis : grid.axes()) {
     std::vector<std::string> values;
     for (std::size_t i = 0; i < axis.values.size(); ++i) {
-      values.push_back(relocator.yaml(axis.values[i], axis.key));
+      values.push_back(bundle.yaml(axis.values[i], axis.key));
       const std::string plain = default_label(input::parse_yaml(values.back(), axis.key));
       if (plain != axis.labels[i]) labels[plain] = axis.labels[i];
     }
@@ -61,7 +86,7 @@ std::string sweep_section(const Grid& grid, Relocator& relocator) {
 
 }  // namespace
 
-std::string Relocator::yaml(const Value& value, const std::string& key) {
+std::string Bundle::yaml(const Value& value, const std::string& key) {
   std::vector<std::string> parts;
   if (value.is_list()) {
     for (const Value& item : value.items())
@@ -74,46 +99,46 @@ std::string Relocator::yaml(const Value& value, const std::string& key) {
     }
     return fmt::format("{{{}}}", fmt::join(parts, ", "));
   }
-  // A secret stays where it is.
+  // The token is a secret, so its file is named by its full path and is not copied.
   if (value && key == "cluster.token_file") return quote_yaml(fs::absolute(value.path()).string());
   return value && names_input(value, key) ? quote_yaml(copy_of(value.path())) : input::to_yaml(value);
 }
 
-std::string Relocator::document(const Value& scenario) {
+std::string Bundle::document(const Value& sections) {
   std::string text;
-  for (const auto& [key, value] : scenario.entries())
+  for (const auto& [key, value] : sections.entries())
     text += fmt::format("{}: {}\n", quote_yaml(key), yaml(value, key));
   return text;
 }
 
 // The copy keeps the name, which helps to tell its format.
-const std::string& Relocator::copy_of(const fs::path& file) {
+const std::string& Bundle::copy_of(const fs::path& file) {
   std::string& copy = copies_[file.string()];
   if (!copy.empty()) return copy;
   const std::string name = file.filename();
   copy = "inputs/" + name;
-  for (int number = 2; inputs.contains(copy); ++number) copy = fmt::format("inputs/{}-{}", number, name);
-  inputs[copy] = input::read_bytes(file);
+  for (int number = 2; inputs_.contains(copy); ++number) copy = fmt::format("inputs/{}-{}", number, name);
+  inputs_[copy] = input::read_bytes(file);
   return copy;
 }
 
-std::string Bundle::fingerprint(std::uint64_t build, std::string_view context) const {
-  Random hash = Random(build).of(context).of(scenario);
-  for (const auto& [name, contents] : inputs) hash = hash.of(contents);
+std::string Bundle::fingerprint(std::optional<std::uint64_t> build, std::string_view context) const {
+  Random hash = Random(build ? *build : build_id()).of(context).of(scenario);
+  for (const auto& [name, contents] : inputs_) hash = hash.of(contents);
   return fmt::format("{:016x}", hash.key());
 }
 
 void Bundle::write(const fs::path& folder) const {
-  if (!inputs.empty()) fs::create_directories(folder / "inputs");
-  for (const auto& [name, contents] : inputs) results::replace_file(folder / name, contents);
+  if (!inputs_.empty()) fs::create_directories(folder / "inputs");
+  for (const auto& [name, contents] : inputs_) results::replace_file(folder / name, contents);
   results::replace_file(folder / "scenario.yaml", scenario);
 }
 
 Bundle make_bundle(const Grid& grid) {
-  Relocator relocator;
-  std::string text = relocator.document(grid.base());
-  text += sweep_section(grid, relocator);
-  return {std::move(text), std::move(relocator.inputs)};
+  Bundle bundle;
+  bundle.scenario = bundle.document(grid.base());
+  bundle.scenario += sweep_section(grid, bundle);
+  return bundle;
 }
 
 }  // namespace entrain::study

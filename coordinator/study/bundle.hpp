@@ -7,32 +7,29 @@
 
 namespace entrain::study {
 
-struct Bundle {
-  std::string scenario;
-  std::map<std::string, std::string> inputs;  // contents, by path within the folder
-
-  // Changes with the scenario, any input, the program's `build`, or `context`.
-  [[nodiscard]] std::string fingerprint(std::uint64_t build, std::string_view context) const;
-  void write(const std::filesystem::path& folder) const;
-};
-
-// Writes values as YAML, with each input file replaced by its copy.
-class Relocator {
+class Bundle {
  public:
-  // `key` is where the value stands in a scenario, dotted.
+  // Returns the value as YAML. Each input file that it names joins the bundle, and is replaced by its copy.
+  // `key` is the dotted place of the value in a scenario.
   std::string yaml(const input::Value& value, const std::string& key);
-  // A whole scenario, with a line for each section.
-  std::string document(const input::Value& scenario);
+  // Does the same for a whole scenario, with a line for each section.
+  std::string document(const input::Value& sections);
 
-  std::map<std::string, std::string> inputs;  // as in a Bundle
+  // Changes with the scenario, any input, `context`, or the `build`, which by default is that of this
+  // program.
+  [[nodiscard]] std::string fingerprint(std::optional<std::uint64_t> build, std::string_view context) const;
+  void write(const std::filesystem::path& folder) const;
+
+  std::string scenario;  // the text of scenario.yaml
 
  private:
   const std::string& copy_of(const std::filesystem::path& file);
 
-  std::map<std::string, std::string> copies_;
+  std::map<std::string, std::string> inputs_;  // contents, by path within the folder
+  std::map<std::string, std::string> copies_;  // that path, by the original's
 };
 
-// Reading the result back and making it bundle again gives the same result.
+// Reading the bundle back and bundling it again gives the same bundle.
 Bundle make_bundle(const Grid& grid);
 
 }  // namespace entrain::study

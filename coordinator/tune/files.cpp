@@ -17,13 +17,13 @@ using Result = Search::Result;
 constexpr auto kStages = std::to_array({"survey", "refine", "confirm"});
 constexpr auto kResults = std::to_array({"confirmed", "unconfirmed", "infeasible", "interrupted"});
 
-// It also takes note of the files that the keys' values name.
-std::string tune_section(const Problem& problem, study::Relocator& relocator) {
+// Files that the keys' values name are added to the bundle.
+std::string tune_section(const Problem& problem, study::Bundle& bundle) {
   std::string text = "tune:\n  over:\n";
   for (const Knob& knob : problem.space.knobs()) {
     std::vector<std::string> values;
     values.reserve(knob.values.size());
-    for (const input::Value& value : knob.values) values.push_back(relocator.yaml(value, knob.key));
+    for (const input::Value& value : knob.values) values.push_back(bundle.yaml(value, knob.key));
     text += fmt::format("    {}: {}\n", input::quote_yaml(knob.key),
                         knob.range ? fmt::format("{{from: {}, to: {}}}", values[0], values[1])
                                    : fmt::format("[{}]", fmt::join(values, ", ")));
@@ -33,18 +33,12 @@ std::string tune_section(const Problem& problem, study::Relocator& relocator) {
   return text;
 }
 
-std::string searched_scenario(const Problem& problem, study::Relocator& relocator) {
-  const std::string base = relocator.document(problem.base);
-  return base + tune_section(problem, relocator);
-}
-
 std::string best_scenario(const Problem& problem, const Search& search) {
-  study::Relocator relocator;
-  searched_scenario(problem, relocator);  // so that the copies have the same names in both
+  study::Bundle bundle = bundle_of(problem);  // so that the copies have the same names as in scenario.yaml
   const char* remark = search.result == Result::confirmed
                            ? "# The best setting that `entrain tune` found.\n"
                            : "# The best setting that `entrain tune` found. It failed on new seeds.\n";
-  return remark + relocator.document(study::with_settings(problem.base, search.best->setting));
+  return remark + bundle.document(study::with_settings(problem.base, search.best->setting));
 }
 
 std::string cells_of(const study::Estimate& estimate) {
@@ -75,7 +69,7 @@ Json json_of(const study::Estimate& estimate) {
   return {{"mean", or_null(estimate.mean)}, {"low", or_null(estimate.low)}, {"high", or_null(estimate.high)}};
 }
 
-// A plain number stays one, and all else is one line of YAML.
+// A plain number stays a number, and any other value becomes one line of YAML.
 Json json_of(const input::Value& value) {
   const std::string text = study::default_label(value);
   const Json number = Json::parse(text, nullptr, false);
@@ -133,9 +127,10 @@ std::string summary_json(const Problem& problem, const Search& search, const std
 }  // namespace
 
 study::Bundle bundle_of(const Problem& problem) {
-  study::Relocator relocator;
-  std::string text = searched_scenario(problem, relocator);
-  return {std::move(text), std::move(relocator.inputs)};
+  study::Bundle bundle;
+  bundle.scenario = bundle.document(problem.base);
+  bundle.scenario += tune_section(problem, bundle);
+  return bundle;
 }
 
 std::string verdict_of(const Problem& problem, const Search& search) {
