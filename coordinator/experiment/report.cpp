@@ -10,7 +10,6 @@
 #include "coordinator/input/error.hpp"
 #include "coordinator/live/live.hpp"
 #include "coordinator/paper/scenarios.hpp"
-#include "coordinator/study/summary.hpp"
 
 namespace entrain::experiment {
 namespace {

@@ -38,7 +38,7 @@ struct Run {
   [[nodiscard]] bool present() const { return status != Status::absent; }
 };
 
-// The codes of notes that are no warnings. The last is that of a warning from before there were codes.
+// The first two mark notes that are not warnings. The last marks a warning stored before warnings had codes.
 inline constexpr const char* kFailedCode = "failed";
 inline constexpr const char* kMissedCode = "missed";
 inline constexpr const char* kUnknownCode = "unknown";
@@ -59,7 +59,7 @@ struct Sweep {
   Identity identity;
   Grid grid;
   std::vector<Run> runs = std::vector<Run>(grid.runs());
-  // Its runs have the first so many of kFigures. A sweep that an earlier release stored has fewer.
+  // How many of kFigures its runs have. A sweep that an earlier release stored has fewer.
   std::size_t figures = kFigures.size();
 
   // Whether the run falls to this folder's shard.
@@ -73,6 +73,10 @@ struct Sweep {
   // What the user should know of the runs before trusting the means.
   [[nodiscard]] std::vector<Warning> run_warnings() const;
 };
+
+// Both read the summary.json of any results folder. They throw InputError if it has none, or a newer format.
+Identity read_identity(const std::filesystem::path& folder);
+bool is_complete(const std::filesystem::path& folder);
 
 // Reads a sweep's folder, in whatever state a run left it. Throws InputError.
 Sweep load_sweep(const std::filesystem::path& folder);
