@@ -12,15 +12,15 @@ void print_best(Console& console, const tune::Goal& goal, const tune::Trial& bes
   for (const auto& [key, value] : best.setting) rows.push_back({key, study::default_label(value)});
   rows.push_back({""});
   rows.push_back({"", "means with 95% intervals"});
-  for (std::size_t i = 0; i < goal.figures().size(); ++i) {
-    const FigureName figure = goal.figures()[i];
-    const auto bound = std::ranges::find(goal.bounds(), figure, &Expectation::figure);
+  for (std::size_t i = 0; i < goal.figures.size(); ++i) {
+    const FigureName figure = goal.figures[i];
+    const auto bound = std::ranges::find(goal.bounds, figure, &Expectation::figure);
     rows.push_back({heading_of(figure), with_interval(best.score.figures[i]),
-                    bound == goal.bounds().end()
+                    bound == goal.bounds.end()
                         ? ""
                         : fmt::format("at {} {:g}", tune::is_gain(figure) ? "least" : "most", bound->bound)});
   }
-  if (goal.terms().size() > 1) rows.push_back({"weighted sum", with_interval(best.score.cost)});
+  if (goal.terms.size() > 1) rows.push_back({"weighted sum", with_interval(best.score.cost)});
   console.table(rows);
 }
 

@@ -51,7 +51,7 @@ std::string trials_csv(const Problem& problem, const Search& search) {
   std::string text = "stage";
   for (const Knob& knob : problem.space.knobs()) text += "," + results::csv_text(knob.key);
   text += ",seed,runs,within,holds,note,cost_mean,cost_low,cost_high";
-  for (const FigureName figure : problem.goal.figures())
+  for (const FigureName figure : problem.goal.figures)
     text += fmt::format(",{0}_mean,{0}_low,{0}_high", figure->name);
   for (const Trial& trial : search.trials) {
     const Score& score = trial.score;
@@ -83,8 +83,8 @@ Json json_of(const Goal& goal, const Trial& trial) {
                {"within", trial.score.within},
                {"cost", json_of(trial.score.cost)}};
   for (const auto& [key, value] : trial.setting) json["setting"][key] = json_of(value);
-  for (std::size_t i = 0; i < goal.figures().size(); ++i)
-    json["figures"][std::string(goal.figures()[i]->name)] = json_of(trial.score.figures[i]);
+  for (std::size_t i = 0; i < goal.figures.size(); ++i)
+    json["figures"][std::string(goal.figures[i]->name)] = json_of(trial.score.figures[i]);
   return json;
 }
 
@@ -109,10 +109,9 @@ std::string summary_json(const Problem& problem, const Search& search, const std
                {"result", kResults.at(static_cast<std::size_t>(search.result))},
                {"verdict", verdict_of(problem, search)}};
   for (const Knob& knob : problem.space.knobs()) json["over"].push_back(json_of(knob));
-  for (const auto& [figure, weight] : problem.goal.terms())
-    json["weights"][std::string(figure->name)] = weight;
+  for (const auto& [figure, weight] : problem.goal.terms) json["weights"][std::string(figure->name)] = weight;
   json["subject_to"] = Json::object();
-  for (const auto& [figure, bound] : problem.goal.bounds())
+  for (const auto& [figure, bound] : problem.goal.bounds)
     json["subject_to"][std::string(figure->name)] = {{is_gain(figure) ? "at_least" : "at_most", bound}};
   json["seed"] = problem.first_seed;
   json["repeat"] = problem.repeat;
@@ -158,7 +157,7 @@ std::string verdict_of(const Problem& problem, const Search& search) {
             : fmt::format("the means and four in five runs must meet the bounds, and {} runs do",
                           score.within));
   }
-  if (problem.goal.bounds().empty())
+  if (problem.goal.bounds.empty())
     return fmt::format("The best is {}. Its figures are from {}.", setting, seeds);
   return fmt::format("The best is {}. It meets the bounds on {} of {}.", setting, score.within, seeds);
 }

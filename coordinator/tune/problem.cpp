@@ -1,5 +1,9 @@
 #include "coordinator/tune/problem.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 #include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::tune {
@@ -17,7 +21,84 @@ Value section_of(const Value& scenario) {
   return scenario::tune_keys().read(section);
 }
 
+std::vector<Goal::Term> read_terms(const Value& section) {
+  if (section.at("minimise") && section.at("weights"))
+    section.at("weights").fail("give either this or minimise");
+  const Value cost = section.at(section.at("weights") ? "weights" : "minimise");
+  const std::vector<std::string_view> names = figure_names();
+  if (cost.is_scalar()) {
+    const FigureName figure(cost.choice(names));
+    if (is_gain(figure)) cost.fail(fmt::format("for the longest, write weights: {{{}: -1}}", figure->name));
+    return {{figure}};
+  }
+  std::vector<Goal::Term> terms;
+  for (const auto& [name, weight] : cost.keys(names).entries()) {
+    terms.push_back(
+        {FigureName::called(name), weight.quantity(input::Unit::number, {.low = -1e30, .high = 1e30})});
+  }
+  if (terms.empty()) cost.fail("name the figure to make least, such as minimise: n_settle");
+  return terms;
+}
+
+double excess_over(const Expectation& bound, double size) {
+  const double over = is_gain(bound.figure) ? bound.bound - size : size - bound.bound;
+  return bound.bound == 0 ? over : over / std::abs(bound.bound);
+}
+
+std::string trouble_with(const study::Run& run, const std::vector<FigureName>& figures) {
+  for (const Warning& note : run.notes) {
+    if (note.code == study::kFailedCode || note.code == "diverged") return note.text;
+  }
+  for (const FigureName figure : figures) {
+    if (!run.figures[figure]) return fmt::format("{} has no value", figure->name);
+  }
+  return "";
+}
+
 }  // namespace
+
+Goal::Goal(const Value& section) : terms(read_terms(section)), bounds(read_bounds(section.at("subject_to"))) {
+  const auto add = [&](FigureName figure) {
+    if (figure->is_timing())
+      section.fail(fmt::format("a search simulates, and only real processes have {}", figure->name));
+    if (std::ranges::count(figures, figure) == 0) figures.push_back(figure);
+  };
+  for (const Term& term : terms) add(term.figure);
+  for (const Expectation& bound : bounds) add(bound.figure);
+}
+
+Score Goal::score(const std::vector<study::Run>& runs) const {
+  Score score{.excess = -1, .likely_excess = -1, .runs = runs.size()};
+  std::vector<double> costs;
+  std::vector<std::vector<double>> sizes(figures.size());
+  for (const study::Run& run : runs) {
+    if (const std::string trouble = trouble_with(run, figures); !trouble.empty()) {
+      if (score.unusable++ == 0) score.trouble = trouble;
+      continue;
+    }
+    const auto size_of = [&](FigureName figure) { return figure->size(*run.figures[figure]); };
+    double& cost = costs.emplace_back();
+    for (const auto& [figure, weight] : terms) cost += weight * size_of(figure);
+    for (std::size_t i = 0; i < figures.size(); ++i) sizes[i].push_back(size_of(figures[i]));
+    const auto holds = [&](const Expectation& bound) {
+      return excess_over(bound, size_of(bound.figure)) <= 0;
+    };
+    score.within += std::ranges::all_of(bounds, holds) ? 1 : 0;
+  }
+  score.cost = study::estimate(costs);
+  for (const std::vector<double>& values : sizes) score.figures.push_back(study::estimate(values));
+  if (costs.empty()) return score;
+  for (const Expectation& bound : bounds) {
+    std::vector<double> excesses = sizes[std::ranges::find(figures, bound.figure) - figures.begin()];
+    for (double& size : excesses) size = excess_over(bound, size);
+    std::ranges::sort(excesses);
+    const study::Estimate excess = study::estimate(excesses);
+    const double mean = excess.mean.value_or(0);
+    score.excess = std::max({score.excess, mean, excesses[(4 * excesses.size() + 4) / 5 - 1]});
+    score.likely_excess = std::max({score.likely_excess, score.excess, mean + 2 * excess.deviation});
+  }
+  return score;
+}
 
 Problem::Problem(const Value& scenario, const study::Settings& held)
     : section(section_of(scenario)),
