@@ -5,6 +5,7 @@
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
+#include "coordinator/paper/paper.hpp"
 #include "coordinator/study/means.hpp"
 
 namespace entrain::cli {
@@ -84,7 +85,7 @@ int sweep_command(const Options& options) {
 int paper_command(const Options& options) {
   Console console(options);
   const experiment::Sweep result =
-      experiment::paper(request_of(options, experiment::paper_scenario()), console.observer());
+      experiment::paper(request_of(options, paper::scenario()), console.observer());
   print_findings(console, result.findings);
   return conclude_sweep(console, result);
 }

@@ -91,8 +91,7 @@ double inject(const std::filesystem::path& folder, const std::string& entry);
 Sweep sweep(const Request& request, const Observer& observer);
 Tuning tune(const Request& request, const Observer& observer);
 
-// The scenario for paper(), which settings may change within limits.
-input::Value paper_scenario();
+// The request's scenario must be paper::scenario(), which its settings may change within limits.
 Sweep paper(const Request& request, const Observer& observer);
 
 // Rebuilds one folder's report, merges shards, or compares folders. It finishes what a killed process left.

@@ -9,7 +9,7 @@
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/live/live.hpp"
-#include "coordinator/paper/scenarios.hpp"
+#include "coordinator/paper/paper.hpp"
 
 namespace entrain::experiment {
 namespace {

@@ -8,7 +8,7 @@
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/live/live.hpp"
-#include "coordinator/paper/findings.hpp"
+#include "coordinator/paper/paper.hpp"
 #include "coordinator/parallel/parallel.hpp"
 #include "coordinator/report/report.hpp"
 #include "coordinator/simulation/simulation.hpp"
@@ -60,6 +60,60 @@ Ending ending_of(const study::Sweep& sweep, const std::filesystem::path& folder)
   return ending;
 }
 
+// A sweep that holds its folder.
+struct OpenSweep {
+  study::Sweep sweep;
+  results::Folder folder;
+};
+
+// Makes or resumes the request's destination.
+OpenSweep open_sweep(const Request& request, const Observer& observer, const study::Grid& grid,
+                     const std::string& mode, std::vector<Warning> warnings) {
+  for (const FigureName figure : grid.front()) {
+    if (figure->is_timing() && !request.real)
+      throw InputError(fmt::format("sweep.front: only real processes have {}; add --real", figure->name));
+  }
+  const study::Bundle bundle = study::make_bundle(grid);
+  study::Sweep sweep{
+      {.mode = mode,
+       .fingerprint = bundle.fingerprint(request.build, request.real ? fmt::format("{}", request.speed) : ""),
+       .real = request.real,
+       .shard = request.shard,
+       .scenario_warnings = std::move(warnings)},
+      grid};
+  observer.warn(sweep.identity.scenario_warnings);
+  observer.on_start();
+  std::string label = request.out.label.empty() ? mode : request.out.label;
+  if (const auto& shard = sweep.identity.shard) label += fmt::format("-{}of{}", shard->index, shard->count);
+  results::Folder folder = study::open_sweep(sweep, bundle, request.out.path, label, request.out.force);
+  if (const study::Counts counts = sweep.counts(); counts.runs > 0) {
+    observer.note(fmt::format("resuming {}: {} of {} runs are there already", request.out.path.string(),
+                              counts.runs, counts.planned));
+  }
+  return {std::move(sweep), std::move(folder)};
+}
+
+// Makes the missing runs, unless cancelled, and then saves.
+Sweep finish_sweep(const Request& request, const Observer& observer, OpenSweep open) {
+  study::Runner runner = make_runner(request, observer, "runs");
+  if (request.log_level == LogLevel::debug) runner.on_run = std::bind_front(log_run, std::cref(observer));
+  runner.complete(open.sweep, open.folder.path());
+  Sweep result = save(std::move(open.sweep), open.folder.path());
+  report::write_report(open.folder.path());
+  return result;
+}
+
+void write_single_runs(const study::Grid& grid, const std::filesystem::path& folder,
+                       const Observer& observer) {
+  for (const std::string_view network : paper::kNetworks) {
+    for (const std::string_view law : paper::kLaws) {
+      simulate({.scenario = paper::single_scenario(grid, network, law),
+                .out = {.path = folder / "runs" / fmt::format("{}-{}", network, law), .force = true}},
+               {.cancelled = observer.cancelled});
+    }
+  }
+}
+
 }  // namespace
 
 study::Runner make_runner(const Request& request, const Observer& observer, const char* tasks) {
@@ -90,41 +144,6 @@ std::vector<Warning> validate_grid(const Request& request, const Observer& obser
   return make_runner(request, observer, "points checked").validate(grid);
 }
 
-OpenSweep open_sweep(const Request& request, const Observer& observer, const study::Grid& grid,
-                     const std::string& mode, std::vector<Warning> warnings) {
-  for (const FigureName figure : grid.front()) {
-    if (figure->is_timing() && !request.real)
-      throw InputError(fmt::format("sweep.front: only real processes have {}; add --real", figure->name));
-  }
-  const study::Bundle bundle = study::make_bundle(grid);
-  study::Sweep sweep{
-      {.mode = mode,
-       .fingerprint = bundle.fingerprint(request.build, request.real ? fmt::format("{}", request.speed) : ""),
-       .real = request.real,
-       .shard = request.shard,
-       .scenario_warnings = std::move(warnings)},
-      grid};
-  observer.warn(sweep.identity.scenario_warnings);
-  observer.on_start();
-  std::string label = request.out.label.empty() ? mode : request.out.label;
-  if (const auto& shard = sweep.identity.shard) label += fmt::format("-{}of{}", shard->index, shard->count);
-  results::Folder folder = study::open_sweep(sweep, bundle, request.out.path, label, request.out.force);
-  if (const study::Counts counts = sweep.counts(); counts.runs > 0) {
-    observer.note(fmt::format("resuming {}: {} of {} runs are there already", request.out.path.string(),
-                              counts.runs, counts.planned));
-  }
-  return {std::move(sweep), std::move(folder)};
-}
-
-Sweep finish_sweep(const Request& request, const Observer& observer, OpenSweep open) {
-  study::Runner runner = make_runner(request, observer, "runs");
-  if (request.log_level == LogLevel::debug) runner.on_run = std::bind_front(log_run, std::cref(observer));
-  runner.complete(open.sweep, open.folder.path());
-  Sweep result = save(std::move(open.sweep), open.folder.path());
-  report::write_report(open.folder.path());
-  return result;
-}
-
 Sweep save(study::Sweep sweep, const std::filesystem::path& folder) {
   std::vector<study::Finding> findings = paper::findings_of(sweep, folder);
   study::save_sweep(sweep, findings, folder);
@@ -139,6 +158,21 @@ Sweep sweep(const Request& request, const Observer& observer) {
   if (!scenario.at("sweep"))
     observer.note("the scenario has no sweep section, so this is one run; try --set sweep.repeat=10");
   return finish_sweep(request, observer, open_sweep(request, observer, grid, "sweep", std::move(warnings)));
+}
+
+// The paper's simulation section: its sweep, a periodic one to compare with, and a few single runs.
+Sweep paper(const Request& request, const Observer& observer) {
+  const study::Grid grid(request.settled_scenario(), request.settings);
+  paper::check_grid(grid);
+  OpenSweep main = open_sweep(request, observer, grid, "paper", validate_grid(request, observer, grid));
+
+  // The main grid runs last, so that the folder is complete only once all its parts are.
+  if (!main.sweep.counts().complete()) write_single_runs(grid, main.folder.path(), observer);
+  Request inner = request;
+  inner.out.path = main.folder.path() / paper::kPeriodicFolder;
+  finish_sweep(inner, observer,
+               open_sweep(inner, observer, study::Grid(paper::periodic_scenario(grid)), "sweep", {}));
+  return finish_sweep(request, observer, std::move(main));
 }
 
 }  // namespace entrain::experiment

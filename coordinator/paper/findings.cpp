@@ -1,10 +1,8 @@
-#include "coordinator/paper/findings.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "coordinator/paper/scenarios.hpp"
+#include "coordinator/paper/paper.hpp"
 #include "coordinator/study/means.hpp"
 
 namespace entrain::paper {

@@ -1,11 +1,10 @@
-#include "coordinator/paper/scenarios.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
 #include "coordinator/input/error.hpp"
+#include "coordinator/paper/paper.hpp"
 
 namespace entrain::paper {
 namespace {

@@ -1,9 +1,9 @@
-// The scenarios of the paper's simulation section.
+// The scenarios of the paper's simulation section, and its findings. docs/paper.md gives the rules for those.
 #pragma once
 
 #include <array>
 
-#include "coordinator/study/grid.hpp"
+#include "coordinator/study/sweep.hpp"
 
 namespace entrain::paper {
 
@@ -22,5 +22,9 @@ void check_grid(const study::Grid& grid);
 input::Value periodic_scenario(const study::Grid& paper);
 // One run with the paper's own drifts.
 input::Value single_scenario(const study::Grid& paper, std::string_view network, std::string_view law);
+
+// Returns none unless `sweep` is the paper's and is complete. The periodic runs are read from within
+// `folder`.
+std::vector<study::Finding> findings_of(const study::Sweep& sweep, const std::filesystem::path& folder);
 
 }  // namespace entrain::paper
