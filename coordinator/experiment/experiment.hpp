@@ -7,13 +7,43 @@
 // input, before it writes anything, and any other exception if it fails.
 #pragma once
 
-#include "coordinator/experiment/observer.hpp"
+#include <functional>
+
+#include "agent/consensus/invariant.hpp"
+#include "agent/log/log.hpp"
 #include "coordinator/results/json.hpp"
-#include "coordinator/study/finding.hpp"
 #include "coordinator/study/sweep.hpp"
 #include "coordinator/tune/search.hpp"
 
 namespace entrain::experiment {
+
+struct Remark {
+  LogLevel level;
+  std::string text;
+};
+
+inline Remark remark_on(const Warning& warning) {
+  ENTRAIN_ASSERT(std::ranges::count(warning_kinds(), warning.code, &WarningKind::name) == 1);
+  return {LogLevel::warning, warning.text + " [" + warning.code + "]"};
+}
+
+// How a front end follows an experiment, and stops it. Any thread may call `cancelled`, and only the caller's
+// thread calls the others.
+struct Observer {
+  std::function<void(const Remark&)> on_remark = [](const Remark&) {};
+  std::function<void(const std::string&)> on_progress = [](const std::string&) {};  // many times a second
+  // The input is checked, and from here on there are results that cancelling would keep.
+  std::function<void()> on_start = [] {};
+  // The address of the live page. It holds a secret, so it is not sent as a remark, which a log would keep.
+  std::function<void(const std::string&)> on_page = [](const std::string&) {};
+  std::function<bool()> cancelled = [] { return false; };
+
+  void debug(std::string text) const { on_remark({LogLevel::debug, std::move(text)}); }
+  void note(std::string text) const { on_remark({LogLevel::info, std::move(text)}); }
+  void warn(const std::vector<Warning>& warnings) const {
+    for (const Warning& warning : warnings) on_remark(remark_on(warning));
+  }
+};
 
 struct Destination {
   std::filesystem::path path;  // empty for a new folder under results/
