@@ -5,16 +5,40 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cmath>
+#include <atomic>
+#include <csignal>
 #include <cstdio>
+#include <ctime>
 #include <system_error>
-
-#include "coordinator/cli/interrupt.hpp"
 
 namespace entrain::cli {
 namespace {
 
 using namespace std::chrono_literals;
+
+std::atomic<std::time_t> first_signal_at{0};
+
+// `timeout` and some shells deliver one interrupt twice in a row, which must not count as insisting.
+void on_signal(int /*number*/) {
+  const std::time_t now = std::time(nullptr);
+  std::time_t first = 0;
+  if (!first_signal_at.compare_exchange_strong(first, now) && now > first + 1) ::_exit(kInterrupted);
+}
+
+// From here on, Ctrl-C, SIGTERM or SIGHUP asks the work to stop and keep what it has. A second such signal, a
+// moment later, ends the process.
+void catch_interrupts() {
+  struct sigaction action {};
+  action.sa_handler = on_signal;
+  action.sa_flags = SA_RESTART;
+  ::sigaction(SIGINT, &action, nullptr);
+  ::sigaction(SIGTERM, &action, nullptr);
+  // Under nohup a hang-up stays ignored.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) ::sigaction(SIGHUP, &action, nullptr);
+  // These become write errors, which are reported.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+}
 
 void to_stderr(const std::string& text) {
   std::fwrite(text.data(), 1, text.size(), stderr);
@@ -52,7 +76,7 @@ experiment::Observer Console::observer() {
       .on_start = catch_interrupts,
       .on_page =
           [](const std::string& address) { print_result("Watch and steer the run at " + address + "\n"); },
-      .cancelled = interrupted};
+      .cancelled = [] { return first_signal_at != 0; }};
 }
 
 int Console::end(const experiment::Ending& ending) {
