@@ -6,11 +6,36 @@
 #include "coordinator/input/error.hpp"
 #include "entrain/coordinator_main.hpp"
 
-namespace entrain {
+namespace entrain::cli {
 namespace {
 
-using cli::Options;
 using Command = int (*)(const Options&);
+
+constexpr std::size_t kMostJobs = 4096;
+
+study::Settings read_settings(const Options& options) {
+  study::Settings settings;
+  for (const std::string& setting : options.settings) {
+    const std::size_t equals = setting.find('=');
+    if (equals == std::string::npos) {
+      throw InputError("--set " + setting + ": expected KEY=VALUE, such as trigger.sigma=0.3");
+    }
+    settings.emplace_back(setting.substr(0, equals), input::parse_yaml(setting.substr(equals + 1), "--set"));
+  }
+  if (!options.seed.empty()) settings.emplace_back("seed", input::parse_yaml(options.seed, "--seed"));
+  if (!options.repeat.empty())
+    settings.emplace_back("sweep.repeat", input::parse_yaml(options.repeat, "--repeat"));
+  return settings;
+}
+
+std::optional<study::Shard> read_shard(const std::string& text) {
+  if (text.empty()) return std::nullopt;
+  const std::size_t slash = text.find('/');
+  if (slash == std::string::npos) throw InputError("--shard " + text + ": expected I/N, such as 1/8");
+  const std::size_t count =
+      input::parse_yaml(text.substr(slash + 1), "--shard: N").whole(1, study::kMostRuns);
+  return study::Shard{input::parse_yaml(text.substr(0, slash), "--shard: I").whole(1, count), count};
+}
 
 class Parser {
  public:
@@ -20,7 +45,7 @@ class Parser {
     app_.footer(
         "Exit status: 0 done, 1 the run failed or missed an expect, 2 bad usage or input, 130 interrupted.");
 
-    CLI::App& run = add("run", "Run a scenario with one process for each agent, over UDP", cli::run_command);
+    CLI::App& run = add("run", "Run a scenario with one process for each agent, over UDP", run_command);
     takes_scenario(run);
     writes_folder(run);
     takes_speed(run);
@@ -29,50 +54,49 @@ class Parser {
     run.add_flag("--watch", options_.watch,
                  "Serve a live page on loopback, from which the run can be steered");
 
-    CLI::App& inject = add("inject", "Add a timeline entry to a run that is under way", cli::inject_command);
+    CLI::App& inject = add("inject", "Add a timeline entry to a run that is under way", inject_command);
     inject.add_option("folder", options_.out, "The run's results folder")->type_name("DIR")->required();
     inject.add_option("entry", options_.entry, "A timeline entry without `at`, such as '{kill: 2}'")
         ->type_name("ENTRY")
         ->required();
 
-    CLI::App& simulate = add("simulate", "Run a scenario in virtual time", cli::simulate_command);
+    CLI::App& simulate = add("simulate", "Run a scenario in virtual time", simulate_command);
     takes_scenario(simulate);
     writes_folder(simulate);
     takes_jobs(simulate, "Threads for a large network (default: one for each core)");
 
-    CLI::App& check = add("check", "Validate a scenario and describe its network", cli::check_command);
+    CLI::App& check = add("check", "Validate a scenario and describe its network", check_command);
     takes_scenario(check);
     check.add_flag("--json", options_.json, "Print JSON");
 
-    add("explain", "Say what a key, a figure or a warning means", cli::explain_command)
+    add("explain", "Say what a key, a figure or a warning means", explain_command)
         .add_option("name", options_.topic,
                     "Such as links.jitter, t_settle or unsettled (default: list them)")
         ->type_name("NAME");
 
-    CLI::App& sweep = add("sweep", "Run a scenario over a grid of settings", cli::sweep_command);
+    CLI::App& sweep = add("sweep", "Run a scenario over a grid of settings", sweep_command);
     takes_scenario(sweep);
     runs_many(sweep).footer(kResuming);
     sweep.add_option("--shard", options_.shard, "Run only part I of N; I counts from 1")->type_name("I/N");
     takes_speed(sweep)->needs(sweep.add_flag("--real", options_.real,
                                              "Use real processes, one run at a time unless --jobs is given"));
 
-    CLI::App& tune = add("tune", "Search a scenario's keys for the best setting", cli::tune_command);
+    CLI::App& tune = add("tune", "Search a scenario's keys for the best setting", tune_command);
     takes_scenario(tune);
     runs_many(tune);
 
-    CLI::App& paper =
-        add("paper", "Repeat the paper's simulations and judge its findings", cli::paper_command);
+    CLI::App& paper = add("paper", "Repeat the paper's simulations and judge its findings", paper_command);
     takes_settings(paper);
     runs_many(paper).footer(kResuming);
     paper.add_option("--repeat", options_.repeat, "Draws of the clock rates (default: 10)")->type_name("N");
 
     CLI::App& report =
-        add("report", "Rebuild a folder's report, merge shards, or compare folders", cli::report_command);
+        add("report", "Rebuild a folder's report, merge shards, or compare folders", report_command);
     report.add_option("folders", options_.folders, "Results folders")->type_name("DIR")->required();
     writes_folder(report);
 
     CLI::App& deploy = add("deploy", "Write the files that run a scenario with one container for each agent",
-                           cli::deploy_command);
+                           deploy_command);
     deploy.add_option("platform", options_.platform, "Where the containers will run")
         ->check(CLI::IsMember({"compose", "kubernetes"}))
         ->required();
@@ -88,13 +112,13 @@ class Parser {
       app_.parse(argc, argv);
     } catch (const CLI::ExtrasError&) {
       std::cerr << "error: " << printable(describe_extra()) << '\n';
-      return cli::kBadInput;
+      return kBadInput;
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? cli::kDone : cli::kBadInput;
+      return app_.exit(error) == 0 ? kDone : kBadInput;
     }
     if (command_ != nullptr) return command_(options_);
     std::cerr << app_.help();
-    return cli::kBadInput;
+    return kBadInput;
   }
 
  private:
@@ -176,9 +200,26 @@ class Parser {
 
 }  // namespace
 
-int coordinator_main(int argc, char** argv) {
+experiment::Request request_of(const Options& options, const std::optional<input::Value>& scenario) {
+  experiment::Request request{
+      .scenario = scenario ? *scenario : input::read_yaml(options.scenario),
+      .settings = read_settings(options),
+      .out = {options.out, std::filesystem::path(options.scenario).stem(), options.force},
+      .log_level = options.log_level,
+      .speed = options.speed,
+      .exact = options.exact,
+      .watch = options.watch,
+      .real = options.real,
+      .shard = read_shard(options.shard)};
+  if (!options.jobs.empty()) request.jobs = input::parse_yaml(options.jobs, "--jobs").whole(1, kMostJobs);
+  return request;
+}
+
+}  // namespace entrain::cli
+
+int entrain::coordinator_main(int argc, char** argv) {
   try {
-    return Parser().run(argc, argv);
+    return cli::Parser().run(argc, argv);
   } catch (const InputError& error) {
     cli::Console({}).error(error.what());
     return cli::kBadInput;
@@ -189,5 +230,3 @@ int coordinator_main(int argc, char** argv) {
   }
   return cli::kFailed;
 }
-
-}  // namespace entrain

@@ -1,6 +1,5 @@
 #include "coordinator/cli/console.hpp"
 
-#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -113,19 +112,6 @@ void Console::clear_progress() {
 void Console::line(LogLevel level, std::string_view text) {
   if (log_.wants(level)) clear_progress();
   log_.write(level, text);
-}
-
-std::string with_interval(const study::Estimate& estimate) {
-  if (!estimate.mean) return "-";
-  const auto shown = [](double value, int digits) {
-    return std::abs(value) >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
-  };
-  return shown(*estimate.mean, 4) + (estimate.high ? " ± " + shown(*estimate.high - *estimate.mean, 3) : "");
-}
-
-std::string heading_of(FigureName figure) {
-  return figure->unit.empty() ? std::string(figure->name)
-                              : fmt::format("{} ({})", figure->name, figure->unit);
 }
 
 void print_result(std::string_view text) {

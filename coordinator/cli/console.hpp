@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "coordinator/cli/options.hpp"
+#include "coordinator/cli/commands.hpp"
 
 namespace entrain::cli {
 
@@ -37,10 +37,6 @@ class Console {
   bool showing_progress_ = false;
   std::chrono::steady_clock::time_point last_progress_;
 };
-
-// Cells for a table: "4.2 ± 0.3", and "t_settle (s)".
-std::string with_interval(const study::Estimate& estimate);
-std::string heading_of(FigureName figure);
 
 // Throws if standard output cannot take it.
 void print_result(std::string_view text);

@@ -1,7 +1,8 @@
-// entrain sweep, paper and report
+// entrain sweep, tune, paper and report
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
@@ -12,6 +13,21 @@ namespace entrain::cli {
 namespace {
 
 constexpr std::size_t kMostTableRows = 30;
+
+// "4.2 ± 0.3"
+std::string with_interval(const study::Estimate& estimate) {
+  if (!estimate.mean) return "-";
+  const auto shown = [](double value, int digits) {
+    return std::abs(value) >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
+  };
+  return shown(*estimate.mean, 4) + (estimate.high ? " ± " + shown(*estimate.high - *estimate.mean, 3) : "");
+}
+
+// "t_settle (s)"
+std::string heading_of(FigureName figure) {
+  return figure->unit.empty() ? std::string(figure->name)
+                              : fmt::format("{} ({})", figure->name, figure->unit);
+}
 
 std::vector<std::string> means_row(const study::Sweep& sweep, const study::Point& point) {
   std::vector<std::string> row = sweep.grid.labels(point.index);
@@ -66,6 +82,23 @@ void print_findings(Console& console, const std::vector<study::Finding>& finding
       "open.\n");
 }
 
+void print_best(Console& console, const tune::Goal& goal, const tune::Trial& best) {
+  std::vector<std::vector<std::string>> rows;
+  for (const auto& [key, value] : best.setting) rows.push_back({key, study::default_label(value)});
+  rows.push_back({""});
+  rows.push_back({"", "means with 95% intervals"});
+  for (std::size_t i = 0; i < goal.figures.size(); ++i) {
+    const FigureName figure = goal.figures[i];
+    const auto bound = std::ranges::find(goal.bounds, figure, &Expectation::figure);
+    rows.push_back({heading_of(figure), with_interval(best.score.figures[i]),
+                    bound == goal.bounds.end()
+                        ? ""
+                        : fmt::format("at {} {:g}", tune::is_gain(figure) ? "least" : "most", bound->bound)});
+  }
+  if (goal.terms.size() > 1) rows.push_back({"weighted sum", with_interval(best.score.cost)});
+  console.table(rows);
+}
+
 int conclude_sweep(Console& console, const experiment::Sweep& result) {
   const study::Counts counts = result.sweep.counts();
   print_result(fmt::format("\n{} of {} runs. {} in {}\n", counts.runs, counts.planned,
@@ -80,6 +113,18 @@ int sweep_command(const Options& options) {
   const experiment::Sweep result = experiment::sweep(request_of(options), console.observer());
   print_means(console, result.sweep);
   return conclude_sweep(console, result);
+}
+
+int tune_command(const Options& options) {
+  Console console(options);
+  const auto [problem, search, verdict, ending] = experiment::tune(request_of(options), console.observer());
+  if (search.best) print_best(console, problem.goal, *search.best);
+  // A failure's verdict is among the ending's remarks.
+  print_result(fmt::format("\n{}{} in {}; open report.html there{}\n",
+                           ending.status == experiment::Status::failed ? "" : verdict + "\n",
+                           ending.status == experiment::Status::interrupted ? "Partial results" : "Results",
+                           ending.folder.string(), search.has_winner() ? ", or run best.yaml" : ""));
+  return console.end(ending);
 }
 
 int paper_command(const Options& options) {
