@@ -16,9 +16,22 @@
 namespace entrain::experiment {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
 std::string rounded_time(double seconds) {
   if (seconds < 120) return fmt::format("{:.0f} s", std::max(seconds, 1.0));
   return seconds < 7200 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+void show_progress(const Observer& observer, Clock::time_point start, const char* tasks, std::size_t done,
+                   std::size_t total) {
+  std::string text = fmt::format("{} of {} {}", done, total, tasks);
+  if (done > 0) {
+    const std::chrono::duration<double> spent = Clock::now() - start;
+    const double left = spent.count() * static_cast<double>(total - done) / static_cast<double>(done);
+    text += fmt::format(", about {} left", rounded_time(left));
+  }
+  observer.on_progress(text);
 }
 
 Outcome drive(const Request& request, const Plan& plan, const study::Stopped& stopped) {
@@ -117,26 +130,14 @@ void write_single_runs(const study::Grid& grid, const std::filesystem::path& fol
 }  // namespace
 
 study::Runner make_runner(const Request& request, const Observer& observer, const char* tasks) {
-  const auto start = std::chrono::steady_clock::now();
   return {.jobs = request.jobs.value_or(request.real ? 1 : parallel::available_cores()),
           .check_feasible =
               [&request](const Plan& plan) {
                 if (request.real) live::check_feasible(plan, {.own_agent = request.agent});
               },
-          .drive = [&request](const Plan& plan,
-                              const study::Stopped& stopped) { return drive(request, plan, stopped); },
+          .drive = std::bind_front(drive, std::cref(request)),
           .interrupted = observer.cancelled,
-          .progress =
-              [&observer, start, tasks](std::size_t done, std::size_t total) {
-                std::string text = fmt::format("{} of {} {}", done, total, tasks);
-                if (done > 0) {
-                  const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-                  const double left =
-                      spent.count() * static_cast<double>(total - done) / static_cast<double>(done);
-                  text += fmt::format(", about {} left", rounded_time(left));
-                }
-                observer.on_progress(text);
-              }};
+          .progress = std::bind_front(show_progress, std::cref(observer), Clock::now(), tasks)};
 }
 
 std::vector<Warning> validate_grid(const Request& request, const Observer& observer,

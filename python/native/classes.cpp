@@ -169,15 +169,12 @@ void register_class(py::handle definition) {
       {name, problem, parameters, make, definition.attr("components").cast<std::vector<std::string>>()});
 }
 
-std::shared_mutex& catalogues() {
-  static std::shared_mutex mutex;
-  return mutex;
-}
+std::shared_mutex catalogues_mutex;
 
 }  // namespace
 
 KnownClasses::KnownClasses(const py::list& definitions)
-    : alone_(catalogues(), std::defer_lock), among_others_(catalogues(), std::defer_lock) {
+    : alone_(catalogues_mutex, std::defer_lock), among_others_(catalogues_mutex, std::defer_lock) {
   {
     const bool has_none = definitions.empty();
     const py::gil_scoped_release meanwhile;
