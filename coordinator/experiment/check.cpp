@@ -29,7 +29,7 @@ results::Checked inspect(const Plan& plan) {
     checked.balanced = topology::imbalance(plan.network).empty();
     return checked;
   }
-  if (plan.movement) return checked;  // nor of a graph that changes
+  if (plan.movement) return checked;  // lambda2 does not describe a graph that changes either
   checked.lambda2 = topology::algebraic_connectivity(plan.network);
   if (!checked.lambda2) {
     checked.warnings.push_back({"lambda2_unknown", "lambda2 was not found within the solver's budget"});

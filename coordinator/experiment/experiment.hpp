@@ -47,7 +47,7 @@ struct Observer {
 
 struct Destination {
   std::filesystem::path path;  // empty for a new folder under results/
-  std::string label;           // from which that gets its name
+  std::string label;           // such a new folder is named after this
   bool force = false;          // whether earlier results may be replaced
 };
 
@@ -57,10 +57,10 @@ struct Request {
   Destination out;
   LogLevel log_level = LogLevel::info;  // of run.log; at debug, a sweep also tells the observer of each run
   double speed = 1;                     // of real processes
-  bool exact = false;                   // for run() only, as is the next
+  bool exact = false;                   // only run() takes `exact` and `watch`
   bool watch = false;
   std::vector<std::string> agent;  // see live::Options::own_agent
-  // For sweeps, and `jobs` for a search and a simulation too:
+  // The rest are for sweeps. A search and a simulation take `jobs` too.
   bool real = false;
   std::optional<std::size_t> jobs;  // by default one for each core, or one with real processes
   std::optional<study::Shard> shard;
@@ -95,7 +95,7 @@ struct Run {
 
 struct Sweep {
   study::Sweep sweep;
-  std::vector<study::Finding> findings;  // of the paper's
+  std::vector<study::Finding> findings;  // only the paper's sweep has any
   Ending ending;
 };
 

@@ -44,7 +44,7 @@ results::Folder create_apart_from(const Folders& folders, const Destination& out
 Report merge(const Folders& folders, const Destination& out, const Observer& observer) {
   std::vector<Warning> warnings;
   study::Sweep sweep = study::merge_shards(folders, warnings);
-  // So that the report says why it is partial.
+  // The warnings are stored, so that the report says why it is partial.
   if (!sweep.counts().complete())
     std::ranges::copy(warnings, std::back_inserter(sweep.identity.scenario_warnings));
   const study::Bundle bundle = study::make_bundle(sweep.grid);

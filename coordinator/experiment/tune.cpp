@@ -7,7 +7,7 @@
 namespace entrain::experiment {
 namespace {
 
-// Those of the winner: first of its scenario, and then of its runs.
+// The winner's warnings: first those of its scenario, and then those of its runs.
 std::vector<Warning> warnings_of(const tune::Problem& problem, const tune::Search& search) {
   if (!search.has_winner()) return {};
   std::vector<Warning> warnings =

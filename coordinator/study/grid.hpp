@@ -27,7 +27,7 @@ using Settings = std::vector<std::pair<std::string, input::Value>>;
 
 // The two figures that a Pareto front weighs against each other.
 using Front = std::array<FigureName, 2>;
-// That of the paper, and of sweeps stored before runs had a settling time.
+// The paper uses this front, and so do sweeps stored before runs had a settling time.
 inline constexpr Front kFirstCrossing = {"n_e_v1", "t_con_v1"};
 
 class Grid {
@@ -44,7 +44,7 @@ class Grid {
   [[nodiscard]] std::size_t repeat() const { return seeds_.size(); }
   [[nodiscard]] std::size_t runs() const { return points_ * repeat(); }
   [[nodiscard]] const std::optional<Front>& chosen_front() const { return front_; }
-  // The chosen one, or else the one that suits the problem.
+  // The front that the scenario chose, or else the one that suits its problem.
   [[nodiscard]] Front front() const;
 
   // Which value each axis has at `point`.

@@ -48,7 +48,7 @@ void mark_fronts(const Sweep& sweep, std::vector<Point>& points) {
     return std::tuple(point->group, cost(point, 0), cost(point, 1));
   };
   std::ranges::sort(rivals, {}, rank);
-  const Point* best = nullptr;  // in the second figure
+  const Point* best = nullptr;  // the best so far in the second figure
   for (Point* point : rivals) {
     point->on_front = best == nullptr || best->group != point->group || cost(point, 1) < cost(best, 1) ||
                       rank(point) == rank(best);

@@ -22,7 +22,7 @@ struct Runner {
   // Called there too, for each run that has finished. May be null.
   std::function<void(const Sweep&, std::size_t run)> on_run;
 
-  // One run. If it was cut short it is absent, not failed.
+  // Makes one run. If it was cut short it is absent, not failed.
   [[nodiscard]] Run attempt(const input::Value& scenario, const Stopped& stopped) const;
 
   // Loads every point with the first seed, and returns each kind of warning once. Throws InputError for the

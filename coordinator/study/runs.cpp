@@ -106,7 +106,7 @@ bool parse_figures(const std::vector<FigureName>& names, std::span<const std::st
   return true;
 }
 
-// From the cells after the seed. Absent if they are malformed.
+// Reads the cells after the seed. The run is absent if they are malformed.
 Run parse_run(const Sweep& sweep, std::span<const std::string> cells) {
   const std::vector<FigureName> early = early_figures(sweep);
   const std::vector<FigureName> later = later_figures(sweep);

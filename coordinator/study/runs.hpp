@@ -5,12 +5,12 @@
 
 namespace entrain::study {
 
-// Each as a CSV cell with a comma after it.
+// These write each text, or each varied key, as a CSV cell with a comma after it.
 std::string leading_cells(const std::vector<std::string>& texts);
 std::string key_cells(const Grid& grid);
 
-// Later columns go last. So the figures from before `t_settle` stand before a run's status and notes, and the
-// others after.
+// New columns are added at the end. So the figures that are older than `t_settle` stand before a run's status
+// and notes, and the others after.
 std::vector<FigureName> early_figures(const Sweep& sweep);
 std::vector<FigureName> later_figures(const Sweep& sweep);
 

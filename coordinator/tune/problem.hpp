@@ -12,9 +12,9 @@ namespace entrain::tune {
 struct Score {
   study::Estimate cost;
   std::vector<study::Estimate> figures;  // for each of Goal::figures
-  // How far the worst bound is missed, as a share of it; below 0 if all hold. The first is by the mean, or by
-  // the worst of the best four in five runs. The second is two standard deviations from the mean, which few
-  // further runs would pass.
+  // How far the worst bound is missed, as a share of that bound; below 0 if all hold. `excess` judges by the
+  // mean and by the worst of the best four in five runs. `likely_excess` also judges by the mean plus two
+  // standard deviations, which few further runs would exceed.
   double excess = 0;
   double likely_excess = 0;
   std::size_t runs = 0;

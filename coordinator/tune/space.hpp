@@ -33,7 +33,7 @@ class Space {
 
   [[nodiscard]] const std::vector<Knob>& knobs() const { return knobs_; }
   [[nodiscard]] bool has_ranges() const;
-  // Of the values in the lists.
+  // How many combinations the values in the lists have.
   [[nodiscard]] double combinations() const;
   [[nodiscard]] study::Settings setting_at(const Point& point) const;
 

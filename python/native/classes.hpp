@@ -9,7 +9,7 @@
 namespace entrain::python {
 
 // While this lives, the program knows the classes of these `Definition`s. The catalogues are the process's,
-// so a command with classes waits for all others, and they for it. Make and destroy it with the GIL held.
+// so a command with classes never runs alongside another. Make and destroy this with the GIL held.
 class KnownClasses {
  public:
   // Throws InputError.
