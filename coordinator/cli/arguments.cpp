@@ -49,7 +49,7 @@ class Parser {
     takes_scenario(run);
     writes_folder(run);
     takes_speed(run);
-    run.add_flag("--exact", options_.exact,
+    run.add_flag("--exact", options_.mode.exact,
                  "Hide this machine's lateness, so that the events are those of simulate");
     run.add_flag("--watch", options_.watch,
                  "Serve a live page on loopback, from which the run can be steered");
@@ -169,7 +169,8 @@ class Parser {
       const double speed = std::strtod(text.c_str(), nullptr);
       return speed >= 1e-3 && speed <= 1e6 ? "" : "expected a number from 0.001 to 1000000";
     };
-    return command.add_option("--speed", options_.speed, "Scenario seconds in each real second (default: 1)")
+    return command
+        .add_option("--speed", options_.mode.speed, "Scenario seconds in each real second (default: 1)")
         ->type_name("X")
         ->check(in_range);
   }
@@ -206,8 +207,7 @@ experiment::Request request_of(const Options& options, const std::optional<input
       .settings = read_settings(options),
       .out = {options.out, std::filesystem::path(options.scenario).stem(), options.force},
       .log_level = options.log_level,
-      .speed = options.speed,
-      .exact = options.exact,
+      .mode = options.mode,
       .watch = options.watch,
       .real = options.real,
       .shard = read_shard(options.shard)};

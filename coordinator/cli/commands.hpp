@@ -18,8 +18,7 @@ struct Options {
   std::string seed;
   bool quiet = false;
   LogLevel log_level = LogLevel::info;
-  double speed = 1;
-  bool exact = false;
+  RunMode mode;
   bool watch = false;
   std::string entry;
   std::string topic;

@@ -14,7 +14,8 @@ int deploy_command(const Options& options) {
   const Plan plan = load_plan(scenario);
   const bool compose = options.platform == "compose";
   const deploy::Platform platform = compose ? deploy::Platform::compose : deploy::Platform::kubernetes;
-  const deploy::Files files = deploy::make_files(plan, scenario, {platform, options.image, options.speed});
+  const deploy::Files files =
+      deploy::make_files(plan, scenario, {platform, options.image, options.mode.speed});
   Console console(options);
   console.observer().warn(plan.warnings);
   console.observer().warn(deploy::warnings(plan, platform));

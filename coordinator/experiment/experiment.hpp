@@ -56,10 +56,9 @@ struct Request {
   study::Settings settings;  // applied to it in order; one that a sweep varies is held at its value
   Destination out;
   LogLevel log_level = LogLevel::info;  // of run.log; at debug, a sweep also tells the observer of each run
-  double speed = 1;                     // of real processes
-  bool exact = false;                   // only run() takes `exact` and `watch`
-  bool watch = false;
-  std::vector<std::string> agent;  // see live::Options::own_agent
+  RunMode mode;                         // of real processes; a sweep takes only its speed
+  bool watch = false;                   // for run() only
+  std::vector<std::string> agent;       // see live::Options::own_agent
   // The rest are for sweeps. A search and a simulation take `jobs` too.
   bool real = false;
   std::optional<std::size_t> jobs;  // by default one for each core, or one with real processes

@@ -117,7 +117,7 @@ Outcome simulate_into(results::SeriesWriter& writer, const Plan& plan, const Req
     return !observer.cancelled();
   };
   Outcome outcome = entrain::simulate(
-      plan, {&writer, progress, decisions, request.jobs.value_or(default_jobs(plan)), request.exact});
+      plan, {&writer, progress, decisions, request.jobs.value_or(default_jobs(plan)), request.mode.exact});
   writer.close();
   return outcome;
 }
@@ -137,7 +137,7 @@ std::unique_ptr<watch::ControlServer> open_server(const Request& request, const 
   const std::filesystem::path& folder = open.folder.path();
   try {
     auto server = std::make_unique<watch::ControlServer>(
-        folder, request.watch ? watch::page_of(plan, {request.speed, request.exact}, folder) : "");
+        folder, request.watch ? watch::page_of(plan, request.mode, folder) : "");
     if (request.watch) open.observer.on_page(server->address());
     return server;
   } catch (const std::runtime_error& error) {
@@ -171,12 +171,11 @@ Run simulate(const Request& request, const Observer& observer) {
 Run run(const Request& request, const Observer& observer) {
   input::Value scenario = request.settled_scenario();
   const Plan plan = load_plan(scenario);
-  const RunMode mode{request.speed, request.exact};
-  live::check_feasible(plan, {.mode = mode, .own_agent = request.agent});
+  live::check_feasible(plan, {.mode = request.mode, .own_agent = request.agent});
   observer.on_start();
   OpenRun open(request, observer, scenario, plan);
   const std::unique_ptr<watch::ControlServer> server = open_server(request, open, plan);
-  Outcome outcome = live::run(plan, {.mode = mode,
+  Outcome outcome = live::run(plan, {.mode = request.mode,
                                      .own_agent = request.agent,
                                      .folder = open.folder.path(),
                                      .log = &open.log,

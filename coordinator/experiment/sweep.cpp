@@ -40,7 +40,7 @@ Outcome drive(const Request& request, const Plan& plan, const study::Stopped& st
   };
   if (!request.real) return simulated();
   Outcome outcome =
-      live::run(plan, {.mode = {request.speed}, .own_agent = request.agent, .interrupted = stopped});
+      live::run(plan, {.mode = {request.mode.speed}, .own_agent = request.agent, .interrupted = stopped});
   if (!outcome.complete) return outcome;
   live::compare_with_twin(plan, outcome, simulated());
   return outcome;
@@ -87,13 +87,13 @@ OpenSweep open_sweep(const Request& request, const Observer& observer, const stu
       throw InputError(fmt::format("sweep.front: only real processes have {}; add --real", figure->name));
   }
   const study::Bundle bundle = study::make_bundle(grid);
-  study::Sweep sweep{
-      {.mode = mode,
-       .fingerprint = bundle.fingerprint(request.build, request.real ? fmt::format("{}", request.speed) : ""),
-       .real = request.real,
-       .shard = request.shard,
-       .scenario_warnings = std::move(warnings)},
-      grid};
+  study::Sweep sweep{{.mode = mode,
+                      .fingerprint = bundle.fingerprint(
+                          request.build, request.real ? fmt::format("{}", request.mode.speed) : ""),
+                      .real = request.real,
+                      .shard = request.shard,
+                      .scenario_warnings = std::move(warnings)},
+                     grid};
   observer.warn(sweep.identity.scenario_warnings);
   observer.on_start();
   std::string label = request.out.label.empty() ? mode : request.out.label;

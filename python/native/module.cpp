@@ -35,8 +35,7 @@ experiment::Request request_of(const py::kwargs& arguments) {
       .scenario = file ? input::read_yaml(*file)
                        : input::parse_yaml(argument<std::string>(arguments, "text"), "<scenario>"),
       .out = {.path = argument<std::string>(arguments, "out"), .force = argument<bool>(arguments, "force")},
-      .speed = argument<double>(arguments, "speed"),
-      .exact = argument<bool>(arguments, "exact"),
+      .mode = {argument<double>(arguments, "speed"), argument<bool>(arguments, "exact")},
       .watch = argument<bool>(arguments, "watch"),
       .agent = argument<std::vector<std::string>>(arguments, "agent"),
       .real = argument<bool>(arguments, "real"),
