@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <functional>
 
 namespace entrain::report {
 
@@ -27,9 +28,7 @@ JsonText json_number(double value) {
 }
 
 JsonText json_array(const std::vector<JsonText>& items) {
-  JsonText json = "[";
-  for (const JsonText& item : items) json.append(json.size() > 1 ? "," : "").append(item);
-  return json + ']';
+  return json_array(items, std::identity());
 }
 
 JsonText json_object(std::initializer_list<std::pair<std::string_view, JsonText>> members) {
@@ -37,13 +36,6 @@ JsonText json_object(std::initializer_list<std::pair<std::string_view, JsonText>
   for (const auto& [key, value] : members)
     json.append(json.size() > 1 ? ",\n" : "").append(json_string(key)).append(":").append(value);
   return json + '}';
-}
-
-JsonText json_numbers(const std::vector<double>& values) {
-  std::vector<JsonText> items;
-  items.reserve(values.size());
-  for (const double value : values) items.push_back(json_number(value));
-  return json_array(items);
 }
 
 }  // namespace entrain::report

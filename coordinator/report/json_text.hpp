@@ -18,14 +18,17 @@ JsonText json_number(double value);
 JsonText json_array(const std::vector<JsonText>& items);
 JsonText json_object(std::initializer_list<std::pair<std::string_view, JsonText>> members);
 
-template <class Texts>
-JsonText json_strings(const Texts& texts) {
-  std::vector<JsonText> items;
-  items.reserve(texts.size());
-  for (const auto& text : texts) items.push_back(json_string(text));
-  return json_array(items);
+// An array of `as_json(item)` for each of the items.
+template <class Items, class AsJson>
+JsonText json_array(const Items& items, const AsJson& as_json) {
+  JsonText json = "[";
+  for (const auto& item : items) json.append(json.size() > 1 ? "," : "").append(as_json(item));
+  return json + ']';
 }
 
-JsonText json_numbers(const std::vector<double>& values);
+template <class Texts>
+JsonText json_strings(const Texts& texts) {
+  return json_array(texts, json_string);
+}
 
 }  // namespace entrain::report

@@ -28,14 +28,13 @@ JsonText run_data(const fs::path& folder, const Summary& summary) {
   const std::vector<std::string_view> followed(shown.begin(),
                                                shown.begin() + std::min(std::ssize(shown), kMostTracks));
   const bool few = summary.agents <= kMostDrawnAgents;
-  std::vector<JsonText> components;
-  components.reserve(summary.components.size());
-  for (const std::string& name : summary.components)
-    components.push_back(component_data(folder / "states.csv", summary.agents, name));
+  const JsonText components = json_array(summary.components, [&](const std::string& name) {
+    return states_data(folder / "states.csv", summary.agents, name);
+  });
   return json_object(
       {{"summary", summary.json},
        {"scenario", text_start(folder / "scenario.yaml")},
-       {"components", json_array(components)},
+       {"components", components},
        {"network", sampled_table(folder / "network.csv", kMostNetworkRows)},
        {"twin_network", sampled_table(folder / "twin" / "network.csv", kMostNetworkRows)},
        {"states", states_data(folder / "states.csv", summary.agents)},
@@ -102,13 +101,11 @@ JsonText paper_data(const fs::path& folder, const Summary& summary) {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder / "runs", absent)) {
     if (fs::exists(entry.path() / "summary.json")) folders.insert(entry.path());
   }
-  std::vector<JsonText> runs;
-  runs.reserve(folders.size());
-  for (const fs::path& run : folders) runs.push_back(paper_run_data(run));
+  const JsonText runs = json_array(folders, paper_run_data);
   return json_object({{"sweep", sweep_data(folder, summary)},
                       {"periodic", sampled_table(folder / "periodic" / "means.csv", kMostNetworkRows,
                                                  {core_columns(summary)})},
-                      {"runs", json_array(runs)}});
+                      {"runs", runs}});
 }
 
 JsonText tune_data(const fs::path& folder, const Summary& summary) {
@@ -143,12 +140,12 @@ std::vector<std::string> folder_labels(const std::vector<fs::path>& folders) {
 std::string filled(std::string_view page, std::string_view kind, const JsonText& content) {
   constexpr std::string_view kFiguresPlace = "{{figures}}";
   constexpr std::string_view kDataPlace = "{{data}}";
-  std::vector<JsonText> figures;
-  for (const FigureKind& figure : figures_by_group())
-    figures.push_back(json_strings(std::array{figure.name, figure.label, figure.unit, figure.help}));
+  const JsonText figures = json_array(figures_by_group(), [](const FigureKind& figure) {
+    return json_strings(std::array{figure.name, figure.label, figure.unit, figure.help});
+  });
   const std::size_t place = page.find(kDataPlace);
   std::string head(page.substr(0, place));
-  head.replace(head.find(kFiguresPlace), kFiguresPlace.size(), json_array(figures));
+  head.replace(head.find(kFiguresPlace), kFiguresPlace.size(), figures);
   return fmt::format(R"({}{{"kind":"{}","content":{}}}{})", head, kind, content,
                      page.substr(place + kDataPlace.size()));
 }
@@ -182,16 +179,13 @@ std::string live_page(const std::string& json) {
 }
 
 void write_comparison(const std::vector<fs::path>& folders, const fs::path& out_folder) {
-  std::vector<JsonText> entries;
-  entries.reserve(folders.size());
-  for (const fs::path& folder : folders) {
+  const JsonText entries = json_array(folders, [&](const fs::path& folder) {
     const Summary summary = read_summary(folder);
-    entries.push_back(summary.kind == Summary::Kind::run ? compared_run_data(folder, summary, folders.size())
-                                                         : sweep_data(folder, summary, folders.size()));
-  }
-  write_page(
-      out_folder, "comparison",
-      json_object({{"labels", json_strings(folder_labels(folders))}, {"entries", json_array(entries)}}));
+    return summary.kind == Summary::Kind::run ? compared_run_data(folder, summary, folders.size())
+                                              : sweep_data(folder, summary, folders.size());
+  });
+  write_page(out_folder, "comparison",
+             json_object({{"labels", json_strings(folder_labels(folders))}, {"entries", entries}}));
 }
 
 }  // namespace entrain::report

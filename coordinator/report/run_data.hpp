@@ -3,20 +3,20 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 #include "coordinator/report/json_text.hpp"
 
 namespace entrain::report {
 
 // states.csv: a row for each sample, with each agent's state if they are few and percentiles otherwise.
-JsonText states_data(const std::filesystem::path& file, std::size_t agents);
-// The same, without the clocks, for one component of a vector.
-JsonText component_data(const std::filesystem::path& file, std::size_t agents, const std::string& name);
+// With a `component`, it has that component of a vector, and no clocks.
+JsonText states_data(const std::filesystem::path& file, std::size_t agents,
+                     const std::optional<std::string>& component = std::nullopt);
 
 // events.csv: the broadcasts of some agents, and a histogram of the times between those of all. The agents
 // are those in `shown`, which grows while there is room.
 JsonText events_data(const std::filesystem::path& file, std::vector<std::string>& shown);
-inline constexpr std::size_t kMostRasterAgents = 32;
 
 // agents.csv: percentiles of the energy. Fills `shown` with agents from all over the file.
 JsonText energy_data(const std::filesystem::path& file, std::size_t agents, std::vector<std::string>& shown);

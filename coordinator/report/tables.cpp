@@ -1,7 +1,6 @@
 #include "coordinator/report/tables.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace entrain::report {
 
@@ -39,26 +38,11 @@ JsonText sampled_table(const std::filesystem::path& file, std::size_t most_rows,
   }
   const std::size_t where = selection.where.empty() ? 0 : csv.column(selection.where);
   EvenSample rows(most_rows);
-  std::vector<std::string_view> cells(columns.size());
   while (csv.next()) {
-    if (!selection.where.empty() &&
-        std::count(selection.is.begin(), selection.is.end(), csv.cells()[where]) == 0)
-      continue;
-    for (std::size_t i = 0; i < columns.size(); ++i) cells[i] = csv.cells()[columns[i]];
-    rows.add(json_strings(cells));
+    if (!selection.where.empty() && std::ranges::count(selection.is, csv.cells()[where]) == 0) continue;
+    rows.add(json_array(columns, [&](std::size_t column) { return json_string(csv.cells()[column]); }));
   }
   return rows.table(names, csv.damaged());
-}
-
-std::vector<double> quantiles(std::vector<double>& values, const std::vector<double>& shares) {
-  if (values.empty()) return {};
-  std::sort(values.begin(), values.end());
-  std::vector<double> found;
-  found.reserve(shares.size());
-  for (const double share : shares)
-    found.push_back(
-        values[static_cast<std::size_t>(std::lround(share * static_cast<double>(values.size() - 1)))]);
-  return found;
 }
 
 JsonText text_start(const std::filesystem::path& file) {

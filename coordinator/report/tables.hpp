@@ -41,9 +41,6 @@ struct Selection {
 JsonText sampled_table(const std::filesystem::path& file, std::size_t most_rows,
                        const Selection& selection = {});
 
-// The `shares` (rising, from 0 to 1) of `values` by nearest rank. Reorders `values`, which has no NaN.
-std::vector<double> quantiles(std::vector<double>& values, const std::vector<double>& shares);
-
 // {text, whole}: the start of a text file.
 JsonText text_start(const std::filesystem::path& file);
 
