@@ -11,8 +11,8 @@ add_custom_command(OUTPUT ${page}
   WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} VERBATIM)
 
 entrain_library(report
-  SOURCES csv_reader.cpp json_text.cpp report.cpp run_data.cpp summary.cpp tables.cpp ${page}
+  SOURCES csv_reader.cpp json_text.cpp report.cpp run_data.cpp tables.cpp ${page}
   USES entrain_results)
 target_link_libraries(entrain_report PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 set_source_files_properties(${page} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
-entrain_cold_files(summary.cpp)
+entrain_cold_files(report.cpp)

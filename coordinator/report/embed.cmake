@@ -14,6 +14,6 @@ function(embed name sources)
   file(APPEND ${OUTPUT} "const std::string_view entrain::report::${name} = R\"entrain_page(${page})entrain_page\"sv;\n")
 endfunction()
 
-file(WRITE ${OUTPUT} "#include \"coordinator/report/page.hpp\"\nusing namespace std::string_view_literals;\n")
+file(WRITE ${OUTPUT} "#include \"coordinator/report/report.hpp\"\nusing namespace std::string_view_literals;\n")
 embed(kPage "'none'" ${SCRIPTS})
 embed(kLivePage "'self'" ${SCRIPTS} ${LIVE_SCRIPTS})

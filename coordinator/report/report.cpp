@@ -5,10 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "coordinator/report/page.hpp"
 #include "coordinator/report/run_data.hpp"
-#include "coordinator/report/summary.hpp"
 #include "coordinator/report/tables.hpp"
+#include "coordinator/results/json_tree.hpp"
 #include "coordinator/results/output_file.hpp"
 #include "coordinator/scenario/figures.hpp"
 
@@ -19,6 +18,36 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t kMostNetworkRows = 2400;
 constexpr std::ptrdiff_t kMostTracks = 6;
+
+// summary.json, as far as the report needs it before the page takes over.
+struct Summary {
+  std::string kind;  // of page: run, sweep, paper or tune
+  std::size_t agents = 0;
+  std::vector<std::string> front;       // a sweep's two figures
+  std::vector<std::string> components;  // of a run whose value is a vector
+  JsonText json;                        // all of it
+};
+
+Summary read_summary(const fs::path& folder) {
+  auto [file, text, json] = results::read_stored_summary(folder);
+  const std::string mode = json["mode"].is_string() ? json["mode"].get<std::string>() : "";
+  if (mode != "run" && mode != "simulate" && mode != "sweep" && mode != "paper" && mode != "tune")
+    throw InputError(file, 0,
+                     "mode is not run, simulate, sweep, paper or tune; name a folder that Entrain wrote");
+
+  Summary summary{.kind = mode == "simulate" ? "run" : mode};
+  for (results::Json& component : json["components"]) {
+    if (component.is_object() && component["name"].is_string())
+      summary.components.push_back(component["name"]);
+  }
+  if (json["agents"].is_number_unsigned()) summary.agents = json["agents"].get<std::size_t>();
+  for (const results::Json& figure : json["front"]) {
+    if (figure.is_string()) summary.front.push_back(figure);
+  }
+  // In valid JSON a '<' can only be inside a string.
+  for (const char letter : text) letter == '<' ? summary.json += "\\u003c" : summary.json += letter;
+  return summary;
+}
 
 JsonText run_data(const fs::path& folder, const Summary& summary) {
   std::vector<std::string> shown;
@@ -114,6 +143,13 @@ JsonText tune_data(const fs::path& folder, const Summary& summary) {
                       {"trials", sampled_table(folder / "trials.csv", kMostNetworkRows)}});
 }
 
+JsonText page_data(const fs::path& folder, const Summary& summary) {
+  if (summary.kind == "sweep") return sweep_data(folder, summary);
+  if (summary.kind == "paper") return paper_data(folder, summary);
+  if (summary.kind == "tune") return tune_data(folder, summary);
+  return run_data(folder, summary);
+}
+
 JsonText compared_run_data(const fs::path& folder, const Summary& summary, std::size_t shares) {
   const std::size_t most_rows = std::clamp<std::size_t>(12'000 / shares, 50, kMostNetworkRows);
   return json_object({{"summary", summary.json},
@@ -123,9 +159,8 @@ JsonText compared_run_data(const fs::path& folder, const Summary& summary, std::
 
 // The last parts of each path: as few as tell the folders apart.
 std::vector<std::string> folder_labels(const std::vector<fs::path>& folders) {
-  std::vector<fs::path> rests;
-  rests.reserve(folders.size());
-  for (const fs::path& folder : folders) rests.push_back(fs::canonical(folder));
+  std::vector<fs::path> rests = folders;
+  for (fs::path& rest : rests) rest = fs::canonical(rest);
   const std::size_t different = std::set(rests.begin(), rests.end()).size();
   std::vector<std::string> labels(folders.size());
   do {
@@ -156,22 +191,9 @@ void write_page(const fs::path& folder, std::string_view kind, const JsonText& c
 
 }  // namespace
 
-void write_report(const fs::path& folder) {
-  write_report(folder, folder);
-}
-
-void write_report(const fs::path& folder, const fs::path& out_folder) {
+void write_report(const fs::path& folder, const std::optional<fs::path>& out_folder) {
   const Summary summary = read_summary(folder);
-  switch (summary.kind) {
-    case Summary::Kind::run:
-      return write_page(out_folder, "run", run_data(folder, summary));
-    case Summary::Kind::sweep:
-      return write_page(out_folder, "sweep", sweep_data(folder, summary));
-    case Summary::Kind::paper:
-      return write_page(out_folder, "paper", paper_data(folder, summary));
-    case Summary::Kind::tune:
-      return write_page(out_folder, "tune", tune_data(folder, summary));
-  }
+  write_page(out_folder.value_or(folder), summary.kind, page_data(folder, summary));
 }
 
 std::string live_page(const std::string& json) {
@@ -181,8 +203,8 @@ std::string live_page(const std::string& json) {
 void write_comparison(const std::vector<fs::path>& folders, const fs::path& out_folder) {
   const JsonText entries = json_array(folders, [&](const fs::path& folder) {
     const Summary summary = read_summary(folder);
-    return summary.kind == Summary::Kind::run ? compared_run_data(folder, summary, folders.size())
-                                              : sweep_data(folder, summary, folders.size());
+    return summary.kind == "run" ? compared_run_data(folder, summary, folders.size())
+                                 : sweep_data(folder, summary, folders.size());
   });
   write_page(out_folder, "comparison",
              json_object({{"labels", json_strings(folder_labels(folders))}, {"entries", entries}}));

@@ -5,15 +5,16 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace entrain::report {
 
-// Writes folder/report.html for a run, a sweep, a search or the paper.
-void write_report(const std::filesystem::path& folder);
-// The same into `out_folder`, which leaves `folder` as it is.
-void write_report(const std::filesystem::path& folder, const std::filesystem::path& out_folder);
+// Writes report.html for a run, a sweep, a search or the paper. With an `out_folder` it goes there, and
+// `folder` is left as it is.
+void write_report(const std::filesystem::path& folder,
+                  const std::optional<std::filesystem::path>& out_folder = std::nullopt);
 
 // Writes out_folder/report.html, with several runs or several sweeps side by side.
 void write_comparison(const std::vector<std::filesystem::path>& folders,
@@ -21,5 +22,9 @@ void write_comparison(const std::vector<std::filesystem::path>& folders,
 
 // The page of a run that is under way. It may ask its own server for news.
 std::string live_page(const std::string& json);
+
+// page/page.html with its style and scripts in place; embed.cmake defines both.
+extern const std::string_view kPage;
+extern const std::string_view kLivePage;
 
 }  // namespace entrain::report
