@@ -1,2 +1,2 @@
-entrain_library(analysis HOT SOURCES analysis.cpp clock_window.cpp hop_errors.cpp outcome.cpp population.cpp recovery.cpp
-                warnings.cpp USES entrain_scenario)
+entrain_library(analysis HOT SOURCES analysis.cpp clock_window.cpp outcome.cpp population.cpp warnings.cpp
+                USES entrain_scenario)

@@ -70,7 +70,7 @@ void Analysis::on_new_rate(AgentIndex agent, double rate) {
 
 void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
-  ++broadcasts_;
+  ++found_.broadcasts;
   if (keeps_events_) events_.push_back({record, agent});
   clock_window_.on_broadcast(population_, now_);
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
@@ -100,9 +100,9 @@ inline void Analysis::integrate(TrueTime time) {
       moments.rebase(population_, now_, static_cast<std::size_t>(&moments - moments_.data()));
     spread += moments.spread();
   }
-  if (settling_) settling_->watch(spread, {now_.seconds, broadcasts_}, seconds);
+  if (settling_) settling_->watch(spread, {now_.seconds, found_.broadcasts}, seconds);
   if (converging_) watch_crossings(spread, seconds);
-  h2_ += std::max(spread.integral(seconds), 0.0);
+  found_.h2 += std::max(spread.integral(seconds), 0.0);
   for (analysis::Moments& moments : moments_) moments.advance(seconds);
   now_ = time;
 }
@@ -121,19 +121,20 @@ void Analysis::watch_crossings(const analysis::Quadratic& spread, double seconds
   for (const analysis::Moments& moments : moments_) slope_squares += moments.slope_squares();
   if (own_.watch(population_, now_, seconds, slope_squares, weighted_slope_squares_)) {
     found_.t_con = own_.time();
-    found_.n_e = broadcasts_;
+    found_.n_e = found_.broadcasts;
     const double energy = *found_.t_con * paper_power_;
     if (plan_.agents() <= kMostAgentsForPaperEnergy && std::isfinite(energy)) found_.energy_paper = energy;
   }
   if (v1_.watch(population_, now_, seconds, slope_squares, 0)) {
     found_.t_con_v1 = v1_.time();
-    found_.n_e_v1 = broadcasts_;
+    found_.n_e_v1 = found_.broadcasts;
     // It follows the moments' spread, which is twice V1.
-    settling_.emplace(analysis::Settling::Moment{*v1_.time(), broadcasts_}, 2 * v1_.goal(), 2 * rounding_);
+    settling_.emplace(analysis::Settling::Moment{*v1_.time(), found_.broadcasts}, 2 * v1_.goal(),
+                      2 * rounding_);
     // V1 may have risen again by the end of this very step.
     const double rest = seconds - (*v1_.time() - now_.seconds);
     if (const double last = spread.at(seconds); rest > kInstant)
-      settling_->watch({last}, {*v1_.time(), broadcasts_}, rest);
+      settling_->watch({last}, {*v1_.time(), found_.broadcasts}, rest);
   }
   converging_ = !own_.time() || !v1_.time();
 }
@@ -151,7 +152,7 @@ double Analysis::final_limit() const {
 }
 
 NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
-  NetworkSample network{.broadcasts = broadcasts_};
+  NetworkSample network{.broadcasts = found_.broadcasts};
   for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
     if (!population_.alive(agent)) continue;
     const Trajectory state = population_.trajectory(agent, time);
@@ -220,8 +221,6 @@ void Analysis::schedule_sample() {
 Metrics Analysis::metrics() const {
   Metrics metrics = found_;
   metrics.end = now_.seconds;
-  metrics.h2 = h2_;
-  metrics.broadcasts = broadcasts_;
   metrics.recovery = recovery_.times();
   metrics.clock_recovery = clock_recovery_.times();
   if (population_.rule() == ClockRule::local)

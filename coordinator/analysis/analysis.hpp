@@ -73,7 +73,7 @@ class Analysis final : public Recorder {
   }
 
   [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
-  [[nodiscard]] std::uint64_t broadcasts() const { return broadcasts_; }
+  [[nodiscard]] std::uint64_t broadcasts() const { return found_.broadcasts; }
   // The agents at a time no earlier than the last record, without the Lyapunov functions. `sink` may be null.
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
   // The metrics as they stand at the last record, and at the end of the run. Only the latter has the
@@ -108,8 +108,6 @@ class Analysis final : public Recorder {
   std::vector<analysis::Moments> moments_;  // for each component
   TrueTime now_;
   TrueTime next_sample_{kNever};
-  double h2_ = 0;
-  std::uint64_t broadcasts_ = 0;
 
   // Until both crossings are found:
   analysis::Crossing own_;

@@ -22,10 +22,41 @@ double mean_of(std::span<const double> values) {
 
 }  // namespace
 
-ClockWindow::ClockWindow(const Plan& plan) : model_(plan), network_(plan.network), hops_(plan.network) {
+void HopErrors::set_root(AgentIndex agent, bool root) {
+  if (root ? roots_.insert(agent).second : roots_.erase(agent) > 0) descents_.clear();
+}
+
+void HopErrors::add(std::span<const double> clocks) {
+  if (roots_.empty()) return;
+  if (descents_.empty())
+    descents_ =
+        topology::descents(network_, roots(), [&](AgentIndex agent) { return !std::isnan(clocks[agent]); });
+  ++moments_;
+  for (std::size_t agent = 0; agent < clocks.size(); ++agent) {
+    const auto [hops, root, link] = descents_[agent];
+    if (hops == 0 || hops == topology::Descent::kUnreached) continue;
+    if (sums_.size() < hops) sums_.resize(hops);
+    HopError& sum = sums_[hops - 1];
+    const double error = std::abs(clocks[agent] - clocks[root]);
+    ++sum.agents;
+    sum.mean += error;
+    sum.max = std::max(sum.max, error);
+  }
+}
+
+std::vector<HopError> HopErrors::figures() const {
+  std::vector<HopError> result = sums_;
+  for (HopError& row : result) {
+    row.mean /= row.agents;
+    row.agents /= moments_;
+  }
+  return result;
+}
+
+ClockWindow::ClockWindow(const Plan& plan) : model_(plan), hops_(plan.network) {
   if (plan.problem != Problem::clock) return;
   const TrueTime from{plan.output.measure_from};
-  const double size = static_cast<double>(plan.agents()) + network_.links();
+  const double size = static_cast<double>(plan.agents()) + plan.network.links();
   const auto parts = static_cast<int>(std::clamp(kVisits / size, kFewestReadings, kMostReadings));
   const double part = (plan.duration - plan.output.measure_from) / parts;
   Random random(0, "measure");
@@ -51,24 +82,22 @@ void ClockWindow::read_next(const Population& population) {
 // A comparison with the NaN of a dead agent is false, which leaves it out.
 void ClockWindow::read(const Population& population, TrueTime time, Purpose purpose) {
   clocks_.resize(population.size());
-  double earliest = kNever;
-  double latest = -kNever;
+  Interval range;
   for (AgentIndex agent = 0; agent < population.size(); ++agent) {
     const double clock =
         population.alive(agent) ? population.trajectory(agent, time).virtual_time(population.rule()) : NAN;
     clocks_[agent] = clock;
-    if (clock < earliest) earliest = clock;
-    if (clock > latest) latest = clock;
+    range.widen(clock);
   }
   if (purpose != Purpose::peak) follow_mean_clock(time);
-  if (earliest > latest) return;
-  spread_.peak = std::max(spread_.peak, latest - earliest);
-  if (purpose != Purpose::sample && latest - earliest <= neighbours_.peak) return;
+  if (range.empty()) return;
+  spread_.peak = std::max(spread_.peak, range.width());
+  if (purpose != Purpose::sample && range.width() <= neighbours_.peak) return;
 
   const double worst = widest_link(time);
   neighbours_.peak = std::max(neighbours_.peak, worst);
   if (purpose != Purpose::sample) return;
-  spread_.samples.push_back(latest - earliest);
+  spread_.samples.push_back(range.width());
   neighbours_.samples.push_back(worst);
   if (!model_.movement) hops_.add(clocks_);
 }
@@ -77,9 +106,9 @@ double ClockWindow::widest_link(TrueTime time) const {
   const auto widest_of = [this](const auto& is_up) {
     double widest = 0;
     for (AgentIndex agent = 0; agent < clocks_.size(); ++agent) {
-      for (const LinkIndex link : network_.links_of(agent)) {
-        const double gap = std::abs(clocks_[agent] - clocks_[network_.sender[link]]);
-        if (gap > widest && is_up(agent, network_.sender[link])) widest = gap;
+      for (const LinkIndex link : model_.network.links_of(agent)) {
+        const double gap = std::abs(clocks_[agent] - clocks_[model_.network.sender[link]]);
+        if (gap > widest && is_up(agent, model_.network.sender[link])) widest = gap;
       }
     }
     return widest;

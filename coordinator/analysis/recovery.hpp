@@ -2,6 +2,7 @@
 // it is within 1% of its widest so far, and stays there until the next entry or the end of the run.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -15,7 +16,20 @@ class Recovery {
       : timeline_(timeline), times_(timeline.size()) {}
 
   // Call this in order of time, and at least at the time of each entry.
-  void observe(TrueTime time, double spread);
+  void observe(TrueTime time, double spread) {
+    times_.resize(timeline_.size());  // an entry may have been injected
+    for (; next_ < timeline_.size() && timeline_[next_].time <= time; ++next_) {
+      if (timeline_[next_].time > timeline_[first_].time) first_ = next_;
+    }
+    widest_ = std::max(widest_, spread);
+    for (std::size_t entry = first_; entry < next_; ++entry) {
+      if (spread > 0.01 * widest_) {
+        times_[entry].reset();
+      } else if (!times_[entry]) {
+        times_[entry] = time - timeline_[entry].time;
+      }
+    }
+  }
   // The seconds that settling took after each entry, or nothing where the spread did not settle.
   [[nodiscard]] const std::vector<std::optional<double>>& times() const { return times_; }
 
