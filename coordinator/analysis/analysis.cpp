@@ -128,7 +128,7 @@ void Analysis::watch_crossings(const analysis::Quadratic& spread, double seconds
   if (v1_.watch(population_, now_, seconds, slope_squares, 0)) {
     found_.t_con_v1 = v1_.time();
     found_.n_e_v1 = found_.broadcasts;
-    // It follows the moments' spread, which is twice V1.
+    // Settling follows the moments' spread, which is twice V1, so its thresholds are doubled.
     settling_.emplace(analysis::Settling::Moment{*v1_.time(), found_.broadcasts}, 2 * v1_.goal(),
                       2 * rounding_);
     // V1 may have risen again by the end of this very step.
@@ -139,7 +139,7 @@ void Analysis::watch_crossings(const analysis::Quadratic& spread, double seconds
   converging_ = !own_.time() || !v1_.time();
 }
 
-// As Model::limit(), from the states as they are now.
+// Works out the same limit as Model::limit(), but from the present states.
 double Analysis::final_limit() const {
   double conserved = 0;
   double periods = 0;

@@ -56,7 +56,7 @@ class Analysis final : public Recorder {
   // Puts every broadcast into Metrics::events, so that two runs can be compared.
   void keep_events() { keeps_events_ = true; }
 
-  // A record from before the last one counts from the last one's time.
+  // A record that is older than the latest one takes effect at the latest one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override {
     if (record.time > now_) advance(record.time);
     if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
@@ -74,10 +74,10 @@ class Analysis final : public Recorder {
 
   [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
   [[nodiscard]] std::uint64_t broadcasts() const { return found_.broadcasts; }
-  // The agents at a time no earlier than the last record, without the Lyapunov functions. `sink` may be null.
+  // Samples the agents at `time`, which must not be before the last record. The result has no Lyapunov
+  // functions. `sink` may be null.
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
-  // The metrics as they stand at the last record, and at the end of the run. Only the latter has the
-  // clock figures.
+  // metrics() gives the figures so far. finish() ends the run, and adds the clock figures.
   [[nodiscard]] Metrics metrics() const;
   Metrics finish(TrueTime end);
 
@@ -86,7 +86,7 @@ class Analysis final : public Recorder {
   void on_new_rate(AgentIndex agent, double rate);
   void on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after,
                    analysis::Moments& moments) {
-    // A birth or a death has made the moments invalid.
+    // After a birth or a death the moments are invalid, and integrate() sums them afresh.
     if (population_.alive(agent) && moments.valid()) moments.replace(before, after);
     if (converging_) bound_change(agent, before, after);
   }
@@ -109,7 +109,7 @@ class Analysis final : public Recorder {
   TrueTime now_;
   TrueTime next_sample_{kNever};
 
-  // Until both crossings are found:
+  // These are kept up only until both crossings are found.
   analysis::Crossing own_;
   analysis::Crossing v1_;
   bool converging_ = true;

@@ -10,7 +10,7 @@
 namespace entrain::analysis {
 namespace {
 
-// A reading visits every agent and link, so a large network gets fewer.
+// A reading visits every agent and link, so a large network gets fewer readings.
 constexpr double kVisits = 2e6;
 constexpr double kFewestReadings = 100;
 constexpr double kMostReadings = 1000;
@@ -79,7 +79,7 @@ void ClockWindow::read_next(const Population& population) {
   next_ = schedule_.empty() ? TrueTime{kNever} : schedule_.back().first;
 }
 
-// A comparison with the NaN of a dead agent is false, which leaves it out.
+// A dead agent's clock is NaN. Every comparison with NaN is false, so the extremes leave that agent out.
 void ClockWindow::read(const Population& population, TrueTime time, Purpose purpose) {
   clocks_.resize(population.size());
   Interval range;
@@ -117,7 +117,7 @@ double ClockWindow::widest_link(TrueTime time) const {
   return widest_of([&](AgentIndex one, AgentIndex other) { return model_.in_range(one, other, time); });
 }
 
-// Over the agents that lived from the last reading to this one, so that a death does not move the mean.
+// Only agents that lived from the last reading to this one count, so that a death does not move the mean.
 void ClockWindow::follow_mean_clock(TrueTime time) {
   double gained = 0;
   double agents = 0;
@@ -145,7 +145,8 @@ ErrorFigures ClockWindow::Series::figures() const {
   return {.mean = mean_of(samples), .p99 = *rank, .max = peak};
 }
 
-// The window's last quarter is its worst. It and the last reading are both above all of the first.
+// The error is growing if the window's last quarter has the highest mean, and both that mean and the last
+// reading exceed every reading of the first quarter.
 bool ClockWindow::is_growing() const {
   constexpr double kLeastError = 1e-6;  // seconds
   constexpr double kLeastGrowth = 1.25;

@@ -45,7 +45,7 @@ class ClockWindow {
  public:
   explicit ClockWindow(const Plan& plan);
 
-  // Takes the readings that are due before `time`. No agent's record may be later than those.
+  // Takes the readings that are due before `time`. Call this before storing any later record.
   void advance(const Population& population, TrueTime time) {
     while (next_ < time) read_next(population);
   }
@@ -58,7 +58,7 @@ class ClockWindow {
   }
   [[nodiscard]] HopErrors& hops() { return hops_; }
 
-  // Nothing if the run ends before the window begins, or has no clocks to synchronise.
+  // Returns nothing if the run ends before the window begins, or has no clocks to synchronise.
   std::optional<ClockFigures> finish(const Population& population, TrueTime end);
 
  private:
@@ -77,7 +77,7 @@ class ClockWindow {
   [[nodiscard]] bool is_growing() const;
 
   const Model& model_;
-  std::vector<std::pair<TrueTime, Purpose>> schedule_;  // the next one last
+  std::vector<std::pair<TrueTime, Purpose>> schedule_;  // in reverse, so that the next is last
   TrueTime next_{kNever};
   TrueTime peaks_from_{kNever};
   std::vector<double> clocks_;  // at the latest reading; NaN for the dead
@@ -87,8 +87,8 @@ class ClockWindow {
 
   std::vector<double> last_clocks_;  // at `last_time_`; NaN for those that have died since
   TrueTime last_time_;
-  double gained_ = 0;  // seconds, by the mean clock on true time
-  double span_ = 0;    // over which that was measured
+  double gained_ = 0;  // the seconds that the mean clock has gained on true time
+  double span_ = 0;    // the true seconds over which that gain was measured
 };
 
 }  // namespace entrain::analysis

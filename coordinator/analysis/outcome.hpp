@@ -19,7 +19,7 @@ struct ErrorFigures {
   double max = 0;
 };
 
-// The clocks at one distance from the root, against the root's.
+// The error of the clocks at one distance from the root, measured against the root's clock.
 struct HopError {
   double agents = 0;  // on average
   double mean = 0;    // seconds
@@ -160,7 +160,7 @@ std::vector<Verdict> judge(const Plan& plan, const Outcome& outcome);
 double idle_energy(const Plan& plan, AgentIndex agent, double end);
 // Seconds until the agent's battery is empty at its mean power in this run.
 std::optional<double> lifetime(const Plan& plan, const Outcome& outcome, AgentIndex agent);
-// The agent for which that is shortest, of those that the timeline leaves alive.
+// The agent with the shortest lifetime, of those that the timeline leaves alive.
 std::optional<AgentIndex> first_empty(const Plan& plan, const Outcome& outcome);
 
 }  // namespace entrain

@@ -10,7 +10,8 @@ void add_square(Quadratic& sum, double weight, Line gap) {
   sum.square += weight * slope * slope;
 }
 
-// Summed about the first live agent, so that agents which agree exactly have no spread at all.
+// The values are summed relative to the first live agent's, so that agents which agree exactly have no spread
+// at all.
 template <class LineOf>
 std::pair<Line, double> mean_and_count(const Population& population, const LineOf& line_of) {
   Line first;
@@ -39,7 +40,8 @@ Population::Population(const Plan& plan)
   for (auto& component : rest_) component.resize(plan.agents());
 }
 
-// Of each live agent from the mean, and across each link between two such, with its weight.
+// Gives `on_agent` each live agent's gap to the mean. If `with_links`, also gives `on_link` the weight and
+// the gap of each link between two live agents.
 template <class OnAgent, class OnLink>
 void Population::for_each_gap(TrueTime time, bool with_links, const OnAgent& on_agent,
                               const OnLink& on_link) const {

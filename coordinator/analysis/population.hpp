@@ -12,7 +12,7 @@ namespace entrain::analysis {
 // Agents agree when a Lyapunov function is at this share of its start.
 inline constexpr double kGoalShare = 0.01;
 
-// y_i and its rate of change, each true second.
+// An agent's y, and how much it changes in one true second.
 struct Line {
   double value = 0;
   double slope = 0;
@@ -29,7 +29,7 @@ struct Quadratic {
   }
   [[nodiscard]] double at(double s) const { return constant + s * (linear + s * square); }
   [[nodiscard]] double integral(double s) const { return s * (constant + s * (linear / 2 + s * square / 3)); }
-  // For one that opens upwards. kNever if it stays above `level`.
+  // Returns the seconds until it falls to `level`, or kNever. The parabola must open upwards.
   [[nodiscard]] double time_to_fall(double level) const {
     const double excess = constant - level;
     if (excess <= 0) return 0;
@@ -62,7 +62,7 @@ class Population {
     const auto& [from, then] = rest_[component - 1][agent];
     return {then.value + then.slope * (time - from), then.slope};
   }
-  // From the time of the agent's record on. Not for the first.
+  // Sets a component other than the first, from the time of the agent's latest record on.
   void set(AgentIndex agent, std::size_t component, const Component& state) {
     rest_[component - 1][agent] = {records_[agent].time, {state.value, state.slope * records_[agent].rate}};
   }
@@ -73,9 +73,8 @@ class Population {
   [[nodiscard]] double rate(AgentIndex agent) const { return records_[agent].rate; }
   [[nodiscard]] ClockRule rule() const { return rule_; }
 
-  // lambda V1 + (1 - lambda) V2 from `time` on, summed afresh over all components.
+  // Returns lambda V1 + (1 - lambda) V2 from `time` on, summed afresh over all components.
   [[nodiscard]] Quadratic lyapunov(double lambda, TrueTime time) const;
-  // Each of the two at that time.
   [[nodiscard]] std::pair<double, double> v1_and_v2(TrueTime time) const;
 
  private:
@@ -107,7 +106,7 @@ class Moments {
   }
   void invalidate() { updates_left_ = 0; }
 
-  // 2 V1 from now on.
+  // Returns twice V1, as a function of the seconds from now.
   [[nodiscard]] Quadratic spread() const {
     return {squares_ - sum_ * sum_ * per_agent_, 2 * (products_ - sum_ * slopes_ * per_agent_),
             slope_squares_ - slopes_ * slopes_ * per_agent_};

@@ -16,7 +16,7 @@ constexpr double kNarrowestRates = 20e-6;
 constexpr double kRoundingShare = 1e-12;
 constexpr double kOverloadShare = 0.25;  // of the packets
 
-// Where a common value may lie: among the inputs.
+// A common value should lie among the inputs. Returns their range, with a margin for noise and rounding.
 Interval allowed(const Plan& plan, const Metrics& metrics) {
   const Interval& inputs = metrics.inputs;
   const double narrowest = plan.problem == Problem::clock ? kNarrowestRates * inputs.high : 0;
@@ -204,7 +204,7 @@ std::vector<Warning> run_warnings(const Plan& plan, const Outcome& outcome) {
     if (found) warnings.push_back(*found);
     return found.has_value();
   };
-  // After divergence all else follows, and a partial run says that it is one.
+  // These checks would only repeat that the agents diverged, or that the run is partial.
   if (!add(diverged(plan, metrics)) && outcome.complete) {
     for (const auto check : {not_settled, out_of_range, average_moved, clocks_drift_apart, clocks_drift_away,
                              accuracy_missed, budget_missed, several_roots})
