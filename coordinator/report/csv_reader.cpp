@@ -25,7 +25,7 @@ CsvReader::CsvReader(std::filesystem::path path) : path_(std::move(path)), file_
 }
 
 std::size_t CsvReader::column(std::string_view name) const {
-  const auto found = std::find(columns_.begin(), columns_.end(), name);
+  const auto found = std::ranges::find(columns_, name);
   if (found == columns_.end()) {
     throw InputError(path_.string(), 1,
                      "there is no column '" + std::string(name) +

@@ -19,13 +19,14 @@ constexpr std::size_t kMostAgentsAsLines = 16;
 constexpr std::size_t kMostRasterAgents = 32;
 
 // The `shares` (rising, from 0 to 1) of `values` by nearest rank. Reorders `values`, which has no NaN.
-std::vector<double> quantiles(std::vector<double>& values, std::vector<double> shares) {
+std::vector<double> quantiles(std::vector<double>& values, const std::vector<double>& shares) {
   if (values.empty()) return {};
   std::ranges::sort(values);
-  std::ranges::transform(shares, shares.begin(), [&](double share) {
+  std::vector<double> found(shares.size());
+  std::ranges::transform(shares, found.begin(), [&](double share) {
     return values[static_cast<std::size_t>(std::lround(share * static_cast<double>(values.size() - 1)))];
   });
-  return shares;
+  return found;
 }
 
 // The rows of one time.

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <ranges>
 #include <string>
 #include <vector>
 
@@ -13,21 +14,7 @@ namespace entrain::topology {
 
 using AgentIndex = std::uint32_t;
 using LinkIndex = std::uint32_t;
-
-// Consecutive link numbers, for a range-based for.
-struct LinkRange {
-  struct Cursor {
-    LinkIndex link;
-    LinkIndex operator*() const { return link; }
-    void operator++() { ++link; }
-    bool operator==(const Cursor&) const = default;
-  };
-  Cursor first;
-  Cursor last;
-  [[nodiscard]] Cursor begin() const { return first; }
-  [[nodiscard]] Cursor end() const { return last; }
-  [[nodiscard]] LinkIndex size() const { return last.link - first.link; }
-};
+using LinkRange = std::ranges::iota_view<LinkIndex, LinkIndex>;
 
 struct LossPoint {
   double time = 0;  // from which it holds
@@ -61,7 +48,7 @@ struct Network {
   [[nodiscard]] AgentIndex agents() const { return static_cast<AgentIndex>(names.size()); }
   [[nodiscard]] LinkIndex links() const { return static_cast<LinkIndex>(sender.size()); }
   [[nodiscard]] LinkRange links_of(AgentIndex listener) const {
-    return LinkRange{{first_link[listener]}, {first_link[listener + 1]}};
+    return LinkRange(first_link[listener], first_link[listener + 1]);
   }
 
   // The link on which `listener` hears `from`.

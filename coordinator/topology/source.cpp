@@ -59,11 +59,10 @@ const Source& source_of(const Value& section, bool moving) {
   }
   if (chosen == nullptr && moving && section.at("range")) chosen = &kOnlyRange;
   if (chosen == nullptr) section.fail(fmt::format("needs one of {}", kAll));
+  std::vector<std::string_view> taken = chosen->options;
+  taken.insert(taken.end(), kForAll.begin(), kForAll.end());
   for (const auto& [key, value] : section.entries()) {
-    if (!value || key == chosen->key || std::ranges::count(kForAll, key) > 0) continue;
-    if (std::ranges::find(chosen->options, key) != chosen->options.end()) continue;
-    std::vector<std::string_view> taken = chosen->options;
-    taken.insert(taken.end(), kForAll.begin(), kForAll.end());
+    if (!value || key == chosen->key || std::ranges::count(taken, key) > 0) continue;
     value.fail(fmt::format("does not apply to `{}`, which takes {}; remove it", chosen->key,
                            fmt::join(taken, ", ")));
   }
