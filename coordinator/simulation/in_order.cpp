@@ -22,7 +22,7 @@ class OrderedLoop {
         plan_(world.plan()),
         analysis_(analysis),
         timers_(plan_.agents()),
-        lookahead_(world, analysis, timers_, packets_) {
+        prefetches_(plan_.agents() > kMostAgentsInCache && !plan_.air) {
     for (const auto& [agent, lives] : plan_.eventful_lives) {
       for (std::size_t life = 1; life < lives.size(); ++life)
         restarts_.emplace_back(lives[life].start, agent);
@@ -66,14 +66,14 @@ class OrderedLoop {
     }
     while (timers_.next_time() <= last) {
       due.push_back(timers_.pop());
-      lookahead_.after_timer();
+      if (prefetches_) prefetch_next_timer(world_, analysis_, timers_);
     }
   }
 
   // A released frame stays in place until the next is sent, and all of these packets are heard before that.
   void take_packets(TrueTime last, std::vector<Arrival>& arrivals) {
     while (packets_.next_time() <= last) {
-      lookahead_.before_packet();
+      if (prefetches_) prefetch_next_packets(world_, analysis_, timers_, packets_);
       const Packet packet = packets_.pop();
       arrivals.push_back(
           {packets_.sent(packet.frame), packet.listener, packet.slot, &packets_.frame(packet.frame)});
@@ -106,7 +106,6 @@ class OrderedLoop {
   void send_on_links(const Frame& frame, TrueTime now) {
     const std::uint32_t stored = packets_.store(frame, now);
     const Message& message = frame.message;
-    lookahead_.before_sending(message.sender);
     for (const OutLink& link : world_.links_from(message.sender)) {
       if (!plan_.in_range(message.sender, link.listener, now)) continue;
       const Fate fate = world_.fate_on(link, message, now);
@@ -148,7 +147,7 @@ class OrderedLoop {
   TimerQueue timers_;
   PacketQueue packets_;
   Stepper stepper_;
-  Lookahead lookahead_;
+  bool prefetches_;
   std::pair<TrueTime, std::uint64_t> storm_watch_;
 };
 
