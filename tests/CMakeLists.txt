@@ -24,6 +24,6 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in"
                        ENVIRONMENT ENTRAIN_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
-set_tests_properties(${long_tests} PROPERTIES COST 1000)
+set_tests_properties(${long_tests} integration.timekeeping PROPERTIES COST 1000)
 # This one compiles everything again, beside all the others.
 set_tests_properties(install.clone PROPERTIES TIMEOUT 2400 COST 2000)

@@ -61,7 +61,9 @@ CASES = {
         2660,
         new_rates=[1.00007],
     ),
-    "outages": Case("a partition, a pause and a restart in the first 22 min", [f"timeline={OUTAGES}"], 120, 2670),
+    "outages": Case(
+        "a partition, a pause and a restart in the first 22 min", [f"timeline={OUTAGES}"], 120, 2670
+    ),
     "wide": Case("rates from 0.7 to 1.3", ["clocks.rate={uniform: [0.7, 1.3]}"], 120, 2710),
     "sunny": Case("`examples/sunny.yaml` under `consensus`", ["algorithm=consensus"], 35, 2070, SUNNY, 3600),
 }

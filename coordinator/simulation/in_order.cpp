@@ -73,12 +73,12 @@ class OrderedLoop {
   // A released frame stays in place until the next is sent, and all of these packets are heard before that.
   void take_packets(TrueTime last, std::vector<Arrival>& arrivals) {
     while (packets_.next_time() <= last) {
-      if (prefetches_) prefetch_next_packets(world_, analysis_, timers_, packets_);
       const Packet packet = packets_.pop();
       arrivals.push_back(
           {packets_.sent(packet.frame), packet.listener, packet.slot, &packets_.frame(packet.frame)});
       packets_.release(packet.frame);
     }
+    unheard_ = std::ssize(arrivals);
   }
 
   Node& node(AgentIndex agent) { return world_.node(agent); }
@@ -86,7 +86,12 @@ class OrderedLoop {
   void send(const Outgoing& sent, TrueTime now) {
     plan_.air ? send_on_air(sent, now) : send_on_links(sent.frame, now);
   }
-  void set_timer(AgentIndex agent, TrueTime wake) { timers_.set(agent, wake); }
+  // This follows nearly every packet. The processor loads only a few cache lines at once, so it is where to
+  // prefetch.
+  void set_timer(AgentIndex agent, TrueTime wake) {
+    timers_.set(agent, wake);
+    if (prefetches_ && unheard_ > 0) prefetch_next_packets(world_, analysis_, timers_, packets_, --unheard_);
+  }
 
  private:
   [[gnu::flatten]] void run_instant(TrueTime now) { stepper_.step(*this, now); }
@@ -148,6 +153,7 @@ class OrderedLoop {
   PacketQueue packets_;
   Stepper stepper_;
   bool prefetches_;
+  std::ptrdiff_t unheard_ = 0;  // of the packets that take_packets() last gave out
   std::pair<TrueTime, std::uint64_t> storm_watch_;
 };
 

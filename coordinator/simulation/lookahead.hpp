@@ -24,15 +24,17 @@ inline void prefetch_next_timer(const World& world, const Analysis& analysis, Ti
 }
 
 // A node's law can be found only once the node's head is loaded, so the heads are asked for further ahead.
+// `unheard` packets have left the queue and are still to be heard.
 inline void prefetch_next_packets(const World& world, const Analysis& analysis, const TimerQueue& timers,
-                                  const PacketQueue& packets) {
+                                  const PacketQueue& packets, std::ptrdiff_t unheard) {
   constexpr int kPacketsAhead = 8;
-  const Packet* far = packets.peek(kPacketsAhead);
+  const std::ptrdiff_t ahead = std::max<std::ptrdiff_t>(kPacketsAhead - 1 - unheard, 0);
+  const Packet* far = packets.peek(ahead);
   if (far == nullptr) return;
   world.nodes().prefetch_head(far->listener);
   timers.prefetch_timer(far->listener);
   prefetch(&analysis.last_state(far->listener), 1);
-  const Packet& near = *packets.peek(kPacketsAhead / 2);
+  const Packet& near = *packets.peek(std::max<std::ptrdiff_t>(ahead - kPacketsAhead / 2, 0));
   world.nodes().prefetch_neighbour(near.listener, near.slot);
   world.nodes().prefetch_law(near.listener);
 }

@@ -71,7 +71,11 @@ def test_no_driver_lets_one_agents_timer_move_anothers(execute):
     }
     scenario["trigger"] = {"law": "periodic", "period": periods}
     real = execute("run", scenario, "--exact")
-    for rows in [real.rows("events.csv"), real.rows("twin/events.csv"), execute("simulate", scenario).rows("events.csv")]:
+    for rows in [
+        real.rows("events.csv"),
+        real.rows("twin/events.csv"),
+        execute("simulate", scenario).rows("events.csv"),
+    ]:
         assert [float(row["time"]) for row in rows] == periods
 
 

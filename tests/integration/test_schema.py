@@ -78,7 +78,9 @@ def test_explain_suggests_a_name():
 def test_the_defaults_that_explain_gives_change_nothing(execute, section):
     given = {}
     for key in re.findall(rf"^  {section}\.(\w+) ", entrain("explain", section).stdout, re.MULTILINE):
-        if default := re.search(r"^  default  (\S+)$", entrain("explain", f"{section}.{key}").stdout, re.MULTILINE):
+        if default := re.search(
+            r"^  default  (\S+)$", entrain("explain", f"{section}.{key}").stdout, re.MULTILINE
+        ):
             given[key] = default[1]
     assert len(given) >= 6
     base = {**RING, "duration": 1, "radio": {"channel": "shared"}}
