@@ -48,7 +48,9 @@ CASES = {
         2050,
     ),
     "200": Case("200 agents at random places", [geometric(200, 0.125)], 900, 1980),
-    "line": Case("a line of 20", ["topology={generate: {kind: line, agents: 20}}"], 1300, 3850),
+    "line": Case(
+        "a line of 20", ["topology={generate: {kind: line, agents: 20}}"], 1300, 3850, calm_from=3600
+    ),
     "digraph": Case("the paper's directed network", ["topology={paper: random}"], 90, 8660),
     "untold": Case("the agents are told a delay of 0", ["protocol.assumed_delay=0"], 90, 2660),
     "delay": Case(

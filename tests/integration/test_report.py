@@ -260,9 +260,14 @@ def test_a_summary_run_shows_what_it_recorded(show, execute):
             "clocks-apart",
             ["--set", "duration=3h"],
             "good",
-            r"Clocks 6\.\d+ ms apart on average, at 12\d\.?\d* messages an hour",
+            r"Clocks 1\.\d+ ms apart on average, at 12\d\.?\d* messages an hour",
         ),
-        ("dips-once", [], "bad", "rates did not settle, and the result lies outside the inputs$"),
+        (
+            "dips-once",
+            ["--set", "protocol=paper", "--set", "links.loss=10%"],
+            "bad",
+            "rates did not settle, and the result lies outside the inputs$",
+        ),
         ("period-unstable", [], "bad", "^The agents diverged$"),
         (
             "long-pause",

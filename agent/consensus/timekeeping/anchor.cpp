@@ -10,6 +10,8 @@ namespace {
 constexpr double kHandedOn = 0.7;
 // The anchor waits until the agents' estimates should be this close. Before that it would pull them apart.
 constexpr double kEvenEnough = 1e-6;
+// A speed above this is that of a fast start. At its end the speed returns to 1, but for rounding.
+constexpr double kFastStartSpeed = 1 + 1e-9;
 // The excess decays at this share of the rate at which the network agrees. More would slow the agreement.
 constexpr double kStrength = 0.3;
 
@@ -36,7 +38,8 @@ double Anchor::on_broadcast(double value, double silence, std::span<const Neighb
 
   // However long the silence was, one broadcast evens the estimates out by only one round.
   const double time_constants = std::min(connectivity_ * std::min(speed_ * silence, 1 / heard), 1.0);
-  if (size * uneven_ <= kEvenEnough) return -kStrength * time_constants * excess;
+  // During a fast start the anchor only prepares, since acting would cost a third more messages then.
+  if (size * uneven_ <= kEvenEnough && speed_ < kFastStartSpeed) return -kStrength * time_constants * excess;
   uneven_ *= std::exp(-time_constants);
   return 0;
 }
