@@ -8,10 +8,12 @@ namespace {
 
 // The share of its estimate that an agent hands on at a broadcast. All of it would swing to and fro.
 constexpr double kHandedOn = 0.7;
-// The anchor waits until the agents' estimates should be this close. Before that it would pull them apart.
-constexpr double kEvenEnough = 1e-6;
-// A speed above this is that of a fast start. At its end the speed returns to 1, but for rounding.
-constexpr double kFastStartSpeed = 1 + 1e-9;
+// The anchor waits for so many time constants, until the agents' estimates are even. Rates that differ by
+// more than crystals do need longer. The wait has only two lengths, because agents that began at different
+// times would pull apart.
+constexpr double kSettling = 4;
+constexpr double kLongSettling = 12;
+constexpr double kCrystalTerms = 1e-3;
 // The excess decays at this share of the rate at which the network agrees. More would slow the agreement.
 constexpr double kStrength = 0.3;
 
@@ -37,11 +39,10 @@ double Anchor::on_broadcast(double value, double silence, std::span<const Neighb
     links[slot].potential_gap += neighbours[slot].is_heard() ? step : 0;
 
   // However long the silence was, one broadcast evens the estimates out by only one round.
-  const double time_constants = std::min(connectivity_ * std::min(speed_ * silence, 1 / heard), 1.0);
-  // During a fast start the anchor only prepares, since acting would cost a third more messages then.
-  if (size * uneven_ <= kEvenEnough && speed_ < kFastStartSpeed) return -kStrength * time_constants * excess;
-  uneven_ *= std::exp(-time_constants);
-  return 0;
+  const double time_constants = std::min(connectivity_ * std::min(silence, 1 / heard), 1.0);
+  settled_ += time_constants;
+  return settled_ < (size < kCrystalTerms ? kSettling : kLongSettling) ? 0
+                                                                       : -kStrength * time_constants * excess;
 }
 
 }  // namespace entrain

@@ -43,7 +43,7 @@ class Anchor {
   double connectivity_;
   double speed_ = 1;  // the potentials are for the weights divided by this, so that they outlast a fast start
   double potential_ = 0;
-  double uneven_ = 1;  // the share of the agents' initial disagreement on m_i that is expected to remain
+  double settled_ = 0;  // for how many of the network's time constants the estimates have been evening out
 };
 
 }  // namespace entrain

@@ -149,7 +149,7 @@ double ClockFilter::ratio() const {
 inline ArrivalLine ClockFilter::predict(double sent) const {
   const double step = sent - line_.point.sent;
   const double wander =
-      ((is_noisy() ? 1 : 0) + extra_wander_) * kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
+      ((is_noisy() ? 1.0 : 0.0) + extra_wander_) * kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
   const double covariance = line_.covariance + step * line_.slope_variance;
   return {.point = {sent, line_.arrival_of(sent)},
           .slope = line_.slope,
