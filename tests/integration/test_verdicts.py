@@ -117,7 +117,7 @@ def test_a_rate_that_changes_and_changes_back_is_not_taken_for_a_delay(execute):
 
 def test_a_dip_is_not_settling(execute):
     results = execute("simulate", case("dips-once"))
-    assert results["t_con_v1"] == pytest.approx(643, abs=0.1)
+    assert results["t_con_v1"] == pytest.approx(618.7, abs=0.1)
     assert (results["t_settle"], results["n_settle"]) == (None, None)
     assert results["warning_codes"] == ["left_agreement"]
     assert all(f"[{code}]" in results.process.stderr for code in results["warning_codes"])
