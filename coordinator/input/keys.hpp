@@ -115,6 +115,7 @@ Key Key::in(Member& member) && {
     read = [&member, row = *this](const Value& value) {
       if (!row.choices.empty()) {
         member = static_cast<Member>(value.choice(row.choices));
+        // NOLINTNEXTLINE(bugprone-branch-clone): it takes two discarded branches for equal ones
       } else if constexpr (std::is_same_v<Member, bool>) {
         member = value.flag();
       } else if constexpr (std::is_integral_v<Member>) {

@@ -138,6 +138,7 @@ SpecialValues special_values(const Plan& plan, const Value& scenario, const std:
   if (const Value file = scenario.at("mobility").at("file"))
     special["mobility"] = " {file: " + topology::copy_into(folder, "movement", file.path()) + "}";
   std::vector<std::string> leaders;
+  leaders.reserve(plan.network.leaders.size());
   for (const AgentIndex leader : plan.network.leaders)
     leaders.push_back(quote_yaml(plan.network.names[leader]));
   if (!leaders.empty()) special["leaders"] = fmt::format(" [{}]", fmt::join(leaders, ", "));
