@@ -23,7 +23,7 @@ TEST(LineFit, GivesTheTextbookLineAndVariances) {
 
 TEST(LineFit, LeavesOutALatePacket) {
   std::array<Timestamps, 6> pairs{};
-  for (std::size_t i = 0; i < pairs.size(); ++i) pairs[i] = {1.0 * i, 2.0 * i + (i == 5 ? 3 : 0)};
+  for (int i = 0; i < 6; ++i) pairs[i] = {1.0 * i, 2.0 * i + (i == 5 ? 3 : 0)};
   EXPECT_GT(fit_line(pairs).line.slope, 2.4);
   EXPECT_DOUBLE_EQ(fit_line_without_outliers(pairs).line.slope, 2);
 }
