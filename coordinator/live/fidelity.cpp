@@ -87,8 +87,8 @@ void compare_channels(const Plan& plan, const Air& air, const Timing& timing, Ou
 
 void compare_figures(const Plan& plan, Outcome& outcome, const Outcome& twin) {
   if (plan.air && outcome.timing) compare_channels(plan, *plan.air, *outcome.timing, outcome, twin);
-  // Rates as close as those of crystals agree when the noise lets them, so t_con says little about the
-  // timing.
+  // When rates are as close as crystals' are, noise decides t_con, so the clocks' errors are compared
+  // instead.
   constexpr double kCrystalRates = 1e-3;
   const bool judged_by_clocks = !plan.algorithm->uses_law || plan.rates().width() < kCrystalRates;
   if (plan.problem == Problem::clock && judged_by_clocks) return compare_clocks(outcome, twin);

@@ -10,7 +10,8 @@ inline constexpr double kLongestDelay = 3600;  // seconds, that a key can give
 inline constexpr Range kRates{.low = 1e-3, .high = 1e3};
 inline constexpr Range kOffsets{.low = -1e7, .high = 1e7};  // further out, a double loses the nanoseconds
 
-// The tables. Each is bound to the members of its argument, and must not outlive it.
+// The sections' tables of keys. A table refers to members of its argument, and must not outlive that
+// argument.
 Keys scenario_keys(Plan& plan);
 Keys clock_keys(Plan& plan);
 Keys algorithm_keys(Plan& plan);

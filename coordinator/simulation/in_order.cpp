@@ -86,8 +86,8 @@ class OrderedLoop {
   void send(const Outgoing& sent, TrueTime now) {
     plan_.air ? send_on_air(sent, now) : send_on_links(sent.frame, now);
   }
-  // This follows nearly every packet. The processor loads only a few cache lines at once, so it is where to
-  // prefetch.
+  // The Stepper calls this after nearly every packet. Prefetching here spreads the requests out, which
+  // matters because the processor loads only a few cache lines at once.
   void set_timer(AgentIndex agent, TrueTime wake) {
     timers_.set(agent, wake);
     if (prefetches_ && unheard_ > 0) prefetch_next_packets(world_, analysis_, timers_, packets_, --unheard_);

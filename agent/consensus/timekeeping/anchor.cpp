@@ -6,11 +6,11 @@
 namespace entrain {
 namespace {
 
-// The share of its estimate that an agent hands on at a broadcast. All of it would swing to and fro.
+// The share of its estimate that an agent hands on at a broadcast. A share of 1 would oscillate.
 constexpr double kHandedOn = 0.7;
-// The anchor waits for so many time constants, until the agents' estimates are even. Rates that differ by
-// more than crystals do need longer. The wait has only two lengths, because agents that began at different
-// times would pull apart.
+// Before it acts, the anchor waits for kSettling time constants, so that the agents' estimates are equal. It
+// waits for kLongSettling if the estimate's terms exceed kCrystalTerms, which crystals' rates do not cause.
+// There are only two waits, because anchors that began at different times would pull the rates apart.
 constexpr double kSettling = 4;
 constexpr double kLongSettling = 12;
 constexpr double kCrystalTerms = 1e-3;
