@@ -11,7 +11,7 @@
 
 #include "coordinator/analysis/outcome.hpp"
 #include "coordinator/analysis/population.hpp"
-#include "coordinator/topology/leaders.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain::analysis {
 

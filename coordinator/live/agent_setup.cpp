@@ -33,11 +33,9 @@ AgentSetup::AgentSetup(const Plan& plan, RunMode mode, LogLevel log_level, bool 
       stretch_(mode.exact ? 1 : std::max(mode.speed / 2, 1.0)),
       beacon_lead_(plan.beacon_lead()),
       run_(transport::from_big_endian(transport::random_bytes(8))),
-      listeners_(plan.agents()),
+      audiences_(plan.network),
       interferers_(plan.agents()) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
-    for (const LinkIndex link : plan.network.links_of(agent))
-      listeners_[plan.network.sender[link]].push_back(agent);
     for (const Hearer& bystander : plan_.bystanders(agent)) interferers_[bystander.id].push_back(agent);
   }
 }
@@ -67,7 +65,8 @@ control::ToAgent AgentSetup::configure(AgentIndex agent, const Fleet& fleet) con
     neighbour.set_link_key(plan_.link_key(agent, link));
     transport::pack(plan_.profile(link), neighbour);
   }
-  for (const AgentIndex listener : listeners_[agent]) address_of(listener, fleet, *config.add_listeners());
+  for (const auto& [listener, link] : audiences_.of(agent))
+    address_of(listener, fleet, *config.add_listeners());
   for (const Hearer& bystander : plan_.bystanders(agent))
     address_of(bystander.id, fleet, *config.add_bystanders());
   for (const AgentIndex sender : interferers_[agent]) identify(sender, fleet, *config.add_interferers());

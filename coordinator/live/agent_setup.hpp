@@ -4,6 +4,7 @@
 #include "agent/log/log.hpp"
 #include "coordinator/analysis/outcome.hpp"
 #include "coordinator/live/fleet.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain::live {
 
@@ -30,7 +31,7 @@ class AgentSetup {
   double stretch_;  // of the beacons' times
   double beacon_lead_;
   std::uint64_t run_;
-  std::vector<std::vector<AgentIndex>> listeners_;
+  topology::Audiences audiences_;
   std::vector<std::vector<AgentIndex>> interferers_;  // those whose bystander each agent is
 };
 

@@ -7,7 +7,6 @@
 #include "coordinator/scenario/mobility.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
-#include "coordinator/topology/leaders.hpp"
 #include "coordinator/topology/source.hpp"
 
 namespace entrain {

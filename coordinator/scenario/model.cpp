@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "agent/random/random.hpp"
-#include "coordinator/topology/leaders.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain {
 namespace {

@@ -4,8 +4,7 @@
 #include <algorithm>
 
 #include "coordinator/scenario/sections.hpp"
-#include "coordinator/topology/connectivity.hpp"
-#include "coordinator/topology/leaders.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain::scenario {
 namespace {

@@ -1,5 +1,5 @@
 entrain_library(topology
-  SOURCES components.cpp connectivity.cpp generate.cpp geometry.cpp graph.cpp keys.cpp leaders.cpp listed.cpp network.cpp resolved.cpp
+  SOURCES connectivity.cpp generate.cpp geometry.cpp graph.cpp keys.cpp listed.cpp network.cpp paths.cpp resolved.cpp
           source.cpp spectrum.cpp weights.cpp
           formats/adjacency_list.cpp formats/brackets.cpp formats/builder.cpp formats/formats.cpp formats/dot.cpp
           formats/edge_list.cpp formats/facts.cpp formats/gml.cpp formats/graphml.cpp formats/inet.cpp formats/k7.cpp

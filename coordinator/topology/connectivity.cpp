@@ -1,31 +1,19 @@
 // λ2 is the smallest value of x' L x / x' x over all vectors x whose mean is 0, so any such x bounds it from
 // above. The slowest disagreement runs from one end of a network to the other, and the hops from an agent at
 // one end have much the same shape. With leaders, the vectors are those that are 0 at the leaders.
-#include "coordinator/topology/connectivity.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "coordinator/topology/components.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain::topology {
 namespace {
 
-// Each agent's hops from the nearest of the agents `reached`, along links in either direction.
-std::vector<double> hops_from(const Network& network, const Audiences& audiences,
-                              std::vector<AgentIndex> reached) {
+// Each agent's hops from the nearest of the `roots`, along links in either direction.
+std::vector<double> hops_from(const Network& network, const std::vector<AgentIndex>& roots) {
   std::vector<double> hops(network.agents(), -1);
-  for (const AgentIndex agent : reached) hops[agent] = 0;
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    const AgentIndex agent = reached[next];
-    const auto visit = [&](AgentIndex other) {
-      if (hops[other] >= 0) return;
-      hops[other] = hops[agent] + 1;
-      reached.push_back(other);
-    };
-    for (const LinkIndex link : network.links_of(agent)) visit(network.sender[link]);
-    for (const auto& [listener, link] : audiences.of(agent)) visit(listener);
-  }
+  for (const Branch& branch : breadth_first(network, roots, Toward::both)) hops[branch.agent] = branch.hops;
   return hops;
 }
 
@@ -43,10 +31,9 @@ double rayleigh_quotient(const Network& network, std::span<const double> weights
 
 double estimate_connectivity(const Network& network, std::span<const double> weights) {
   if (network.links() == 0) return 0;
-  const Audiences audiences(network);
   std::vector<AgentIndex> end = network.leaders;
   if (end.empty()) {
-    const std::vector<double> from_first = hops_from(network, audiences, {0});
+    const std::vector<double> from_first = hops_from(network, {0});
     end = {static_cast<AgentIndex>(std::ranges::max_element(from_first) - from_first.begin())};
   }
   const auto quotient_of = [&](std::vector<double> x) {
@@ -54,7 +41,7 @@ double estimate_connectivity(const Network& network, std::span<const double> wei
     for (double& value : x) value -= mean;
     return rayleigh_quotient(network, weights, x);
   };
-  std::vector<double> x = hops_from(network, audiences, end);
+  std::vector<double> x = hops_from(network, end);
   const double along_hops = quotient_of(x);
   // In a well-knit network, the slowest disagreement is between that end and all the rest.
   for (double& hops : x) hops = std::min(hops, 1.0);

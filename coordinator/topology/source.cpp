@@ -6,11 +6,10 @@
 #include <algorithm>
 
 #include "coordinator/input/error.hpp"
-#include "coordinator/topology/components.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 #include "coordinator/topology/generate.hpp"
-#include "coordinator/topology/leaders.hpp"
 #include "coordinator/topology/listed.hpp"
+#include "coordinator/topology/paths.hpp"
 #include "coordinator/topology/weights.hpp"
 
 namespace entrain::topology {
@@ -176,8 +175,8 @@ void set_leaders(Network& network, const FindLeaders& find_leaders) {
   network.leaders.erase(std::ranges::unique(network.leaders).begin(), network.leaders.end());
 }
 
-Network led(Network network, const FindLeaders& find_leaders, const Value& section, const Value& source,
-            bool moving) {
+void keep_led(Network& network, const FindLeaders& find_leaders, const Value& section, const Value& source,
+              bool moving) {
   const bool may_drop = may_drop_agents(section);
   set_leaders(network, find_leaders);
   const std::vector<Descent> ways = descents(network, network.leaders);
@@ -185,28 +184,28 @@ Network led(Network network, const FindLeaders& find_leaders, const Value& secti
   for (AgentIndex agent = 0; agent < network.agents(); ++agent) {
     if (ways[agent].hops == Descent::kUnreached) unreached.push_back(agent);
   }
-  if (unreached.empty()) return network;
+  if (unreached.empty()) return;
   if (!may_drop || unreached.size() + network.leaders.size() == network.agents()) {
     source.fail(fmt::format(
         "no packet from a leader can reach {} {}. {}{}", unreached.size() == 1 ? "agent" : "agents",
         list_agents(network, unreached), other_remedy(section, network, moving),
         network.symmetric() ? "" : "; in [a, b], a listens to b, and `reverse: true` turns that around"));
   }
-  network = without(std::move(network), unreached);
+  remove_agents(network, unreached);
   set_leaders(network, find_leaders);
-  return network;
 }
 
-Network connected(Draft draft, const Value& section, const Value& source, bool moving) {
+void keep_connected(Network& network, const std::vector<AgentIndex>& outside, const Value& section,
+                    const Value& source, bool moving) {
   const bool keep_largest = may_drop_agents(section);
-  const std::size_t kept = draft.network.agents() - draft.outside.size();
-  if (draft.outside.empty()) return std::move(draft.network);
-  if (keep_largest && kept >= 2) return without(std::move(draft.network), draft.outside);
+  const std::size_t kept = network.agents() - outside.size();
+  if (outside.empty()) return;
+  if (keep_largest && kept >= 2) return remove_agents(network, outside);
   source.fail(fmt::format(
       "the network is not strongly connected: {} {} cannot both hear and reach the largest piece, which has "
       "{} of the {} agents. {}{}",
-      draft.outside.size() == 1 ? "agent" : "agents", list_agents(draft.network, draft.outside), kept,
-      draft.network.agents(), other_remedy(section, draft.network, moving),
+      outside.size() == 1 ? "agent" : "agents", list_agents(network, outside), kept, network.agents(),
+      other_remedy(section, network, moving),
       kept >= 2 ? ", or set `component: largest` to keep only that piece"
                 : "; `component: largest` would leave a single agent"));
 }
@@ -255,18 +254,16 @@ Network build_network(const Value& section, std::uint64_t seed, const FindLeader
   const bool moving = set_moving != nullptr;
   const Source& source = source_of(section, moving);
   const Value value = section.at(source.key);
-  Draft draft = source.read != nullptr
-                    ? draft_of(read_source(source, section, value), section, value.where(), set_moving)
-                    : draw(section, seed, set_moving);
-  const bool weighted = draft.weighted;
-  if (draft.network.agents() < 2) {
-    value.fail(fmt::format("a network needs at least 2 agents; this has {}", draft.network.agents()));
-  }
-  Network network = find_leaders ? led(std::move(draft.network), find_leaders, section, value, moving)
-                                 : connected(std::move(draft), section, value, moving);
+  auto [network, weighted, outside] = source.read != nullptr ? draft_of(read_source(source, section, value),
+                                                                        section, value.where(), set_moving)
+                                                             : draw(section, seed, set_moving);
+  if (network.agents() < 2)
+    value.fail(fmt::format("a network needs at least 2 agents; this has {}", network.agents()));
+  find_leaders ? keep_led(network, find_leaders, section, value, moving)
+               : keep_connected(network, outside, section, value, moving);
   weigh(network, weighted, section, value);
   apply_gain(network, section);
-  return network;
+  return std::move(network);
 }
 
 }  // namespace entrain::topology

@@ -12,7 +12,7 @@
 #include <bit>
 #include <functional>
 
-#include "coordinator/topology/network.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain::topology {
 namespace {
@@ -147,19 +147,8 @@ std::optional<double> by_inverse(const Matrix& lower) {
 // Whether every agent is within a few hops of the first, as in a random graph and not in a lattice.
 bool is_well_knit(const Network& network) {
   const auto few = static_cast<AgentIndex>(3 * std::bit_width(network.agents()));
-  std::vector<AgentIndex> hops(network.agents(), few);
-  std::vector<AgentIndex> reached{0};
-  hops[0] = 0;
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    const AgentIndex agent = reached[next];
-    for (const LinkIndex link : network.links_of(agent)) {
-      const AgentIndex other = network.sender[link];
-      if (hops[agent] + 1 >= hops[other]) continue;
-      hops[other] = hops[agent] + 1;
-      reached.push_back(other);
-    }
-  }
-  return reached.size() == network.agents();
+  const std::vector<Branch> tree = breadth_first(network, std::array{AgentIndex{0}}, Toward::senders);
+  return tree.size() == network.agents() && tree.back().hops < few;
 }
 
 double largest_pull(const Network& network) {

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/components.hpp"
 #include "coordinator/topology/graph.hpp"
+#include "coordinator/topology/paths.hpp"
 
 namespace entrain::topology {
 namespace {
@@ -58,33 +58,9 @@ bool rescale(Network& network, const Audiences& audiences) {
   return changed;
 }
 
-struct Branch {
-  AgentIndex agent;
-  AgentIndex parent;
-  LinkIndex link;
-};
-
-// A breadth-first tree from `root`, leaves first. `neighbours(agent, visit)` calls `visit(other, link)`.
-template <typename Neighbours>
-std::vector<Branch> spanning_tree(AgentIndex agents, AgentIndex root, Neighbours neighbours) {
-  std::vector<Branch> tree{{root, root, 0}};
-  std::vector<bool> seen(agents);
-  seen[root] = true;
-  for (std::size_t next = 0; next < tree.size(); ++next) {
-    const AgentIndex parent = tree[next].agent;
-    neighbours(parent, [&](AgentIndex agent, LinkIndex link) {
-      if (!seen[agent]) tree.push_back({agent, parent, link});
-      seen[agent] = true;
-    });
-  }
-  std::ranges::reverse(tree);
-  tree.pop_back();
-  return tree;
-}
-
 // Rescaling converges slowly on long cycles, so what it leaves is carried to one agent, where it cancels:
 // first by changing links of rows, none by less than half, then by raising links of columns.
-void settle_remainder(Network& network, const Audiences& audiences) {
+void settle_remainder(Network& network) {
   std::vector<Sums> sums = sums_of(network);
   const auto root = static_cast<AgentIndex>(std::ranges::max_element(sums, {}, &Sums::row) - sums.begin());
   const auto change = [&](LinkIndex link, AgentIndex listener, double amount) {
@@ -92,16 +68,15 @@ void settle_remainder(Network& network, const Audiences& audiences) {
     sums[listener].row += amount;
     sums[network.sender[link]].column += amount;
   };
-  const auto listeners = [&](AgentIndex agent, auto visit) {
-    for (const auto& member : audiences.of(agent)) visit(member.listener, member.link);
-  };
-  const auto senders = [&](AgentIndex agent, auto visit) {
-    for (const LinkIndex link : network.links_of(agent)) visit(network.sender[link], link);
-  };
-  for (const auto& [agent, parent, link] : spanning_tree(network.agents(), root, listeners)) {
+  // The leaves come first, and the root has no link.
+  for (auto tree = breadth_first(network, std::array{root}, Toward::listeners); tree.size() > 1;
+       tree.pop_back()) {
+    const auto& [agent, parent, link, hops] = tree.back();
     change(link, agent, std::max(sums[agent].column - sums[agent].row, -network.weight[link] / 2));
   }
-  for (const auto& [agent, parent, link] : spanning_tree(network.agents(), root, senders)) {
+  for (auto tree = breadth_first(network, std::array{root}, Toward::senders); tree.size() > 1;
+       tree.pop_back()) {
+    const auto& [agent, parent, link, hops] = tree.back();
     change(link, parent, std::max(sums[agent].row - sums[agent].column, 0.0));
   }
 }
@@ -128,7 +103,7 @@ void balance(Network& network) {
   constexpr std::size_t kLinkVisits = 40'000'000;
   const std::size_t sweeps = std::clamp<std::size_t>(kLinkVisits / network.links(), 10, 2000);
   for (std::size_t sweep = 0; sweep < sweeps && rescale(network, audiences);) ++sweep;
-  settle_remainder(network, audiences);
+  settle_remainder(network);
 }
 
 std::string imbalance(const Network& network) {

@@ -8,7 +8,6 @@
 
 #include "agent/random/random.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/topology/connectivity.hpp"
 #include "coordinator/topology/geometry.hpp"
 #include "coordinator/topology/source.hpp"
 #include "tests/unit/scratch.hpp"

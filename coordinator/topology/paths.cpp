@@ -1,4 +1,4 @@
-#include "coordinator/topology/components.hpp"
+#include "coordinator/topology/paths.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -68,6 +68,38 @@ Audiences::Audiences(const Network& network) : first_(network.names.size() + 1),
   }
 }
 
+std::vector<Branch> breadth_first(const Network& network, std::span<const AgentIndex> roots, Toward toward,
+                                  const std::function<bool(AgentIndex)>& present) {
+  std::vector<Branch> tree;
+  std::vector<bool> seen(network.agents());
+  const auto reach = [&](const Branch& branch) {
+    if (seen[branch.agent] || (branch.hops > 0 && present && !present(branch.agent))) return;
+    seen[branch.agent] = true;
+    tree.push_back(branch);
+  };
+  for (const AgentIndex root : roots) reach({root, root, 0, 0});
+  const Audiences audiences(network);
+  for (std::size_t next = 0; next < tree.size();) {
+    const Branch from = tree[next++];
+    if (toward != Toward::listeners) {
+      for (const LinkIndex link : network.links_of(from.agent))
+        reach({network.sender[link], from.agent, link, from.hops + 1});
+    }
+    if (toward == Toward::senders) continue;
+    for (const auto& [listener, link] : audiences.of(from.agent))
+      reach({listener, from.agent, link, from.hops + 1});
+  }
+  return tree;
+}
+
+std::vector<Descent> descents(const Network& network, std::span<const AgentIndex> roots,
+                              const std::function<bool(AgentIndex)>& present) {
+  std::vector<Descent> found(network.agents());
+  for (const auto& [agent, parent, link, hops] : breadth_first(network, roots, Toward::listeners, present))
+    found[agent] = {hops, hops == 0 ? agent : found[parent].root, link};
+  return found;
+}
+
 std::vector<AgentIndex> outsiders(const Network& network) {
   const std::vector<AgentIndex> piece = pieces(network);
   std::vector<AgentIndex> size(piece.size());
@@ -78,36 +110,6 @@ std::vector<AgentIndex> outsiders(const Network& network) {
     if (piece[agent] != *largest) result.push_back(agent);
   }
   return result;
-}
-
-Network without(Network network, const std::vector<AgentIndex>& unwanted) {
-  std::vector<AgentIndex> place(network.agents());
-  for (const AgentIndex agent : unwanted) place[agent] = kNobody;
-  AgentIndex count = 0;
-  for (AgentIndex& number : place) {
-    if (number != kNobody) number = count++;
-  }
-  Network kept{.first_link = {0},
-               .warnings = std::move(network.warnings),
-               .reading = std::move(network.reading),
-               .on_globe = network.on_globe};
-  auto hint = network.hints.begin();
-  for (AgentIndex agent = 0; agent < place.size(); ++agent) {
-    if (place[agent] == kNobody) continue;
-    for (const LinkIndex link : network.links_of(agent)) {
-      if (place[network.sender[link]] == kNobody) continue;
-      while (hint != network.hints.end() && hint->link < link) ++hint;
-      if (hint != network.hints.end() && hint->link == link)
-        kept.hints.emplace_back(*hint).link = kept.links();
-      kept.sender.push_back(place[network.sender[link]]);
-      kept.weight.push_back(network.weight[link]);
-    }
-    kept.names.push_back(std::move(network.names[agent]));
-    kept.first_link.push_back(kept.links());
-    kept.self_weight.push_back(network.self_weight[agent]);
-    if (!network.positions.empty()) kept.positions.push_back(network.positions[agent]);
-  }
-  return kept;
 }
 
 }  // namespace entrain::topology
