@@ -1,8 +1,7 @@
 // The keys at the top of a scenario, with every section's table under them.
-#include "coordinator/topology/keys.hpp"
-
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
+#include "coordinator/topology/section.hpp"
 
 namespace entrain::scenario {
 namespace {

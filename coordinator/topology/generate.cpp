@@ -1,5 +1,3 @@
-#include "coordinator/topology/generate.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -10,7 +8,7 @@
 
 #include "agent/random/random.hpp"
 #include "coordinator/topology/geometry.hpp"
-#include "coordinator/topology/keys.hpp"
+#include "coordinator/topology/section.hpp"
 
 namespace entrain::topology {
 namespace {

@@ -1,5 +1,4 @@
-#include "coordinator/topology/keys.hpp"
-
+// The keys under `topology:`.
 #include "coordinator/topology/formats/formats.hpp"
 
 namespace entrain::topology {

@@ -1,12 +1,11 @@
-#include "coordinator/topology/listed.hpp"
-
+// Graphs that a scenario spells out.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <map>
 
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/keys.hpp"
+#include "coordinator/topology/section.hpp"
 
 namespace entrain::topology {
 namespace {

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/generate.hpp"
+#include "coordinator/topology/section.hpp"
 #include "coordinator/topology/source.hpp"
 
 namespace entrain::topology {

@@ -6,10 +6,8 @@
 #include <algorithm>
 
 #include "coordinator/input/error.hpp"
-#include "coordinator/topology/formats/formats.hpp"
-#include "coordinator/topology/generate.hpp"
-#include "coordinator/topology/listed.hpp"
 #include "coordinator/topology/paths.hpp"
+#include "coordinator/topology/section.hpp"
 #include "coordinator/topology/weights.hpp"
 
 namespace entrain::topology {

@@ -3,7 +3,7 @@
 
 #include "coordinator/input/table.hpp"
 #include "coordinator/topology/formats/builder.hpp"
-#include "coordinator/topology/keys.hpp"
+#include "coordinator/topology/section.hpp"
 
 namespace entrain::topology {
 
@@ -12,10 +12,6 @@ using input::Rows;
 using input::Table;
 
 inline constexpr double kFarthest = 1e100;  // of a coordinate, so that squared distances are finite
-
-// The graphs of a `topology:` section with `file` and with `positions`.
-Graph read_graph_file(const input::Value& section);
-Graph read_positions(const input::Value& section);
 
 Graph read_graphml(const GraphFile& file);
 Graph read_gml(const GraphFile& file);

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "coordinator/topology/formats/formats.hpp"
-#include "coordinator/topology/formats/guess/matrix_layout.hpp"
+#include "coordinator/topology/formats/guess/layouts.hpp"
 
 namespace entrain::topology {
 namespace {

@@ -8,7 +8,7 @@
 #include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
-#include "coordinator/topology/formats/guess/position_columns.hpp"
+#include "coordinator/topology/formats/guess/layouts.hpp"
 #include "coordinator/topology/geometry.hpp"
 
 namespace entrain::topology {

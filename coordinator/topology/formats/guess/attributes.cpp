@@ -1,7 +1,7 @@
 // Guesses what a column or an attribute of an edge means, and in which unit, from the words in its name.
 #include "coordinator/input/table.hpp"
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/formats/roles.hpp"
+#include "coordinator/topology/formats/graph_file.hpp"
 
 namespace entrain::topology {
 

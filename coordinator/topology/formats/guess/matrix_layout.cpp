@@ -1,13 +1,12 @@
 // Guesses whether a table is a matrix and which of its cells are labels, from its shape and from how its
 // first row and first column agree.
-#include "coordinator/topology/formats/guess/matrix_layout.hpp"
-
 #include <algorithm>
 #include <numeric>
 #include <set>
 #include <span>
 
 #include "coordinator/input/text.hpp"
+#include "coordinator/topology/formats/guess/layouts.hpp"
 
 namespace entrain::topology {
 namespace {

@@ -1,13 +1,12 @@
 // Guesses which columns of a table of positions hold the name, x, y and z, from the headings, or else from
 // the number of columns and the numbers in the first.
-#include "coordinator/topology/formats/guess/position_columns.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
 #include "coordinator/input/text.hpp"
+#include "coordinator/topology/formats/guess/layouts.hpp"
 
 namespace entrain::topology {
 namespace {

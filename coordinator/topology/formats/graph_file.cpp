@@ -1,10 +1,10 @@
-#include "coordinator/topology/formats/roles.hpp"
+#include "coordinator/topology/formats/graph_file.hpp"
 
 #include <algorithm>
 #include <array>
 
 #include "coordinator/input/text.hpp"
-#include "coordinator/topology/keys.hpp"
+#include "coordinator/topology/section.hpp"
 
 namespace entrain::topology {
 namespace {

@@ -1,4 +1,4 @@
-// Guesses where the entries of a matrix start and which cells are its labels, from the table's shape.
+// Guesses where the data of a matrix or of a table of positions starts, and which cells hold what.
 #pragma once
 
 #include "coordinator/topology/formats/formats.hpp"
@@ -25,5 +25,19 @@ void refuse_displays(const Table& table);
 
 // Returns 1 for a cell such as "True", 0 for one such as "False", and otherwise nothing.
 std::optional<double> truth_of(std::string_view cell);
+
+inline constexpr std::string_view kAxes = "xyz";
+
+struct PositionColumns {
+  std::optional<std::size_t> name;
+  std::vector<std::size_t> axes;
+};
+
+// Whether the lower-case heading is that of an axis or of a latitude.
+bool names_coordinate(std::string_view heading);
+// Returns the position in Table::head() of the first point, and may add a warning to `graph`.
+std::size_t first_point(const Table& table, Graph& graph);
+PositionColumns guess_position_columns(const Table& table, std::size_t first_row,
+                                       const std::vector<std::string>& headings);
 
 }  // namespace entrain::topology
