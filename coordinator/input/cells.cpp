@@ -33,6 +33,14 @@ void drop_blank_end(std::vector<std::string>& cells) {
 
 }  // namespace
 
+std::string parted_by(char delimiter) {
+  if (delimiter == ',') return "parted by commas";
+  if (delimiter == ';') return "parted by semicolons";
+  if (delimiter == '\t') return "parted by tabs";
+  if (delimiter == kSpaces) return "parted by spaces";
+  return fmt::format("parted by '{}'", delimiter);
+}
+
 std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));

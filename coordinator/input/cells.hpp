@@ -24,6 +24,16 @@ using Rows = std::span<const Row>;
 // This delimiter stands for any run of spaces and tabs.
 inline constexpr char kSpaces = ' ';
 
+// These delimiters can be guessed. The ones that are least likely to occur inside a cell come first.
+inline constexpr std::string_view kDelimiters = ";\t|, ";
+
+// Returns the delimiter that Excel's "sep=" line names. Without that line, returns the first of kDelimiters
+// that most of the first lines use, unless the headings above those lines use another.
+char guess_delimiter(std::string_view text);
+
+// Returns a phrase such as "parted by commas".
+std::string parted_by(char delimiter);
+
 // The length of the stretch in quotes, braces or parentheses that starts `text` and ends on its line, or 0.
 std::size_t group_length(std::string_view text);
 

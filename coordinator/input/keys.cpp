@@ -6,6 +6,9 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "coordinator/input/cells.hpp"
+#include "coordinator/input/text.hpp"
+
 namespace entrain::input {
 
 const Key& Keys::operator[](std::string_view name) const {
@@ -88,6 +91,16 @@ std::string yaml_number(double value) {
   const std::size_t exponent = text.find('e');
   if (exponent != std::string::npos && text.find('.') == std::string::npos) text.insert(exponent, ".0");
   return text;
+}
+
+std::optional<char> read_delimiter(const Value& key) {
+  if (!key) return std::nullopt;
+  const std::string& text = key.text();
+  if (text == "tab" || text == "\\t") return '\t';
+  if (text == "space") return kSpaces;
+  if (text.size() == 1 && (kDelimiters.find(text[0]) != std::string_view::npos || text == ":"))
+    return text[0];
+  key.fail(fmt::format(R"(expected ",", ";", "|", ":", tab or space, found {})", excerpt(text)));
 }
 
 }  // namespace entrain::input

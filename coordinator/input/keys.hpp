@@ -94,6 +94,9 @@ std::vector<std::string_view> names_of(const auto& things) {
   return names;
 }
 
+// The value of a key of the shape kDelimiter, if it is set.
+std::optional<char> read_delimiter(const Value& key);
+
 // A number that every YAML reader takes for one. Infinity is `off`.
 std::string yaml_number(double value);
 

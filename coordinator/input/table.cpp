@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/input/text.hpp"
 

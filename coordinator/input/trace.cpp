@@ -7,7 +7,6 @@
 #include "coordinator/input/guess/trace_layout.hpp"
 #include "coordinator/input/quantity.hpp"
 #include "coordinator/input/text.hpp"
-#include "coordinator/input/trace_logs.hpp"
 
 namespace entrain::input {
 namespace {

@@ -37,5 +37,7 @@ inline constexpr double kMaxPpm = 900'000;
 
 // Reads a table, or the log of a time daemon. Throws InputError.
 Trace read_trace(const TraceSource& source);
+// The part of that for logs. Returns nothing if `text` is neither chrony's nor linuxptp's.
+std::optional<Trace> read_daemon_log(std::string_view text, const TraceSource& source);
 
 }  // namespace entrain::input

@@ -5,7 +5,6 @@
 #include <set>
 #include <span>
 
-#include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/trace.hpp"
 #include "coordinator/scenario/sections.hpp"
 

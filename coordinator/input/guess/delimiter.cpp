@@ -3,7 +3,7 @@
 #include <set>
 #include <span>
 
-#include "coordinator/input/delimiter.hpp"
+#include "coordinator/input/cells.hpp"
 #include "coordinator/input/text.hpp"
 
 namespace entrain::input {

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "coordinator/input/bytes.hpp"
-#include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 

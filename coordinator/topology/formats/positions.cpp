@@ -5,7 +5,6 @@
 #include <set>
 
 #include "coordinator/input/columns.hpp"
-#include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 #include "coordinator/topology/formats/guess/layouts.hpp"

@@ -2,10 +2,11 @@
 //
 // The evidence is that the two ends of a network's edges hold the same names, and other columns do not. Stars
 // and bipartite graphs break that rule, so it never chooses a reading: it only makes Entrain ask.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 
-#include "coordinator/input/delimiter.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/topology/formats/guess/edges.hpp"
 
@@ -22,6 +23,11 @@ std::set<std::string_view> values_in(Rows rows, std::size_t column) {
 bool mostly_holds(Rows rows, std::size_t column, char mark) {
   const auto holds = [&](const Row& row) { return row.cell(column).find(mark) != std::string_view::npos; };
   return 2 * std::ranges::count_if(rows, holds) > std::ssize(rows);
+}
+
+std::string delimiter_setting(char delimiter) {
+  if (delimiter == '\t') return "`delimiter: tab`";
+  return delimiter == input::kSpaces ? "`delimiter: space`" : fmt::format("`delimiter: \"{}\"`", delimiter);
 }
 
 std::optional<Table> split_at(char delimiter, const GraphFile& file) {
@@ -56,8 +62,8 @@ void require_one_delimiter(const Table& table, Rows edges, bool headed, const Gr
     const bool finds_weights = other->is_numeric(2) && !table.is_numeric(2) && in_first != in_second;
     if (overlap(other->head(), 0, 1) == 0 && !odd_third && !finds_weights) continue;
     table.fail(edges[0], "the cells may be {} or {}; set {} or {}", input::parted_by(mark),
-               input::parted_by(table.delimiter()), input::delimiter_setting(mark),
-               input::delimiter_setting(table.delimiter()));
+               input::parted_by(table.delimiter()), delimiter_setting(mark),
+               delimiter_setting(table.delimiter()));
   }
 }
 
