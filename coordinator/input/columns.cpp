@@ -51,8 +51,8 @@ std::string Columns::listing() const {
   return headings.empty() ? "" : fmt::format(". Its headings are: {:.300}", brief_list(headings));
 }
 
-std::string brief_list(const std::vector<std::string>& items) {
-  const std::size_t shown = std::min<std::size_t>(items.size(), 24);
+std::string brief_list(const std::vector<std::string>& items, std::size_t most) {
+  const std::size_t shown = std::min(items.size(), most);
   const std::string list = fmt::format("{}", fmt::join(std::span(items).first(shown), ", "));
   return shown < items.size() ? fmt::format("{} and {} more", list, items.size() - shown) : list;
 }

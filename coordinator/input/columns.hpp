@@ -27,7 +27,7 @@ struct Columns {
   [[nodiscard]] std::string listing() const;
 };
 
-// Joins the items as "a, b, c". A very long list is cut short and ends like "and 7 more".
-std::string brief_list(const std::vector<std::string>& items);
+// Joins the items as "a, b, c". A list of more than `most` is cut short and ends like "and 7 more".
+std::string brief_list(const std::vector<std::string>& items, std::size_t most = 24);
 
 }  // namespace entrain::input

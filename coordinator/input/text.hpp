@@ -1,8 +1,10 @@
 // The one place where a user's file becomes text.
 #pragma once
 
+#include <charconv>
 #include <cstddef>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +34,14 @@ inline bool contains(std::string_view text, std::string_view part) {
 
 inline bool contains_any(std::string_view text, std::string_view letters) {
   return text.find_first_of(letters) != std::string_view::npos;
+}
+
+// Returns nothing unless all of the text is a whole number that the type can hold.
+template <class Whole>
+std::optional<Whole> parse_whole(std::string_view text) {
+  Whole number = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc() && end == text.data() + text.size() ? std::optional(number) : std::nullopt;
 }
 
 // Returns the text with its ASCII letters in lower case.

@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <numeric>
 
@@ -21,13 +20,6 @@ std::string join_keys(const std::string& parent, std::string_view key) {
 
 std::size_t position_of(const YamlNode& map, std::string_view key) {
   return static_cast<std::size_t>(std::ranges::find(map.keys, key, &YamlNode::text) - map.keys.begin());
-}
-
-std::optional<std::uint64_t> parse_whole(std::string_view text) {
-  std::uint64_t number = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return number;
 }
 
 std::string shown(const YamlNode& node) {
@@ -152,7 +144,7 @@ double Value::quantity_or(double fallback, Unit unit, const Range& range) const 
 }
 
 std::uint64_t Value::whole(std::uint64_t low, std::uint64_t high) const {
-  std::optional<std::uint64_t> number = parse_whole(node_->text);
+  std::optional<std::uint64_t> number = parse_whole<std::uint64_t>(node_->text);
   if (const auto real = parse_quantity(node_->text); !number && real && *real >= 0 && *real < 1e15) {
     if (*real == std::floor(*real)) number = static_cast<std::uint64_t>(*real);
   }
@@ -204,7 +196,7 @@ Value Value::with(std::string_view dotted_key, const Value& value) const {
   };
   auto copy = std::make_shared<YamlNode>(*node_);
   if (is_list()) {
-    const std::optional<std::uint64_t> index = parse_whole(key);
+    const std::optional<std::uint64_t> index = parse_whole<std::uint64_t>(key);
     if (!index || *index >= copy->children.size()) {
       value.fail(fmt::format("{} is a list of {}, counted from 0; it has no item '{}'", key_,
                              copy->children.size(), key));

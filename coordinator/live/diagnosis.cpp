@@ -1,20 +1,15 @@
 #include "coordinator/live/diagnosis.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
+
+#include "coordinator/input/columns.hpp"
 
 namespace entrain::live {
 namespace {
 
 constexpr std::size_t kMostNamed = 20;
-
-std::string name_some(std::vector<std::string> names) {
-  const std::size_t unnamed = names.size() - std::min(names.size(), kMostNamed);
-  names.resize(names.size() - unnamed);
-  return fmt::format("{}{}", fmt::join(names, ", "), unnamed > 0 ? fmt::format(" and {} more", unnamed) : "");
-}
 
 // A silent agent is noticed late. Its last record tells when it was last known to work.
 std::string tell_last_records(const std::vector<double>& times) {
@@ -74,7 +69,8 @@ std::vector<std::string> Losses::explain(Fleet& fleet) const {
   failures.reserve(by_cause.size());
   for (const auto& [cause, group] : by_cause) {
     failures.push_back(fmt::format("agent{} {} {}{}", group.names.size() > 1 ? "s" : "",
-                                   name_some(group.names), cause, tell_last_records(group.last_records)));
+                                   input::brief_list(group.names, kMostNamed), cause,
+                                   tell_last_records(group.last_records)));
   }
   return failures;
 }
@@ -95,7 +91,7 @@ std::optional<std::string> blocked_links(const Plan& plan, const Fleet& fleet) {
   if (blocked.empty()) return std::nullopt;
   return fmt::format(
       "no UDP gets through on {} of {} links: {}; {}{}", blocked.size(), plan.network.links(),
-      name_some(blocked), send_error,
+      input::brief_list(blocked, kMostNamed), send_error,
       mismatch.value_or(
           "open the firewall, or give the agents addresses that reach each other (--bind, --advertise)"));
 }

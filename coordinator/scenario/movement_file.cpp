@@ -8,7 +8,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <map>
 #include <optional>
 #include <span>
@@ -90,13 +89,11 @@ class MovementReader {
   }
 
   Node& node_of(std::string_view word) {
-    std::uint32_t number = 0;
     const std::size_t open = word.find('(');
     if (!word.starts_with('$') || open == std::string_view::npos || !word.ends_with(')')) refuse_line();
-    const char* last = word.data() + word.size() - 1;
-    const auto [end, error] = std::from_chars(word.data() + open + 1, last, number);
-    if (error != std::errc() || end != last) refuse_line();
-    return nodes_.try_emplace(number, Node{line_}).first->second;
+    const auto number = input::parse_whole<std::uint32_t>(word.substr(open + 1, word.size() - open - 2));
+    if (!number) refuse_line();
+    return nodes_.try_emplace(*number, Node{line_}).first->second;
   }
 
   void read_line(Words words) {

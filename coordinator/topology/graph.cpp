@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <numeric>
 #include <span>
 
@@ -120,10 +119,9 @@ std::string size_fault(double agents, double links) {
 void order_numerically(Graph& graph) {
   std::vector<std::pair<std::int64_t, AgentIndex>> order;
   for (const std::string& name : graph.names) {
-    std::int64_t number = 0;
-    const auto [end, error] = std::from_chars(name.data(), name.data() + name.size(), number);
-    if (error != std::errc() || end != name.data() + name.size()) return;
-    order.emplace_back(number, static_cast<AgentIndex>(order.size()));
+    const auto number = input::parse_whole<std::int64_t>(name);
+    if (!number) return;
+    order.emplace_back(*number, static_cast<AgentIndex>(order.size()));
   }
   std::ranges::sort(order);
   std::vector<AgentIndex> place(order.size());

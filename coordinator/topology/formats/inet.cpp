@@ -1,20 +1,16 @@
 // The Inet topology generator's files: a line with the numbers of nodes and links, a line "id x y" for each
 // node, and a line "id id length" for each link.
-#include <charconv>
-
+#include "coordinator/input/text.hpp"
 #include "coordinator/topology/formats/formats.hpp"
 
 namespace entrain::topology {
 
 std::optional<InetSize> inet_size(const Row& row) {
-  InetSize size;
-  const auto read = [](const std::string& cell, std::size_t& count) {
-    const auto [end, error] = std::from_chars(cell.data(), cell.data() + cell.size(), count);
-    return error == std::errc() && end == cell.data() + cell.size() && count <= kMaxLinks;
-  };
-  const bool whole =
-      row.cells.size() == 2 && read(row.cells[0], size.nodes) && read(row.cells[1], size.links);
-  return whole ? std::optional(size) : std::nullopt;
+  const auto nodes = input::parse_whole<std::size_t>(row.cell(0));
+  const auto links = input::parse_whole<std::size_t>(row.cell(1));
+  if (row.cells.size() != 2 || !nodes || !links || *nodes > kMaxLinks || *links > kMaxLinks)
+    return std::nullopt;
+  return InetSize{*nodes, *links};
 }
 
 Graph read_inet(const GraphFile& file) {
