@@ -19,10 +19,9 @@ constexpr double kHottest = 200;
 
 class RowClock {
  public:
-  RowClock(const Table& table, const TraceColumns& columns, double interval)
-      : table_(table), columns_(columns), interval_(interval) {
-    if (columns.clock == Clock::number) unit_ = guess_time_unit(table, columns);
-    if (columns.clock == Clock::timestamp) order_ = guess_date_order(table, columns);
+  RowClock(const TraceColumns& columns, double interval) : columns_(columns), interval_(interval) {
+    if (columns.clock == Clock::number) unit_ = guess_time_unit(columns);
+    if (columns.clock == Clock::timestamp) order_ = guess_date_order(columns);
   }
 
   // Returns the seconds since an arbitrary start. Call it for each row in turn.
@@ -34,15 +33,15 @@ class RowClock {
         return from_number(row);
       case Clock::timestamp:
         if (const std::optional<double> time = parse_timestamp(columns_.time_text(row), order_)) return *time;
-        columns_.refuse_time(table_, row);
+        columns_.refuse_time(row);
       case Clock::time_of_day:
         return from_time_of_day(row);
       case Clock::loopstats:
         break;
     }
-    const double day = table_.number(row, 0, "the day");
+    const double day = columns_.table.number(row, 0, "the day");
     if (!first_day_) first_day_ = day;
-    return (day - *first_day_) * kSecondsPerDay + table_.number(row, 1, "the time");
+    return (day - *first_day_) * kSecondsPerDay + columns_.table.number(row, 1, "the time");
   }
 
   // Returns a phrase such as "time from 'elapsed' in ms".
@@ -51,7 +50,7 @@ class RowClock {
     std::string text = "time from " + columns_.all.label(columns_.time[0]);
     if (columns_.time.size() > 1) text += " and " + columns_.all.label(columns_.time[1]);
     if (columns_.clock == Clock::number) {
-      const bool bare = parse_decimal(columns_.time_text(table_.head()[columns_.first_row])).has_value();
+      const bool bare = parse_decimal(columns_.time_text(columns_.top())).has_value();
       if (bare) text += fmt::format(" in {}", unit_.name());
     }
     if (order_ != DateOrder::unknown)
@@ -62,25 +61,24 @@ class RowClock {
  private:
   [[nodiscard]] double from_number(const Row& row) const {
     const std::string_view cell = row.cell(columns_.time[0]);
-    if (parse_decimal(cell)) return unit_.seconds(table_.number(row, columns_.time[0], "the time"));
+    if (parse_decimal(cell)) return unit_.seconds(columns_.table.number(row, columns_.time[0], "the time"));
     const std::optional<double> with_unit = parse_quantity(cell, Unit::time);
-    if (!with_unit) columns_.refuse_time(table_, row);
+    if (!with_unit) columns_.refuse_time(row);
     return *with_unit;
   }
 
   double from_time_of_day(const Row& row) {
     const std::string_view cell = row.cell(columns_.time[0]);
     const std::optional<double> time = parse_time_of_day(cell);
-    if (!time) columns_.refuse_time(table_, row);
+    if (!time) columns_.refuse_time(row);
     if (cell.find(':') == cell.rfind(':'))
-      table_.fail(row,
-                  excerpt(cell) + " may be hours and minutes or minutes and seconds; write it as 13:05:00");
+      columns_.table.fail(
+          row, excerpt(cell) + " may be hours and minutes or minutes and seconds; write it as 13:05:00");
     if (*time < last_time_of_day_ - kSecondsPerDay / 2) ++midnights_;
     last_time_of_day_ = *time;
     return midnights_ * kSecondsPerDay + *time;
   }
 
-  const Table& table_;
   const TraceColumns& columns_;
   double interval_;
   TimeUnit unit_;
@@ -113,8 +111,8 @@ double value_of(const Table& table, const Row& row, std::size_t column, const Va
 Trace read_table_trace(std::string_view text, const TraceSource& source) {
   const Table table(text, source.file.string(), source.delimiter, Table::EmptyColumns::keep);
   const TraceColumns columns = guess_trace_columns(table, source);
-  RowClock clock(table, columns, source.interval.value_or(0));
-  const ValueScale scale = guess_value_scale(table, columns, source);
+  RowClock clock(columns, source.interval.value_or(0));
+  const ValueScale scale = guess_value_scale(columns, source);
   const bool frequency = source.kind == TraceSource::Kind::frequency;
   std::vector<TracePoint> points;
   double start = 0;
@@ -135,7 +133,7 @@ Trace read_table_trace(std::string_view text, const TraceSource& source) {
                  "or, if they are one series at even steps, set `interval` to the time between rows");
     }
   });
-  if (scale.assumed) require_plausible_ppm(table, columns, points);
+  if (scale.assumed) require_plausible_ppm(columns, points);
   std::vector<std::size_t> used = columns.time;
   used.push_back(columns.value);
   const std::vector<std::string> ignored = columns.all.labels_except(used);
@@ -154,7 +152,7 @@ std::string TraceColumns::time_text(const Row& row) const {
   return text;
 }
 
-void TraceColumns::refuse_time(const Table& table, const Row& row) const {
+void TraceColumns::refuse_time(const Row& row) const {
   table.fail(row,
              "cannot read {} as a time; write seconds, or dates as 2024-03-01 13:05:09, or "
              "set `interval` to the time between rows",

@@ -41,11 +41,10 @@ bool is_loopstats(const Row& row) {
 class Finder {
  public:
   Finder(const Table& table, const TraceSource& source)
-      : table_(table),
-        source_(source),
+      : source_(source),
         frequency_(source.kind == Kind::frequency),
-        columns_{.first_row = table.first_numeric_row(), .all = {.count = table.width()}},
-        row_(table.head()[columns_.first_row]) {}
+        columns_{.table = table, .first_row = table.first_numeric_row(), .all = {.count = table.width()}},
+        row_(columns_.top()) {}
 
   TraceColumns find() {
     read_headings();
@@ -63,7 +62,7 @@ class Finder {
     return frequency_ ? "clocks.trace" : "clocks.temperature";
   }
   [[noreturn]] void fail(const std::string& cause, std::string_view remedy) const {
-    table_.fail(row_, "{}; under `{}`, {}{}", cause, section(), remedy, columns_.all.listing());
+    columns_.table.fail(row_, "{}; under `{}`, {}{}", cause, section(), remedy, columns_.all.listing());
   }
 
   [[nodiscard]] bool headed() const { return !columns_.all.headings.empty(); }
@@ -87,16 +86,16 @@ class Finder {
     };
     const std::size_t first = columns_.first_row;
     auto& [headings, count] = columns_.all;
-    headings = table_.headings(first, count, known);
+    headings = columns_.table.headings(first, count, known);
     if (headed()) return;
     // If spaces are the delimiter, a date and its time of day are two cells under one heading.
     const auto split = columns_where([&](std::size_t column) { return is_split_timestamp(column); });
-    if (!split.empty()) headings = table_.headings(first, count - 1, known);
+    if (!split.empty()) headings = columns_.table.headings(first, count - 1, known);
     if (headed()) {
       headings.emplace(headings.begin() + static_cast<std::ptrdiff_t>(split[0]) + 1);
-    } else if (first > 0 && table_.head()[first - 1].cells.size() == count + 1) {
+    } else if (first > 0 && columns_.table.head()[first - 1].cells.size() == count + 1) {
       // A last column of remarks is empty in most rows.
-      headings = table_.headings(first, count + 1, known);
+      headings = columns_.table.headings(first, count + 1, known);
       if (std::ranges::count_if(headings, known) < 2) headings.clear();
       count = std::max(count, headings.size());
     }
@@ -104,7 +103,7 @@ class Finder {
 
   [[nodiscard]] std::size_t named(const std::string& name, std::string_view key) const {
     const std::vector<std::size_t> found = columns_.all.called(name);
-    if (found.size() != 1) table_.fail(row_, columns_.all.not_one(name, key));
+    if (found.size() != 1) columns_.table.fail(row_, columns_.all.not_one(name, key));
     return found[0];
   }
 
@@ -162,7 +161,6 @@ class Finder {
          "set `column` to its heading or position");
   }
 
-  const Table& table_;
   const TraceSource& source_;
   bool frequency_;
   TraceColumns columns_;

@@ -20,6 +20,7 @@ struct TraceColumns {
   };
   static constexpr std::size_t kLoopstatsFrequency = 3;
 
+  const Table& table;
   std::size_t first_row = 0;  // in Table::head()
   Columns all;
   bool loopstats = false;  // the file is ntpd's
@@ -27,9 +28,11 @@ struct TraceColumns {
   std::vector<std::size_t> time;  // none, one, or the day and the time of day
   std::size_t value = 0;
 
+  // The first row of data.
+  [[nodiscard]] const Row& top() const { return table.head()[first_row]; }
   // The row's time as it is written, with a space between the cells if there are two.
   [[nodiscard]] std::string time_text(const Row& row) const;
-  [[noreturn]] void refuse_time(const Table& table, const Row& row) const;
+  [[noreturn]] void refuse_time(const Row& row) const;
 };
 
 // A cell becomes ppm or degrees Celsius as (cell + shift) * factor.
@@ -41,11 +44,10 @@ struct ValueScale {
 };
 
 TraceColumns guess_trace_columns(const Table& table, const TraceSource& source);
-TimeUnit guess_time_unit(const Table& table, const TraceColumns& columns);
-DateOrder guess_date_order(const Table& table, const TraceColumns& columns);
-ValueScale guess_value_scale(const Table& table, const TraceColumns& columns, const TraceSource& source);
+TimeUnit guess_time_unit(const TraceColumns& columns);
+DateOrder guess_date_order(const TraceColumns& columns);
+ValueScale guess_value_scale(const TraceColumns& columns, const TraceSource& source);
 // Throws InputError if the size of the values speaks against an assumed unit of ppm.
-void require_plausible_ppm(const Table& table, const TraceColumns& columns,
-                           const std::vector<TracePoint>& points);
+void require_plausible_ppm(const TraceColumns& columns, const std::vector<TracePoint>& points);
 
 }  // namespace entrain::input

@@ -36,12 +36,12 @@ bool is_compact_date(std::string_view cell) {
 }
 
 // Returns the longest step from one row to the next, or nothing if some date does not exist in that order.
-std::optional<double> longest_step(const Table& table, const TraceColumns& columns, DateOrder order) {
+std::optional<double> longest_step(const TraceColumns& columns, DateOrder order) {
   std::optional<double> longest = 0;
   std::optional<double> before;
-  table.for_each(columns.first_row, [&](const Row& row) {
+  columns.table.for_each(columns.first_row, [&](const Row& row) {
     const std::optional<double> time = parse_timestamp(columns.time_text(row), order);
-    if (!time && !is_timestamp(columns.time_text(row))) columns.refuse_time(table, row);
+    if (!time && !is_timestamp(columns.time_text(row))) columns.refuse_time(row);
     if (!time) longest.reset();
     if (longest && before) longest = std::max(*longest, std::abs(*time - *before));
     before = time;
@@ -51,47 +51,47 @@ std::optional<double> longest_step(const Table& table, const TraceColumns& colum
 
 }  // namespace
 
-TimeUnit guess_time_unit(const Table& table, const TraceColumns& columns) {
+TimeUnit guess_time_unit(const TraceColumns& columns) {
   const std::size_t column = columns.time[0];
   const std::string_view heading = columns.all.heading(column);
-  const Row& top = table.head()[columns.first_row];
+  const Row& top = columns.top();
   const double first = parse_decimal(top.cell(column)).value_or(0);
   if (const std::optional<TimeUnit> stated = find_time_unit(heading)) return *stated;
   if (is_compact_date(top.cell(column)) ||
       has_word(heading, {"tick", "ticks", "cycles", "samples", "slots"})) {
-    table.fail(top,
-               "{} under {} may not be seconds; head the column 'time (s)' if it is, write dates as "
-               "2024-03-01 13:05:09, or set `interval` to the time between rows",
-               excerpt(top.cell(column)), columns.all.label(column));
+    columns.table.fail(top,
+                       "{} under {} may not be seconds; head the column 'time (s)' if it is, write dates as "
+                       "2024-03-01 13:05:09, or set `interval` to the time between rows",
+                       excerpt(top.cell(column)), columns.all.label(column));
   }
   if (day_count_of(first).empty()) return unit_of_epoch(first);
-  const auto steps = static_cast<double>(table.head().size() - columns.first_row - 1);
-  const double span = parse_decimal(table.head().back().cell(column)).value_or(first) - first;
+  const auto steps = static_cast<double>(columns.table.head().size() - columns.first_row - 1);
+  const double span = parse_decimal(columns.table.head().back().cell(column)).value_or(first) - first;
   // If these times were seconds, the oscillator would have been read more than ten times a second.
   const bool crowded = span > 0 && span < 0.09 * steps;
   if (!crowded && !has_word(heading, {"date", "datetime"}) &&
       !(has_word(heading, {"timestamp"}) && first < 55'000))
     return unit_of_epoch(first);
-  table.fail(top,
-             "{} may be seconds or {}, which counts days; head the column 'time (s)' or "
-             "'time (days)', or set `interval` to the time between rows",
-             excerpt(top.cell(column)), day_count_of(first));
+  columns.table.fail(top,
+                     "{} may be seconds or {}, which counts days; head the column 'time (s)' or "
+                     "'time (days)', or set `interval` to the time between rows",
+                     excerpt(top.cell(column)), day_count_of(first));
 }
 
 // A day past the 12th shows the order. So does a log that runs through midnight, where the wrong order would
 // jump by a month. Within one day, the order does not matter.
-DateOrder guess_date_order(const Table& table, const TraceColumns& columns) {
-  const Row& top = table.head()[columns.first_row];
+DateOrder guess_date_order(const TraceColumns& columns) {
+  const Row& top = columns.top();
   if (parse_timestamp(columns.time_text(top))) return DateOrder::unknown;
-  const std::optional<double> by_day = longest_step(table, columns, DateOrder::day_first);
-  const std::optional<double> by_month = longest_step(table, columns, DateOrder::month_first);
+  const std::optional<double> by_day = longest_step(columns, DateOrder::day_first);
+  const std::optional<double> by_month = longest_step(columns, DateOrder::month_first);
   const auto unbroken = [](std::optional<double> step) { return step && *step < kSecondsPerDay / 2; };
   if (unbroken(by_day) || (by_day && !by_month)) return DateOrder::day_first;
   if (unbroken(by_month) || (by_month && !by_day)) return DateOrder::month_first;
-  table.fail(top,
-             "cannot read {}: the day or the month may come first; write dates as "
-             "2024-03-01 13:05:09, or set `interval` to the time between rows",
-             excerpt(columns.time_text(top)));
+  columns.table.fail(top,
+                     "cannot read {}: the day or the month may come first; write dates as "
+                     "2024-03-01 13:05:09, or set `interval` to the time between rows",
+                     excerpt(columns.time_text(top)));
 }
 
 }  // namespace entrain::input

@@ -43,10 +43,10 @@ bool names_phase(std::string_view heading) {
 
 // Returns, in lower case, the comments and titles above the data, and the first row of data, which may have a
 // cell for the unit.
-std::string remarks_of(const Table& table, const TraceColumns& columns) {
+std::string remarks_of(const TraceColumns& columns) {
   std::string text;
-  for (const std::string_view comment : table.comments()) (text += comment) += ' ';
-  for (const Row& row : table.top(columns.first_row + 1)) {
+  for (const std::string_view comment : columns.table.comments()) (text += comment) += ' ';
+  for (const Row& row : columns.table.top(columns.first_row + 1)) {
     // The headings of other columns say nothing of this one.
     if (row.cells.size() == columns.all.headings.size() && lower(row.cells[0]) == columns.all.headings[0])
       continue;
@@ -56,48 +56,47 @@ std::string remarks_of(const Table& table, const TraceColumns& columns) {
 }
 
 // Fails with the label of the column of values, and then the `complaint`.
-[[noreturn]] void refuse_values(const Table& table, const TraceColumns& columns,
-                                const std::string& complaint) {
-  table.fail(table.head()[columns.first_row], columns.all.label(columns.value) + " " + complaint);
+[[noreturn]] void refuse_values(const TraceColumns& columns, const std::string& complaint) {
+  columns.table.fail(columns.top(), columns.all.label(columns.value) + " " + complaint);
 }
 
-[[noreturn]] void ask_for_unit(const Table& table, const TraceColumns& columns, const std::string& doubt) {
-  refuse_values(table, columns,
+[[noreturn]] void ask_for_unit(const TraceColumns& columns, const std::string& doubt) {
+  refuse_values(columns,
                 doubt +
                     "; set `unit` to ppm, ppb, fraction, or Hz with `nominal`. If it holds a phase or time "
                     "offset, give its slope instead");
 }
 
-ValueScale temperature_scale(const Table& table, const TraceColumns& columns, std::string_view heading) {
+ValueScale temperature_scale(const TraceColumns& columns, std::string_view heading) {
   if (has_word(heading, {"f", "degf", "tempf", "tmpf", "fahrenheit"}))
     return {.unit = "in \u00b0F", .shift = -32, .factor = 5.0 / 9};
   if (has_word(heading, {"k", "kelvin"})) return {.unit = "in K", .shift = -273.15};
   if (!has_word(heading, {"c", "degc", "tempc", "celsius"}) &&
-      has_word(remarks_of(table, columns), {"fahrenheit", "degf", "\u00b0f"})) {
-    refuse_values(table, columns,
+      has_word(remarks_of(columns), {"fahrenheit", "degf", "\u00b0f"})) {
+    refuse_values(columns,
                   "states no unit, and the file speaks of Fahrenheit; head the column 'temperature (F)' or "
                   "'temperature (C)'");
   }
   return {.unit = "in \u00b0C"};
 }
 
-void require_no_other_unit(const Table& table, const TraceColumns& columns, std::string_view heading) {
+void require_no_other_unit(const TraceColumns& columns, std::string_view heading) {
   if (is_time_per_time(heading)) {
-    refuse_values(table, columns,
+    refuse_values(columns,
                   "has a unit that Entrain does not read; convert it to ppm, which is microseconds a second");
   }
-  const std::string remarks = remarks_of(table, columns);
+  const std::string remarks = remarks_of(columns);
   if (names_phase(heading) ||
       (heading.empty() && has_word(remarks, {"phase"}) && !has_word(remarks, {"ppm"}))) {
-    refuse_values(table, columns,
+    refuse_values(columns,
                   "looks like a phase record, which says how far a clock is ahead and not how fast it "
                   "runs; give its slope in ppm. Set `unit` only if it is a frequency error already");
   }
   const bool scaled = contains_any(heading, "%^") || contains(heading, "1e");
   if (scaled || has_word(heading, {"ppt", "percent", "trillion"}))
-    ask_for_unit(table, columns, "has a unit that Entrain does not read");
+    ask_for_unit(columns, "has a unit that Entrain does not read");
   if (has_word(remarks, {"ppb", "fractional"}) && !has_word(remarks, {"ppm"}))
-    ask_for_unit(table, columns, "states no unit, and the file speaks of another than ppm");
+    ask_for_unit(columns, "states no unit, and the file speaks of another than ppm");
 }
 
 ValueScale hertz_scale(std::string_view heading, double nominal) {
@@ -110,51 +109,49 @@ ValueScale hertz_scale(std::string_view heading, double nominal) {
   return has_word(heading, {"khz"}) ? in("kHz", 1e3) : in("Hz", 1);
 }
 
-ValueScale frequency_scale(const Table& table, const TraceColumns& columns, std::string_view heading,
-                           const TraceSource& source) {
+ValueScale frequency_scale(const TraceColumns& columns, std::string_view heading, const TraceSource& source) {
   const std::optional<FrequencyUnit> unit = source.unit ? source.unit : frequency_unit_in(heading);
   if (!unit) {
-    require_no_other_unit(table, columns, heading);
+    require_no_other_unit(columns, heading);
     return {.unit = "in ppm (no unit is stated)", .assumed = true};
   }
   if (unit == FrequencyUnit::ppm) return {.unit = "in ppm"};
   if (unit == FrequencyUnit::ppb) return {.unit = "in ppb", .factor = 1e-3};
   if (unit == FrequencyUnit::fraction) return {.unit = "as a fraction", .factor = 1e6};
   if (source.nominal) return hertz_scale(heading, *source.nominal);
-  table.fail(table.head()[columns.first_row],
-             "the frequency is in hertz; set `unit: Hz`, and `nominal` to the frequency that the "
-             "oscillator should have, such as 32768Hz");
+  columns.table.fail(columns.top(),
+                     "the frequency is in hertz; set `unit: Hz`, and `nominal` to the frequency that the "
+                     "oscillator should have, such as 32768Hz");
 }
 
 }  // namespace
 
-ValueScale guess_value_scale(const Table& table, const TraceColumns& columns, const TraceSource& source) {
+ValueScale guess_value_scale(const TraceColumns& columns, const TraceSource& source) {
   const std::string_view heading = columns.all.heading(columns.value);
-  if (source.kind == TraceSource::Kind::temperature) return temperature_scale(table, columns, heading);
+  if (source.kind == TraceSource::Kind::temperature) return temperature_scale(columns, heading);
   if (columns.loopstats && columns.value == TraceColumns::kLoopstatsFrequency) {
     // ntpd logs the correction that it applies, which is the opposite of the oscillator's error.
-    ValueScale scale = frequency_scale(table, columns, "ppm", source);
+    ValueScale scale = frequency_scale(columns, "ppm", source);
     scale.factor = -scale.factor;
     scale.unit += ", with the sign of ntpd's correction changed";
     return scale;
   }
   const bool loopstats_offset = columns.loopstats && columns.value == TraceColumns::kLoopstatsFrequency - 1;
-  return frequency_scale(table, columns, loopstats_offset ? "offset" : heading, source);
+  return frequency_scale(columns, loopstats_offset ? "offset" : heading, source);
 }
 
-void require_plausible_ppm(const Table& table, const TraceColumns& columns,
-                           const std::vector<TracePoint>& points) {
+void require_plausible_ppm(const TraceColumns& columns, const std::vector<TracePoint>& points) {
   const auto [lowest, highest] = std::ranges::minmax(points, {}, &TracePoint::value);
   const double largest = std::max(-lowest.value, highest.value);
   if (largest >= kMostPlausible || (largest > 0 && largest < kLeastPlausible))
-    ask_for_unit(table, columns,
+    ask_for_unit(columns,
                  fmt::format("states no unit, and an error of at most {:g} ppm is implausible", largest));
   const double from_one = std::max(1 - lowest.value, highest.value - 1);
   if (from_one > 0 && from_one < kMostPlausible * 1e-6)
-    ask_for_unit(table, columns, "states no unit, and may be a rate near 1, which is Hz with `nominal: 1`");
+    ask_for_unit(columns, "states no unit, and may be a rate near 1, which is Hz with `nominal: 1`");
   const double spread = highest.value - lowest.value;
   if (spread > 0 && spread < kLeastPlausible && spread < 1e-5 * largest)
-    ask_for_unit(table, columns, "states no unit, and varies so little that it may be a whole frequency");
+    ask_for_unit(columns, "states no unit, and varies so little that it may be a whole frequency");
 }
 
 }  // namespace entrain::input
