@@ -5,7 +5,6 @@
 #include "agent/transport/assignment.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/results/output_file.hpp"
-#include "coordinator/scenario/injection.hpp"
 #include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::live {

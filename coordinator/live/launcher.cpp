@@ -8,7 +8,6 @@
 
 #include "agent/transport/keys.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/scenario/host_list.hpp"
 
 namespace entrain::live {
 namespace {

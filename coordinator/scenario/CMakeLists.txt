@@ -1,6 +1,6 @@
 entrain_library(scenario
-  SOURCES algorithm.cpp clocks.cpp cluster.cpp formula.cpp host_list.cpp initial.cpp injection.cpp keys.cpp links.cpp load.cpp
-          measured_links.cpp mobility.cpp model.cpp movement_file.cpp per_agent.cpp protocol.cpp radio.cpp reference.cpp
-          resolved.cpp stability.cpp timeline.cpp traces.cpp trigger.cpp warning.cpp
+  SOURCES algorithm.cpp clocks.cpp cluster.cpp formula.cpp initial.cpp injection.cpp keys.cpp links.cpp load.cpp
+          mobility.cpp model.cpp movement_file.cpp per_agent.cpp protocol.cpp radio.cpp reference.cpp
+          resolved.cpp stability.cpp timeline.cpp trigger.cpp warning.cpp
   USES entrain_emulation entrain_input entrain_topology)
 target_link_libraries(entrain_scenario PRIVATE PkgConfig::entrain_muparser)

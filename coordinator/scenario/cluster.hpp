@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace entrain {
@@ -18,5 +19,14 @@ struct Cluster {
   std::string token_file;
   double timeout = 60;  // real seconds
 };
+
+namespace scenario {
+
+// Expands a list of hosts as Slurm writes it: "a,node[08-10,12]" is a, node08, node09, node10 and node12.
+// Brackets around anything but digits, commas and hyphens, such as an IPv6 address, are part of the name.
+// Throws InputError.
+std::vector<std::string> expand_host_list(std::string_view list);
+
+}  // namespace scenario
 
 }  // namespace entrain

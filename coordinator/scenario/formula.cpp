@@ -1,13 +1,13 @@
 // muParser parses the text, and its bytecode is read back as postfix words. It is given only our own names,
 // and never evaluates for an agent: finding the first crossing takes bounds over time, which it cannot give.
-#include "coordinator/scenario/formula.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <algorithm>
 #include <numbers>
+
+#include "coordinator/scenario/sections.hpp"
 
 namespace entrain::scenario {
 namespace {

@@ -1,5 +1,7 @@
-#include "coordinator/scenario/injection.hpp"
-
+// Entries that join the timeline while a run is under way.
+//
+// The scenario is loaded again with the entry in it. So the entry is checked by the code that checks any
+// other, and the run goes on under exactly the plan that its saved scenario will give.
 #include <algorithm>
 
 #include "coordinator/scenario/scenario.hpp"

@@ -37,5 +37,10 @@ std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, 
 // As Value::with, except that `algorithm: ftsp` can be given keys too.
 input::Value with_key(const input::Value& scenario, std::string_view dotted_key, const input::Value& value);
 
+// The scenario with an `entry`, which has no `at`, that came during the run. Throws InputError.
+input::Value with_injected(const input::Value& scenario, const input::Value& entry, TrueTime time);
+// Gives a running `plan` the timeline of `later`, and all that follows from it.
+void adopt_timeline(Plan& plan, Plan later);
+
 }  // namespace scenario
 }  // namespace entrain

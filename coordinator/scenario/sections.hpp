@@ -22,8 +22,6 @@ Keys cluster_keys(Cluster& cluster);
 Keys link_keys(LinkSettings& link);
 Keys link_section_keys(LinkSettings& defaults);
 Key link_change_key(std::string name, input::Shape shape, std::string help);
-Key trace_key();
-Key temperature_key();
 const Keys& mobility_keys();
 const Keys& timeline_keys();
 
@@ -48,8 +46,9 @@ void forget_injected(const Value& scenario, Plan& plan);
 void read_cluster(const Value& section, Plan& plan);
 
 // Parts of the above.
-void read_clock_traces(const Value& section, const Roster& roster, Plan& plan);
 void read_trigger(const Value& section, const Roster& roster, Plan& plan);
+// `constants` is the map that names them, or missing. Throws InputError, with the place in the text.
+Formula read_formula(const Value& text, const Value& constants);
 void read_protocol(const Value& section, Plan& plan);
 void prepare_law(const Value& scenario, Plan& plan);
 void check_stability(const Value& trigger, Plan& plan);

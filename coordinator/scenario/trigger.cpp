@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "agent/consensus/registry.hpp"
-#include "coordinator/scenario/formula.hpp"
 #include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/sections.hpp"
 
