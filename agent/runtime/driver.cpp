@@ -96,7 +96,7 @@ void Driver::move_listener(const control::Listener& listener) {
 void Driver::amend(const control::Amend& amendment) {
   if (finished_) return;
   std::vector<Fault> faults;
-  for (const auto& fault : amendment.faults()) faults.push_back(transport::unpack(fault));
+  for (const auto& fault : amendment.faults()) faults.push_back(transport::unpack<Fault>(fault));
   *config_.mutable_rate_changes() = amendment.rate_changes();
   node_.amend(faults, transport::unpack_oscillator(config_), *this);
   inbox_.amend(amendment);
@@ -121,7 +121,7 @@ void Driver::stop() {
 
 void Driver::on_state(std::uint32_t /*agent*/, const StateRecord& record) {
   control::Records::State& state = *batch().add_states();
-  transport::pack(record, state);
+  transport::copy_fields(record, state);
   state.set_root(root_);
 }
 
@@ -140,7 +140,7 @@ void Driver::on_root(std::uint32_t /*agent*/, bool root) {
 }
 
 void Driver::on_broadcast(std::uint32_t /*agent*/, const BroadcastRecord& record) {
-  transport::pack(record, *batch().add_broadcasts());
+  transport::copy_fields(record, *batch().add_broadcasts());
 }
 
 void Driver::on_decision(std::uint32_t /*agent*/, TrueTime time, const Decision& decision) {
@@ -287,13 +287,13 @@ control::Records& Driver::batch() {
 
 void Driver::send_batch() {
   control::Records& records = batch();
-  Tally tally = node_.tally(transport::unpack_radio(config_));
+  Tally tally = node_.tally(transport::unpack<Radio>(config_));
   if (finished_) {
     log(LogLevel::info, std::min(now(), TrueTime{config_.end()}),
         std::string(node_.killed() ? "killed" : "stopped") + " after " + std::to_string(tally.broadcasts) +
             " broadcasts");
   }
-  transport::pack(tally += inbox_.tally(), *records.mutable_tally());
+  transport::copy_fields(tally += inbox_.tally(), *records.mutable_tally());
   if (const Transceiver* radio = node_.transceiver())
     transport::pack(radio->tally(), *records.mutable_radio());
   records.set_ended(ended_);

@@ -1,12 +1,10 @@
 #include "agent/transport/assignment.hpp"
 
-#include "agent/transport/fields.hpp"
-
 namespace entrain::transport {
 namespace {
 
 void pack_agent(const AgentConfig& agent, control::Configure& out) {
-  copy_agent(agent, out);
+  copy_fields(agent, out);
   out.set_average(agent.problem == Problem::average);
   out.set_paper_clock(agent.virtual_clock == VirtualClock::paper);
   for (const NeighbourConfig& neighbour : agent.neighbours) {
@@ -24,7 +22,7 @@ void pack_agent(const AgentConfig& agent, control::Configure& out) {
 AgentConfig unpack_agent(const control::Configure& in) {
   AgentConfig agent{.problem = in.average() ? Problem::average : Problem::clock,
                     .virtual_clock = in.paper_clock() ? VirtualClock::paper : VirtualClock::steered};
-  copy_agent(agent, in);
+  copy_fields(agent, in);
   for (const auto& neighbour : in.neighbours())
     agent.neighbours.push_back({.weight = neighbour.weight(), .assumed_delay = neighbour.assumed_delay()});
   for (const auto& parameter : in.parameters()) agent.parameters[parameter.name()] = parameter.value();
@@ -60,9 +58,9 @@ Movement unpack_movement(const control::Configure& in) {
 
 void pack(const NodeConfig& node, control::Configure& out) {
   pack_agent(node.agent, out);
-  copy_node(node, out);
-  copy_oscillator(node.oscillator, out);
-  copy_radio(node.radio, out);
+  copy_fields(node, out);
+  copy_fields(node.oscillator, out);
+  copy_fields(node.radio, out);
   if (node.algorithm->name != kDefaultAlgorithm) out.set_algorithm(node.algorithm->name);
   out.set_has_unheard_listeners(!node.role.hears_listeners);
   out.mutable_components()->Assign(node.role.initial.begin(), node.role.initial.end());
@@ -71,10 +69,10 @@ void pack(const NodeConfig& node, control::Configure& out) {
     out.mutable_formula()->Assign(formula->words().begin(), formula->words().end());
   pack(node.oscillator.changes, *out.mutable_rate_changes());
   if (node.oscillator.trace) pack(*node.oscillator.trace, *out.mutable_trace());
-  for (const Fault& fault : node.faults) pack(fault, *out.add_faults());
+  for (const Fault& fault : node.faults) copy_fields(fault, *out.add_faults());
   for (const Hearer& hearer : node.hearers) out.add_powers(hearer.power);
   if (node.air) {
-    copy_air(*node.air, *out.mutable_air());
+    copy_fields(*node.air, *out.mutable_air());
     out.mutable_air()->set_key(node.air_key);
   }
   if (!node.movement) return;
@@ -91,34 +89,28 @@ NodeConfig unpack_node(const control::Configure& in) {
                            .initial = {in.components().begin(), in.components().end()}},
                   .oscillator = unpack_oscillator(in),
                   .listeners = static_cast<std::uint32_t>(listeners),
-                  .radio = unpack_radio(in),
+                  .radio = unpack<Radio>(in),
                   .air_key = in.air().key()};
-  copy_node(node, in);
+  copy_fields(node, in);
   if (in.has_fast_guide()) node.machine.fast_start.guide = in.fast_guide();
   if (!in.formula().empty())
     node.machine.formula =
         std::make_shared<const Formula>(std::vector(in.formula().begin(), in.formula().end()));
-  for (const auto& fault : in.faults()) node.faults.push_back(unpack(fault));
+  for (const auto& fault : in.faults()) node.faults.push_back(unpack<Fault>(fault));
   for (int i = 0; i < in.powers_size(); ++i) {
     const control::Listener& hearer = i < listeners ? in.listeners(i) : in.bystanders(i - listeners);
     node.hearers.push_back({.id = hearer.id(), .power = in.powers(i)});
   }
-  if (in.has_air()) copy_air(node.air.emplace(), in.air());
+  if (in.has_air()) node.air = unpack<Air>(in.air());
   if (!in.tracks().empty()) node.movement = std::make_shared<const Movement>(unpack_movement(in));
   return node;
 }
 
 OscillatorConfig unpack_oscillator(const control::Configure& in) {
   OscillatorConfig oscillator{.changes = unpack(in.rate_changes())};
-  copy_oscillator(oscillator, in);
+  copy_fields(oscillator, in);
   if (!in.trace().empty()) oscillator.trace = std::make_shared<const RateSeries>(unpack(in.trace()));
   return oscillator;
-}
-
-Radio unpack_radio(const control::Configure& in) {
-  Radio radio;
-  copy_radio(radio, in);
-  return radio;
 }
 
 void pack(const RateSeries& series, Doubles& out) {
@@ -135,55 +127,14 @@ RateSeries unpack(const Doubles& in) {
 }
 
 void pack(const LinkProfile& profile, control::Configure::Neighbour& out) {
-  for (const LinkPhase& phase : profile) copy_phase(phase, *out.add_phases());
+  for (const LinkPhase& phase : profile) copy_fields(phase, *out.add_phases());
 }
 
 LinkProfile unpack(const control::Configure::Neighbour& in) {
   LinkProfile profile;
-  for (const auto& phase : in.phases()) copy_phase(profile.emplace_back(), phase);
+  for (const auto& phase : in.phases()) profile.push_back(unpack<LinkPhase>(phase));
   if (profile.empty()) profile.emplace_back();
   return profile;
-}
-
-void pack(const Fault& fault, control::Configure::Fault& out) {
-  copy_fault(fault, out);
-}
-
-Fault unpack(const control::Configure::Fault& in) {
-  Fault fault;
-  copy_fault(fault, in);
-  return fault;
-}
-
-void pack(const StateRecord& state, control::Records::State& out) {
-  copy_state(state, out);
-}
-
-StateRecord unpack(const control::Records::State& in) {
-  StateRecord state;
-  copy_state(state, in);
-  return state;
-}
-
-void pack(const BroadcastRecord& broadcast, control::Records::Broadcast& out) {
-  copy_broadcast(broadcast, out);
-}
-
-BroadcastRecord unpack(const control::Records::Broadcast& in) {
-  BroadcastRecord broadcast;
-  copy_broadcast(broadcast, in);
-  if (!control::Records::Broadcast::Cause_IsValid(in.cause())) broadcast.cause = Cause::threshold;
-  return broadcast;
-}
-
-void pack(const Tally& tally, control::Records::Tally& out) {
-  copy_tally(tally, out);
-}
-
-Tally unpack(const control::Records::Tally& in) {
-  Tally tally;
-  copy_tally(tally, in);
-  return tally;
 }
 
 void pack(const RadioTally& tally, control::Records::RadioTally& out) {

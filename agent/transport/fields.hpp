@@ -4,6 +4,8 @@
 
 #include <type_traits>
 
+#include "agent/emulation/node.hpp"
+
 // Copies between `member` and the field `name` of a message that is called `wire`.
 #define ENTRAIN_FIELD(name, member)                                             \
   if constexpr (std::is_const_v<std::remove_reference_t<decltype(wire)>>) {     \
@@ -14,7 +16,10 @@
 
 namespace entrain::transport {
 
-void copy_agent(auto& agent, auto& wire) {
+template <class Given, class Struct>
+concept Is = std::is_same_v<std::remove_const_t<Given>, Struct>;
+
+void copy_fields(Is<AgentConfig> auto& agent, auto& wire) {
   ENTRAIN_FIELD(id, agent.id)
   ENTRAIN_FIELD(incarnation, agent.incarnation)
   ENTRAIN_FIELD(initial, agent.initial)
@@ -30,7 +35,7 @@ void copy_agent(auto& agent, auto& wire) {
   ENTRAIN_FIELD(connectivity, agent.protocol.connectivity)
 }
 
-void copy_node(auto& node, auto& wire) {
+void copy_fields(Is<NodeConfig> auto& node, auto& wire) {
   ENTRAIN_FIELD(leader, node.role.leader)
   ENTRAIN_FIELD(rate_spread, node.role.rate_spread)
   ENTRAIN_FIELD(seed, node.role.seed)
@@ -45,14 +50,14 @@ void copy_node(auto& node, auto& wire) {
   ENTRAIN_FIELD(end, node.end.seconds)
 }
 
-void copy_oscillator(auto& oscillator, auto& wire) {
+void copy_fields(Is<OscillatorConfig> auto& oscillator, auto& wire) {
   ENTRAIN_FIELD(rate, oscillator.rate)
   ENTRAIN_FIELD(offset, oscillator.offset)
   ENTRAIN_FIELD(wander, oscillator.wander)
   ENTRAIN_FIELD(wander_key, oscillator.key)
 }
 
-void copy_radio(auto& radio, auto& wire) {
+void copy_fields(Is<Radio> auto& radio, auto& wire) {
   ENTRAIN_FIELD(bitrate, radio.bitrate)
   ENTRAIN_FIELD(send_current, radio.send_current)
   ENTRAIN_FIELD(receive_current, radio.receive_current)
@@ -61,7 +66,7 @@ void copy_radio(auto& radio, auto& wire) {
   ENTRAIN_FIELD(sleep_current, radio.sleep_current)
 }
 
-void copy_air(auto& air, auto& wire) {
+void copy_fields(Is<Air> auto& air, auto& wire) {
   ENTRAIN_FIELD(send_power, air.send_power)
   ENTRAIN_FIELD(path_loss, air.path_loss)
   ENTRAIN_FIELD(path_loss_exponent, air.path_loss_exponent)
@@ -81,14 +86,14 @@ void copy_air(auto& air, auto& wire) {
   ENTRAIN_FIELD(slowest_interval, air.slowest_interval)
 }
 
-void copy_fault(auto& fault, auto& wire) {
+void copy_fields(Is<Fault> auto& fault, auto& wire) {
   ENTRAIN_FIELD(time, fault.time.seconds)
   ENTRAIN_FIELD(kind, fault.kind)
   ENTRAIN_FIELD(seconds, fault.seconds)
   ENTRAIN_FIELD(neighbour, fault.slot)
 }
 
-void copy_phase(auto& phase, auto& wire) {
+void copy_fields(Is<LinkPhase> auto& phase, auto& wire) {
   ENTRAIN_FIELD(begin, phase.from.seconds)
   ENTRAIN_FIELD(delay, phase.settings.delay)
   ENTRAIN_FIELD(jitter, phase.settings.jitter)
@@ -102,7 +107,7 @@ void copy_phase(auto& phase, auto& wire) {
   ENTRAIN_FIELD(measured_loss, phase.settings.measured_loss)
 }
 
-void copy_state(auto& state, auto& wire) {
+void copy_fields(Is<StateRecord> auto& state, auto& wire) {
   ENTRAIN_FIELD(time, state.time.seconds)
   ENTRAIN_FIELD(rate, state.rate)
   ENTRAIN_FIELD(local_time, state.trajectory.time.seconds)
@@ -113,7 +118,7 @@ void copy_state(auto& state, auto& wire) {
   ENTRAIN_FIELD(step, state.trajectory.step)
 }
 
-void copy_broadcast(auto& broadcast, auto& wire) {
+void copy_fields(Is<BroadcastRecord> auto& broadcast, auto& wire) {
   ENTRAIN_FIELD(time, broadcast.time.seconds)
   ENTRAIN_FIELD(sequence, broadcast.sequence)
   ENTRAIN_FIELD(cause, broadcast.cause)
@@ -121,7 +126,7 @@ void copy_broadcast(auto& broadcast, auto& wire) {
   ENTRAIN_FIELD(local_time, broadcast.local_time)
 }
 
-void copy_tally(auto& tally, auto& wire) {
+void copy_fields(Is<Tally> auto& tally, auto& wire) {
   ENTRAIN_FIELD(broadcasts, tally.broadcasts)
   ENTRAIN_FIELD(sent, tally.sent)
   ENTRAIN_FIELD(duplicated, tally.duplicated)

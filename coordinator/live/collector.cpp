@@ -51,11 +51,12 @@ void Collector::add(const control::JournalEntry& entry) {
   const control::Records& records = entry.records();
   if (entry.has_process()) placements_[agent] = {entry.process().pid(), entry.process().host()};
   if (records.has_tally())
-    tallies_[{agent, entry.incarnation()}] = {transport::unpack(records.tally()),
+    tallies_[{agent, entry.incarnation()}] = {transport::unpack<Tally>(records.tally()),
                                               transport::unpack(records.radio())};
   for (const auto& state : records.states()) add_state(agent, state, correct);
   for (const auto& broadcast : records.broadcasts()) {
-    BroadcastRecord record = transport::unpack(broadcast);
+    auto record = transport::unpack<BroadcastRecord>(broadcast);
+    if (!control::Records::Broadcast::Cause_IsValid(broadcast.cause())) record.cause = Cause::threshold;
     if (!std::isfinite(record.time.seconds)) continue;
     record.time = std::clamp(correct(record.time.seconds), TrueTime{0}, TrueTime{plan_.duration});
     hold({record.time, agent, record});
@@ -71,7 +72,7 @@ void Collector::add(const control::JournalEntry& entry) {
 }
 
 void Collector::add_state(AgentIndex agent, const control::Records::State& state, const Correction& correct) {
-  StateRecord record = transport::unpack(state);
+  auto record = transport::unpack<StateRecord>(state);
   std::vector<Component> rest(plan_.more_initial.size());
   for (int i = 0; i < std::ssize(rest) && 2 * i + 1 < state.components_size(); ++i)
     rest[i] = {state.components(2 * i), state.components(2 * i + 1)};

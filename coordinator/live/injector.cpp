@@ -26,7 +26,7 @@ std::optional<control::ToAgent> amendment(const Plan& before, const Plan& after,
   const std::vector<Fault>& faults = after.lives(agent)[life].faults;
   const auto end = std::ranges::upper_bound(faults, time, {}, &Fault::time);
   const auto added = std::ssize(faults) - std::ssize(before.lives(agent)[life].faults);
-  for (auto fault = end - added; fault != end; ++fault) transport::pack(*fault, *amend.add_faults());
+  for (auto fault = end - added; fault != end; ++fault) transport::copy_fields(*fault, *amend.add_faults());
   for (const LinkIndex link : after.network.links_of(agent)) {
     if (after.profile(link) == before.profile(link)) continue;
     control::Configure::Neighbour& neighbour = *amend.add_neighbours();

@@ -42,23 +42,27 @@ Wire filled(const std::string& name, const std::set<std::string>& left_out = {})
   return wire;
 }
 
-template <class Wire>
+template <class Struct, class Wire>
 void expect_round_trip(const Wire& wire) {
   Wire again;
-  pack(unpack(wire), again);
+  const auto value = unpack<Struct>(wire);
+  copy_fields(value, again);
   EXPECT_EQ(again.SerializeAsString(), wire.SerializeAsString()) << wire.GetTypeName();
 }
 
 TEST(Assignment, RecordsSurvive) {
-  expect_round_trip(filled<control::Records::State>("State", {"root"}));  // which the driver sets
-  expect_round_trip(filled<control::Records::Broadcast>("Broadcast"));
-  expect_round_trip(filled<control::Records::Tally>("Tally"));
+  expect_round_trip<StateRecord>(
+      filled<control::Records::State>("State", {"root"}));  // which the driver sets
+  expect_round_trip<BroadcastRecord>(filled<control::Records::Broadcast>("Broadcast"));
+  expect_round_trip<Tally>(filled<control::Records::Tally>("Tally"));
 }
 
 TEST(Assignment, ALinkSurvives) {
   control::Configure::Neighbour link;
   *link.add_phases() = filled<control::Configure::LinkPhase>("LinkPhase");
-  expect_round_trip(link);
+  control::Configure::Neighbour again;
+  pack(unpack(link), again);
+  EXPECT_EQ(again.SerializeAsString(), link.SerializeAsString());
 }
 
 TEST(Assignment, ANodeSurvives) {

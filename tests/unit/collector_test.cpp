@@ -20,9 +20,9 @@ struct Senders final : SeriesSink {
 control::JournalEntry batch_of(AgentIndex agent, std::initializer_list<double> times) {
   control::JournalEntry entry;
   entry.set_agent(agent);
-  transport::pack(StateRecord{.rate = 1}, *entry.mutable_records()->add_states());
-  for (const double time : times)
-    transport::pack(BroadcastRecord{.time = {time}}, *entry.mutable_records()->add_broadcasts());
+  const StateRecord state{.rate = 1};
+  transport::copy_fields(state, *entry.mutable_records()->add_states());
+  for (const double time : times) entry.mutable_records()->add_broadcasts()->set_time(time);
   return entry;
 }
 
