@@ -1,2 +1,2 @@
-entrain_library(parallel SOURCES thread_pool.cpp parallel.cpp)
+entrain_library(parallel SOURCES parallel.cpp)
 target_link_libraries(entrain_parallel PRIVATE $<BUILD_INTERFACE:Boost::headers> Threads::Threads)

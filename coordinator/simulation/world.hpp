@@ -8,7 +8,7 @@
 
 #include "agent/emulation/instant.hpp"
 #include "coordinator/analysis/outcome.hpp"
-#include "coordinator/parallel/thread_pool.hpp"
+#include "coordinator/parallel/parallel.hpp"
 #include "coordinator/simulation/node_store.hpp"
 
 namespace entrain::simulation {
