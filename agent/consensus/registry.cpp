@@ -7,8 +7,14 @@ namespace entrain {
 namespace {
 
 std::vector<KnownLaw> built_in_laws() {
-  return {algorithm1_law(), algorithm2_law(), combined_law(), periodic_law(),
-          {decaying_law()}, {dynamic_law()},  adaptive_law(), formula_law()};
+  return {paper_law("algorithm1", 1),
+          paper_law("algorithm2", 0),
+          paper_law("combined", std::nullopt),
+          periodic_law(),
+          {decaying_law()},
+          {dynamic_law()},
+          adaptive_law(),
+          formula_law()};
 }
 
 std::vector<KnownLaw>& registered() {

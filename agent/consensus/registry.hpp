@@ -46,9 +46,8 @@ void complete_parameters(LawParameters& given, const std::vector<LawParameter>& 
 // Fills in the defaults and builds the law. Throws std::invalid_argument.
 std::unique_ptr<TriggerLaw> make_law(const std::string& name, LawSetup setup);
 
-KnownLaw algorithm1_law();
-KnownLaw algorithm2_law();
-KnownLaw combined_law();
+// Without a `fixed_lambda`, lambda is a parameter.
+KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda);
 KnownLaw periodic_law();
 LawDefinition decaying_law();
 LawDefinition dynamic_law();

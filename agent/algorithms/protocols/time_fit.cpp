@@ -2,27 +2,18 @@
 
 #include <algorithm>
 
+#include "agent/consensus/timekeeping/line_fit.hpp"
+
 namespace entrain::protocols {
 
 std::optional<Line> fit_line(std::span<const Reading> readings) {
-  // Times are taken relative to the newest reading, so that large times lose no digits.
-  const Reading& newest = readings.back();
-  double sum_x = 0;
-  double sum_y = 0;
-  double sum_xx = 0;
-  double sum_xy = 0;
-  for (const Reading& reading : readings) {
-    const double x = reading.local - newest.local;
-    const double y = reading.global - newest.global;
-    sum_x += x;
-    sum_y += y;
-    sum_xx += x * x;
-    sum_xy += x * y;
-  }
-  const auto count = static_cast<double>(readings.size());
-  const double slope = (count * sum_xy - sum_x * sum_y) / (count * sum_xx - sum_x * sum_x);
-  if (!(slope > 1e-9 && slope < 1e9)) return std::nullopt;
-  return Line{newest.local, newest.global + (sum_y - slope * sum_x) / count, slope};
+  // The local time is the exact one here, so it takes the place of the time of sending.
+  std::vector<Timestamps> pairs;
+  pairs.reserve(readings.size());
+  for (const Reading& reading : readings) pairs.push_back({reading.local.seconds, reading.global});
+  const ArrivalLine line = entrain::fit_line(pairs).line;
+  if (!(line.slope > 1e-9 && line.slope < 1e9)) return std::nullopt;
+  return Line{readings.back().local, line.point.arrived, line.slope};
 }
 
 void TimeFit::add(Reading reading, double slope_so_far, bool new_root) {

@@ -26,19 +26,17 @@ PaperConstants paper_constants(const LawSetup& setup, const Margin& margin, doub
 class PaperLaw final : public TriggerLaw {
  public:
   PaperLaw(const PaperConstants& constants, double window)
-      : spread_gain_(constants.spread_gain),
-        control_gain_(constants.control_gain),
-        window_(window * constants.bound) {}
+      : constants_(constants), window_(window * constants.bound) {}
 
   [[nodiscard]] double wait(const LawView& view) const override {
-    const double threshold = spread_gain_ * view.disagreement + control_gain_ * view.control * view.control;
+    const double threshold =
+        constants_.spread_gain * view.disagreement + constants_.control_gain * view.control * view.control;
     return view.time_to_error(std::sqrt(threshold));
   }
   [[nodiscard]] double window() const override { return window_; }
 
  private:
-  double spread_gain_;
-  double control_gain_;
+  PaperConstants constants_;
   double window_;
 };
 
@@ -84,6 +82,8 @@ class PaperRules final : public MarginRules {
   std::optional<double> fixed_lambda_;
 };
 
+}  // namespace
+
 KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda) {
   std::vector<LawParameter> parameters = {sigma_parameter()};
   if (!fixed_lambda)
@@ -107,18 +107,6 @@ KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda) 
     return std::make_unique<PaperLaw>(constants, setup.parameters.at("window"));
   };
   return {{name, with_margin_parameters(parameters), make}, rules};
-}
-
-}  // namespace
-
-KnownLaw algorithm1_law() {
-  return paper_law("algorithm1", 1);
-}
-KnownLaw algorithm2_law() {
-  return paper_law("algorithm2", 0);
-}
-KnownLaw combined_law() {
-  return paper_law("combined", std::nullopt);
 }
 
 }  // namespace entrain

@@ -33,9 +33,9 @@ struct LineFit {
 
 inline constexpr std::size_t kMostPairsToFit = 8;
 
-// Least squares, through 2 to kMostPairsToFit pairs in the order of their sending.
+// Least squares, through pairs in the order of their sending. A single pair gives a slope of NaN.
 LineFit fit_line(std::span<const Timestamps> pairs);
-// The same, but without the pairs that lie far from the line of the others.
+// The same for 2 to kMostPairsToFit pairs, but without the pairs that lie far from the line of the others.
 LineFit fit_line_without_outliers(std::span<const Timestamps> pairs);
 
 }  // namespace entrain
