@@ -1,2 +1,2 @@
-entrain_library(emulation HOT SOURCES air.cpp link.cpp movement.cpp node.cpp oscillator.cpp receiver.cpp transceiver.cpp
+entrain_library(emulation HOT SOURCES link.cpp movement.cpp node.cpp oscillator.cpp receiver.cpp transceiver.cpp
   USES entrain_algorithms entrain_random)

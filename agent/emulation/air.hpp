@@ -13,9 +13,6 @@ inline double from_decibels(double decibels) {
   return std::pow(10, decibels / 10);
 }
 
-// The chance that a bit of the standard's O-QPSK fails, at this ratio of signal to interference plus noise.
-double bit_error_rate(double ratio);
-
 struct Air {
   double send_power = 0;       // dBm
   double path_loss = 46.6777;  // dB at 1 m
@@ -39,7 +36,10 @@ struct Air {
 
   [[nodiscard]] bool sleeps() const { return wake_interval > 0; }
   // The power in milliwatts at this distance from a sender. A distance below 1 m counts as 1 m.
-  [[nodiscard]] double power_at(double metres) const;
+  [[nodiscard]] double power_at(double metres) const {
+    return from_decibels(send_power - path_loss -
+                         10 * path_loss_exponent * std::log10(std::max(metres, 1.0)));
+  }
   // The distance at which a frame has fallen to this many dBm.
   [[nodiscard]] double distance_at(double level) const {
     return std::pow(10, (send_power - path_loss - level) / (10 * path_loss_exponent));
@@ -47,7 +47,10 @@ struct Air {
   // The useful range in metres. At the noise level one frame in ten has an error, and 3 dB lower all do.
   [[nodiscard]] double carries() const { return distance_at(noise + std::max(lock_threshold, 0.0)); }
   // Frames from beyond this many metres are ignored, so a frame's cost does not grow with the network.
-  [[nodiscard]] double reach() const;
+  [[nodiscard]] double reach() const {
+    constexpr double kBelowNoise = 20;  // dB
+    return distance_at(std::min(noise - kBelowNoise, busy_threshold));
+  }
   // The seconds from the decision to send until the frame is on the air.
   [[nodiscard]] double lead() const { return csma ? turnaround : 0; }
   // How many copies of a frame are sent. The copies must last until every sleeping radio has had a whole one.

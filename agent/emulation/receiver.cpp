@@ -27,6 +27,18 @@ double remembered_error_rate(double ratio) {
 
 }  // namespace
 
+double bit_error_rate(double ratio) {
+  constexpr double kFlawless = 4;  // above this, the rate is below 1e-16
+  if (ratio > kFlawless) return 0;
+  double sum = 0;
+  double term = -16;  // (-1)^k times 16 choose k
+  for (int k = 2; k <= 16; ++k) {
+    term *= -(17.0 - k) / k;
+    sum += term * std::exp(20 * ratio * (1.0 / k - 1));
+  }
+  return std::clamp(8.0 / 15 / 16 * sum, 0.0, 0.5);
+}
+
 Receiver::Receiver(const Air& air, double bitrate, TrueTime start, double phase, Random random)
     : air_(air),
       random_(random),

@@ -24,6 +24,9 @@
 
 namespace entrain {
 
+// The chance that a bit of the standard's O-QPSK fails, at this ratio of signal to interference plus noise.
+double bit_error_rate(double ratio);
+
 // The contents of a frame whose sender has a link to this radio in the topology.
 struct Parcel {
   std::size_t slot = 0;

@@ -1,4 +1,4 @@
-entrain_library(log COLD SOURCES explain.cpp log.cpp USES entrain_consensus)
+entrain_library(log COLD SOURCES log.cpp USES entrain_consensus)
 # From their headers, so that an agent process loads no more libraries. Only log.cpp waits for them to compile.
 target_include_directories(entrain_log SYSTEM PRIVATE
   $<TARGET_PROPERTY:spdlog::spdlog_header_only,INTERFACE_INCLUDE_DIRECTORIES>

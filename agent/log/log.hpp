@@ -3,10 +3,13 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "agent/consensus/decision.hpp"
 
 namespace spdlog {
 class logger;
@@ -22,6 +25,10 @@ std::optional<LogLevel> parse_log_level(const std::string& name);
 
 // Names and remote messages are other people's text, and must not steer a terminal. Line breaks stay.
 std::string printable(std::string_view text);
+
+// Puts a decision of the state machine into words, the same for both drivers. `name_of` gives the name of the
+// neighbour in a slot.
+std::string explain(const Decision& decision, const std::function<std::string(std::uint32_t slot)>& name_of);
 
 class Log {
  public:

@@ -1,7 +1,5 @@
 #include "agent/runtime/driver.hpp"
 
-#include "agent/log/explain.hpp"
-
 namespace entrain::runtime {
 namespace {
 

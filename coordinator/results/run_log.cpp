@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "agent/log/explain.hpp"
-
 namespace entrain::results {
 
 RunLog::RunLog(const std::filesystem::path& folder, const Plan& plan, LogLevel level)

@@ -19,8 +19,7 @@
 
 #include <span>
 
-#include "agent/consensus/neighbour.hpp"
-#include "agent/consensus/timekeeping/clock_link.hpp"
+#include "agent/consensus/neighbourhood.hpp"
 
 namespace entrain {
 
