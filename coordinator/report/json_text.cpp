@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <functional>
 
 namespace entrain::report {
 
@@ -25,10 +24,6 @@ JsonText json_string(std::string_view text) {
 
 JsonText json_number(double value) {
   return std::isfinite(value) ? fmt::format("{}", value) : kNull;
-}
-
-JsonText json_array(const std::vector<JsonText>& items) {
-  return json_array(items, std::identity());
 }
 
 JsonText json_object(std::initializer_list<std::pair<std::string_view, JsonText>> members) {

@@ -1,6 +1,7 @@
 // The page's data, as JSON text that is safe inside a <script> element.
 #pragma once
 
+#include <functional>
 #include <initializer_list>
 #include <string>
 #include <string_view>
@@ -15,12 +16,11 @@ inline constexpr const char* kNull = "null";
 JsonText json_string(std::string_view text);
 // null unless finite.
 JsonText json_number(double value);
-JsonText json_array(const std::vector<JsonText>& items);
 JsonText json_object(std::initializer_list<std::pair<std::string_view, JsonText>> members);
 
 // An array of `as_json(item)` for each of the items.
-template <class Items, class AsJson>
-JsonText json_array(const Items& items, const AsJson& as_json) {
+template <class Items = std::vector<JsonText>, class AsJson = std::identity>
+JsonText json_array(const Items& items, const AsJson& as_json = {}) {
   JsonText json = "[";
   for (const auto& item : items) json.append(json.size() > 1 ? "," : "").append(as_json(item));
   return json + ']';

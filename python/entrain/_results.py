@@ -50,7 +50,7 @@ class Results:
         style = "width: 100%; height: 720px; border: 0; resize: vertical"
         return f'<iframe sandbox="allow-scripts allow-downloads" style="{style}" srcdoc="{page}"></iframe>'
 
-    def _table(self, name: str) -> "DataFrame":
+    def _read(self, name: str) -> "DataFrame":
         import pandas  # slow, and an agent process has no use for it
 
         if not (self.folder / name).exists():
@@ -72,48 +72,30 @@ class Results:
         return table
 
 
+def _table(name: str, description: str | None = None) -> "cached_property[DataFrame]":
+    """An attribute that reads the CSV file when it is first used."""
+    attribute = cached_property(lambda results: results._read(name))
+    attribute.__doc__ = description
+    return attribute
+
+
 class Run(Results):
     """Of `simulate` or `run`. Agents' names are numbers in the tables if all are, and text otherwise."""
 
-    @cached_property
-    def events(self) -> "DataFrame":
-        """A row for each broadcast."""
-        return self._table("events.csv")
-
-    @cached_property
-    def states(self) -> "DataFrame":
-        """A row for each live agent at each sample."""
-        return self._table("states.csv")
-
-    @cached_property
-    def network(self) -> "DataFrame":
-        """A row for each sample."""
-        return self._table("network.csv")
-
-    @cached_property
-    def agents(self) -> "DataFrame":
-        return self._table("agents.csv")
-
-    @cached_property
-    def links(self) -> "DataFrame":
-        return self._table("links.csv")
+    events = _table("events.csv", "A row for each broadcast.")
+    states = _table("states.csv", "A row for each live agent at each sample.")
+    network = _table("network.csv", "A row for each sample.")
+    agents = _table("agents.csv")
+    links = _table("links.csv")
 
 
 class Sweep(Results):
-    @cached_property
-    def runs(self) -> "DataFrame":
-        return self._table("runs.csv")
-
-    @cached_property
-    def means(self) -> "DataFrame":
-        """A row for each point of the grid."""
-        return self._table("means.csv")
+    runs = _table("runs.csv")
+    means = _table("means.csv", "A row for each point of the grid.")
 
 
 class Tuning(Results):
-    @cached_property
-    def trials(self) -> "DataFrame":
-        return self._table("trials.csv")
+    trials = _table("trials.csv")
 
     @property
     def best(self) -> Path:
