@@ -9,47 +9,34 @@ namespace {
 
 constexpr AgentIndex kNobody = std::numeric_limits<AgentIndex>::max();
 
-// The order in which a depth-first search leaves the agents. A long line would overflow a recursive one.
-std::vector<AgentIndex> finishing_order(const Network& network) {
-  std::vector<AgentIndex> order;
-  order.reserve(network.agents());
-  std::vector<bool> seen(network.agents());
-  std::vector<std::pair<AgentIndex, LinkIndex>> path;
+// For each agent, the agent that stands for its piece. This is Tarjan's algorithm, with the path in a vector,
+// since a long line would overflow a recursive search.
+std::vector<AgentIndex> pieces(const Network& network) {
+  struct Visit {
+    AgentIndex agent;
+    LinkIndex link;     // the next to follow
+    std::size_t place;  // in `open`
+  };
+  std::vector<Visit> path;
+  std::vector<AgentIndex> open;  // the agents that were entered, and have no piece yet
+  std::vector<AgentIndex> earliest(network.agents(), kNobody);  // the first place in `open` that each reaches
+  std::vector<AgentIndex> piece(network.agents(), kNobody);
   const auto enter = [&](AgentIndex agent) {
-    if (!seen[agent]) path.emplace_back(agent, network.first_link[agent]);
-    seen[agent] = true;
+    if (earliest[agent] != kNobody) return false;
+    earliest[agent] = static_cast<AgentIndex>(open.size());
+    path.push_back({agent, network.first_link[agent], open.size()});
+    open.push_back(agent);
+    return true;
   };
   for (AgentIndex start = 0; start < network.agents(); ++start) {
     for (enter(start); !path.empty();) {
-      auto& [agent, link] = path.back();
-      if (link < network.first_link[agent + 1]) {
-        enter(network.sender[link++]);
-      } else {
-        order.push_back(agent);
+      const auto [agent, link, place] = path.back();
+      if (link == network.first_link[agent + 1]) {
+        for (; earliest[agent] == place && open.size() > place; open.pop_back()) piece[open.back()] = agent;
         path.pop_back();
-      }
-    }
-  }
-  return order;
-}
-
-// For each agent, the agent that stands for its piece (Kosaraju's algorithm).
-std::vector<AgentIndex> pieces(const Network& network) {
-  std::vector<AgentIndex> order = finishing_order(network);
-  std::ranges::reverse(order);
-  const Audiences audiences(network);
-  std::vector<AgentIndex> piece(network.agents(), kNobody);
-  std::vector<AgentIndex> pending;
-  for (const AgentIndex root : order) {
-    if (piece[root] != kNobody) continue;
-    piece[root] = root;
-    for (pending.push_back(root); !pending.empty();) {
-      const AgentIndex agent = pending.back();
-      pending.pop_back();
-      for (const Audiences::Member& member : audiences.of(agent)) {
-        if (piece[member.listener] != kNobody) continue;
-        piece[member.listener] = root;
-        pending.push_back(member.listener);
+      } else if (const AgentIndex other = network.sender[link]; !enter(other)) {
+        if (piece[other] == kNobody) earliest[agent] = std::min(earliest[agent], earliest[other]);
+        ++path.back().link;
       }
     }
   }
