@@ -13,7 +13,7 @@ namespace entrain {
 struct ClockLink {
   double assumed_delay = 0;     // seconds of the virtual clock
   double extra_delay = 0;       // local seconds by which the delay was found to exceed the assumed one
-  double potential_gap = 0;     // p_i - p_j; see anchor.hpp
+  double potential_gap = 0;     // p_i - p_j; see timekeeping/anchor.cpp
   std::uint32_t id = 0;         // the neighbour's
   std::uint32_t echoed_in = 0;  // the number of the last broadcast that echoed the neighbour
   bool delay_measured = false;  // whether an echo has come

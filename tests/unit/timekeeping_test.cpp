@@ -3,8 +3,7 @@
 
 #include <cmath>
 
-#include "agent/consensus/timekeeping/anchor.hpp"
-#include "agent/consensus/timekeeping/clock_filter.hpp"
+#include "agent/consensus/timekeeping/timekeeper.hpp"
 #include "agent/random/random.hpp"
 #include "entrain/agent.hpp"
 
@@ -188,16 +187,23 @@ TEST(Echo, WithoutOneTheAssumedDelayServes) {
 
 // Three agents on a directed ring agree on 4, whatever their initial values. Each round, all broadcast.
 double mean_after_anchoring(const std::array<double, 3>& initial) {
-  const std::array<Neighbour, 1> neighbour{{{.weight = 0.5, .state = Neighbour::State::counted}}};
-  std::vector<Anchor> anchors;
-  anchors.reserve(initial.size());
-  for (const double value : initial) anchors.emplace_back(value, 0.1);
+  std::array<Neighbour, 1> neighbour{{{.weight = 0.5, .state = Neighbour::State::counted}}};
   std::array<ClockLink, 3> links{};
+  std::vector<Timekeeper> keepers;
+  keepers.reserve(initial.size());
+  for (const double value : initial) {
+    const AgentConfig config{.initial = value, .neighbours = {{0.5}}, .protocol = {.connectivity = 0.1}};
+    keepers.emplace_back(config, TimekeeperOptions{.delay_is_guess = true},
+                         Neighbourhood{neighbour, &links[keepers.size()]});
+  }
+  DecisionLog log;
   double value = 4;
   for (int round = 0; round < 1000; ++round) {
     for (std::size_t agent = 0; agent < 3; ++agent) {
-      value += anchors[agent].on_broadcast(value, 1, neighbour, &links[agent]) / 3;
-      anchors[(agent + 1) % 3].hear(links[(agent + 1) % 3], anchors[agent].potential());
+      value += keepers[agent].anchor(value, 1) / 3;
+      Message message;
+      keepers[agent].complete(message, 1);
+      keepers[(agent + 1) % 3].hear(0, message, {0}, log);
     }
   }
   return value;

@@ -63,14 +63,6 @@ bool is_plausible(double slope) {
 
 }  // namespace
 
-void ClockFilter::add_beacon(Timestamps pair) {
-  keep(pair);
-}
-
-void ClockFilter::start(const Noise& known) {
-  fit_kept_pairs(known);
-}
-
 bool ClockFilter::wants(double sent) const {
   if (count_ > 0) return sent >= pairs_[count_ - 1].sent + kKeptPairSpacing;
   return !tracking_ || sent >= line_.point.sent + kPairSpacing;

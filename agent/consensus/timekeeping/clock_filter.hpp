@@ -30,8 +30,8 @@ class ClockFilter {
   };
 
   // Beacons are only collected. Call start() after the last one.
-  void add_beacon(Timestamps pair);
-  void start(const Noise& known);
+  void add_beacon(Timestamps pair) { keep(pair); }
+  void start(const Noise& known) { fit_kept_pairs(known); }
   // Whether a message was sent long enough after the last pair for its noise to be independent.
   [[nodiscard]] bool wants(double sent) const;
   Finding add(Timestamps pair, const Noise& known);

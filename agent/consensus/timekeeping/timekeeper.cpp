@@ -24,7 +24,8 @@ Timekeeper::Timekeeper(const AgentConfig& config, const TimekeeperOptions& optio
       // Rounding two timestamps to ticks adds noise of tick / sqrt(6). `protocol.instant` is the longest
       // round trip, and jitter is usually a small part of that.
       noise_{.least = options.tick / std::sqrt(6.0), .guess = config.protocol.instant / 8},
-      anchor_(config.initial, config.protocol.connectivity) {
+      initial_(config.initial),
+      connectivity_(config.protocol.connectivity) {
   for (std::size_t slot = 0; slot < neighbours_.size(); ++slot)
     links_[slot] = {.assumed_delay = config.neighbours[slot].assumed_delay};
   if (options.delay_is_guess) activate();
@@ -49,7 +50,7 @@ void Timekeeper::hear(std::size_t slot, const Message& message, LocalTime arriva
   const bool lost_some = message.sequence > neighbours_[slot].sequence + 1;
   if (lost_some || message.potential != 0 || message.echo) activate();
   link.id = message.sender;
-  if (message.potential != 0) anchor_.hear(link, message.potential);
+  if (message.potential != 0) link.potential_gap = potential_ - message.potential;
   if (!message.echo || message.echo->agent != id_ || !link.filter.is_steady()) return;
   // The echo estimates our clock's reading when the neighbour sent it. The time since then, less the assumed
   // delay, is the sum of both directions' errors in delay. We assign half to each direction.
@@ -88,15 +89,11 @@ double Timekeeper::steering_gain(std::size_t slot, double share) const {
   return std::max(kGain * share, links_[slot].delay_measured ? measured : 0);
 }
 
-double Timekeeper::anchor(double value, double silence) {
-  return mode_ == Mode::active ? anchor_.on_broadcast(value, silence, neighbours_, links_) : 0;
-}
-
 // Of the neighbours that were heard since the last broadcast, the one that has waited longest is echoed.
 // Older news could be from before a change in the delay.
 void Timekeeper::complete(Message& message, double silence) {
   if (mode_ != Mode::active) return;
-  message.potential = anchor_.potential();
+  message.potential = potential_;
   if (!steers_ || !(message.value > 0)) return;
   ClockLink* chosen = nullptr;
   for (ClockLink& link : std::span(links_, neighbours_.size())) {

@@ -2,7 +2,7 @@
 //
 // The paper takes each rate ratio as known, and agrees on rates only. Here a ClockFilter for each neighbour
 // estimates the ratio, and takes the jitter out of arrival times. Echoes measure each link's delay, so that
-// the clocks' readings can be compared too. The Anchor keeps the common rate from wandering.
+// the clocks' readings can be compared too. The anchor, in anchor.cpp, keeps the common rate from wandering.
 //
 // Echoes and potentials cost bytes, and change nothing on ideal links. An agent therefore sends neither until
 // it has a sign that its links are not ideal: jitter, a lost packet, a change, or a neighbour that sends
@@ -13,7 +13,6 @@
 
 #include "agent/consensus/decision.hpp"
 #include "agent/consensus/neighbourhood.hpp"
-#include "agent/consensus/timekeeping/anchor.hpp"
 #include "agent/consensus/trajectory.hpp"
 
 namespace entrain {
@@ -48,8 +47,10 @@ class Timekeeper {
   // The part of that gap to close. `share` is the neighbour's share of the agent's weights.
   [[nodiscard]] double steering_gain(std::size_t slot, double share) const;
 
-  void change_speed(double factor) { anchor_.change_speed(factor); }
-  // The agent is about to broadcast, after `silence` local seconds. This returns what to add to its state.
+  // The agent's weights have been multiplied by `factor`, for a fast start or at its end.
+  void change_speed(double factor) { speed_ *= factor; }
+  // The agent is about to broadcast, after `silence` local seconds. This moves the potential, and returns
+  // what to add to the state `value`.
   double anchor(double value, double silence);
   // Adds the potential and an echo to a message that is otherwise complete.
   void complete(Message& message, double silence);
@@ -66,7 +67,13 @@ class Timekeeper {
   Mode mode_;
   bool steers_;  // whether the clock's reading is steered, so that delays matter
   ClockFilter::Noise noise_;
-  Anchor anchor_;
+
+  // These are the anchor's.
+  double initial_;
+  double connectivity_;  // as in Protocol
+  double speed_ = 1;  // the potentials are for the weights divided by this, so that they outlast a fast start
+  double potential_ = 0;
+  double settled_ = 0;  // for how many of the network's time constants the estimates have been evening out
 };
 
 }  // namespace entrain
