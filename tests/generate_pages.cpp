@@ -12,7 +12,7 @@
 #include <sstream>
 
 #include "coordinator/scenario/figures.hpp"
-#include "coordinator/scenario/reference.hpp"
+#include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/warning.hpp"
 
 namespace entrain {

@@ -4,7 +4,7 @@
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/scenario/reference.hpp"
+#include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::cli {
 namespace {

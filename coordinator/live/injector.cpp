@@ -18,6 +18,29 @@ TrueTime round_up(TrueTime time, double speed) {
   return {std::ceil(time.seconds * steps) / steps};
 }
 
+// The scenario is loaded again with the entry in it. So the entry is checked by the code that checks any
+// other, and the run goes on under exactly the plan that its saved scenario will give.
+input::Value with_injected(const input::Value& scenario, const input::Value& entry, TrueTime time) {
+  if (!entry.is_map()) entry.fail("expected a timeline entry, such as {kill: 2} or {agent: 3, rate: 1.1}");
+  if (entry.at("at")) entry.at("at").fail("leave this out; the entry takes effect at once");
+  input::Value timed = input::parse_yaml("{at: " + input::yaml_number(time.seconds) + "}", "<entry>");
+  for (const auto& [key, value] : entry.entries()) timed = timed.with(key, value);
+  std::vector<input::Value> entries = scenario.at("timeline").items();
+  entries.push_back(timed.with("injected", input::parse_yaml("true", "<entry>")));
+  return scenario.with("timeline", scenario.at("timeline").with_items(entries));
+}
+
+// Gives a running `plan` the timeline of `later`, and all that follows from it.
+void adopt_timeline(Plan& plan, Plan later) {
+  plan.timeline = std::move(later.timeline);
+  plan.rate_changes = std::move(later.rate_changes);
+  plan.eventful_lives = std::move(later.eventful_lives);
+  plan.link_profiles = std::move(later.link_profiles);
+  plan.links_in_profile = std::move(later.links_in_profile);
+  plan.profile_of_link = std::move(later.profile_of_link);
+  plan.warnings = std::move(later.warnings);
+}
+
 // Nothing if the entry does not concern that life of the agent.
 std::optional<control::ToAgent> amendment(const Plan& before, const Plan& after, AgentIndex agent,
                                           std::uint32_t life, TrueTime time) {
@@ -69,7 +92,7 @@ TrueTime Injector::inject(const std::string& text) {
   for (double lead = notice;; lead *= 2) {  // until loading the scenario leaves enough of it
     const TrueTime time = std::max(round_up(now_() + lead * options_.mode.speed, options_.mode.speed), last_);
     if (time >= TrueTime{plan_.duration}) throw InputError("the run is too near its end");
-    const input::Value scenario = scenario::with_injected(*options_.scenario, entry, time);
+    const input::Value scenario = with_injected(*options_.scenario, entry, time);
     Plan later = load_plan(scenario);
     check_timeline(later, options_.mode);
     const std::string resolved = resolved_scenario(later, scenario, options_.folder);
@@ -95,7 +118,7 @@ void Injector::amend(Plan later, TrueTime time) {
     messages.emplace_back(agent, std::move(*message));
   }
   for (const auto& [agent, message] : messages) fleet_.send(agent, message);
-  scenario::adopt_timeline(plan_, std::move(later));
+  adopt_timeline(plan_, std::move(later));
   if (options_.log != nullptr) options_.log->set_timeline(plan_.timeline);
 }
 

@@ -100,6 +100,21 @@ void prepare_algorithm(const Value& scenario, Plan& plan) {
   warn_of_noise(scenario.at("algorithm"), plan);
 }
 
+// Agents are set up for the rates and delays that the timeline has in store, but nobody knew of injected
+// ones.
+void forget_injected(const Value& scenario, Plan& plan) {
+  const bool looks_ahead = !plan.algorithm->uses_law || plan.law.fast_start.seconds > 0;
+  if (!looks_ahead || std::ranges::none_of(plan.timeline, &TimelineEntry::injected)) return;
+  std::vector<Value> entries = scenario.at("timeline").items();
+  std::erase_if(entries, [](const Value& entry) {
+    return entry.at("injected").flag_or(false) && (entry.at("rate") || entry.at("links"));
+  });
+  if (entries.size() == plan.timeline.size()) return;
+  const Plan foreseen = load_plan(scenario.with("timeline", scenario.at("timeline").with_items(entries)));
+  plan.rate_spread = foreseen.rate_spread;
+  plan.law.fast_start = foreseen.law.fast_start;
+}
+
 Value with_key(const Value& scenario, std::string_view dotted_key, const Value& value) {
   const bool short_form =
       dotted_key.starts_with("algorithm.") && scenario.is_map() && scenario.at("algorithm").is_scalar();

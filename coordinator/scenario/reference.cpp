@@ -1,8 +1,8 @@
-#include "coordinator/scenario/reference.hpp"
-
+// Every key of a scenario in words.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 
 namespace entrain::scenario {

@@ -37,10 +37,19 @@ std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, 
 // As Value::with, except that `algorithm: ftsp` can be given keys too.
 input::Value with_key(const input::Value& scenario, std::string_view dotted_key, const input::Value& value);
 
-// The scenario with an `entry`, which has no `at`, that came during the run. Throws InputError.
-input::Value with_injected(const input::Value& scenario, const input::Value& entry, TrueTime time);
-// Gives a running `plan` the timeline of `later`, and all that follows from it.
-void adopt_timeline(Plan& plan, Plan later);
+// The whole table of keys, with every member at its default.
+const input::Keys& default_keys();
+
+// A key in words, for `entrain explain` and the reference page.
+struct KeyFacts {
+  std::string name;   // dotted
+  std::string takes;  // the kind of value, with its unit and range
+  std::string usual;  // the default; empty if there is none
+  std::string help;
+};
+
+// A section comes before its keys.
+std::vector<KeyFacts> key_facts();
 
 }  // namespace scenario
 }  // namespace entrain
