@@ -1,7 +1,7 @@
 entrain_library(topology
   SOURCES connectivity.cpp generate.cpp geometry.cpp graph.cpp keys.cpp listed.cpp network.cpp paths.cpp resolved.cpp
           source.cpp spectrum.cpp weights.cpp
-          formats/adjacency_list.cpp formats/brackets.cpp formats/builder.cpp formats/formats.cpp formats/dot.cpp
+          formats/adjacency_list.cpp formats/builder.cpp formats/formats.cpp formats/dot.cpp
           formats/edge_list.cpp formats/facts.cpp formats/gml.cpp formats/graphml.cpp formats/inet.cpp formats/k7.cpp
           formats/matlab.cpp formats/matrix.cpp formats/matrix_market.cpp formats/node_link.cpp
           formats/positions.cpp formats/graph_file.cpp

@@ -48,9 +48,6 @@ bool is_k7(std::string_view opening);
 
 // Whether the text is a matrix in brackets, as MATLAB, NumPy and JSON write it.
 bool has_bracketed_matrix(std::string_view text);
-// Rewrites a matrix in brackets as plain lines of cells. A row that shares a line with the row before it
-// moves down to a line of its own.
-std::string without_brackets(const GraphFile& file);
 
 // Returns the names in a row of an adjacency list, with the node first.
 std::vector<std::string> node_and_neighbours(const Row& row);
