@@ -48,12 +48,7 @@ class Waves {
     return static_cast<std::uint32_t>(bits >> 32) | 1;
   }
 
-  [[nodiscard]] bool remembers(Wave wave) const {
-    const std::uint32_t wanted = fingerprint(wave);
-    std::uint32_t matches = 0;
-    for (const std::uint32_t known : recent_) matches += known == wanted ? 1 : 0;
-    return matches > 0;
-  }
+  [[nodiscard]] bool remembers(Wave wave) const { return std::ranges::count(recent_, fingerprint(wave)) > 0; }
   void remember(Wave wave) { recent_[next_++ % recent_.size()] = fingerprint(wave); }
 
   double window_ = 0;  // epsilon_i, in local seconds

@@ -95,7 +95,6 @@ bool RowReader::next(Row& row) {
     const std::string_view line = rest_.substr(0, rest_.find('\n'));
     if (exact_ && line.size() == rest_.size()) return false;
     row.line = line_;
-    line_end_ = line.data() + line.size();
     // Editors turn tabs into spaces, and headings are typed with spaces above columns of tabs.
     const char delimiter = delimiter_ == '\t' && !contains(line, "\t") ? kSpaces : delimiter_;
     if (exact_ ? line.empty() || line == "\r" : is_comment(line)) {
@@ -148,12 +147,10 @@ bool RowReader::take_quoted(std::string& cell) {
 }
 
 void RowReader::take_exact(std::string& cell) {
-  if (rest_.data() > line_end_) line_end_ = rest_.data() + std::min(rest_.find('\n'), rest_.size());
-  std::string_view text(rest_.data(), line_end_);
-  const std::size_t comma = text.find(',');
-  if (comma != std::string_view::npos) text.remove_suffix(text.size() - comma);
+  const auto ends_cell = [](char letter) { return letter == ',' || letter == '\n'; };
+  std::string_view text(rest_.begin(), std::ranges::find_if(rest_, ends_cell));
   rest_.remove_prefix(text.size());
-  if (comma == std::string_view::npos && text.ends_with('\r')) text.remove_suffix(1);
+  if (!rest_.starts_with(',') && text.ends_with('\r')) text.remove_suffix(1);
   cell += text;
 }
 

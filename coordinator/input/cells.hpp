@@ -71,7 +71,6 @@ class RowReader {
   char delimiter_;
   std::string file_;
   std::size_t line_;
-  const char* line_end_ = nullptr;  // where the current line ends; a quote may lead past it
   bool exact_ = false;
 };
 
