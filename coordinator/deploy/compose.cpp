@@ -1,7 +1,7 @@
 // Files for both `docker compose` and `docker-compose` 1.29.
 #include <fmt/format.h>
 
-#include "coordinator/deploy/containers.hpp"
+#include "coordinator/deploy/deploy.hpp"
 
 namespace entrain::deploy {
 namespace {

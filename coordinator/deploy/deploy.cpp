@@ -7,7 +7,6 @@
 #include <bit>
 #include <cstdlib>
 
-#include "coordinator/deploy/containers.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/results/output_file.hpp"

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 #include <sodium.h>
 
-#include "coordinator/deploy/containers.hpp"
+#include "coordinator/deploy/deploy.hpp"
 #include "coordinator/input/error.hpp"
 
 namespace entrain::deploy {

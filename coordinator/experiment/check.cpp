@@ -7,7 +7,6 @@
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/scenario/scenario.hpp"
-#include "coordinator/topology/weights.hpp"
 
 namespace entrain::experiment {
 namespace {

@@ -68,6 +68,14 @@ void deafen_leaders(Network& network);
 // Removes the `unwanted` agents, which must be in order, and their links. Afterwards no agent is a leader.
 void remove_agents(Network& network, const std::vector<AgentIndex>& unwanted);
 
+// w_ij = 1 / (1 + the larger degree of i and j). On a digraph a degree is the larger of in and out.
+void weigh_metropolis(Network& network);
+// On a strongly connected network, makes each agent's incoming and outgoing weights add up alike, keeping
+// every link and changing weights little. A balanced network is left as it is.
+void balance(Network& network);
+// Names the agents whose sums differ by more than rounding explains, with those sums; empty if none do.
+std::string imbalance(const Network& network);
+
 // The second smallest eigenvalue of (L + L^T)/2, or nothing if the solver does not reach it in its budget.
 std::optional<double> algebraic_connectivity(const Network& network);
 // Estimates that from above, in a time that grows only with the number of links. On the

@@ -8,7 +8,6 @@
 #include "coordinator/input/error.hpp"
 #include "coordinator/topology/paths.hpp"
 #include "coordinator/topology/section.hpp"
-#include "coordinator/topology/weights.hpp"
 
 namespace entrain::topology {
 namespace {

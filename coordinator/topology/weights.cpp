@@ -1,5 +1,4 @@
-#include "coordinator/topology/weights.hpp"
-
+// Ways to weigh a network's links.
 #include <fmt/format.h>
 
 #include <algorithm>
