@@ -1,5 +1,5 @@
 entrain_library(topology
-  SOURCES connectivity.cpp generate.cpp geometry.cpp graph.cpp keys.cpp listed.cpp network.cpp paths.cpp resolved.cpp
+  SOURCES generate.cpp geometry.cpp graph.cpp keys.cpp listed.cpp network.cpp paths.cpp resolved.cpp
           source.cpp spectrum.cpp weights.cpp
           formats/adjacency_list.cpp formats/builder.cpp formats/formats.cpp formats/dot.cpp
           formats/edge_list.cpp formats/facts.cpp formats/gml.cpp formats/graphml.cpp formats/inet.cpp formats/k7.cpp

@@ -11,7 +11,4 @@ std::optional<std::vector<Edge>> edges_in_range(const std::vector<Point>& points
 // Makes those the graph's edges. Fails at `key` if they are too many.
 void link_in_range(Graph& graph, double range, const input::Value& key);
 
-// The lowest and the highest corner of a box around the points.
-std::array<Point, 2> bounds_of(const std::vector<Point>& points);
-
 }  // namespace entrain::topology

@@ -78,8 +78,8 @@ std::string imbalance(const Network& network);
 
 // The second smallest eigenvalue of (L + L^T)/2, or nothing if the solver does not reach it in its budget.
 std::optional<double> algebraic_connectivity(const Network& network);
-// Estimates that from above, in a time that grows only with the number of links. On the
-// usual kinds of network it is at most six times too high. `weights` has one weight for each link.
+// Estimates that from above, in a time that grows only with the number of links. On the usual kinds of
+// network it is at most six times too high. `weights` has one weight for each link.
 double estimate_connectivity(const Network& network, std::span<const double> weights);
 // The period at which agents that all broadcast together stop converging: 2/λmax on an undirected graph. For
 // a graph too large to solve, a period that is sure to be stable and at least half of that. There must be a

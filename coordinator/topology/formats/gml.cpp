@@ -57,7 +57,7 @@ std::string without_entities(std::string_view text) {
 
 class GmlReader {
  public:
-  explicit GmlReader(const GraphFile& file) : file_(file), scanner_(file), builder_(file) {}
+  explicit GmlReader(const GraphFile& file) : scanner_(file), builder_(file) {}
 
   Graph read() {
     bool found = false;
@@ -131,18 +131,20 @@ class GmlReader {
     --depth_;
   }
 
-  // `directed` may follow the edges, so a reader of its own looks for it first.
+  // `directed` may follow the edges, so the list is first read for that alone.
   bool find_directed() {
+    const Scanner start = scanner_;
     bool directed = false;
     read_list([&](const std::string& key) {
       const std::string value = read_text();
       if (key == "directed") directed = value == "1" || input::lower(value) == "true";
     });
+    scanner_ = start;
     return directed;
   }
 
   void read_graph() {
-    const bool arrows = GmlReader(file_, scanner_).find_directed();
+    const bool arrows = find_directed();
     read_list([&](const std::string& key) {
       if (key == "node") return read_node();
       if (key == "edge") return read_edge(arrows);
@@ -205,9 +207,6 @@ class GmlReader {
     builder_.edge(*source, *target, heads.first != heads.second, facts, line);
   }
 
-  GmlReader(const GraphFile& file, const Scanner& place) : file_(file), scanner_(place), builder_(file) {}
-
-  const GraphFile& file_;
   Scanner scanner_;
   GraphBuilder builder_;
   std::size_t depth_ = 0;

@@ -59,6 +59,17 @@ std::vector<std::string> describe_positions(const input::Columns& all, const Pos
   return parts;
 }
 
+// The lowest and the highest corner of a box around the points.
+std::array<Point, 2> bounds_of(const std::vector<Point>& points) {
+  std::array<Point, 2> corners{};
+  for (std::size_t axis = 0; axis < 3 && !points.empty(); ++axis) {
+    const auto [low, high] = std::ranges::minmax(points, {}, [&](const Point& point) { return point[axis]; });
+    corners[0][axis] = low[axis];
+    corners[1][axis] = high[axis];
+  }
+  return corners;
+}
+
 }  // namespace
 
 Graph read_positions(const input::Value& section) {

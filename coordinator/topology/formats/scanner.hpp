@@ -65,7 +65,7 @@ class Scanner {
   }
 
  private:
-  const std::string& file_;
+  std::string file_;
   std::string_view rest_;
   std::size_t line_ = 1;
 };
