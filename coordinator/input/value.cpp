@@ -139,10 +139,6 @@ double Value::quantity(Unit unit, const Range& range) const {
   fail(fmt::format("{} is out of range; it must be {}{}", shown(*node_), range.describe(), hint));
 }
 
-double Value::quantity_or(double fallback, Unit unit, const Range& range) const {
-  return *this ? quantity(unit, range) : fallback;
-}
-
 std::uint64_t Value::whole(std::uint64_t low, std::uint64_t high) const {
   std::optional<std::uint64_t> number = parse_whole<std::uint64_t>(node_->text);
   if (const auto real = parse_quantity(node_->text); !number && real && *real >= 0 && *real < 1e15) {
@@ -160,10 +156,6 @@ bool Value::flag() const {
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
   expected(*this, "true or false");
-}
-
-bool Value::flag_or(bool fallback) const {
-  return *this ? flag() : fallback;
 }
 
 std::size_t Value::choice(const std::vector<std::string_view>& words) const {

@@ -59,10 +59,12 @@ class Value {
   [[nodiscard]] const std::string& text() const;
   [[nodiscard]] double quantity(Unit unit = Unit::number, const Range& range = kAny) const;
   [[nodiscard]] double quantity_or(double fallback, Unit unit = Unit::number,
-                                   const Range& range = kAny) const;
+                                   const Range& range = kAny) const {
+    return *this ? quantity(unit, range) : fallback;
+  }
   [[nodiscard]] std::uint64_t whole(std::uint64_t low = 0, std::uint64_t high = UINT64_MAX) const;
   [[nodiscard]] bool flag() const;
-  [[nodiscard]] bool flag_or(bool fallback) const;
+  [[nodiscard]] bool flag_or(bool fallback) const { return *this ? flag() : fallback; }
   // The position of the text among `words`.
   [[nodiscard]] std::size_t choice(const std::vector<std::string_view>& words) const;
   // A path, taken relative to the file that names it.

@@ -58,11 +58,9 @@ class Finder {
   }
 
  private:
-  [[nodiscard]] std::string_view section() const {
-    return frequency_ ? "clocks.trace" : "clocks.temperature";
-  }
   [[noreturn]] void fail(const std::string& cause, std::string_view remedy) const {
-    columns_.table.fail(row_, "{}; under `{}`, {}{}", cause, section(), remedy, columns_.all.listing());
+    columns_.table.fail(row_, "{}; under `{}`, {}{}", cause,
+                        frequency_ ? "clocks.trace" : "clocks.temperature", remedy, columns_.all.listing());
   }
 
   [[nodiscard]] bool headed() const { return !columns_.all.headings.empty(); }
