@@ -26,6 +26,7 @@ class Ledger {
   }
   // The end of the range of values seen, in the direction in which a state with this `slope` moves.
   [[nodiscard]] double edge(double slope) const { return slope > 0 ? highest_ : lowest_; }
+  [[nodiscard]] double debt() const { return debt_; }
   [[nodiscard]] bool owes() const { return debt_ != 0; }
   [[nodiscard]] bool in_arrears() const { return in_arrears_; }
 

@@ -122,7 +122,7 @@ void Machine::start(LocalTime now) {
   neighbour.heard_at = state_.time;
   if (!started_) return true;
 
-  if (accounts_.ledger().owes()) pay();
+  if (accounts_.ledger().owes() && !may_put_off_payment()) pay();
   if (message.sequence > 0) {
     if (clock_rule_ == ClockRule::steered) steer(news);
     // An agent that its tolerance holds still has nothing new to say.
@@ -284,6 +284,14 @@ void Machine::steer(const Accounts::News& news) {
   }
 }
 
+// An agent that its tolerance holds still has a threshold of zero, so the least payment would make it speak.
+// Its message could be lost or late in turn, which books more debts. So a debt within the tolerance waits for
+// the agent's next broadcast.
+inline bool Machine::may_put_off_payment() {
+  return error_ == 0 && control_.disagreement() == 0 &&
+         std::abs(accounts_.ledger().debt()) <= control_.tolerance();
+}
+
 void Machine::pay() {
   error_ -= accounts_.ledger().pay(state_.value);
   state_.value = broadcast_value_ - error_;
@@ -354,7 +362,7 @@ inline void Machine::update_deadline() {
 
 Transmission Machine::broadcast(Cause cause) {
   ENTRAIN_ASSERT(started_ && (announce_ || state_.time > last_broadcast_));
-  if (accounts_.ledger().in_arrears() && accounts_.ledger().owes()) pay();
+  if (accounts_.ledger().owes() && (accounts_.ledger().in_arrears() || control_.tolerance() > 0)) pay();
   law_->on_broadcast(view());
   const double silence = state_.time - last_broadcast_;
   if (timekeeper_) state_.value += timekeeper_->anchor(state_.value, silence);

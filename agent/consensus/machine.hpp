@@ -70,6 +70,7 @@ class Machine final : public Firmware {
   bool is_news(const Accounts::News& news);
   void count_if_rate_known(std::size_t slot);
   void steer(const Accounts::News& news);
+  bool may_put_off_payment();
   void pay();
   void follow_control();
   void drop_silent_neighbours(LocalTime horizon);
