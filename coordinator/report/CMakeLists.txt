@@ -1,5 +1,5 @@
 # In the order in which the page runs them.
-set(scripts format.js document.js axes.js marks.js chart.js svg.js figure.js metrics.js topology.js
+set(scripts format.js units.js document.js axes.js marks.js chart.js svg.js figure.js metrics.js topology.js
             run_charts.js radio.js vectors.js run.js sweep_charts.js sweep.js tune.js paper.js comparison.js)
 set(live_scripts page/watch_network.js page/watch_controls.js page/watch.js)
 list(TRANSFORM scripts PREPEND page/)

@@ -1,4 +1,4 @@
-// An axis is {label, log, names, min, max, zero, whole, reverse, hidden}; all are optional. With `names` the
+// An axis is {label, log, names, min, max, zero, whole, reverse, hidden, tickUnit}; all are optional. With `names` the
 // values are positions in that list. `zero` keeps 0 in view, and `whole` allows only whole ticks.
 
 function logarithmicScale(axis, values) {
@@ -17,8 +17,9 @@ function logarithmicScale(axis, values) {
   const ticks = round.filter((value) => value >= min && value <= max);
   const plain = low >= -3 && high <= 5;
   const label = (value) => {
+    if (axis.tickUnit && value >= 1e-9) return formatQuantity(value, axis.tickUnit);
     const [factor, exponent] = value.toExponential(0).split("e").map(Number);
-    return plain ? formatNumber(value) : (factor === 1 ? "" : `${factor}×`) + powerOfTen(exponent);
+    return plain ? formatNumber(value) : (factor === 1 ? "" : `${factor}×`) + powerOfTen(exponent) + (axis.tickUnit ? ` ${axis.tickUnit}` : "");
   };
   return {
     type: "logarithmic", min, max,

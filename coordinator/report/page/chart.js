@@ -32,7 +32,7 @@ function dataset(series, spec) {
 }
 
 function axisText(axis, value) {
-  return axis.names ? axis.names[Math.round(value)] : formatNumber(value, 6);
+  return axis.names ? axis.names[Math.round(value)] : formatQuantity(value, axis.tickUnit, 6);
 }
 
 function tooltipLines(spec, series, point) {

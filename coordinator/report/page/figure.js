@@ -53,7 +53,7 @@ function seriesRows({ series, x, y }) {
 }
 
 // The byte-order mark tells spreadsheets that it is UTF-8.
-const asCsv = (spec) => new Blob(["\ufeff", csvText(spec.csv ?? seriesRows(spec))], { type: "text/csv" });
+const asCsv = (spec) => new Blob(["\ufeff", csvText(spec.csv)], { type: "text/csv" });
 
 function saveButton(spec, canvas, extension, contents) {
   const button = element("button", extension.toUpperCase());
@@ -77,8 +77,8 @@ function between(spec, min, max) {
 // Nothing if there is nothing to draw.
 function figure(given) {
   const hasData = (series) => series && series.points.some(({ y }) => y != null && !(given.y.log && y <= 0));
-  const spec = given && { ...given, series: given.series.filter(hasData) };
-  if (!spec || spec.series.length === 0) return null;
+  if (!given?.series.some(hasData)) return null;
+  const spec = inReadableUnits({ ...given, series: given.series.filter(hasData) });
   const canvas = element("canvas");
   canvas.setAttribute("role", "img");
   canvas.setAttribute("aria-label", spec.title);

@@ -43,12 +43,18 @@ function formatNumber(value, digits = 4) {
 
 const formatCount = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-// Small seconds and joules take a prefix: 12 µs.
+// The unit that suits a value, and its size in the plain unit. Small seconds and joules take a prefix.
+function prefixed(value, unit) {
+  const step = Math.floor(Math.log10(Math.abs(value)) / 3 + 1e-9);
+  const prefix = (unit === "s" || unit === "J") && ["m", "µ", "n"][-step - 1];
+  return prefix ? [prefix + unit, 1000 ** step] : [unit, 1];
+}
+
+// "12 µs"
 function formatQuantity(value, unit, digits = 4) {
   if (value == null || !unit) return formatNumber(value, digits);
-  const step = Math.floor(Math.log10(Math.abs(value)) / 3);
-  const prefix = (unit === "s" || unit === "J") && ["m", "µ", "n"][-step - 1];
-  return `${formatNumber(prefix ? value / 1000 ** step : value, digits)}\u00a0${prefix || ""}${unit}`;
+  const [name, size] = prefixed(value, unit);
+  return `${formatNumber(value / size, digits)}\u00a0${name}`;
 }
 
 function shorten(text, letters) {

@@ -14,11 +14,18 @@ const metric = (key) => METRICS.get(key) ?? { name: key, unit: "" };
 const metricLabel = (key) => metric(key).name + (metric(key).unit && ` (${metric(key).unit})`);
 const metricValue = (summary, key) => key.split(".").reduce((part, name) => part?.[name], summary) ?? null;
 
+// The unit in which tables give a figure, and its size in the figure's own unit.
+const shownUnit = (key, value) => (key === "lifetime" ? ["days", DAY] : prefixed(value, metric(key).unit));
+
+function figureText(key, value, digits = 4) {
+  return key === "lifetime" && value != null ? formatQuantity(value / DAY, "days", digits) : formatQuantity(value, metric(key).unit, digits);
+}
+
 function metricText(summary, key) {
   const value = metricValue(summary, key);
   // Rates of real crystals differ from 1 by parts in a million.
   if (key === "final_mean" || key === "limit") return formatNumber(value, Math.abs(value - 1) < 1e-3 ? 9 : 6);
-  return formatQuantity(value, metric(key).unit, /spread|error|timing/.test(key) ? 3 : 4);
+  return figureText(key, value, /spread|error|timing|jump/.test(key) ? 3 : 4);
 }
 
 // One row for each figure that any of the summaries has, one column for each summary.

@@ -2,15 +2,11 @@
 
 const RADIO_STATES = ["sleep", "listen", "receive", "send"];
 
-function formatLifetime(seconds) {
-  return seconds >= 86400 ? `${formatNumber(seconds / 86400, 3)} days` : formatQuantity(seconds, "s", 3);
-}
-
 function radioTiles(summary) {
   const { packets, first_empty: first } = summary;
   const percent = (share) => `${formatNumber(100 * share, 3)}%`;
   const shown = [
-    first != null && ["Lifetime", formatLifetime(summary.lifetime), `agent ${shorten(first, 24)} runs out first`],
+    first != null && ["Lifetime", figureText("lifetime", summary.lifetime, 3), `agent ${shorten(first, 24)} runs out first`],
     summary.radio_on != null && ["Radio on", percent(summary.radio_on), "of the time"],
     summary.radio_states && packets.sent > 0 && ["Collided", percent(packets.collided / packets.sent),
       `of the packets; ${percent(packets.channel_busy / packets.sent)} given up unsent`],

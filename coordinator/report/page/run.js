@@ -5,9 +5,11 @@ const hasFigures = ({ summary }) => summary.complete || summary.end > 0;
 
 // What these warnings say belongs in the headline.
 const FAULTS = new Map([
-  ["out_of_range", "the result lies outside the inputs"], ["average_moved", "the average has moved"],
+  ["network_split", "the network ends in pieces"], ["leader_lost", "the leader is lost"], ["no_root", "there is no root"],
+  ["time_jumped", "the network's time jumped"], ["out_of_range", "the result lies outside the inputs"], ["average_moved", "the average has moved"],
   ["clocks_drift_apart", "the clocks are drifting apart"], ["clocks_drift_away", "the clocks drift away from every oscillator"],
-  ["several_roots", "there is more than one root"], ["accuracy_missed", "the accuracy was missed"], ["leaders_missed", "the leaders' value was not reached"],
+  ["clocks_still_closing", "that includes the start-up or a recovery"], ["several_roots", "there is more than one root"],
+  ["accuracy_missed", "the accuracy was missed"], ["leaders_missed", "the leaders' value was not reached"], ["message_storm", "there was a storm of messages"],
 ]);
 
 // Whether the agents agreed for good, and the words for it.
@@ -19,8 +21,10 @@ function settling(summary) {
   }
   const settled = summary.t_settle !== null;
   if (summary.clock_error?.mean == null) return [settled, settled ? `Settled in ${when("t_settle", "n_settle")}` : `Did not settle ${within}`];
-  return [settled, `Clocks ${metricText(summary, "clock_error.mean")} apart on average, at ${metricText(summary, "messages_per_hour")} messages an hour; ` +
-    `rates ${settled ? `settled in ${metricText(summary, "t_settle")}` : "did not settle"}`];
+  // A clock protocol is judged by its clocks, since its rates may stay noisy.
+  const [what, key] = summary.law === null && "clock_settle" in summary ? ["clocks", "clock_settle"] : ["rates", "t_settle"];
+  return [summary[key] !== null, `Clocks ${metricText(summary, "clock_error.mean")} apart on average, at ${metricText(summary, "messages_per_hour")} messages an hour; ` +
+    `${what} ${summary[key] !== null ? `settled in ${metricText(summary, key)}` : "did not settle"}`];
 }
 
 function runHeadline(run) {
@@ -39,11 +43,16 @@ function runHeadline(run) {
   return summary.warnings?.length ? ["doubt", `${words}, with ${formatCount(summary.warnings.length, "warning")}`] : ["good", words];
 }
 
+function expectationRemark({ field, side, bound, value, met, broke_at: brokeAt, agents }, seed) {
+  const where = agents?.length === 2 ? `between agents ${agents.join(" and ")}` : `at agent ${agents?.[0]}`;
+  const story = met ? "" : `${brokeAt == null ? "" : `; it first broke at ${formatQuantity(brokeAt, "s", 6)}, ${where}`}, with seed ${seed}`;
+  return [met ? "good" : "bad", `${met ? "Met" : "Missed"} ${field} ${side === "at_least" ? "≥" : "≤"} ${figureText(field, bound)}: ` +
+    `${value == null ? "it has no value" : `it is ${figureText(field, value)}`}${story}`];
+}
+
 function runRemarks(run) {
   const { summary } = run;
-  const expectation = ({ field, bound, value, met }) => [met ? "good" : "bad",
-    `${met ? "Met" : "Missed"} ${field} ≤ ${formatNumber(bound)}: ${value == null ? "it has no value" : `it is ${formatNumber(value)}`}`];
-  const expectations = hasFigures(run) ? (summary.expectations ?? []).map(expectation) : [];
+  const expectations = hasFigures(run) ? (summary.expectations ?? []).map((each) => expectationRemark(each, summary.seed)) : [];
   return [
     ...(summary.failures ?? []).map((text) => ["bad", text]),
     ...expectations.filter(([tone]) => tone === "bad"),
@@ -65,8 +74,9 @@ function keyFigures({ summary }) {
     ...(clocks && lasting && {
       "clock_error.mean": `mean from ${formatQuantity(summary.measure_from, "s")} on`, messages_per_hour: "for each agent",
     }),
+    ...(summary.leader_error?.max != null && { "leader_error.max": `against leader ${shorten(summary.leaders[0], 24)}` }),
     ...(clocks && { clock_spread: "at the end" }),
-    ...(lasting ? { t_settle: `first agreed at ${metricText(summary, "t_con_v1")}` } : { t_con: `by V₁: ${metricText(summary, "t_con_v1")}` }),
+    ...(summary.law === null && clocks && "clock_settle" in summary ? { clock_settle: "the error keeps its level from then on" } : lasting ? { t_settle: `first agreed at ${metricText(summary, "t_con_v1")}` } : { t_con: `by V₁: ${metricText(summary, "t_con_v1")}` }),
     ...(!(clocks && lasting) && {
       [lasting ? "n_settle" : "n_e"]: `${metricText(summary, "broadcasts")} in the whole run`, final_spread: "highest minus lowest",
     }),
@@ -85,7 +95,8 @@ function timelineSection(run) {
     return !hasFigures(run) ? "–" : entry.at > run.summary.end ? "not reached" : "did not settle";
   };
   return timeline.length > 0 && section("Timeline",
-    element("p", "Charts mark each entry with a dashed line, and shade the time until the spread is back within 1% of its widest."),
+    element("p", "Charts mark each entry with a dashed line, and shade the time until the spread is back within 1% of its widest."
+      + (problem === "clock" && "clock_settle" in run.summary ? " The clocks have recovered when their error is back within clock_band." : "")),
     sheet(["", "At", "What", ...Object.values(kinds)], timeline.map((entry, i) =>
       [`${i + 1}.`, formatQuantity(entry.at, "s", 6), entry.what, ...Object.keys(kinds).map((key) => recovery(entry, key))])));
 }
@@ -103,7 +114,7 @@ function chartsOverTime(run) {
   if (end === 0) return null;
   const picture = run.tracks ? tracksFigure(run) : topologyFigure(run);
   const agreement = [picture, ...(run.summary.components ? vectorFigures(run) : [valuesFigure(run)]),
-    ...(run.summary.problem === "clock" ? [clockErrorFigure(run), clockSpreadFigure(run), hopsFigure(run)] : []), lyapunovFigure(run), spreadFigure(run)];
+    ...(run.summary.problem === "clock" ? [clockErrorFigure(run), clockSpreadFigure(run), leaderErrorFigure(run), hopsFigure(run)] : []), lyapunovFigure(run), spreadFigure(run)];
   const costs = [[rasterFigure(run)], [gapsFigure(run), radioStatesFigure(run) ?? energyFigure(run), collisionsFigure(run, picture), broadcastsFigure(run)]];
   const [from, to] = [0, end].map((value) => Object.assign(element("input"), { type: "number", step: "any", min: 0, value }));
   const [upper, lower] = [element("div"), element("div")];

@@ -87,6 +87,15 @@ function clockSpreadFigure(run) {
   });
 }
 
+function leaderErrorFigure(run) {
+  const { summary } = run;
+  return timeFigure(run, run.network, {
+    id: "leader-error", title: "Error against the leader", y: { label: "Leader error (s)", log: true }, timeline: clockTimeline(run),
+    caption: `The farthest virtual clock from the own clock of leader ${summary.leaders?.[0]}, which counts on while that leader is dead.`,
+    series: withTwin(run, "error", "leader_error"),
+  });
+}
+
 function hopsFigure({ hops, summary }) {
   const line = (label, column, index) => ({
     label, kind: "curve", ...style(index),

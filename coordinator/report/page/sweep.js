@@ -71,7 +71,7 @@ function curveExplorer(pair, keys, rows, note, prefix = "") {
 }
 
 function pointsSheet(keys, rows, names) {
-  const listed = sheet([...keys.map(({ key }) => key), ...names.map(metricLabel), "Runs"], rows.slice(0, MOST_ROWS_LISTED).map((row) => [
+  const listed = sheet([...keys.map(({ key }) => key), ...names.map((name) => metric(name).name), "Runs"], rows.slice(0, MOST_ROWS_LISTED).map((row) => [
     ...keys.map(({ key }) => row[key]), ...names.map((name) => unbroken(meanText(row, name))),
     [row.runs, ...["unsettled" in row ? "unsettled" : "unconverged", "failed", "missed"].filter((count) => row[count] > 0).map((count) => `${row[count]} ${count}`)].join(", "),
   ]));
@@ -110,10 +110,10 @@ function bestTiles({ summary, means, front }) {
   const rows = records(front), pair = frontOf(summary);
   if (rows.length === 0 || distinct(rowsWithFront({ means, front }).map(({ group }) => group)).length > 1) return null;
   return tiles(pair.map((name) => {
-    const cost = (row) => (name === "lifetime" ? -meanOf(row, name) : name === "clock_drift" ? Math.abs(meanOf(row, name)) : meanOf(row, name));
+    const cost = (row) => (["lifetime", "holdover", "min_gap"].includes(name) ? -meanOf(row, name) : name === "clock_drift" ? Math.abs(meanOf(row, name)) : meanOf(row, name));
     const best = rows.reduce((a, b) => (cost(b) < cost(a) ? b : a));
     return [`Best in ${metric(name).name.toLowerCase()}`, pointName(summary.vary, best),
-      pair.map((each) => `${metric(each).name}: ${formatQuantity(meanOf(best, each), metric(each).unit)}`).join(" · ")];
+      pair.map((each) => `${metric(each).name}: ${figureText(each, meanOf(best, each))}`).join(" · ")];
   }));
 }
 
@@ -124,7 +124,10 @@ function sweepFacts({ real, repeat, seed }) {
 }
 
 function sweepDetails({ summary, means, scenario }) {
-  return section("Details", means && folded("Every point", pointsSheet(summary.vary, records(means), leadingMetrics(frontOf(summary), records(means)).slice(0, 4))), scenarioText(scenario));
+  const rows = records(means);
+  const largest = ["clock_error.max", "leader_error.max"].filter((name) => rows.some((row) => toNumber(row[`${name}_worst`]) !== null));
+  const names = distinct([...leadingMetrics(frontOf(summary), rows).slice(0, 4), ...largest]);
+  return section("Details", means && folded("Every point", pointsSheet(summary.vary, rows, names)), scenarioText(scenario));
 }
 
 function sweepPage(sweep) {

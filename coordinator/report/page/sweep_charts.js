@@ -3,11 +3,12 @@
 // For each suffix, the unit of the axis and the factor to it.
 const SUFFIXES = new Map([
   ["ns", ["s", 1e-9]], ["us", ["s", 1e-6]], ["µs", ["s", 1e-6]], ["ms", ["s", 1e-3]], ["s", ["s", 1]], ["min", ["s", 60]],
-  ["sec", ["s", 1]], ["h", ["s", 3600]], ["d", ["s", 86400]], ["%", ["", 0.01]], ["ppm", ["ppm", 1]], ["", [null, 1]],
+  ["sec", ["s", 1]], ["h", ["s", 3600]], ["d", ["s", 86400]], ["y", ["s", 365.25 * 86400]],
+  ["%", ["", 0.01]], ["ppm", ["ppm", 1]], ["", [null, 1]],
 ]);
 const KEY_LABELS = new Map([["trigger.sigma", "σ"], ["trigger.lambda", "λ"]]);
 const KEYS_IN_SECONDS = new RegExp("(^|\\.)(duration|delay|jitter|period|heartbeat|timeout|min_interval|assumed_delay|offset|sample"
-  + "|wake_interval|every|resolution|fast_start|measure_from)$");
+  + "|wake_interval|every|resolution|fast_start|measure_from|clock_band|grace)$");
 
 const keyLabel = (key) => KEY_LABELS.get(key) ?? key;
 const valueName = (key, value) => (key === "trigger.law" ? lawName(value) : key === "folder" ? value
@@ -79,19 +80,22 @@ function curveFigure(rows, name, along, lines) {
   };
 }
 
+// "4.2 ± 0.3 µs", and for a largest error also its worst run.
 function meanText(row, name) {
-  const mean = meanOf(row, name), high = toNumber(row[`${name}_high`]);
-  return formatNumber(mean) + (high === null ? "" : ` ± ${formatNumber(high - mean, 2)}`);
+  const mean = meanOf(row, name), high = toNumber(row[`${name}_high`]), worst = toNumber(row[`${name}_worst`]);
+  if (mean === null) return "–";
+  const [unit, size] = shownUnit(name, mean);
+  return `${formatNumber(mean / size)}${high === null ? "" : ` ± ${formatNumber((high - mean) / size, 2)}`} ${unit}`.trim()
+    + (worst === null ? "" : `; worst ${figureText(name, worst, 3)} at seed ${row[`${name}_worst_seed`]}`);
 }
 
 // The two figures of a sweep's front. Below, such a `pair` gives a chart's horizontal and vertical axes.
 const frontOf = (summary) => summary.front ?? FIRST_CROSSING;
-const meanWithUnit = (row, name) => `${meanText(row, name)} ${metric(name).unit}`.trim();
 
 // Intervals in both directions would bury the points, so they are left to the tooltip.
 function costPoint(pair, keys, row) {
   const { x, y, hollow, tip } = meanPoint(row, pair[1], meanOf(row, pair[0]));
-  const intervals = pair.map((name) => `${metric(name).name}: ${meanWithUnit(row, name)}`);
+  const intervals = pair.map((name) => `${metric(name).name}: ${meanText(row, name)}`);
   return {
     x, y, hollow: hollow || row.unsettled > 0, name: pointName(keys, row),
     tip: [...keys.map(({ key }) => valueName(key, row[key])), ...intervals, ...tip],

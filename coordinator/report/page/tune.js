@@ -5,11 +5,18 @@ const TUNE_HEADLINES = {
   infeasible: ["bad", "Nothing meets the bounds"], interrupted: ["doubt", "Partial results"],
 };
 
-const isOneFigure = ({ weights }) => Object.values(weights).join() === "1";
+// The figure that the search makes least or greatest, unless its cost is a weighted sum.
+const soleFigure = ({ weights }) => (/^-?1$/.test(Object.values(weights).join()) ? Object.keys(weights)[0] : null);
+const costColumn = (summary) => soleFigure(summary) ?? "cost";
 
 function costLabel(summary) {
-  const terms = Object.entries(summary.weights);
-  return isOneFigure(summary) ? metricLabel(terms[0][0]) : terms.map(([name, weight]) => `${formatNumber(weight)} × ${name}`).join(" + ");
+  return soleFigure(summary) ? metricLabel(soleFigure(summary))
+    : Object.entries(summary.weights).map(([name, weight]) => `${formatNumber(weight)} × ${name}`).join(" + ");
+}
+
+function goalText(summary) {
+  const name = soleFigure(summary);
+  return name ? `${summary.weights[name] < 0 ? "Greatest" : "Least"} ${metric(name).name.toLowerCase()}` : `Least ${costLabel(summary)}`;
 }
 
 // Every trial, at the place that `x` gives it and the mean of the column `name`.
@@ -40,12 +47,12 @@ function meansAxis({ trials }, name, label) {
 const HOLLOW = "Hollow marks are from the survey, which takes two seeds.";
 
 function boundFigure(search, name, bound) {
-  const series = trialSeries(search, (row) => toNumber(row.cost_mean), name);
+  const series = trialSeries(search, (row) => toNumber(row[`${costColumn(search.summary)}_mean`]), name);
   const costs = series.flatMap(({ points }) => points.map(({ x }) => x)).filter((x) => x !== null);
-  const line = [least(costs), greatest(costs)].map((x) => ({ x, y: bound.at_most ?? bound.at_least }));
+  const line = Object.values(bound).flatMap((y) => [{ x: least(costs), y }, { x: greatest(costs), y }, { x: greatest(costs), y: null }]).slice(0, -1);
   return costs.length > 0 && {
     id: `bound-${name}`, title: `${metric(name).name} against the cost`, caption: HOLLOW,
-    x: meansAxis(search, "cost", costLabel(search.summary)), y: meansAxis(search, name, metricLabel(name)),
+    x: meansAxis(search, costColumn(search.summary), costLabel(search.summary)), y: meansAxis(search, name, metricLabel(name)),
     series: [...series, { label: "bound", colour: GREY, dash: [4, 4], points: line }],
   };
 }
@@ -53,15 +60,15 @@ function boundFigure(search, name, bound) {
 function knobFigure(search, { key, range, values }) {
   const place = (row) => (range ? parseFloat(row[key]) : values.indexOf(row[key]));
   return {
-    id: `cost-${key}`, title: `Cost against ${key}`, caption: HOLLOW, series: trialSeries(search, place, "cost"),
+    id: `cost-${key}`, title: `Cost against ${key}`, caption: HOLLOW, series: trialSeries(search, place, costColumn(search.summary)),
     x: range ? { label: key + (range.unit && ` (${range.unit})`), log: range.logarithmic } : { label: key, names: values },
-    y: meansAxis(search, "cost", costLabel(search.summary)),
+    y: meansAxis(search, costColumn(search.summary), costLabel(search.summary)),
   };
 }
 
 function winnerTiles({ setting, figures: found }, bounds) {
-  const text = (name, value) => formatQuantity(value, metric(name).unit, 3);
-  const limit = (name) => Object.entries(bounds[name] ?? {}).map(([side, bound]) => `; ${side.replace("_", " ")} ${text(name, bound)}`);
+  const text = (name, value) => figureText(name, value, 3);
+  const limit = (name) => Object.entries(bounds[name] ?? {}).map(([side, bound]) => `; ${side.replace("_", " ")} ${text(name, bound)}`).join("");
   return tiles([...Object.entries(setting).map(([key, value]) => [key, shorten(String(value), 40), ""]),
     ...Object.entries(found).map(([name, { mean, low, high }]) =>
       [metric(name).name, text(name, mean), (low === null ? "mean" : `95%: ${text(name, low)} to ${text(name, high)}`) + limit(name)])]);
@@ -69,8 +76,8 @@ function winnerTiles({ setting, figures: found }, bounds) {
 
 function trialsSheet({ summary, trials }) {
   const names = distinct([...Object.keys(summary.weights), ...Object.keys(summary.subject_to)]);
-  return sheet(["Stage", ...summary.over.map(({ key }) => key), "Seeds", ...names.map(metricLabel), "Holds"], records(trials).map((row) =>
-    [row.stage, ...summary.over.map(({ key }) => row[key]), row.runs, ...names.map((name) => unbroken(formatNumber(toNumber(row[`${name}_mean`])))),
+  return sheet(["Stage", ...summary.over.map(({ key }) => key), "Seeds", ...names.map((name) => metric(name).name), "Holds"], records(trials).map((row) =>
+    [row.stage, ...summary.over.map(({ key }) => row[key]), row.runs, ...names.map((name) => unbroken(figureText(name, toNumber(row[`${name}_mean`])))),
       row.holds === "1" ? "yes" : row.note || "no"]));
 }
 
@@ -79,7 +86,7 @@ function tunePage(search) {
   const [tone, headline] = TUNE_HEADLINES[summary.result];
   const shown = summary.best ?? summary.nearest;
   return [
-    heading("Tuning", `Least ${isOneFigure(summary) ? metric(Object.keys(summary.weights)[0]).name.toLowerCase() : costLabel(summary)}`,
+    heading("Tuning", goalText(summary),
       [`Over ${summary.over.map(({ key }) => key).join(", ")}`, formatCount(summary.trials, "trial"), `${formatCount(summary.repeat, "seed")} from ${summary.seed}`]),
     verdict([tone === "good" && summary.warnings.length > 0 ? "doubt" : tone, headline],
       [[tone, summary.verdict], ...summary.warnings.map((text) => ["doubt", text]), ...damageRemarks({ "trials.csv": search.trials })]),
