@@ -12,13 +12,14 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   target_include_directories(entrain_precompiled PRIVATE ${entrain_precompiled_includes})
   target_precompile_headers(entrain_precompiled PRIVATE <algorithm> <charconv> <chrono> <cmath> <filesystem> <fstream>
                             <functional> <map> <numeric> <set> <fmt/format.h> <fmt/ranges.h> <nlohmann/json.hpp>
-                            analysis/analysis.hpp input/keys.hpp)
+                            scenario/plan.hpp input/keys.hpp)
 endif()
 
 add_subdirectory(input)
 add_subdirectory(topology)
 add_subdirectory(scenario)
 add_subdirectory(analysis)
+add_subdirectory(verdict)
 add_subdirectory(parallel)
 add_subdirectory(simulation)
 add_subdirectory(results)

@@ -22,6 +22,10 @@ using Json = nlohmann::ordered_json;
 
 constexpr const char* kDefinitions = R"({
   "quantity": {"type": ["number", "string"], "pattern": "^\\s*[-+−]?[0-9.]"},
+  "bound": {"anyOf": [
+    {"$ref": "#/definitions/quantity"},
+    {"type": "object", "additionalProperties": false,
+     "properties": {"at_least": {"$ref": "#/definitions/quantity"}, "at_most": {"$ref": "#/definitions/quantity"}}}]},
   "numbers": {"type": "array", "items": {"$ref": "#/definitions/quantity"}},
   "pair": {"allOf": [{"$ref": "#/definitions/numbers"}], "minItems": 2, "maxItems": 2},
   "name": {"type": ["string", "number"]},
@@ -99,7 +103,7 @@ std::string schema_file() {
   Json& bounds = definitions["bounds"] = {{"type", "object"}, {"additionalProperties", false}};
   for (const FigureKind& figure : kFigures)
     bounds["properties"][std::string(figure.name)] =
-        described({{"$ref", "#/definitions/quantity"}}, figure.help);
+        described({{"$ref", "#/definitions/bound"}}, figure.help);
   schema["definitions"] = definitions;
   return laid_out(schema, "") + "\n";
 }

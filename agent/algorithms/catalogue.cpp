@@ -14,12 +14,18 @@ KnownAlgorithm consensus_algorithm() {
   return consensus;
 }
 
+KnownAlgorithm with_root(AlgorithmDefinition definition) {
+  KnownAlgorithm known{std::move(definition)};
+  known.needs_root = true;
+  return known;
+}
+
 std::vector<KnownAlgorithm> built_in_algorithms() {
   return {consensus_algorithm(),
-          {ftsp_algorithm()},
-          {pulsesync_algorithm()},
+          with_root(ftsp_algorithm()),
+          with_root(pulsesync_algorithm()),
           {pisync_algorithm()},
-          {triggered_pulse_algorithm()}};
+          with_root(triggered_pulse_algorithm())};
 }
 
 std::vector<KnownAlgorithm>& catalogue() {

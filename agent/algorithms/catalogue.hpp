@@ -17,6 +17,7 @@ struct KnownAlgorithm : AlgorithmDefinition {
   bool needs_meetings = false;  // it must be told when a neighbour that moves comes and goes
   bool deaf_leaders = false;    // a leader must hear nobody, and then holds its value and its clock
   bool keeps_sum = false;       // on ideal links, it conserves the sum of the values over their clocks' rates
+  bool needs_root = false;      // its clocks follow a root, and drift apart without one
   bool smooth_clock = false;    // its clock never jumps, and its error changes smoothly
 };
 

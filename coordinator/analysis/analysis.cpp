@@ -4,6 +4,8 @@
 #include <tuple>
 #include <utility>
 
+#include "coordinator/analysis/entries.hpp"
+
 namespace entrain {
 namespace {
 
@@ -32,9 +34,13 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
       own_(plan.law.lambda.value_or(1), rounding_),
       v1_(1, rounding_),
       degree_(plan.agents()),
-      clock_window_(plan),
-      recovery_(plan.timeline),
-      clock_recovery_(plan.timeline) {
+      breaches_(plan),
+      cadence_(plan.agents(), breaches_),
+      clocks_(plan, population_),
+      history_(plan, clocks_),
+      jumps_(plan, population_, clocks_, history_, breaches_),
+      clock_window_(plan, population_, clocks_, jumps_, breaches_),
+      recovery_(plan.timeline) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree_[agent] = plan.network.degree(agent);
   for (const PerAgent<double>& more : plan.more_initial) {
     for (const double value : more.values) found_.inputs.widen(value);
@@ -58,21 +64,54 @@ void Analysis::bound_change(AgentIndex agent, analysis::Line before, analysis::L
 }
 
 // A rate of 0 stands for an agent that is not alive.
-void Analysis::on_new_rate(AgentIndex agent, double rate) {
-  if (rate > 0) found_.inputs.widen(plan_.initial_y(agent, rate));
-  if (rate > 0 && population_.alive(agent)) return;
+void Analysis::on_new_rate(AgentIndex agent, const StateRecord& record) {
+  if (record.rate > 0) found_.inputs.widen(plan_.initial_y(agent, record.rate));
+  if (record.rate > 0 && population_.alive(agent)) return;
+  if (record.rate > 0) {
+    clocks_.on_birth(agent, record);
+    jumps_.on_birth(agent, record);
+  } else {
+    clocks_.on_death(agent, record);
+    history_.on_death(agent, now_);
+    jumps_.on_death(agent);
+  }
+  clock_window_.on_regrouping(agent);
+  if (started_ && regroup_in_place(agent, record)) return;
   for (analysis::Moments& moments : moments_) moments.invalidate();
-  clock_window_.on_death(agent);
   if (!started_) return;
   own_.before_regrouping(population_, now_);
   v1_.before_regrouping(population_, now_);
+}
+
+// With many entries in a large network, summing all agents afresh for each would take most of the run. So an
+// agent that hardly changes V1 is only added to the sums or taken out, and V2 is taken to change as V1 does.
+bool Analysis::regroup_in_place(AgentIndex agent, const StateRecord& record) {
+  constexpr double kMostChange = 0.01;
+  if (analysis::entries_per_reading(plan_) == 1 || moments_.size() > 1 || !moments_[0].valid()) return false;
+  const double before = moments_[0].spread().constant;
+  if (record.rate > 0) {
+    moments_[0].regroup(population_.line_of(record, now_), 1);
+  } else {
+    moments_[0].regroup(population_.line(agent, now_), -1);
+  }
+  const double factor = moments_[0].spread().constant / before;
+  if (!(std::abs(factor - 1) < kMostChange)) return false;
+  if (!own_.time()) own_.rescale(factor);
+  if (!v1_.time()) v1_.rescale(factor);
+  return true;
+}
+
+void Analysis::on_regrouped(AgentIndex agent, analysis::Line before, analysis::Line after) {
+  weighted_slope_squares_ += degree_[agent] * (after.slope * after.slope - before.slope * before.slope);
 }
 
 void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
   ++found_.broadcasts;
   if (keeps_events_) events_.push_back({record, agent});
-  clock_window_.on_broadcast(population_, now_);
+  clock_window_.on_broadcast(now_);
+  cadence_.on_broadcast(agent, record);
+  breaches_.observe("broadcasts", now_, {static_cast<double>(found_.broadcasts), agent, agent});
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
   if (sink_ != nullptr && plan_.output.record_events) sink_->on_event(agent, record);
   if (own_.time() || plan_.agents() > kMostAgentsForPaperEnergy) return;
@@ -85,10 +124,11 @@ void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
 // A sample at some time is taken once the records have moved past it, so it includes all those at that time.
 void Analysis::advance(TrueTime time) {
   while (next_sample_ < time) {
+    read_clocks(next_sample_);
     sample(next_sample_, next_sample_ == grid_time_);
     schedule_sample();
   }
-  clock_window_.advance(population_, time);
+  read_clocks(time);
   integrate(time);
 }
 
@@ -164,13 +204,11 @@ NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
     if (sink != nullptr) sink->on_agent_sample(time, agent, sample);
     ++network.live;
     network.y_mean += sample.y;
-    network.y_min = std::min(network.y_min, sample.y);
-    network.y_max = std::max(network.y_max, sample.y);
-    network.clock_min = std::min(network.clock_min, sample.virtual_time);
-    network.clock_max = std::max(network.clock_max, sample.virtual_time);
+    network.y.add(agent, sample.y);
+    if (!clocks_.in_grace(agent, time)) network.clocks.add(agent, sample.virtual_time);
   }
   if (network.live > 0) network.y_mean /= network.live;
-  network.spread = network.y_max - network.y_min;
+  network.spread = network.y.width();
   for (std::size_t component = 1; component < population_.components(); ++component)
     network.spread = std::max(network.spread, measure_component(time, component).spread);
   return network;
@@ -195,8 +233,8 @@ void Analysis::sample(TrueTime time, bool on_grid) {
   NetworkSample network = measure(time, plan_.output.record_events ? sink : nullptr);
   if (network.live == 0) return;
   recovery_.observe(time, network.spread);
-  clock_recovery_.observe(time, network.clock_max - network.clock_min);
   if (sink == nullptr) return;
+  network.leader_error = clocks_.leader_error(network.clocks, time);
   const double lambda = plan_.law.lambda.value_or(1);
   std::tie(network.v1, network.v2) = population_.v1_and_v2(time);
   network.v_lambda = lambda * network.v1 + (1 - lambda) * network.v2;
@@ -211,26 +249,24 @@ void Analysis::schedule_sample() {
     grid_time_ = {per_second > 0 && 1 / per_second == plan_.output.sample ? index / per_second
                                                                           : index * plan_.output.sample};
   }
-  const std::vector<TimelineEntry>& timeline = plan_.timeline;
-  while (entries_sampled_ < timeline.size() && timeline[entries_sampled_].time <= next_sample_)
-    ++entries_sampled_;
-  next_sample_ =
-      entries_sampled_ < timeline.size() ? std::min(grid_time_, timeline[entries_sampled_].time) : grid_time_;
+  next_sample_ = std::min(grid_time_, analysis::next_entry(plan_, next_sample_));
 }
 
 Metrics Analysis::metrics() const {
   Metrics metrics = found_;
   metrics.end = now_.seconds;
   metrics.recovery = recovery_.times();
-  metrics.clock_recovery = clock_recovery_.times();
-  if (population_.rule() == ClockRule::local)
-    metrics.clock_recovery.assign(plan_.timeline.size(), std::nullopt);
+  metrics.clock_recovery = history_.recoveries();
+  metrics.min_gap = cadence_.shortest_gap();
+  metrics.fastest_lap = cadence_.fastest_lap();
+  metrics.time_jump = jumps_.first_time_jump();
+  metrics.breaches = breaches_.found();
   if (const NetworkSample last = measure(now_, nullptr); last.live > 0) {
     metrics.final_mean = last.y_mean;
     metrics.final_spread = last.spread;
     for (std::size_t component = 0; component < plan_.algorithm->components.size(); ++component)
       metrics.components.push_back(measure_component(now_, component));
-    metrics.clock_spread = last.clock_max - last.clock_min;
+    if (!last.clocks.empty()) metrics.clock_spread = last.clocks.width();
     metrics.final_limit =
         plan_.algorithm->keeps_sum && plan_.network.leaders.empty() ? final_limit() : last.y_mean;
     if (settling_) metrics.left_agreement = settling_->left_at();
@@ -242,12 +278,34 @@ Metrics Analysis::metrics() const {
   return metrics;
 }
 
+void Analysis::finish_clocks() {
+  found_.clocks = clock_window_.finish(now_);
+  if (found_.clocks) found_.clocks->jump = jumps_.largest();
+  history_.read(now_);
+  Extremes roots;
+  for (const AgentIndex root : found_.roots) roots.add(root, clocks_.all()[root]);
+  found_.course = {.noise = clocks_.noise(),
+                   .first_error = history_.first_error(),
+                   .calm = history_.calm(),
+                   .settle = history_.settling_time(),
+                   .between_roots = roots.gap()};
+  if (const std::optional<Breach> holdover = history_.holdover()) {
+    found_.course.holdover = holdover->gap.size;
+    breaches_.observe("holdover", holdover->time, holdover->gap);
+  }
+}
+
 Metrics Analysis::finish(TrueTime end) {
   if (measure(now_, nullptr).live == 0 && end <= TrueTime{0}) return metrics();
   advance(std::max(end, now_));
   sample(now_, true);
   found_.roots = clock_window_.hops().roots();
-  found_.clocks = clock_window_.finish(population_, now_);
+  if (plan_.problem == Problem::clock) finish_clocks();
+  if (!plan_.output.expectations.empty()) {
+    const NetworkSample last = measure(now_, nullptr);
+    breaches_.observe("final_spread", now_, last.y.gap());
+    breaches_.observe("clock_spread", now_, last.clocks.gap());
+  }
   Metrics result = metrics();
   result.events = std::move(events_);
   return result;

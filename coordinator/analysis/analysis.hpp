@@ -1,11 +1,12 @@
-// Turns records, in order of time, into metrics and samples. It keeps the last record of each agent and up to
-// a thousand readings of the clocks' error. On request it also keeps every broadcast.
+// Turns records, in order of time, into metrics and samples. It keeps the last record of each agent and some
+// thousands of readings of the clocks' error. On request it also keeps every broadcast.
 #pragma once
 
 #include <functional>
 #include <optional>
 #include <vector>
 
+#include "coordinator/analysis/cadence.hpp"
 #include "coordinator/analysis/clock_window.hpp"
 #include "coordinator/analysis/crossing.hpp"
 #include "coordinator/analysis/outcome.hpp"
@@ -29,11 +30,10 @@ struct NetworkSample {
   double v2 = 0;
   double v_lambda = 0;
   double spread = 0;  // highest minus lowest, in the component where that is largest
-  double y_mean = 0;  // these three are of the first component
-  double y_min = kNever;
-  double y_max = -kNever;
-  double clock_min = kNever;
-  double clock_max = -kNever;
+  double y_mean = 0;  // these two are of the first component
+  Extremes y;
+  Extremes clocks;  // without the agents that are in their grace
+  std::optional<Gap> leader_error;
   std::uint64_t broadcasts = 0;  // so far
 };
 
@@ -59,15 +59,21 @@ class Analysis final : public Recorder {
   // A record that is older than the latest one takes effect at the latest one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override {
     if (record.time > now_) advance(record.time);
-    if (record.rate != population_.rate(agent)) on_new_rate(agent, record.rate);
+    if (record.rate != population_.rate(agent)) on_new_rate(agent, record);
+    jumps_.on_state(agent, record);
     const analysis::Line before = population_.line(agent, now_);
     const analysis::Line after = population_.line_of(record, now_);
+    const bool lives_on = population_.alive(agent) && record.rate > 0;
     population_.set(agent, record);
-    on_new_line(agent, before, after, moments_.front());
+    if (lives_on) return on_new_line(agent, before, after, moments_.front());
+    on_regrouped(agent, before, after);
   }
   void on_components(AgentIndex agent, std::span<const Component> rest) override;
   void on_broadcast(AgentIndex agent, const BroadcastRecord& record) override;
-  void on_root(AgentIndex agent, bool root) override { clock_window_.hops().set_root(agent, root); }
+  void on_root(AgentIndex agent, bool root) override {
+    clock_window_.hops().set_root(agent, root);
+    found_.had_root = found_.had_root || root;
+  }
   void on_decision(AgentIndex agent, TrueTime time, const Decision& decision) override {
     decisions_(agent, time, decision);
   }
@@ -75,7 +81,7 @@ class Analysis final : public Recorder {
   [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
   [[nodiscard]] std::uint64_t broadcasts() const { return found_.broadcasts; }
   // Samples the agents at `time`, which must not be before the last record. The result has no Lyapunov
-  // functions. `sink` may be null.
+  // functions, and no leader error. `sink` may be null.
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
   // metrics() gives the figures so far. finish() ends the run, and adds the clock figures.
   [[nodiscard]] Metrics metrics() const;
@@ -83,7 +89,14 @@ class Analysis final : public Recorder {
 
  private:
   void advance(TrueTime time);
-  void on_new_rate(AgentIndex agent, double rate);
+  void read_clocks(TrueTime before) {
+    while (std::min(clock_window_.next(), history_.next()) < before)
+      clock_window_.next() <= history_.next() ? clock_window_.read_next() : history_.read_next();
+  }
+  void on_new_rate(AgentIndex agent, const StateRecord& record);
+  bool regroup_in_place(AgentIndex agent, const StateRecord& record);
+  void on_regrouped(AgentIndex agent, analysis::Line before, analysis::Line after);
+  void finish_clocks();
   void on_new_line(AgentIndex agent, analysis::Line before, analysis::Line after,
                    analysis::Moments& moments) {
     // After a birth or a death the moments are invalid, and integrate() sums them afresh.
@@ -118,15 +131,18 @@ class Analysis final : public Recorder {
   double paper_power_ = 0;  // mW
 
   std::optional<analysis::Settling> settling_;  // from V1's crossing on
+  Breaches breaches_;
+  analysis::Cadence cadence_;
+  analysis::Clocks clocks_;
+  analysis::ClockHistory history_;
+  analysis::Jumps jumps_;
   analysis::ClockWindow clock_window_;
 
   Metrics found_;
   std::vector<Event> events_;
   TrueTime grid_time_;
   std::uint64_t grid_index_ = 0;
-  std::size_t entries_sampled_ = 0;
   analysis::Recovery recovery_;
-  analysis::Recovery clock_recovery_;
 };
 
 }  // namespace entrain

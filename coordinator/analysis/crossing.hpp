@@ -32,6 +32,11 @@ class Crossing {
     clearance_ = 0;
     if (!time_ && !goals_to_go_) goals_to_go_ = population.lyapunov(lambda_, now).constant / goal_;
   }
+  // In place of before_regrouping(), which costs two passes over the network: V has changed by `factor`.
+  void rescale(double factor) {
+    goal_ = std::min(first_goal_, goal_ * factor);
+    clearance_ *= std::sqrt(std::min(factor, 1.0));
+  }
   // Call this once all agents are at their initial states.
   void start(const Population& population, TrueTime now) {
     first_goal_ = goal_ = kGoalShare * population.lyapunov(lambda_, now).constant;

@@ -28,6 +28,11 @@ void set_clock_figures(const ClockFigures& clocks, Figures& result) {
   result.set("neighbour_error.p99", clocks.neighbour_error.p99);
   result.set("neighbour_error.max", clocks.neighbour_error.max);
   result.set("clock_drift", 1e6 * (clocks.rate - 1));
+  result.set("clock_jump", clocks.jump);
+  if (!clocks.leader_error) return;
+  result.set("leader_error.mean", clocks.leader_error->mean);
+  result.set("leader_error.p99", clocks.leader_error->p99);
+  result.set("leader_error.max", clocks.leader_error->max);
 }
 
 void set_radio_figures(const RadioTally& radios, Figures& result) {
@@ -80,9 +85,7 @@ std::optional<AgentIndex> first_empty(const Plan& plan, const Outcome& outcome) 
   double shortest = kNever;
   for (AgentIndex agent = 0; plan.battery && agent < outcome.tallies.size(); ++agent) {
     const double life = lifetime(plan, outcome, agent).value_or(kNever);
-    const Life& last = plan.lives(agent).back();
-    if (life >= shortest || (last.ends_in_kill() && last.faults.back().time.seconds <= outcome.metrics.end))
-      continue;
+    if (life >= shortest || plan.lives(agent).back().is_over({outcome.metrics.end})) continue;
     shortest = life;
     first = agent;
   }
@@ -121,6 +124,9 @@ Figures figures(const Plan& plan, const Outcome& outcome) {
   result.set("clock_spread", metrics.clock_spread);
   result.set("recovery", after_last_entry(metrics.recovery));
   result.set("clock_recovery", after_last_entry(metrics.clock_recovery));
+  result.set("clock_settle", metrics.course.settle);
+  result.set("holdover", metrics.course.holdover);
+  result.set("min_gap", metrics.min_gap);
   result.set("packets.sent", total.sent);
   result.set("packets.duplicated", total.duplicated);
   result.set("packets.delivered", total.delivered);
@@ -131,18 +137,6 @@ Figures figures(const Plan& plan, const Outcome& outcome) {
   if (outcome.timing) set_timing_figures(*outcome.timing, result);
   if (outcome.is_exact()) result.set("timing.overdue", total.overdue);
   return result;
-}
-
-std::vector<Verdict> judge(const Plan& plan, const Outcome& outcome) {
-  if (plan.output.expectations.empty()) return {};
-  const Figures all = figures(plan, outcome);
-  std::vector<Verdict> verdicts;
-  for (const Expectation& expectation : plan.output.expectations) {
-    if (expectation.figure->is_timing() && !outcome.timing) continue;
-    const std::optional<double> value = all[expectation.figure];
-    verdicts.push_back({expectation, value, value && expectation.figure->size(*value) <= expectation.bound});
-  }
-  return verdicts;
 }
 
 }  // namespace entrain

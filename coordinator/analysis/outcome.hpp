@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "agent/emulation/records.hpp"
-#include "coordinator/scenario/interval.hpp"
-#include "coordinator/scenario/plan.hpp"
+#include "coordinator/analysis/gap.hpp"
+#include "coordinator/analysis/trend.hpp"
 
 namespace entrain {
 
@@ -30,10 +30,39 @@ struct HopError {
 struct ClockFigures {
   ErrorFigures error;
   ErrorFigures neighbour_error;
-  double rate = 1;  // of the mean virtual clock
-  double span = 0;  // seconds over which that was measured
-  bool error_grows = false;
-  std::vector<HopError> by_hops;  // from 1 hop on
+  std::optional<ErrorFigures> leader_error;
+  double rate = 1;                         // of the mean virtual clock; NaN if `span` is 0
+  double span = 0;                         // seconds over which that was measured
+  std::vector<HopError> by_hops;           // from 1 hop on
+  std::vector<analysis::Reading> samples;  // of the clock error, evenly spread over the time
+  double peak_at = 0;                      // the time of `error.max`
+  double jump = 0;
+};
+
+// Of the clocks over the whole run. All are in seconds; see clock_history.hpp.
+struct ClockCourse {
+  double noise = 0;            // the error that jitter and ticks alone can explain
+  double first_error = 0;      // at time 0
+  std::optional<double> calm;  // the first level at which the error was calm
+  std::optional<double> settle;
+  std::optional<double> holdover;
+  Gap between_roots;  // at the end
+};
+
+// An agent left the network's time for that of a newcomer.
+struct TimeJump {
+  TrueTime time;
+  AgentIndex agent = 0;
+  AgentIndex newcomer = 0;
+  TrueTime restarted;  // when the newcomer did
+  double ahead = 0;    // seconds by which the newcomer's clock was ahead of the agent's
+};
+
+// A long run of one agent's broadcasts.
+struct Lap {
+  TrueTime from;
+  AgentIndex agent = 0;
+  double per_second = 0;
 };
 
 // One component of a vector, over the live agents.
@@ -68,7 +97,13 @@ struct Metrics {
   Interval inputs;                    // of y: the initial values, times every rate that a clock has had
   std::vector<ComponentFigures> components;  // at the end, if the value is a vector
   std::optional<ClockFigures> clocks;
+  ClockCourse course;
+  std::optional<TimeJump> time_jump;  // the first
+  std::optional<double> min_gap;
+  Lap fastest_lap;
+  bool had_root = false;
   std::vector<AgentIndex> roots;                // at the end
+  std::vector<std::optional<Breach>> breaches;  // for each expectation
   std::vector<std::optional<double>> recovery;  // for each timeline entry
   std::vector<std::optional<double>> clock_recovery;
   std::vector<Event> events;  // by time, if the plan is exact
@@ -147,15 +182,6 @@ struct Outcome {
 };
 
 Figures figures(const Plan& plan, const Outcome& outcome);
-
-struct Verdict {
-  Expectation expectation;
-  std::optional<double> value;
-  bool met = false;
-};
-
-// Bounds on timing do not apply to a simulation, and are left out there.
-std::vector<Verdict> judge(const Plan& plan, const Outcome& outcome);
 
 double idle_energy(const Plan& plan, AgentIndex agent, double end);
 // Seconds until the agent's battery is empty at its mean power in this run.

@@ -105,6 +105,12 @@ class Moments {
     --updates_left_;
   }
   void invalidate() { updates_left_ = 0; }
+  // Takes a new agent in, with a `sign` of 1, or takes one out, with -1.
+  void regroup(Line line, double sign) {
+    add(line, sign);
+    per_agent_ /= 1 + sign * per_agent_;
+    peak_ = std::max(peak_, slope_squares_);
+  }
 
   // Returns twice V1, as a function of the seconds from now.
   [[nodiscard]] Quadratic spread() const {

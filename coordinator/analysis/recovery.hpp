@@ -15,18 +15,18 @@ class Recovery {
   explicit Recovery(const std::vector<TimelineEntry>& timeline)
       : timeline_(timeline), times_(timeline.size()) {}
 
-  // Call this in order of time, and at least at the time of each entry.
+  // Call this in order of time. Entries that no call comes between share one recovery.
   void observe(TrueTime time, double spread) {
     times_.resize(timeline_.size());  // an entry may have been injected
-    for (; next_ < timeline_.size() && timeline_[next_].time <= time; ++next_) {
-      if (timeline_[next_].time > timeline_[first_].time) first_ = next_;
-    }
+    const std::size_t before = next_;
+    while (next_ < timeline_.size() && timeline_[next_].time <= time) ++next_;
+    if (next_ > before) first_ = before;
     widest_ = std::max(widest_, spread);
     for (std::size_t entry = first_; entry < next_; ++entry) {
       if (spread > 0.01 * widest_) {
         times_[entry].reset();
       } else if (!times_[entry]) {
-        times_[entry] = time - timeline_[entry].time;
+        times_[entry] = next_ > before ? 0 : time - timeline_[entry].time;
       }
     }
   }
@@ -36,7 +36,7 @@ class Recovery {
  private:
   const std::vector<TimelineEntry>& timeline_;
   std::vector<std::optional<double>> times_;
-  std::size_t first_ = 0;  // the latest entries, which share one time, are [first_, next_)
+  std::size_t first_ = 0;  // the latest entries, which share one recovery, are [first_, next_)
   std::size_t next_ = 0;
   double widest_ = 0;
 };

@@ -10,7 +10,7 @@ namespace entrain::cli {
 namespace {
 
 struct Row {
-  enum class When { always, clocks, law, shared, nonzero };
+  enum class When { always, clocks, law, shared, nonzero, known };
   FigureName figure;
   int digits;
   const char* meaning;
@@ -24,6 +24,10 @@ constexpr auto kRows = [] {
       {"clock_error.p99", 3, "", clocks},
       {"clock_error.max", 3, "", clocks},
       {"clock_spread", 3, "the same at the end", clocks},
+      {"leader_error.max", 3, "the farthest clock from the first leader's own", known},
+      {"holdover", 4, "from that leader's death until they leave clock_band", known},
+      {"clock_jump", 3, "the largest step of a virtual clock", nonzero},
+      {"clock_settle", 4, "the clock error is at the level that it keeps", clocks},
       {"messages_per_hour", 5, "for each agent", clocks},
       {"clock_drift", 6, "of the mean virtual clock against true time", clocks},
       {"t_settle", 4, "V1 is at 1%, and stays there"},
@@ -36,10 +40,11 @@ constexpr auto kRows = [] {
       {"limit", 7, "as predicted for ideal links"},
       {"final_spread", 3, "highest minus lowest"},
       {"recovery", 4, "after the last timeline entry", nonzero},
+      {"clock_recovery", 4, "the same for the clocks", nonzero},
       {"timeouts", 0, "times that a neighbour was given up", nonzero},
       {"energy_radio", 3, "all agents"},
       {"energy_idle", 3, "all agents", nonzero},
-      {"lifetime", 3, "until the first battery is empty", nonzero},
+      {"lifetime", 4, "until the first battery is empty", nonzero},
       {"radio_on", 3, "the share of the time", nonzero},
       {"packets.sent", 0, "one for each listener", shared},
       {"packets.dropped", 0, "", nonzero},
@@ -56,8 +61,8 @@ constexpr auto kRows = [] {
 std::string cell_of(const Row& row, const std::optional<double>& value) {
   if (!value) return "-";
   if (row.figure->form == FigureKind::Form::count) return fmt::format("{:.0f}", *value);
-  return fmt::format("{:.{}g}{}{}", *value, row.digits, row.figure->unit.empty() ? "" : " ",
-                     row.figure->unit);
+  return fmt::format("{:.{}g}{}{}", row.figure->shown(*value), row.digits,
+                     row.figure->unit.empty() ? "" : " ", row.figure->shown_unit());
 }
 
 bool is_ideal(const Plan& plan) {
@@ -75,6 +80,7 @@ void print_figures(Console& console, const Plan& plan, const Outcome& outcome,
   }
   for (const Row& row : kRows) {
     if (row.when == Row::When::nonzero && columns[0][row.figure].value_or(0) == 0) continue;
+    if (row.when == Row::When::known && !columns[0][row.figure]) continue;
     if (row.when == Row::When::clocks && plan.problem != Problem::clock) continue;
     if (row.when == Row::When::law && !plan.algorithm->uses_law) continue;
     if (row.when == Row::When::shared && !plan.air) continue;

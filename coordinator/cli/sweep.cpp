@@ -15,9 +15,10 @@ namespace {
 constexpr std::size_t kMostTableRows = 30;
 
 // "4.2 ± 0.3"
-std::string with_interval(const study::Estimate& estimate) {
+std::string with_interval(const study::Estimate& estimate, double scale = 1) {
   if (!estimate.mean) return "-";
-  const auto shown = [](double value, int digits) {
+  const auto shown = [scale](double value, int digits) {
+    value *= scale;
     return std::abs(value) >= 100 ? fmt::format("{:.0f}", value) : fmt::format("{:.{}g}", value, digits);
   };
   return shown(*estimate.mean, 4) + (estimate.high ? " ± " + shown(*estimate.high - *estimate.mean, 3) : "");
@@ -26,14 +27,19 @@ std::string with_interval(const study::Estimate& estimate) {
 // "t_settle (s)"
 std::string heading_of(FigureName figure) {
   return figure->unit.empty() ? std::string(figure->name)
-                              : fmt::format("{} ({})", figure->name, figure->unit);
+                              : fmt::format("{} ({})", figure->name, figure->shown_unit());
 }
 
 std::vector<std::string> means_row(const study::Sweep& sweep, const study::Point& point) {
   std::vector<std::string> row = sweep.grid.labels(point.index);
   for (std::string& label : row) label = fmt::format("{:.48}", label);
-  row.insert(row.end(), {std::to_string(point.counts.runs), with_interval(point.costs[0]),
-                         with_interval(point.costs[1])});
+  row.push_back(std::to_string(point.counts.runs));
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    const FigureName figure = sweep.front().at(axis);
+    row.push_back(with_interval(point.costs.at(axis), figure->shown(1)));
+    if (const std::optional<study::Worst> worst = study::worst_at(sweep, point.index, figure))
+      row.back() += fmt::format(", worst {:.4g} at seed {}", worst->value, worst->seed);
+  }
   std::string remarks = point.on_front ? "on the front" : "";
   const auto remark = [&](std::size_t count, const char* what) {
     if (count > 0) remarks += fmt::format("{}{} {}", remarks.empty() ? "" : ", ", count, what);
@@ -89,11 +95,13 @@ void print_best(Console& console, const tune::Goal& goal, const tune::Trial& bes
   rows.push_back({"", "means with 95% intervals"});
   for (std::size_t i = 0; i < goal.figures.size(); ++i) {
     const FigureName figure = goal.figures[i];
-    const auto bound = std::ranges::find(goal.bounds, figure, &Expectation::figure);
-    rows.push_back({heading_of(figure), with_interval(best.score.figures[i]),
-                    bound == goal.bounds.end()
-                        ? ""
-                        : fmt::format("at {} {:g}", tune::is_gain(figure) ? "least" : "most", bound->bound)});
+    std::string limits;
+    for (const Expectation& bound : goal.bounds) {
+      if (bound.figure != figure) continue;
+      limits += fmt::format("{}at {} {:g}", limits.empty() ? "" : ", ", bound.is_lower ? "least" : "most",
+                            figure->shown(bound.bound));
+    }
+    rows.push_back({heading_of(figure), with_interval(best.score.figures[i], figure->shown(1)), limits});
   }
   if (goal.terms.size() > 1) rows.push_back({"weighted sum", with_interval(best.score.cost)});
   console.table(rows);

@@ -85,6 +85,8 @@ Check check(const Request& request, const Observer& observer) {
     result.plan = result.search ? load_tuned_plan(observer, *result.search) : load_plan(scenario);
   }
   result.checked = inspect(result.plan);
+  if (result.search)
+    std::ranges::copy(result.search->goal.warnings, std::back_inserter(result.checked.warnings));
   observer.warn(result.checked.warnings);
   return result;
 }

@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "agent/consensus/registry.hpp"
-#include "coordinator/analysis/warnings.hpp"
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/live/live.hpp"
@@ -11,6 +10,9 @@
 #include "coordinator/results/run_writer.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/simulation/simulation.hpp"
+#include "coordinator/verdict/expectations.hpp"
+#include "coordinator/verdict/warnings.hpp"
+#include "coordinator/verdict/words.hpp"
 #include "coordinator/watch/board.hpp"
 
 namespace entrain::experiment {
@@ -36,39 +38,6 @@ struct OpenRun {
   Observer observer;
 };
 
-std::string with_prefix(double seconds) {
-  if (seconds >= 1 || seconds == 0) return fmt::format("{:.3g} s", seconds);
-  if (seconds < 1e-9) return "under 1 ns";
-  return seconds >= 1e-3 ? fmt::format("{:.3g} ms", 1e3 * seconds) : fmt::format("{:.3g} µs", 1e6 * seconds);
-}
-
-std::string battery_life(const Plan& plan, const Outcome& outcome) {
-  const std::optional<AgentIndex> first = first_empty(plan, outcome);
-  if (!first) return "";
-  const double days = lifetime(plan, outcome, *first).value_or(0) / 86'400;
-  return fmt::format(" The battery of agent '{}' runs out first, after {} days.", plan.network.names[*first],
-                     days < 100 ? fmt::format("{:.3g}", days) : fmt::format("{:.0f}", days));
-}
-
-// A run's result in a sentence or two.
-std::string verdict_of(const Plan& plan, const Outcome& outcome) {
-  const Metrics& metrics = outcome.metrics;
-  if (!outcome.complete)
-    return fmt::format("The run ended early, at {:.4g} of {:g} s.", metrics.end, plan.duration);
-  const char* what = plan.problem == Problem::clock ? "rates" : "values";
-  std::string settling = metrics.t_settle
-                             ? fmt::format("The {} settled in {:.4g} s, with {} broadcasts.", what,
-                                           *metrics.t_settle, *metrics.n_settle)
-                             : fmt::format("The {} did not settle within {:g} s.", what, metrics.end);
-  settling += battery_life(plan, outcome);
-  if (!metrics.clocks || !metrics.clock_spread) return settling;
-  return fmt::format(
-      "The clocks are {} apart on average from {:g} s on, and {} at the end, for {:.0f} messages an hour "
-      "each.\n{}",
-      with_prefix(metrics.clocks->error.mean), plan.output.measure_from, with_prefix(*metrics.clock_spread),
-      figures(plan, outcome)["messages_per_hour"].value_or(0), settling);
-}
-
 Ending ending_of(const Plan& plan, const Outcome& outcome, const std::vector<Warning>& warnings) {
   Ending ending{outcome.failures.empty() ? Status::done : Status::failed};
   for (const Warning& warning : warnings) ending.remarks.push_back(remark_on(warning));
@@ -77,12 +46,11 @@ Ending ending_of(const Plan& plan, const Outcome& outcome, const std::vector<War
     ending.status = Status::interrupted;
     return ending;
   }
-  for (const auto& [expectation, value, met] : judge(plan, outcome)) {
+  for (const Verdict& verdict : judge(plan, outcome)) {
+    if (!verdict.met) ending.status = Status::failed;
     ending.remarks.push_back(
-        {met ? LogLevel::info : LogLevel::error,
-         fmt::format("{} expect {} <= {:g}: {}", met ? "met" : "missed", expectation.figure->name,
-                     expectation.bound, value ? fmt::format("it is {:.4g}", *value) : "it has no value")});
-    if (!met) ending.status = Status::failed;
+        {verdict.met ? LogLevel::info : LogLevel::error,
+         verdict.text() + (verdict.met ? "" : fmt::format(", with seed {}", plan.seed))});
   }
   return ending;
 }

@@ -7,11 +7,12 @@
 namespace entrain::experiment {
 namespace {
 
-// The winner's warnings: first those of its scenario, and then those of its runs.
+// The warnings about the bounds, then those of the winner's scenario, and then those of its runs.
 std::vector<Warning> warnings_of(const tune::Problem& problem, const tune::Search& search) {
-  if (!search.has_winner()) return {};
-  std::vector<Warning> warnings =
-      load_plan(study::with_settings(problem.base, search.best->setting)).warnings;
+  std::vector<Warning> warnings = problem.goal.warnings;
+  if (!search.has_winner()) return warnings;
+  std::ranges::copy(load_plan(study::with_settings(problem.base, search.best->setting)).warnings,
+                    std::back_inserter(warnings));
   std::ranges::copy(search.best->warnings, std::back_inserter(warnings));
   return warnings;
 }

@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include "coordinator/analysis/warnings.hpp"
 #include "coordinator/results/folder.hpp"
 #include "coordinator/results/json_tree.hpp"
+#include "coordinator/verdict/expectations.hpp"
+#include "coordinator/verdict/warnings.hpp"
 
 namespace entrain::results {
 namespace {
@@ -112,7 +113,10 @@ std::string summary_json(const Plan& plan, const Outcome& outcome, const Outcome
     json["expectations"].push_back({{"field", verdict.expectation.figure->name},
                                     {"bound", verdict.expectation.bound},
                                     {"value", or_null(verdict.value)},
-                                    {"met", verdict.met}});
+                                    {"met", verdict.met},
+                                    {"side", verdict.expectation.side()},
+                                    {"broke_at", or_null(verdict.broke_at)},
+                                    {"agents", verdict.agents}});
   }
   json["failures"] = outcome.failures;
   add_warnings(json, all_warnings(plan, outcome));

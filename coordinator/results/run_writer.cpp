@@ -123,7 +123,8 @@ void write_timing(const std::filesystem::path& folder, const Timing& timing) {
 SeriesWriter::SeriesWriter(const std::filesystem::path& folder, const Plan& plan, bool with_states)
     : network_(folder / "network.csv"), is_vector_(plan.is_vector()) {
   network_.write("time,live,v1,v2,v_lambda,y_mean,y_min,y_max,clock_spread,broadcasts");
-  network_.write(is_vector_ ? ",spread\n" : "\n");
+  const bool has_leader = plan.problem == Problem::clock && !plan.network.leaders.empty();
+  network_.write(is_vector_ ? ",spread\n" : has_leader ? ",leader_error\n" : "\n");
   if (plan.output.record_events) {
     for (const std::string& name : plan.network.names) name_cells_.push_back(csv_text(name));
     events_.emplace(folder / "events.csv").write("time,agent,cause,value,local_time\n");
@@ -147,10 +148,11 @@ void SeriesWriter::on_agent_sample(TrueTime time, AgentIndex agent, const AgentS
 }
 
 void SeriesWriter::on_network_sample(TrueTime time, const NetworkSample& sample) {
+  std::string last = is_vector_ ? fmt::format(",{}", sample.spread) : "";
+  if (sample.leader_error) last = fmt::format(",{}", sample.leader_error->size);
   network_.write(fmt::format("{},{},{},{},{},{},{},{},{},{}{}\n", time.seconds, sample.live, sample.v1,
-                             sample.v2, sample.v_lambda, sample.y_mean, sample.y_min, sample.y_max,
-                             sample.clock_max - sample.clock_min, sample.broadcasts,
-                             is_vector_ ? fmt::format(",{}", sample.spread) : ""));
+                             sample.v2, sample.v_lambda, sample.y_mean, sample.y.low, sample.y.high,
+                             sample.clocks.gap().size, sample.broadcasts, last));
 }
 
 void SeriesWriter::flush() {

@@ -10,6 +10,8 @@
 
 namespace entrain {
 
+inline constexpr double kDay = 86'400;  // seconds
+
 struct FigureKind {
   enum class Form { number, count, signed_number, gain };
   enum class Group { clocks, settling, speed, energy, values, packets, timing };  // in the order of a report
@@ -21,10 +23,13 @@ struct FigureKind {
   Form form = Form::number;
 
   [[nodiscard]] bool is_timing() const { return group == Group::timing; }  // only a live run has these
-  // What an upper bound applies to.
+  // What a bound applies to.
   [[nodiscard]] double size(double value) const {
     return form == Form::signed_number ? std::abs(value) : value;
   }
+  // Tables for people give a lifetime in days. Files have it in seconds, like every other time.
+  [[nodiscard]] std::string_view shown_unit() const { return name == "lifetime" ? "days" : unit; }
+  [[nodiscard]] double shown(double value) const { return name == "lifetime" ? value / kDay : value; }
   // Lower is better.
   [[nodiscard]] double cost(double value) const { return form == Form::gain ? -value : size(value); }
 };
@@ -60,7 +65,7 @@ inline constexpr auto kFigures = [] {
       {"recovery", "s", values, "Recovery time",
        "The time from the last timeline entry until the spread is back within 1% of its widest."},
       {"clock_recovery", "s", values, "Clock recovery time",
-       "The same time as `recovery`, but for the spread of the virtual clocks."},
+       "The time from the last timeline entry until the clock error is back within `clock_band`."},
       {"packets.sent", "", packets, "Packets sent", "One for each listener in range of each broadcast.",
        count},
       {"packets.duplicated", "", packets, "Packets duplicated", "The extra copies that links made.", count},
@@ -110,6 +115,22 @@ inline constexpr auto kFigures = [] {
        "The share of the time that the radios of a shared channel were awake."},
       {"timing.overdue", "", timing, "Overdue packets",
        "In an exact run, the packets that came too late to be exact.", count},
+      {"clock_settle", "s", clocks, "Clock settling time",
+       "When the clock error first comes down to the level that it then keeps. It is null if the error is "
+       "still falling, or rising, at the end."},
+      {"leader_error.mean", "s", clocks, "Leader error",
+       "How far the farthest clock is from the first leader's own clock, on average from `measure_from` on."},
+      {"leader_error.p99", "s", clocks, "Leader error, 99th percentile",
+       "The leader error that is exceeded 1% of the time."},
+      {"leader_error.max", "s", clocks, "Leader error, largest",
+       "The largest leader error from `measure_from` on."},
+      {"holdover", "s", clocks, "Holdover",
+       "The time from the first leader's death until the leader error passes `clock_band`, or until the end.",
+       gain},
+      {"clock_jump", "s", clocks, "Largest jump",
+       "The largest step, either way, that any virtual clock took from `measure_from` on."},
+      {"min_gap", "s", energy, "Shortest gap", "The shortest time between two broadcasts of one agent.",
+       gain},
   });
 }();
 
@@ -130,12 +151,6 @@ struct FigureName {
   [[nodiscard]] const FigureKind* operator->() const { return &kFigures.at(index); }
   bool operator==(const FigureName&) const = default;
 };
-
-inline std::vector<std::string_view> figure_names() {
-  std::vector<std::string_view> names(kFigures.size());
-  std::ranges::transform(kFigures, names.begin(), &FigureKind::name);
-  return names;
-}
 
 // In the order in which they are shown.
 inline auto figures_by_group() {

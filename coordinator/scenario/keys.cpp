@@ -6,7 +6,7 @@
 namespace entrain::scenario {
 namespace {
 
-constexpr Shape kBounds{"a map from figures to numbers", R"({"$ref": "#/definitions/bounds"})"};
+constexpr Shape kBounds{"a map from figures to bounds", R"({"$ref": "#/definitions/bounds"})"};
 
 }  // namespace
 
@@ -40,10 +40,13 @@ const Keys& tune_keys() {
       {"minimise",
        {"a figure, or a map as for `weights`", R"({"type": ["string", "object"]})"},
        "What to make least."},
-      {"weights", kBounds,
+      {"maximise", {"a figure", input::kText.schema}, "What to make greatest, in place of `minimise`."},
+      {"weights",
+       {"a map from figures to numbers", kBounds.schema},
        "A weighted sum to make least, in place of `minimise`. A negative weight asks for more."},
       {"subject_to", kBounds,
-       "Upper bounds that the winner must meet. The bound on `lifetime` is a lower one."},
+       "Bounds that the winner must meet, as under `expect`. Here a bare bound on `lifetime`, `holdover` or "
+       "`min_gap` is a lower one."},
       whole("repeat", {1, 1000}, "The seeds that each setting is tried on.").usually("8"),
       whole("trials", {4, 2000}, "The most settings to try.").usually("32 for each key")};
   return kKeys;
@@ -85,11 +88,21 @@ Keys scenario_keys(Plan& plan) {
       {"radio", kSection, "What packets cost, and whether they share one channel.", radio_keys(plan)},
       {"timeline", kSections, "Faults and changes during the run. Each entry has `at` and one action.",
        timeline_keys()},
-      {"expect", kBounds, "Upper bounds on figures. A run that misses one ends with status 1."},
+      {"expect", kBounds,
+       "Bounds on figures, each a map with `at_least`, `at_most` or both. A bare bound is an upper one. A "
+       "run that misses one ends with status 1."},
       quantity("measure_from", Unit::time, kNotNegative,
                "When the clock figures begin to be measured. Set it past the start-up.")
           .in(output.measure_from)
           .usually("half of `duration`"),
+      quantity(
+          "clock_band", Unit::time, kPositive,
+          "The clock error that counts as synchronised, for `clock_recovery`, `holdover` and the warnings.")
+          .in(output.clock_band)
+          .usually("three times the error before the fault, or the algorithm's `accuracy` if that is larger"),
+      quantity("grace", Unit::time, kNotNegative,
+               "After a restart, an agent is left out of the clock figures for this long.")
+          .in(output.grace),
       choice("record", {"summary", "events"},
              "`summary` leaves out `events.csv`, `states.csv`, `links.csv` and `tracks.csv`.")
           .in(output.record_events),

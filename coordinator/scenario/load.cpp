@@ -62,7 +62,7 @@ double default_sample(const Plan& plan) {
 // The limits and defaults of these keys depend on the duration.
 void complete_output(const Value& scenario, Plan& plan) {
   Output& output = plan.output;
-  output.expectations = read_bounds(scenario.at("expect"));
+  output.expectations = read_bounds(scenario.at("expect"), BareGain::upper_bound, plan.warnings);
   output.measure_from =
       scenario.at("measure_from")
           .quantity_or(plan.duration / 2, Unit::time, {.high = plan.duration, .high_open = true});
@@ -84,6 +84,27 @@ void warn_of_clipped_jitter(const Value& links, Plan& plan) {
             links.where() + ": jitter exceeds delay on some link; delays below zero count as zero");
 }
 
+// No real agent can measure a one-way delay, so a difference between a link's two directions costs it half.
+void warn_of_unequal_delays(const Value& links, Plan& plan) {
+  constexpr double kLeastDifference = 1e-6;  // seconds
+  if (plan.problem != Problem::clock || plan.assumed_delay || plan.link_profiles.size() < 2) return;
+  const topology::Network& network = plan.network;
+  const auto delay = [&](LinkIndex link) { return plan.profile(link).front().settings.mean_delay(); };
+  for (AgentIndex listener = 0; listener < plan.agents(); ++listener) {
+    for (const LinkIndex link : network.links_of(listener)) {
+      const std::optional<LinkIndex> back = network.find_link(network.sender[link], listener);
+      if (!back || delay(link) - delay(*back) < kLeastDifference) continue;
+      return plan.warn(
+          "delay_assumed",
+          fmt::format("{}: the delay from '{}' to '{}' is {:.3g} s, and {:.3g} s the other way. The "
+                      "agents are told both, which real ones cannot know; set protocol.assumed_delay "
+                      "to see what the difference costs",
+                      links.where(), network.names[network.sender[link]], network.names[listener],
+                      delay(link), delay(*back)));
+    }
+  }
+}
+
 void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
   if (!plan.algorithm->deaf_leaders || plan.leaders_agree()) return;
   plan.warn("leaders_differ",
@@ -92,20 +113,6 @@ void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
 }
 
 }  // namespace
-
-std::vector<Expectation> read_bounds(const Value& section) {
-  std::vector<Expectation> bounds;
-  for (const auto& [field, bound] : section.keys(figure_names()).entries()) {
-    if (!bound) continue;
-    const FigureName figure = FigureName::called(field);
-    const bool is_time = input::parse_quantity(bound.text(), Unit::time).has_value();
-    // clock_drift is in ppm, whether or not the bound says so.
-    const bool in_ppm = figure == "clock_drift" && !input::parse_quantity(bound.text(), Unit::number);
-    bounds.push_back(
-        {figure, (in_ppm ? 1e6 : 1) * bound.quantity(is_time && !in_ppm ? Unit::time : Unit::fraction)});
-  }
-  return bounds;
-}
 
 void require_map(const Value& scenario) {
   if (!scenario.is_map()) scenario.fail("a scenario is a map of keys, such as topology: {paper: ring}");
@@ -133,6 +140,7 @@ Plan load_plan(const Value& scenario) {
   scenario::read_links(scenario.at("links"), roster, plan);
   scenario::read_timeline(scenario.at("timeline"), roster, plan);
   warn_of_clipped_jitter(scenario.at("links"), plan);
+  warn_of_unequal_delays(scenario.at("links"), plan);
   scenario::add_measured_loss(plan);
   scenario::read_radio(scenario.at("radio"), plan);
   scenario::prepare_algorithm(scenario, plan);

@@ -52,6 +52,15 @@ std::vector<Contact> Model::contacts_on(AgentIndex listener, LinkIndex link) con
   return contacts(movement->tracks[one], movement->tracks[other], movement->range, {duration});
 }
 
+OscillatorConfig Model::oscillator(AgentIndex agent) const {
+  return {.rate = rate[agent],
+          .offset = offset[agent],
+          .wander = wander[agent],
+          .key = wander[agent] > 0 ? Random(seed, "wander").of(network.names[agent]).key() : 0,
+          .changes = rate_changes_of(agent),
+          .trace = trace[agent]};
+}
+
 NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const {
   const Life& life = lives(agent)[incarnation];
   NodeConfig config{.agent = {.id = agent,
@@ -66,11 +75,7 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
                     .algorithm = algorithm,
                     .role = {.leader = network.is_leader(agent)},
                     .machine = {.every = law.every[agent], .formula = law.formula},
-                    .oscillator = {.rate = rate[agent],
-                                   .offset = offset[agent],
-                                   .wander = wander[agent],
-                                   .changes = rate_changes_of(agent),
-                                   .trace = trace[agent]},
+                    .oscillator = oscillator(agent),
                     .tick = resolution[agent],
                     .start = life.start,
                     .end = {duration},
@@ -109,7 +114,6 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
     config.machine.fast_start = law.fast_start;
     if (!law.guides.empty()) config.machine.fast_start.guide = law.guides[agent];
   }
-  if (wander[agent] > 0) config.oscillator.key = Random(seed, "wander").of(network.names[agent]).key();
   return config;
 }
 
@@ -119,7 +123,7 @@ std::optional<double> Model::accuracy() const {
   return std::ranges::max(found->second.values);
 }
 
-PathNoise Model::path_noise() const {
+PathNoise Model::path_noise(TrueTime time) const {
   const std::vector<topology::Descent> ways =
       descents(network, network.leaders.empty() ? std::vector<AgentIndex>{0} : network.leaders);
   std::vector<AgentIndex> order(agents());
@@ -130,7 +134,7 @@ PathNoise Model::path_noise() const {
     if (ways[agent].hops == 0) continue;
     const LinkIndex link = ways[agent].link;
     variance[agent] = variance[network.sender[link]] +
-                      std::pow(profile(link).front().settings.deviation(), 2) +
+                      std::pow(settings_at(profile(link), time).deviation(), 2) +
                       std::pow(resolution[agent], 2) / 12;
   }
   return {std::sqrt(std::ranges::max(variance)), ways[order.back()].hops};
@@ -161,8 +165,8 @@ bool Model::has_kills() const {
                              [](const auto& entry) { return entry.second[0].ends_in_kill(); });
 }
 
-bool Model::has_changing_rates() const {
-  return !rate_changes.empty() || std::ranges::max(wander.values) > 0 ||
+bool Model::has_unsteady_clocks() const {
+  return std::ranges::max(wander.values) > 0 ||
          std::ranges::any_of(trace.values, [](const auto& series) { return series != nullptr; });
 }
 

@@ -31,6 +31,12 @@ struct Life {
   [[nodiscard]] bool ends_in_kill() const {
     return !faults.empty() && faults.back().kind == Fault::Kind::kill;
   }
+  [[nodiscard]] bool is_over(TrueTime time) const { return ends_in_kill() && faults.back().time <= time; }
+  [[nodiscard]] bool ends_paused() const {
+    const auto last = std::find_if(faults.rbegin(), faults.rend(),
+                                   [](const Fault& fault) { return fault.kind != Fault::Kind::step; });
+    return last != faults.rend() && last->kind == Fault::Kind::pause;
+  }
 };
 
 struct TimelineEntry {
@@ -131,6 +137,7 @@ struct Model {
   }
   // When they are, if agents move.
   [[nodiscard]] std::vector<Contact> contacts_on(AgentIndex listener, LinkIndex link) const;
+  [[nodiscard]] OscillatorConfig oscillator(AgentIndex agent) const;
   [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const;
 
   [[nodiscard]] bool is_vector() const { return !algorithm->components.empty(); }
@@ -143,14 +150,17 @@ struct Model {
   }
   // The clock error that the algorithm promises, if it does.
   [[nodiscard]] std::optional<double> accuracy() const;
-  [[nodiscard]] PathNoise path_noise() const;
+  // With the links as they are at that time.
+  [[nodiscard]] PathNoise path_noise(TrueTime time = {-kNever}) const;
   // Whether all leaders have the same value, and in the clock problem the same time.
   [[nodiscard]] bool leaders_agree() const;
   // The first agent that has a second life.
   [[nodiscard]] std::optional<AgentIndex> restarted_agent() const;
   [[nodiscard]] bool has_random_links() const;
   [[nodiscard]] bool has_kills() const;
-  [[nodiscard]] bool has_changing_rates() const;
+  // Whether wander or a trace changes some oscillator's rate, whatever the timeline does.
+  [[nodiscard]] bool has_unsteady_clocks() const;
+  [[nodiscard]] bool has_changing_rates() const { return !rate_changes.empty() || has_unsteady_clocks(); }
   // Of the oscillators, with the timeline's changes but without wander and traces.
   [[nodiscard]] Interval rates() const;
   // About how long a broadcast takes on a shared channel that is free, or else 0.

@@ -2,22 +2,18 @@
 // it.
 #pragma once
 
+#include "coordinator/scenario/bounds.hpp"
 #include "coordinator/scenario/cluster.hpp"
-#include "coordinator/scenario/figures.hpp"
 #include "coordinator/scenario/model.hpp"
-#include "coordinator/scenario/warning.hpp"
 
 namespace entrain {
-
-struct Expectation {
-  FigureName figure;
-  double bound = 0;
-};
 
 // What is measured and kept. None of it changes an event.
 struct Output {
   std::vector<Expectation> expectations;
   double measure_from = 0;  // when the clock figures' window begins
+  double clock_band = 0;    // the clock error that counts as synchronised, or 0 if the scenario gives none
+  double grace = 0;         // seconds after a restart in which the clock figures leave the agent out
   bool record_events = true;
   double sample = 0;  // seconds between rows of states.csv and network.csv
 };

@@ -151,8 +151,10 @@ SpecialValues special_values(const Plan& plan, const Value& scenario, const std:
     for (const auto& [name, values] : plan.parameters)
       constants += named_values(name, values, scenario.at("trigger").at("constants"));
   }
-  // The default is left out, so that it follows a changed duration.
-  if (!scenario.at("measure_from")) special["measure_from"] = "";
+  // These defaults are left out, so that they follow a changed scenario.
+  for (const char* key : {"measure_from", "clock_band", "grace"}) {
+    if (!scenario.at(key)) special[key] = "";
+  }
   if (const Value cluster = scenario.at("cluster")) {
     const std::string& file = plan.cluster.token_file;
     special["cluster"] = one_line(to_yaml(

@@ -16,9 +16,6 @@ Plan load_plan(const input::Value& scenario);
 void require_map(const input::Value& scenario);
 std::uint64_t seed_of(const input::Value& scenario);
 
-// A map from figures to bounds, as under `expect:`.
-std::vector<Expectation> read_bounds(const input::Value& section);
-
 // The scenario that repeats `plan` exactly. Networks and traces too large to list are saved beside it in
 // `folder`.
 std::string resolved_scenario(const Plan& plan, const input::Value& scenario,

@@ -25,12 +25,6 @@ std::string_view action_of(const Value& entry) {
   return given[0];
 }
 
-bool is_paused(const Life& life) {
-  const auto last = std::find_if(life.faults.rbegin(), life.faults.rend(),
-                                 [](const Fault& fault) { return fault.kind != Fault::Kind::step; });
-  return last != life.faults.rend() && last->kind == Fault::Kind::pause;
-}
-
 void affect_life(std::string_view action, const Value& entry, TrueTime time, AgentIndex agent, Plan& plan) {
   const Value value = entry.at(action);
   std::vector<Life>& lives = plan.eventful_lives.try_emplace(agent, 1).first->second;
@@ -51,7 +45,7 @@ void affect_life(std::string_view action, const Value& entry, TrueTime time, Age
     life.faults.push_back({time, Fault::Kind::kill});
   } else {
     const bool pause = action == "pause";
-    refuse_if(is_paused(life) == pause, pause ? "already paused" : "not paused");
+    refuse_if(life.ends_paused() == pause, pause ? "already paused" : "not paused");
     life.faults.push_back({time, pause ? Fault::Kind::pause : Fault::Kind::resume});
   }
 }

@@ -55,8 +55,8 @@ std::optional<Front> read_front(const Value& pair) {
   if (!pair.is_list() || pair.items().size() != 2)
     pair.fail("expected two figures, such as [n_settle, t_settle]");
   const std::vector<Value> names = pair.items();
-  const Front front = {FigureName(names[0].choice(figure_names())),
-                       FigureName(names[1].choice(figure_names()))};
+  const Front front = {FigureName(names[0].choice(input::names_of(kFigures))),
+                       FigureName(names[1].choice(input::names_of(kFigures)))};
   if (front[0] == front[1]) pair.fail("these are the same figure; name two that pull against each other");
   return front;
 }

@@ -56,17 +56,34 @@ void mark_fronts(const Sweep& sweep, std::vector<Point>& points) {
   }
 }
 
-// The cells of a row after `pareto`.
-template <class CellsOf>
-std::string mean_cells(const Sweep& sweep, const CellsOf& cells_of, std::string_view unsettled) {
+// The cells of a row after `pareto`. New columns go after the old ones, so the worst runs of the older `.max`
+// figures follow the first `.max` figure that came with such columns.
+template <class CellsOf, class WorstOf>
+std::string mean_cells(const Sweep& sweep, const CellsOf& cells_of, const WorstOf& worst_of,
+                       std::string_view unsettled) {
+  constexpr FigureName kFirstWithWorst = "leader_error.max";
   std::string cells;
   for (const FigureName figure : early_figures(sweep)) cells += cells_of(figure);
   if (sweep.has_settling()) cells += fmt::format(",{}", unsettled);
-  for (const FigureName figure : later_figures(sweep)) cells += cells_of(figure);
+  std::string worst;
+  for (const FigureName figure : later_figures(sweep)) {
+    cells += cells_of(figure);
+    if (figure->name.ends_with(".max")) worst += worst_of(figure);
+    if (figure.index >= kFirstWithWorst.index) cells += std::exchange(worst, {});
+  }
   return cells + '\n';
 }
 
 }  // namespace
+
+std::optional<Worst> worst_at(const Sweep& sweep, std::size_t point, FigureName figure) {
+  std::optional<Worst> worst;
+  for (std::size_t draw = 0; draw < sweep.grid.repeat() && figure->name.ends_with(".max"); ++draw) {
+    const std::optional<double> value = sweep.runs[point * sweep.grid.repeat() + draw].figures[figure];
+    if (value && (!worst || *value > worst->value)) worst = {*value, sweep.grid.seeds()[draw]};
+  }
+  return worst;
+}
 
 std::vector<Point> points_of(const Sweep& sweep) {
   const Grid& grid = sweep.grid;
@@ -91,8 +108,11 @@ std::string means_csv(const Sweep& sweep) {
   const auto headings = [](FigureName figure) {
     return fmt::format(",{0}_mean,{0}_low,{0}_high,{0}_n", figure->name);
   };
+  const auto worst_headings = [](FigureName figure) {
+    return fmt::format(",{0}_worst,{0}_worst_seed", figure->name);
+  };
   std::string text = key_cells(sweep.grid) + "runs,failed,missed,unconverged,group,pareto" +
-                     mean_cells(sweep, headings, "unsettled");
+                     mean_cells(sweep, headings, worst_headings, "unsettled");
   for (const Point& point : points_of(sweep)) {
     const Counts& counts = point.counts;
     text += fmt::format("{}{},{},{},{},{},{:d}", leading_cells(sweep.grid.labels(point.index)), counts.runs,
@@ -101,7 +121,11 @@ std::string means_csv(const Sweep& sweep) {
       const auto [samples, mean, low, high, deviation] = estimate_at(sweep, point.index, figure);
       return fmt::format(",{},{},{},{}", csv_number(mean), csv_number(low), csv_number(high), samples);
     };
-    text += mean_cells(sweep, numbers, std::to_string(counts.unsettled));
+    const auto worst_run = [&](FigureName figure) {
+      const std::optional<Worst> worst = worst_at(sweep, point.index, figure);
+      return worst ? fmt::format(",{},{}", csv_number(worst->value), worst->seed) : ",,";
+    };
+    text += mean_cells(sweep, numbers, worst_run, std::to_string(counts.unsettled));
   }
   return text;
 }

@@ -14,6 +14,14 @@ struct Point {
   bool on_front = false;
 };
 
+// The run of a point in which a figure was largest.
+struct Worst {
+  double value = 0;
+  std::uint64_t seed = 0;
+};
+// Only a `.max` figure has one, since its mean hides the very thing that it is for.
+std::optional<Worst> worst_at(const Sweep& sweep, std::size_t point, FigureName figure);
+
 // The points that have a run, in order.
 std::vector<Point> points_of(const Sweep& sweep);
 

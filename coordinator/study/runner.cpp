@@ -7,7 +7,6 @@
 #include <mutex>
 #include <set>
 
-#include "coordinator/analysis/warnings.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/parallel/parallel.hpp"
@@ -15,6 +14,8 @@
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/study/digest.hpp"
 #include "coordinator/study/runs.hpp"
+#include "coordinator/verdict/expectations.hpp"
+#include "coordinator/verdict/warnings.hpp"
 
 namespace entrain::study {
 namespace {
@@ -43,11 +44,10 @@ Run failed_run(const std::vector<std::string>& failures) {
 Run assess(const Plan& plan, const Outcome& outcome) {
   if (!outcome.failures.empty()) return failed_run(outcome.failures);
   Run run{.status = Run::Status::ok, .figures = figures(plan, outcome)};
-  for (const auto& [expectation, value, met] : judge(plan, outcome)) {
-    if (met) continue;
+  for (const Verdict& verdict : judge(plan, outcome)) {
+    if (verdict.met) continue;
     run.status = Run::Status::missed;
-    run.notes.push_back(
-        {kMissedCode, fmt::format("missed expect {} <= {:g}", expectation.figure->name, expectation.bound)});
+    run.notes.push_back(note_of(kMissedCode, verdict.text()));
   }
   for (const Warning& warning : run_warnings(plan, outcome))
     run.notes.push_back(note_of(warning.code.c_str(), warning.text));

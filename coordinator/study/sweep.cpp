@@ -133,6 +133,11 @@ void Counts::add(const Run& run) {
     ++failed;
     return;
   }
+  // Clocks that have settled may have noisy rates. The run's own warnings say whether that matters.
+  const auto doubts = [](const Warning& note) {
+    return note.code == "unsettled" || note.code == "left_agreement" || note.code == "diverged";
+  };
+  if (run.figures["clock_settle"] && std::ranges::none_of(run.notes, doubts)) return;
   if (!run.figures["t_con"] || !run.figures["t_con_v1"]) ++unconverged;
   if (!run.figures["t_settle"]) ++unsettled;
 }

@@ -111,8 +111,8 @@ std::string summary_json(const Problem& problem, const Search& search, const std
   for (const Knob& knob : problem.space.knobs()) json["over"].push_back(json_of(knob));
   for (const auto& [figure, weight] : problem.goal.terms) json["weights"][std::string(figure->name)] = weight;
   json["subject_to"] = Json::object();
-  for (const auto& [figure, bound] : problem.goal.bounds)
-    json["subject_to"][std::string(figure->name)] = {{is_gain(figure) ? "at_least" : "at_most", bound}};
+  for (const Expectation& bound : problem.goal.bounds)
+    json["subject_to"][std::string(bound.figure->name)][bound.side()] = bound.bound;
   json["seed"] = problem.first_seed;
   json["repeat"] = problem.repeat;
   json["trials"] = search.trials.size();

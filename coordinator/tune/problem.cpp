@@ -22,13 +22,16 @@ Value section_of(const Value& scenario) {
 }
 
 std::vector<Goal::Term> read_terms(const Value& section) {
-  if (section.at("minimise") && section.at("weights"))
-    section.at("weights").fail("give either this or minimise");
-  const Value cost = section.at(section.at("weights") ? "weights" : "minimise");
-  const std::vector<std::string_view> names = figure_names();
+  std::vector<const char*> given = {"minimise", "maximise", "weights"};
+  std::erase_if(given, [&](const char* key) { return !section.at(key); });
+  if (given.size() > 1) section.at(given[1]).fail(fmt::format("give either this or {}", given[0]));
+  const Value cost = section.at(given.empty() ? "minimise" : given[0]);
+  const std::vector<std::string_view> names = input::names_of(kFigures);
+  if (section.at("maximise")) return {{FigureName(cost.choice(names)), -1}};
   if (cost.is_scalar()) {
     const FigureName figure(cost.choice(names));
-    if (is_gain(figure)) cost.fail(fmt::format("for the longest, write weights: {{{}: -1}}", figure->name));
+    if (figure->form == FigureKind::Form::gain)
+      cost.fail(fmt::format("for the longest, write maximise: {}", figure->name));
     return {{figure}};
   }
   std::vector<Goal::Term> terms;
@@ -41,8 +44,7 @@ std::vector<Goal::Term> read_terms(const Value& section) {
 }
 
 double excess_over(const Expectation& bound, double size) {
-  const double over = is_gain(bound.figure) ? bound.bound - size : size - bound.bound;
-  return bound.bound == 0 ? over : over / std::abs(bound.bound);
+  return bound.excess(size) / (bound.bound == 0 ? 1 : std::abs(bound.bound));
 }
 
 std::string trouble_with(const study::Run& run, const std::vector<FigureName>& figures) {
@@ -57,7 +59,8 @@ std::string trouble_with(const study::Run& run, const std::vector<FigureName>& f
 
 }  // namespace
 
-Goal::Goal(const Value& section) : terms(read_terms(section)), bounds(read_bounds(section.at("subject_to"))) {
+Goal::Goal(const Value& section) : terms(read_terms(section)) {
+  bounds = read_bounds(section.at("subject_to"), BareGain::lower_bound, warnings);
   const auto add = [&](FigureName figure) {
     if (figure->is_timing())
       section.fail(fmt::format("a search simulates, and only real processes have {}", figure->name));

@@ -40,12 +40,8 @@ struct Goal {
   std::vector<Term> terms;
   std::vector<Expectation> bounds;
   std::vector<FigureName> figures;  // those of the terms and the bounds, once each
+  std::vector<Warning> warnings;    // about the bounds
 };
-
-// Whether more of it is better, so that its bound is a least value.
-inline bool is_gain(FigureName figure) {
-  return figure->form == FigureKind::Form::gain;
-}
 
 struct Problem {
   // Throws InputError.

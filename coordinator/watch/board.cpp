@@ -117,8 +117,8 @@ std::string Board::state(TrueTime now, TrueTime settled, const Analysis& analysi
     errors.push_back(brief(readings.values[agent] - readings.sum / network.live));
     counts.push_back(std::to_string(tallies[agent].broadcasts));
   }
-  history_.add(json_array({brief(time.seconds), brief(network.clock_max - network.clock_min),
-                           brief(network.spread), std::to_string(total.broadcasts), brief(total.energy)}));
+  history_.add(json_array({brief(time.seconds), brief(network.clocks.gap().size), brief(network.spread),
+                           std::to_string(total.broadcasts), brief(total.energy)}));
   return json_object({{"network", history_.table({"time", "clock_spread", "spread", "broadcasts", "energy"})},
                       {"statuses", json_string(statuses)},
                       {"errors", json_array(errors)},

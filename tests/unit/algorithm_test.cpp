@@ -6,9 +6,9 @@
 #include "agent/algorithms/protocols/election.hpp"
 #include "agent/algorithms/protocols/follower_clock.hpp"
 #include "agent/random/random.hpp"
-#include "coordinator/analysis/warnings.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/simulation/simulation.hpp"
+#include "coordinator/verdict/warnings.hpp"
 
 namespace entrain {
 namespace {
