@@ -3,11 +3,15 @@
 
 #include <algorithm>
 
+#include "coordinator/topology/paths.hpp"
 #include "coordinator/verdict/checks.hpp"
 #include "coordinator/verdict/words.hpp"
 
 namespace entrain::checks {
 namespace {
+
+using topology::Network;
+using topology::Toward;
 
 bool is_alive(const Plan& plan, AgentIndex agent) {
   return !plan.lives(agent).back().ends_in_kill();
@@ -25,49 +29,40 @@ bool meet(const Plan& plan, AgentIndex listener, LinkIndex link) {
   return !contacts.empty() && contacts.back().to.seconds > plan.duration / 2;
 }
 
-// The links that carry news between the live agents that are not paused.
-class Reach {
- public:
-  enum Way { forwards = 1, backwards = 2, either = 3 };
-
-  explicit Reach(const Plan& plan) : plan_(plan), ends_(plan.agents()) {
-    const auto is_awake = [&](AgentIndex agent) {
-      return is_alive(plan, agent) && !plan.lives(agent).back().ends_paused();
-    };
-    for (AgentIndex listener = 0; listener < plan.agents(); ++listener) {
-      for (const LinkIndex link : plan.network.links_of(listener)) {
-        const AgentIndex sender = plan.network.sender[link];
-        if (!is_awake(listener) || !is_awake(sender) || !delivers(plan, link) || !meet(plan, listener, link))
-          continue;
-        ends_[sender].emplace_back(listener, forwards);
-        ends_[listener].emplace_back(sender, backwards);
-      }
-    }
+std::vector<AgentIndex> live_agents(const Plan& plan) {
+  std::vector<AgentIndex> agents;
+  for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    if (is_alive(plan, agent)) agents.push_back(agent);
   }
+  return agents;
+}
 
-  // The live agents that cannot be reached from `starts`, by following links in that way.
-  [[nodiscard]] std::vector<AgentIndex> beyond(std::vector<AgentIndex> starts, Way way) const {
-    std::vector<bool> reached(ends_.size());
-    for (const AgentIndex start : starts) reached[start] = true;
-    for (std::size_t next = 0; next < starts.size(); ++next) {
-      for (const auto& [other, along] : ends_[starts[next]]) {
-        if ((along & way) == 0 || reached[other]) continue;
-        reached[other] = true;
-        starts.push_back(other);
-      }
+// The network with only the links that carry news at the end, and without their weights.
+Network working_network(const Plan& plan) {
+  const auto is_awake = [&](AgentIndex agent) {
+    return is_alive(plan, agent) && !plan.lives(agent).back().ends_paused();
+  };
+  Network working{.names = plan.network.names, .first_link = {0}};
+  for (AgentIndex listener = 0; listener < plan.agents(); ++listener) {
+    for (const LinkIndex link : plan.network.links_of(listener)) {
+      const AgentIndex sender = plan.network.sender[link];
+      if (is_awake(listener) && is_awake(sender) && delivers(plan, link) && meet(plan, listener, link))
+        working.sender.push_back(sender);
     }
-    std::vector<AgentIndex> rest;
-    for (AgentIndex agent = 0; agent < ends_.size(); ++agent) {
-      if (!reached[agent] && is_alive(plan_, agent)) rest.push_back(agent);
-    }
-    return rest;
+    working.first_link.push_back(working.links());
   }
-  [[nodiscard]] std::vector<AgentIndex> alive() const { return beyond({}, either); }
+  return working;
+}
 
- private:
-  const Plan& plan_;
-  std::vector<std::vector<std::pair<AgentIndex, Way>>> ends_;  // of each agent's links
-};
+// The live agents that a search from `starts` does not reach.
+std::vector<AgentIndex> beyond(const Plan& plan, const Network& working,
+                               const std::vector<AgentIndex>& starts, Toward toward) {
+  std::vector<bool> reached(plan.agents());
+  for (const topology::Branch& branch : breadth_first(working, starts, toward)) reached[branch.agent] = true;
+  std::vector<AgentIndex> rest = live_agents(plan);
+  std::erase_if(rest, [&](AgentIndex agent) { return reached[agent]; });
+  return rest;
+}
 
 // A network is checked to be whole when it is built, and stays so unless something happens to it.
 bool is_untouched(const Plan& plan) {
@@ -100,26 +95,28 @@ std::optional<std::string> dead_link(const Plan& plan) {
 // Without leaders, news must get from each agent to every other. With leaders, it need only get from them.
 Found network_split(const Plan& plan, const Outcome& /*outcome*/) {
   if (is_untouched(plan)) return std::nullopt;
-  const Reach reach(plan);
-  const std::vector<AgentIndex> alive = reach.alive();
+  const std::vector<AgentIndex> alive = live_agents(plan);
   if (alive.empty()) return std::nullopt;
+  const Network working = working_network(plan);
   const std::vector<AgentIndex> leaders = live_leaders(plan);
-  AgentIndex from = leaders.empty() ? alive.front() : leaders.front();
-  std::vector<AgentIndex> cut_off =
-      reach.beyond({from}, plan.network.leaders.empty() ? Reach::forwards : Reach::either);
-  if (cut_off.empty() && !leaders.empty()) cut_off = reach.beyond(leaders, Reach::forwards);
-  AgentIndex to = cut_off.empty() ? from : cut_off.front();
-  if (cut_off.empty() && plan.network.leaders.empty()) {
-    cut_off = reach.beyond({from}, Reach::backwards);
-    if (!cut_off.empty()) from = cut_off.front();
+  const auto search = [&](const std::vector<AgentIndex>& starts, Toward toward) -> Found {
+    const std::vector<AgentIndex> cut_off = beyond(plan, working, starts, toward);
+    if (cut_off.empty()) return std::nullopt;
+    std::pair ends(plan.network.names[starts[0]], plan.network.names[cut_off[0]]);
+    if (toward == Toward::senders) std::swap(ends.first, ends.second);
+    return Warning{
+        "network_split",
+        fmt::format("the network ends in pieces: news cannot get from agent '{}' to agent '{}', and {} "
+                    "of the {} live agents {} cut off",
+                    ends.first, ends.second, cut_off.size(), alive.size(),
+                    cut_off.size() == 1 ? "is" : "are")};
+  };
+  if (plan.network.leaders.empty()) {
+    const Found unheard = search({alive[0]}, Toward::listeners);
+    return unheard ? unheard : search({alive[0]}, Toward::senders);
   }
-  if (cut_off.empty()) return std::nullopt;
-  return Warning{
-      "network_split",
-      fmt::format("the network ends in pieces: news cannot get from agent '{}' to agent '{}', and {} "
-                  "of the {} live agents {} cut off",
-                  plan.network.names[from], plan.network.names[to], cut_off.size(), alive.size(),
-                  cut_off.size() == 1 ? "is" : "are")};
+  const Found apart = search({leaders.empty() ? alive[0] : leaders[0]}, Toward::both);
+  return apart || leaders.empty() ? apart : search(leaders, Toward::listeners);
 }
 
 Found leader_lost(const Plan& plan, const Outcome& outcome) {
@@ -131,9 +128,8 @@ Found leader_lost(const Plan& plan, const Outcome& outcome) {
   if (cause.empty() && !metrics.roots.empty() && std::ranges::none_of(metrics.roots, is_leader))
     cause = fmt::format("agent '{}' is root", plan.network.names[metrics.roots.front()]);
   if (cause.empty() && !is_untouched(plan)) {
-    const Reach reach(plan);
-    const std::size_t followers = reach.alive().size() - leaders.size();
-    if (followers > 0 && reach.beyond(leaders, Reach::forwards).size() == followers)
+    const std::size_t followers = live_agents(plan).size() - leaders.size();
+    if (followers > 0 && beyond(plan, working_network(plan), leaders, Toward::listeners).size() == followers)
       cause = "no follower can hear one";
   }
   if (cause.empty()) return std::nullopt;
