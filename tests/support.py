@@ -52,6 +52,23 @@ class Results:
         return read_csv(self.folder / name)
 
 
+def case(name):
+    return ROOT / "tests" / "fixtures" / "verdicts" / f"{name}.yaml"
+
+
+def settings(**values):
+    """settings(links__loss=0.1) gives the flags that set links.loss."""
+    return [flag for key, value in values.items() for flag in ["--set", f"{key.replace('__', '.')}={value}"]]
+
+
+def numbers(results, name, file="runs.csv"):
+    return [float(row[name]) for row in results.rows(file)]
+
+
+def checked(scenario, *flags):
+    return json.loads(entrain("check", scenario, "--json", *flags).stdout)
+
+
 def extremes(results, since=0):
     """The lowest and the highest value of any agent in any sample."""
     rows = [row for row in results.rows("network.csv") if float(row["time"]) >= since]

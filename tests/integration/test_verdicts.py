@@ -7,29 +7,12 @@ import statistics
 
 import pytest
 
-from support import DRIFTS, ROOT, VALUES, entrain, extremes, write_scenario
+from support import DRIFTS, ROOT, VALUES, case, checked, entrain, extremes, numbers, settings, write_scenario
 
-CASES = ROOT / "tests" / "fixtures" / "verdicts"
 RING = {"topology": {"paper": "ring"}}
 AVERAGE = {**RING, "problem": "average", "initial": VALUES}
 CRYSTALS = {**RING, "clocks": {"rate": ["-40ppm", "-10ppm", 1, "20ppm", "45ppm"]}}
 FINE_LINKS = {"delay": "2ms", "jitter": "10us"}
-
-
-def case(name):
-    return CASES / f"{name}.yaml"
-
-
-def settings(**values):
-    return [flag for key, value in values.items() for flag in ["--set", f"{key.replace('__', '.')}={value}"]]
-
-
-def numbers(results, name, file="runs.csv"):
-    return [float(row[name]) for row in results.rows(file)]
-
-
-def checked(scenario, *flags):
-    return json.loads(entrain("check", scenario, "--json", *flags).stdout)
 
 
 def test_the_dead_have_not_converged(execute):
