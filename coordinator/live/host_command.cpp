@@ -56,12 +56,14 @@ std::string supervisor_script(const Cluster& cluster, const std::filesystem::pat
 std::vector<std::string> srun_defaults(const std::vector<std::string>& options) {
   std::vector<std::string> command = {"srun", "--export=ALL"};
   const auto given = [&](std::string_view flag) {
-    return std::ranges::any_of(options, [&](const std::string& option) { return option.starts_with(flag); });
+    return std::ranges::any_of(options, [&](const std::string& option) {
+      return option.substr(0, option.find_first_of("= ")) == flag;
+    });
   };
   // Else a step waits for any other that holds the node, which may be the coordinator's own.
   if (std::getenv("SLURM_JOB_ID") != nullptr && !given("--exclusive")) {
     command.emplace_back("--overlap");
-    if (!given("--mem"))
+    if (!given("--mem") && !given("--mem-per-cpu") && !given("--mem-per-gpu"))
       command.emplace_back("--mem=0");  // Slurm 22.05 does not overlap memory given per CPU
   }
   // The processors of the coordinator's step need not be the job's on another node.

@@ -53,6 +53,8 @@ def test_a_template_takes_its_hosts_as_they_are(run):
         ({}, ["--export=NONE"], "--export=ALL --export=NONE"),
         ({"SLURM_JOB_ID": "7"}, [], "--export=ALL --overlap --mem=0"),
         ({"SLURM_JOB_ID": "7"}, ["--mem-per-cpu=9"], "--export=ALL --overlap --mem-per-cpu=9"),
+        ({"SLURM_JOB_ID": "7"}, ["--mem=9"], "--export=ALL --overlap --mem=9"),
+        ({"SLURM_JOB_ID": "7"}, ["--mem-bind=local"], "--export=ALL --overlap --mem=0 --mem-bind=local"),
         ({"SLURM_JOB_ID": "7"}, ["--exclusive"], "--export=ALL --exclusive"),
         ({"SLURM_CPU_BIND_LIST": "0x4"}, [], "--export=ALL --cpu-bind=none"),
     ],
