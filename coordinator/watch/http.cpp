@@ -48,10 +48,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void read(const HttpServer::Handler& handler) {
     start_timer();
-    http::async_read(socket_, buffer_, parser_,
-                     [self = shared_from_this(), &handler](ErrorCode error, std::size_t) {
-                       self->on_request(error, handler);
-                     });
+    http::async_read_header(socket_, buffer_, parser_,
+                            [self = shared_from_this(), &handler](ErrorCode error, std::size_t) {
+                              self->on_header(error, handler);
+                            });
   }
 
   void close() {
@@ -64,11 +64,26 @@ class Connection : public std::enable_shared_from_this<Connection> {
   [[nodiscard]] bool has_asked() const { return has_asked_; }
 
  private:
+  [[nodiscard]] bool is_head() const { return parser_.get().method() == http::verb::head; }
+
   void start_timer() {
     timer_.expires_after(kTimeout);
     timer_.async_wait([self = shared_from_this()](ErrorCode cancelled) {
       if (!cancelled) self->close();
     });
+  }
+
+  void on_header(ErrorCode error, const HttpServer::Handler& handler) {
+    if (error || parser_.is_done()) return on_request(error, handler);
+    if (parser_.get().version() > 10 &&
+        boost::beast::iequals(parser_.get()[http::field::expect], "100-continue")) {
+      // The first few bytes always fit into the socket, so this does not wait.
+      asio::write(socket_, asio::buffer(std::string_view("HTTP/1.1 100 Continue\r\n\r\n")), error);
+    }
+    http::async_read(socket_, buffer_, parser_,
+                     [self = shared_from_this(), &handler](ErrorCode failure, std::size_t) {
+                       self->on_request(failure, handler);
+                     });
   }
 
   void on_request(ErrorCode error, const HttpServer::Handler& handler) {
@@ -79,8 +94,10 @@ class Connection : public std::enable_shared_from_this<Connection> {
     has_asked_ = true;
     timer_.cancel();
     const auto& message = parser_.get();
-    HttpRequest request{std::string(message.method_string()), std::string(message.target()),
-                        std::string(message[http::field::host]), std::nullopt, message.body()};
+    const std::string target(message.target());
+    HttpRequest request{is_head() ? "GET" : std::string(message.method_string()),
+                        target.substr(0, target.find('?')), std::string(message[http::field::host]),
+                        std::nullopt, message.body()};
     if (message.count(http::field::origin) > 0) request.origin = std::string(message[http::field::origin]);
     handler(request, [self = shared_from_this(), executor = socket_.get_executor()](HttpResponse response) {
       asio::post(executor, [self, response = std::move(response)] { self->write(response); });
@@ -90,6 +107,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void write(const HttpResponse& response) {
     start_timer();
     response_ = text_of(response);
+    if (is_head()) response_.resize(response_.size() - response.body.size());
     asio::async_write(socket_, asio::buffer(response_),
                       [self = shared_from_this()](ErrorCode, std::size_t) { self->close(); });
   }

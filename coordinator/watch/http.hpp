@@ -13,8 +13,8 @@ namespace entrain::watch {
 inline constexpr std::size_t kLargestRequestBody = 64 << 10;
 
 struct HttpRequest {
-  std::string method;
-  std::string target;
+  std::string method;  // HEAD comes as GET, and the server leaves the response's body out
+  std::string target;  // without its query
   std::string host;
   std::optional<std::string> origin;
   std::string body;

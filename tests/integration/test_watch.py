@@ -75,6 +75,35 @@ def test_what_was_injected_is_in_the_twin_and_repeats_exactly(processes, execute
     assert_same_events(results, execute("simulate", results.folder / "scenario.yaml"))
 
 
+def test_head_a_query_and_expect_are_answered_as_http_says(processes):
+    run = processes.coordinator(RING, "--watch")
+    address = address_of(run)
+    run.reaches(0)
+    status, page = ask(address)
+    assert (status, page) == ask(address, "?from=mail") and ask(address, "state?_=1")[0] == 200
+
+    parts = urlsplit(address)
+
+    def send(method, path, more=""):
+        connection = socket.create_connection(("127.0.0.1", parts.port), timeout=60)
+        connection.sendall(
+            f"{method} {parts.path}{path} HTTP/1.1\r\nHost: {parts.netloc}\r\n{more}\r\n".encode()
+        )
+        return connection
+
+    with send("HEAD", "") as connection:
+        head, body = connection.makefile("rb").read().decode().split("\r\n\r\n")
+    assert (
+        head.startswith("HTTP/1.1 200") and f"Content-Length: {len(page.encode())}\r" in head and body == ""
+    )
+    with send("POST", "inject", "Content-Length: 7\r\nExpect: 100-continue\r\n") as connection:
+        answer = connection.makefile("rb")
+        assert answer.readline() + answer.readline() == b"HTTP/1.1 100 Continue\r\n\r\n"
+        connection.sendall(b"kill: 2")
+        assert answer.read().startswith(b"HTTP/1.1 200")
+    assert [entry["what"] for entry in stop(run)["timeline"]] == ["kill 2"]
+
+
 def test_an_impossible_entry_is_refused_and_the_run_goes_on(processes, tmp_path):
     scenario = RING | {"links": {"delay": "0.2s"}, "timeline": [{"at": "30min", "pause": 3}]}
     run = processes.coordinator(scenario, "--exact")
