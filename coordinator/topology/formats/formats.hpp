@@ -40,6 +40,8 @@ void refuse_nodes_above_edges(const input::Table& table);
 inline constexpr std::string_view kMatpowerRemedy =
     "write its branches as an edge list: writematrix(mpc.branch(:, 1:2), 'out.csv')";
 
+// Whether the bytes have the header of MATLAB's formats 5 to 7 (`version` 1), or that of 7.3 (`version` 2).
+bool has_matlab_header(std::string_view bytes, char version);
 // Whether the bytes are a binary MATLAB file. The oldest kind has no signature, and needs its extension.
 bool is_matlab(std::string_view bytes, std::string_view extension);
 

@@ -67,7 +67,7 @@ void check_elements(const GraphFile& file) {
   constexpr std::size_t kHeader = 128;
   constexpr std::uint32_t kCompressed = 15;
   std::string_view rest = file.text;
-  if (!rest.starts_with("MATLAB 5.0")) return;
+  if (!rest.starts_with("MATLAB 5.0") && !has_matlab_header(rest, 1)) return;
   if (rest.size() < kHeader) throw InputError(file.name, 0, kDamagedMatlab);
   const bool little_endian = rest[kHeader - 2] == 'I';
   const auto take_word = [&] {

@@ -73,10 +73,20 @@ Reader by_shape(const GraphFile& file) {
 
 }  // namespace
 
+bool has_matlab_header(std::string_view bytes, char version) {
+  constexpr std::size_t kPlace = 124;  // after free text, which need not name MATLAB
+  const std::string_view mark = bytes.substr(std::min(kPlace, bytes.size()), 4);
+  return mark == std::string{'\0', version, 'I', 'M'} || mark == std::string{version, '\0', 'M', 'I'};
+}
+
 bool is_matlab(std::string_view bytes, std::string_view extension) {
   if (bytes.starts_with("MATLAB 5.0 MAT") || bytes.starts_with("MATLAB 7.3 MAT")) return true;
-  // Version 4 starts with a small number in four bytes, which no text does.
-  return extension == ".mat" && bytes.size() > 4 && bytes.substr(1, 3) == std::string_view("\0\0\0", 3);
+  if (has_matlab_header(bytes, 1) || has_matlab_header(bytes, 2)) return true;
+  // Version 4 starts with a small number in four bytes, which no text does. It is below 100 in little-endian
+  // order, and just over 1000 in big-endian order.
+  using namespace std::string_view_literals;
+  return extension == ".mat" && bytes.size() > 4 &&
+         (bytes.substr(1, 3) == "\0\0\0"sv || bytes.starts_with("\0\0\3"sv) || bytes.starts_with("\0\0\4"sv));
 }
 
 bool is_k7(std::string_view opening) {
