@@ -20,6 +20,7 @@ namespace {
 
 constexpr std::size_t kMaxScenarioBytes = std::size_t{16} << 20;
 constexpr std::size_t kMaxDepth = 32;
+constexpr std::size_t kMaxListed = 4'000'000;  // no list of plain values has more than one for each agent
 constexpr std::size_t kMaxAliasedNodes = 1'000'000;
 constexpr std::size_t kMaxAliasedText = 4096;
 constexpr const char* kOpenQuote = "a quote is not closed on this line; add the closing one";
@@ -149,11 +150,12 @@ class TreeBuilder : public YAML::EventHandler {
   NodePointer root_;
 };
 
-// Refuses deep brackets and tabs that indent before yaml-cpp sees them. It would buffer everything inside the
-// brackets before it reported the first one, and it misreads such tabs.
+// Refuses deep brackets, endless lists and tabs that indent before yaml-cpp sees them. It would buffer
+// everything inside the brackets before it reported the first one, and it misreads such tabs.
 void check_lines(const std::string& text, const TreeBuilder& builder) {
   std::size_t line = 1;
   std::size_t brackets = 0;
+  std::size_t commas = 0;  // since the last bracket
   bool line_start = true;
   bool tabbed = false;
   for (const char letter : text) {
@@ -169,15 +171,20 @@ void check_lines(const std::string& text, const TreeBuilder& builder) {
       builder.fail(line, "this line is indented with a tab; YAML needs spaces");
     }
     line_start = false;
+    if (letter == ',' && brackets > 0 && ++commas > kMaxListed)
+      builder.fail(line, fmt::format("a list has more than {} values, and no key takes so many", kMaxListed));
     if (letter == '[' || letter == '{') {
+      commas = 0;
       builder.check_depth(++brackets / 32, line);  // the division allows for brackets in quotes and comments
     } else if (letter == ']' || letter == '}') {
+      commas = 0;
       brackets -= brackets > 0 ? 1 : 0;
     }
   }
 }
 
-Value parse(const std::string& text, const YamlOrigin& origin) {
+Value parse(const std::string& given, const YamlOrigin& origin) {
+  const std::string text = with_plain_spaces(given);
   TreeBuilder builder(text, std::make_shared<const YamlOrigin>(origin));
   check_lines(text, builder);
   std::istringstream stream(text);

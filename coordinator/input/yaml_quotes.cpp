@@ -1,5 +1,8 @@
 #include "coordinator/input/yaml_quotes.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "coordinator/input/cells.hpp"
 #include "coordinator/input/text.hpp"
 
@@ -26,6 +29,18 @@ std::size_t closing_quote(std::string_view text, std::size_t open) {
 bool starts_entry(std::string_view line) {
   line = trim(line);
   return line.starts_with("- ") || line.substr(0, line.find(' ')).ends_with(':');
+}
+
+// The length in bytes of the unusual space that `text` starts with, or 0.
+std::size_t wide_space(std::string_view text) {
+  constexpr auto kSpaces =
+      std::to_array<std::string_view>({"\u00a0", "\u2002", "\u2003", "\u2007", "\u2009", "\u202f", "\u3000"});
+  const auto* space = std::ranges::find_if(kSpaces, [&](auto each) { return text.starts_with(each); });
+  return space == kSpaces.end() ? 0 : space->size();
+}
+
+bool is_among(char letter, std::string_view letters) {
+  return letters.find(letter) != kNowhere;
 }
 
 }  // namespace
@@ -60,6 +75,29 @@ std::size_t first_runaway_quote(std::string_view text) {
     }
   }
   return 0;
+}
+
+std::string with_plain_spaces(std::string_view text) {
+  if (!contains_any(text, "\xc2\xe2\xe3")) return std::string(text);
+  std::string plain = "\n";
+  char before = '\n';  // the last character that is not a space
+  while (!text.empty()) {
+    std::size_t length = wide_space(text);
+    const std::string_view rest = text.substr(length);
+    if (length > 0 && (is_among(plain.back(), "\n :,[{") || plain.ends_with(" -") || plain.ends_with("\n-") ||
+                       rest.empty() || is_among(rest[0], "\n :,]}#") || wide_space(rest) > 0)) {
+      plain += ' ';
+    } else {
+      length = 1;
+      if (text[0] == '#' && is_among(plain.back(), "\n ")) length = std::min(text.find('\n'), text.size());
+      if (is_quote(text[0]) && is_among(before, "\n:-[{,"))
+        length = std::min(closing_quote(text, 0), text.size() - 1) + 1;
+      plain += text.substr(0, length);
+      if (text[0] != ' ') before = text[0];
+    }
+    text.remove_prefix(length);
+  }
+  return plain.substr(1);
 }
 
 }  // namespace entrain::input
