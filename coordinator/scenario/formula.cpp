@@ -42,6 +42,7 @@ class FormulaReader {
       define_names();
       parser_.SetExpr(in_muparser_syntax());
       static_cast<void>(parser_.Eval());
+      refuse_chained_comparisons();
       return Formula(words());
     } catch (const mu::ParserError& error) {
       explain(error);
@@ -96,6 +97,22 @@ class FormulaReader {
     }
     for (std::size_t place = 0; (place = text.find(" (")) != std::string::npos;) text.replace(place, 2, "( ");
     return text;
+  }
+
+  // muParser reads 1 < t < 2 as (1 < t) < 2, which is always true. With those brackets it is taken as meant.
+  void refuse_chained_comparisons() const {
+    std::vector<bool> compared{false};  // in the operand that is being read, at each depth of brackets
+    for (std::size_t i = 0; i < text_.size(); ++i) {
+      const char letter = text_[i];
+      if (letter == '(') compared.push_back(false);
+      if (letter == ')') compared.pop_back();
+      if (std::string_view("&|?:,").find(letter) != std::string_view::npos) compared.back() = false;
+      if (std::string_view("<>=!").find(letter) == std::string_view::npos) continue;
+      if (compared.back())
+        fail_at(i, "comparisons cannot be chained; join them with &&, as in 1 < t && t < 2");
+      compared.back() = true;
+      if (text_[i + 1] == '=') ++i;
+    }
   }
 
   [[nodiscard]] std::vector<std::string> words() const {
