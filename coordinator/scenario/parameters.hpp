@@ -11,7 +11,8 @@ namespace entrain::scenario {
 inline Quantity quantity_of(const LawParameter& parameter) {
   return {parameter.name,
           parameter.is_time ? Unit::time : Unit::number,
-          {parameter.low, parameter.high, parameter.low_open, parameter.high_open}};
+          {parameter.low, parameter.high, parameter.low_open, parameter.high_open},
+          true};
 }
 
 // Adds a row for each parameter that any of `all` declares, in the order of the alphabet. `values` are the

@@ -16,6 +16,15 @@ static bool is_distribution(const Value& value) {
   return std::ranges::any_of(entries, [](const auto& entry) { return entry.second.is_list(); });
 }
 
+// A parameter may be named like a purpose of Entrain's own, whose draws it must not repeat. Any other name
+// keeps its plain stream, so that a formula's constant draws what a law's parameter of that name does.
+static Random stream_of(std::uint64_t seed, const Quantity& quantity) {
+  constexpr auto kOwnPurposes = std::to_array<std::string_view>(
+      {"initial", "rate", "offset", "resolution", "every", "speed", "pause", "mobility", "wander"});
+  const bool is_taken = quantity.is_parameter && std::ranges::count(kOwnPurposes, quantity.purpose) > 0;
+  return is_taken ? Random(seed, "parameter").of(quantity.purpose) : Random(seed, quantity.purpose);
+}
+
 AgentIndex Roster::find(std::string_view name, const Value& place) const {
   if (index_.empty()) {
     for (AgentIndex agent = 0; agent < size(); ++agent) index_.emplace(input::composed(names_[agent]), agent);
@@ -88,7 +97,7 @@ PerAgent<double> Roster::draw(const Value& value, const Quantity& quantity) cons
                             ? pair[1].quantity(quantity.unit, {first, closed.high})
                             : pair[1].quantity(quantity.unit == Unit::rate ? Unit::fraction : quantity.unit,
                                                input::kNotNegative);
-  const Random stream(seed_, quantity.purpose);
+  const Random stream = stream_of(seed_, quantity);
   PerAgent<double> result{std::vector<double>(size())};
   for (AgentIndex agent = 0; agent < size(); ++agent) {
     Random random = stream.of(name(agent));

@@ -16,6 +16,7 @@ struct Quantity {
   std::string_view purpose;  // names the draws
   Unit unit = Unit::number;
   Range range;
+  bool is_parameter = false;  // a law, an algorithm or a formula has chosen the name
 };
 
 class Roster {

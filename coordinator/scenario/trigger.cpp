@@ -69,7 +69,8 @@ void read_threshold(const Value& section, const Roster& roster, Plan& plan) {
   plan.law.formula = std::make_shared<const Formula>(read_formula(threshold, section.at("constants")));
   for (const auto& [name, value] : section.at("constants").entries()) {
     const bool is_time = value.is_scalar() && input::parse_quantity(value.text(), Unit::time);
-    plan.parameters[name] = roster.read(value, {name, is_time ? Unit::time : Unit::number}, std::nullopt);
+    plan.parameters[name] =
+        roster.read(value, {name, is_time ? Unit::time : Unit::number, kAny, true}, std::nullopt);
     if (std::ranges::count(plan.law.formula->words(), name) == 0)
       plan.warn("unused_constant", value.where() + ": the threshold does not use this constant");
   }
