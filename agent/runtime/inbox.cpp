@@ -14,6 +14,7 @@ Inbox::Inbox(const control::Configure& config, const transport::DatagramCodec& c
     : codec_(codec),
       node_(node),
       exact_(config.exact()),
+      start_{config.start()},
       reach_ahead_(kFurthestAhead * config.speed()),
       lead_(config.air().csma() ? config.air().turnaround() : 0) {
   std::uint32_t slot = 0;
@@ -68,7 +69,10 @@ std::optional<Inbox::Taken> Inbox::take(std::string_view datagram, TrueTime stam
   stamp = std::max(stamp, TrueTime{0});
   if (node_.transceiver() != nullptr) return pass_to_radio(decoded, source, stamp);
   if (!source.slot) return std::nullopt;
-  const Fate fate = packet_fate(settings_at(source.profile, stamp), source.key, message);
+  // A restarted process is launched early, but hears only what was sent during its life.
+  const Fate fate = stamp + kInstant < start_
+                        ? Fate{.copies = 0}
+                        : packet_fate(settings_at(source.profile, stamp), source.key, message);
   if (fate.copies != 1) node_.count(fate);
   for (int copy = 0; copy < fate.copies; ++copy) {
     const TrueTime arrival = stamp + fate.delay[copy];

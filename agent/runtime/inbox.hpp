@@ -68,6 +68,7 @@ class Inbox {
   std::multimap<TrueTime, HeldPacket> held_;  // by arrival
   std::vector<HeldPacket> arrived_;           // those that take_packets() last gave out
   bool exact_;
+  TrueTime start_;  // of this life
   TrueTime reached_{-kNever};
   double reach_ahead_;  // of deliver_ahead(): no more than the shortest delay
   double lead_;         // of a frame on a shared channel

@@ -9,9 +9,21 @@ namespace {
 constexpr AgentIndex kBlock = NodeStore::kBlock;
 
 std::optional<double> common_delay(const Plan& plan) {
-  if (plan.link_profiles.size() != 1 || plan.link_profiles[0].size() != 1) return std::nullopt;
+  if (plan.restarted_agent() || plan.link_profiles.size() != 1 || plan.link_profiles[0].size() != 1)
+    return std::nullopt;
   const LinkSettings& settings = plan.link_profiles[0][0].settings;
   return settings.cut || settings.is_random() ? std::nullopt : std::optional(settings.delay);
+}
+
+// A packet is lost if its listener restarts while it is on its way, since it was sent to another process.
+Fate within_one_life(const Fate& fate, const std::vector<Life>& lives, TrueTime sent) {
+  const auto next = std::ranges::upper_bound(lives, sent + kInstant, {}, &Life::start);
+  if (next == lives.end()) return fate;
+  Fate kept{.copies = 0};
+  for (int copy = 0; copy < fate.copies; ++copy) {
+    if (end_of_instant(sent + fate.delay[copy]) < next->start) kept.delay[kept.copies++] = fate.delay[copy];
+  }
+  return kept;
 }
 
 }  // namespace
@@ -19,7 +31,10 @@ std::optional<double> common_delay(const Plan& plan) {
 World::World(const Plan& plan, bool explains, parallel::ThreadPool& pool)
     : plan_(plan), explains_(explains), nodes_(plan), common_delay_(common_delay(plan)) {
   for (const auto& [agent, lives] : plan.eventful_lives) {
-    if (lives.size() > 1) pasts_[agent] = {};
+    if (lives.size() == 1) continue;
+    pasts_[agent] = {};
+    restarts_.resize(plan.agents());
+    restarts_[agent] = !plan.air;
   }
   pool.for_each(nodes_.blocks(), [this](std::size_t block) { make_nodes(block); });
   const double lead = plan.beacon_lead();
@@ -85,7 +100,10 @@ Fate World::look_up_fate(const OutLink& link, const Message& message, TrueTime n
   const auto out = static_cast<std::size_t>(&link - out_links_.data());
   const LinkSettings& settings =
       settings_at(plan_.link_profiles[profiles_.empty() ? 0 : profiles_[out]], now);
-  return packet_fate(settings, keys_.empty() ? 0 : keys_[out], message);
+  const Fate fate = packet_fate(settings, keys_.empty() ? 0 : keys_[out], message);
+  return restarts_.empty() || !restarts_[link.listener]
+             ? fate
+             : within_one_life(fate, plan_.lives(link.listener), now);
 }
 
 TrueTime World::next_restart(AgentIndex agent) const {

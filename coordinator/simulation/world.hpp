@@ -64,7 +64,8 @@ class World {
   NodeStore nodes_;
   std::optional<double> common_delay_;  // set if all links only ever add this one fixed delay
   std::map<AgentIndex, Past> pasts_;    // of the agents that restart
-  std::vector<LinkIndex> first_out_;    // for each sender, then the end
+  std::vector<bool> restarts_;        // for each agent, if any does; a new radio forgets its frames by itself
+  std::vector<LinkIndex> first_out_;  // for each sender, then the end
   std::vector<OutLink> out_links_;
   std::vector<std::uint32_t> profiles_;  // for each out-link, if there are several
   std::vector<std::uint64_t> keys_;      // for each out-link, if any link is random
