@@ -19,8 +19,10 @@ int deploy_command(const Options& options) {
   Console console(options);
   console.observer().warn(plan.warnings);
   console.observer().warn(deploy::warnings(plan, platform));
-  const results::Folder folder = results::Folder::create(options.out, options.platform, options.force);
-  deploy::write_files(files, folder.path());
+  const results::Folder folder =
+      results::Folder::create(options.out, options.platform, options.force,
+                              {compose ? results::kCompose : results::kKubernetes, files, scenario});
+  deploy::make_scripts_executable(files, folder.path());
   print_result(fmt::format("Wrote the files for {} agents and a coordinator. {} {}\n", plan.agents(),
                            compose ? "To start them, run" : "The commands to start them are at the top of",
                            (folder.path() / (compose ? "run" : "run.yaml")).string()));

@@ -5,11 +5,8 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstdlib>
 
-#include "coordinator/input/bytes.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/results/output_file.hpp"
 #include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::deploy {
@@ -58,30 +55,11 @@ void check_deployable(const Plan& plan, const input::Value& scenario, const std:
   }
 }
 
-struct TemporaryFolder {
-  TemporaryFolder() : path(fs::temp_directory_path() / "entrain-XXXXXX") {
-    if (::mkdtemp(path.data()) == nullptr)
-      throw std::system_error(errno, std::generic_category(), "cannot make " + path);
-  }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-  }
-
-  std::string path;
-};
-
 // The resolved scenario with a `join` cluster, and the files that it names.
 Files scenario_files(const Plan& plan, const input::Value& scenario, double timeout) {
-  const TemporaryFolder folder;
-  Files files;
-  files["scenario.yaml"] =
-      resolved_scenario(plan, scenario.without("cluster"), folder.path) +
+  Files files = resolved_scenario(plan, scenario.without("cluster"));
+  files["scenario.yaml"] +=
       fmt::format("cluster: {{launcher: join, listen: \"[::]:{}\", timeout: {}}}\n", kPort, timeout);
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder.path))
-    files[entry.path().filename()] = input::read_bytes(entry.path());
   return files;
 }
 
@@ -138,9 +116,8 @@ std::vector<Warning> warnings(const Plan& plan, Platform platform) {
           entries, kNeighbourTable, 2 * entries)}};
 }
 
-void write_files(const Files& files, const fs::path& folder) {
+void make_scripts_executable(const Files& files, const fs::path& folder) {
   for (const auto& [name, contents] : files) {
-    results::replace_file(folder / name, contents);
     if (!contents.starts_with("#!")) continue;
     fs::permissions(folder / name, fs::perms::owner_exec | fs::perms::group_exec | fs::perms::others_exec,
                     fs::perm_options::add);

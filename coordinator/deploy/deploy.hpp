@@ -2,10 +2,10 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <string>
 #include <vector>
 
+#include "coordinator/input/bytes.hpp"
 #include "coordinator/input/value.hpp"
 #include "coordinator/scenario/plan.hpp"
 
@@ -19,7 +19,7 @@ struct Settings {
   double speed = 1;
 };
 
-using Files = std::map<std::string, std::string>;  // contents by name
+using input::Files;
 
 // Throws InputError if containers cannot run the plan.
 Files make_files(const Plan& plan, const input::Value& scenario, const Settings& settings);
@@ -27,8 +27,8 @@ Files make_files(const Plan& plan, const input::Value& scenario, const Settings&
 // Warns if the plan exceeds one of the platform's default limits.
 std::vector<Warning> warnings(const Plan& plan, Platform platform);
 
-// A file that starts with "#!" becomes executable.
-void write_files(const Files& files, const std::filesystem::path& folder);
+// The scripts are those of the files in `folder` that start with "#!".
+void make_scripts_executable(const Files& files, const std::filesystem::path& folder);
 
 // The rest is what every platform runs, and how each platform is told.
 

@@ -66,6 +66,8 @@ struct Request {
   std::optional<std::uint64_t> build;  // a sweep resumes only under the same build; by default this one
 
   [[nodiscard]] input::Value settled_scenario() const;
+  // For a command that reads this scenario.
+  [[nodiscard]] results::Claim claim(results::Writer writer, input::Files files) const;
 };
 
 enum class Status { done, failed, interrupted };

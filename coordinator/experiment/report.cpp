@@ -22,9 +22,16 @@ void recover(const Observer& observer, const std::filesystem::path& folder) {
   if (::access(folder.c_str(), W_OK) != 0) {
     observer.debug(folder.string() + " is read-only, so it is taken as it is");
   } else if (!identity.is_sweep()) {
-    live::recover(folder);
+    if (!study::is_complete(folder) && std::filesystem::exists(folder / results::kJournalName)) {
+      results::make_way(folder, {results::kRun}, results::Earlier::kept);
+      live::recover(folder);
+    }
   } else if (!study::is_complete(folder) || !std::filesystem::exists(folder / "means.csv")) {
-    if (const auto held = results::Folder::reopen(folder)) save(study::load_sweep(folder), folder);
+    if (const auto held = results::Folder::reopen(folder)) {
+      study::Sweep sweep = study::load_sweep(folder);
+      results::make_way(folder, {results::kSweep}, results::Earlier::kept);
+      save(std::move(sweep), folder);
+    }
   }
   const std::filesystem::path periodic = folder / paper::kPeriodicFolder;
   if (identity.mode == "paper" && std::filesystem::exists(periodic / "runs.csv")) recover(observer, periodic);
@@ -32,13 +39,15 @@ void recover(const Observer& observer, const std::filesystem::path& folder) {
     observer.on_remark({LogLevel::warning, folder.string() + " holds partial results"});
 }
 
-results::Folder create_apart_from(const Folders& folders, const Destination& out, const char* label) {
+results::Folder create_apart_from(const Folders& folders, const Destination& out, const char* label,
+                                  results::Claim claim) {
   for (const std::filesystem::path& folder : folders) {
     if (std::error_code missing; std::filesystem::equivalent(folder, out.path, missing)) {
       throw InputError(out.path.string(), 0, "this is one of the folders to read; choose another with --out");
     }
   }
-  return results::Folder::create(out.path, label, out.force);
+  claim.folders = folders;
+  return results::Folder::create(out.path, label, out.force, std::move(claim));
 }
 
 Report merge(const Folders& folders, const Destination& out, const Observer& observer) {
@@ -48,8 +57,7 @@ Report merge(const Folders& folders, const Destination& out, const Observer& obs
   if (!sweep.counts().complete())
     std::ranges::copy(warnings, std::back_inserter(sweep.identity.scenario_warnings));
   const study::Bundle bundle = study::make_bundle(sweep.grid);
-  const results::Folder target = create_apart_from(folders, out, "merged");
-  bundle.write(target.path());
+  const results::Folder target = create_apart_from(folders, out, "merged", {results::kSweep, bundle.files()});
   Report result{target.path(), save(std::move(sweep), target.path())};
   report::write_report(target.path());
   observer.warn(warnings);
@@ -58,8 +66,11 @@ Report merge(const Folders& folders, const Destination& out, const Observer& obs
 
 Report rebuild(const std::filesystem::path& folder, const Destination& out, const Observer& observer) {
   std::optional<results::Folder> elsewhere;
-  if (std::error_code missing; !out.path.empty() && !std::filesystem::equivalent(folder, out.path, missing))
-    elsewhere.emplace(results::Folder::create(out.path, out.label, out.force));
+  if (std::error_code missing; !out.path.empty() && !std::filesystem::equivalent(folder, out.path, missing)) {
+    elsewhere.emplace(create_apart_from({folder}, out, "report", {results::kReport}));
+  } else {
+    results::make_way(folder, {results::kReport}, results::Earlier::kept);
+  }
   recover(observer, folder);
   const std::filesystem::path& target = elsewhere ? elsewhere->path() : folder;
   report::write_report(folder, target);
@@ -73,7 +84,7 @@ Report compare(const Folders& folders, const Destination& out, const Observer& o
                        "searches cannot be compared; simulate each best.yaml, and compare those");
     recover(observer, folder);
   }
-  const results::Folder target = create_apart_from(folders, out, "comparison");
+  const results::Folder target = create_apart_from(folders, out, "comparison", {results::kReport});
   report::write_comparison(folders, target.path());
   return {target.path()};
 }

@@ -20,8 +20,10 @@ namespace {
 
 // A run that holds its folder. What its observer is told goes into run.log too.
 struct OpenRun {
-  OpenRun(const Request& request, const Observer& outer, const input::Value& scenario, const Plan& plan)
-      : folder(results::Folder::create(request.out.path, request.out.label, request.out.force)),
+  OpenRun(const Request& request, const Observer& outer, const input::Value& scenario, const Plan& plan,
+          results::Writer writer)
+      : folder(results::Folder::create(request.out.path, request.out.label, request.out.force,
+                                       request.claim(writer, resolved_scenario(plan, scenario)))),
         log(folder.path(), plan, request.log_level),
         observer(outer) {
     observer.on_remark = [this, &outer](const Remark& remark) {
@@ -30,7 +32,6 @@ struct OpenRun {
     };
     for (const std::string& reading : plan.readings) observer.note("read " + reading);
     observer.warn(plan.warnings);
-    results::replace_file(folder.path() / "scenario.yaml", resolved_scenario(plan, scenario, folder.path()));
   }
 
   results::Folder folder;
@@ -123,12 +124,16 @@ input::Value Request::settled_scenario() const {
   return result;
 }
 
+results::Claim Request::claim(results::Writer writer, input::Files files) const {
+  return {writer, std::move(files), settled_scenario(), settings.empty()};
+}
+
 Run simulate(const Request& request, const Observer& observer) {
   const input::Value scenario = request.settled_scenario();
   Run result{load_plan(scenario)};
   const Plan& plan = result.plan;
   observer.on_start();
-  OpenRun open(request, observer, scenario, plan);
+  OpenRun open(request, observer, scenario, plan, results::kSimulate);
   results::write_opening(open.folder.path(), plan);
   results::SeriesWriter writer(open.folder.path(), plan);
   result.outcome = simulate_into(writer, plan, request, observer, decisions_into(open.log));
@@ -141,7 +146,7 @@ Run run(const Request& request, const Observer& observer) {
   const Plan plan = load_plan(scenario);
   live::check_feasible(plan, {.mode = request.mode, .own_agent = request.agent});
   observer.on_start();
-  OpenRun open(request, observer, scenario, plan);
+  OpenRun open(request, observer, scenario, plan, results::kRun);
   const std::unique_ptr<watch::ControlServer> server = open_server(request, open, plan);
   Outcome outcome = live::run(plan, {.mode = request.mode,
                                      .own_agent = request.agent,

@@ -98,7 +98,8 @@ OpenSweep open_sweep(const Request& request, const Observer& observer, const stu
   observer.on_start();
   std::string label = request.out.label.empty() ? mode : request.out.label;
   if (const auto& shard = sweep.identity.shard) label += fmt::format("-{}of{}", shard->index, shard->count);
-  results::Folder folder = study::open_sweep(sweep, bundle, request.out.path, label, request.out.force);
+  results::Folder folder = study::open_sweep(sweep, request.claim(results::kSweep, bundle.files()),
+                                             request.out.path, label, request.out.force);
   if (const study::Counts counts = sweep.counts(); counts.runs > 0) {
     observer.note(fmt::format("resuming {}: {} of {} runs are there already", request.out.path.string(),
                               counts.runs, counts.planned));

@@ -24,12 +24,14 @@ Tuning tune(const Request& request, const Observer& observer) {
   Tuning result{tune::Problem(request.settled_scenario(), request.settings)};
   const study::Bundle bundle = tune::bundle_of(result.problem);
   observer.on_start();
-  const results::Folder folder =
-      results::Folder::create(request.out.path, request.out.label, request.out.force);
-  bundle.write(folder.path());
-  tune::save(result.problem, {}, {}, folder.path());  // which marks the folder as unfinished
+  const results::Folder folder = results::Folder::create(
+      request.out.path, request.out.label, request.out.force, request.claim(results::kTune, bundle.files()));
+  const auto save_unfinished = [&](const tune::Search& so_far) {
+    tune::save(result.problem, so_far, {}, folder.path());
+  };
+  save_unfinished({});
 
-  result.search = tune::search(result.problem, make_runner(request, observer, "trials"));
+  result.search = tune::search(result.problem, make_runner(request, observer, "trials"), save_unfinished);
   const std::vector<Warning> warnings = warnings_of(result.problem, result.search);
   tune::save(result.problem, result.search, warnings, folder.path());
   report::write_report(folder.path());

@@ -4,10 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 
 namespace entrain::input {
+
+// Contents, by their paths within a folder.
+using Files = std::map<std::string, std::string>;
 
 // Returns the file's bytes. Throws InputError if it cannot be read or is larger than `max_bytes`.
 std::string read_bytes(const std::filesystem::path& file, std::size_t max_bytes = SIZE_MAX);

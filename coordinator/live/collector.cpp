@@ -174,7 +174,7 @@ Outcome analyse_journal(const std::filesystem::path& journal, const Plan& plan, 
 }
 
 bool recover(const std::filesystem::path& folder) {
-  const std::filesystem::path journal = folder / kJournalName;
+  const std::filesystem::path journal = folder / results::kJournalName;
   if (!std::filesystem::exists(journal)) return false;
   const std::optional<results::Folder> held = results::Folder::reopen(folder);
   if (!held) return false;

@@ -4,7 +4,7 @@
 
 #include "agent/transport/assignment.hpp"
 #include "coordinator/input/error.hpp"
-#include "coordinator/results/output_file.hpp"
+#include "coordinator/results/claim.hpp"
 #include "coordinator/scenario/scenario.hpp"
 
 namespace entrain::live {
@@ -95,11 +95,13 @@ TrueTime Injector::inject(const std::string& text) {
     const input::Value scenario = with_injected(*options_.scenario, entry, time);
     Plan later = load_plan(scenario);
     check_timeline(later, options_.mode);
-    const std::string resolved = resolved_scenario(later, scenario, options_.folder);
+    const input::Files files = results::make_way(
+        options_.folder, {.files = resolved_scenario(later, scenario), .scenario = scenario},
+        results::Earlier::kept);
     if (time - now_() < notice / 2 * options_.mode.speed) continue;
     amend(std::move(later), time);
     *options_.scenario = scenario;
-    results::replace_file(options_.folder / "scenario.yaml", resolved);
+    results::write_files(options_.folder, files);
     return time;
   }
 }

@@ -3,13 +3,14 @@
 #include <fstream>
 
 #include "agent/transport/keys.hpp"
+#include "coordinator/results/folder.hpp"
 
 namespace entrain::live {
 
 Journal::Journal(const std::filesystem::path& folder)
     : temporary_(folder.empty()),
       path_(temporary_ ? std::filesystem::temp_directory_path() / ("entrain-" + transport::random_token())
-                       : folder / kJournalName),
+                       : folder / results::kJournalName),
       file_(path_) {}
 
 Journal::~Journal() {

@@ -12,8 +12,6 @@
 
 namespace entrain::live {
 
-inline constexpr const char* kJournalName = "records.bin";
-
 // Converts a scenario time as measured on one host to the coordinator's scenario time.
 struct Correction {
   double rate = 1;   // the host's seconds in one of the coordinator's

@@ -16,12 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// summary.json goes first, so that a half-cleared folder never passes for a finished one.
-constexpr auto kResultFiles = std::to_array<const char*>(
-    {"summary.json", "events.csv", "states.csv", "network.csv", "agents.csv", "links.csv", "hops.csv",
-     "tracks.csv", "timing.csv", "records.bin", "report.html", "runs.csv", "means.csv", "run.log",
-     "trials.csv", "best.yaml", kControlName});
-
 bool make_folder(const fs::path& path) {
   std::error_code error;
   const bool made = fs::create_directories(path, error);
@@ -42,13 +36,6 @@ fs::path fresh_folder(const std::string& label) {
         fs::path("results") / (label + stamp.data() + (attempt > 1 ? "-" + std::to_string(attempt) : ""));
     if (make_folder(path)) return path;
   }
-}
-
-void remove_results(const fs::path& path) {
-  for (const char* name : kResultFiles) fs::remove(path / name);
-  if (!fs::is_directory(fs::symlink_status(path / "twin"))) return;
-  remove_results(path / "twin");
-  ::rmdir((path / "twin").c_str());
 }
 
 }  // namespace
@@ -73,7 +60,7 @@ std::optional<Folder> Folder::reopen(const fs::path& path) {
   return folder;
 }
 
-Folder Folder::create(const fs::path& path, const std::string& label, bool force) {
+Folder Folder::create(const fs::path& path, const std::string& label, bool force, Claim claim) {
   if (!path.empty()) make_folder(path);
   std::optional<Folder> folder = reopen(path.empty() ? fresh_folder(label) : path);
   if (!folder)
@@ -82,8 +69,9 @@ Folder Folder::create(const fs::path& path, const std::string& label, bool force
     if (!force)
       throw InputError(path.string(), 0,
                        "this folder has files in it; choose another with --out, or add --force");
-    remove_results(folder->path());
+    claim.files = make_way(folder->path(), claim, Earlier::removed);
   }
+  write_files(folder->path(), claim.files);
   return std::move(*folder);
 }
 

@@ -45,8 +45,12 @@ void OutputFile::fail(int error) const {
   throw std::system_error(error, std::generic_category(), "cannot write " + path_.string());
 }
 
+std::filesystem::path draft_of(const std::filesystem::path& path) {
+  return path.string() + ".entrain-" + std::to_string(::getpid()) + ".part";
+}
+
 void replace_file(const std::filesystem::path& path, std::string_view contents) {
-  const std::filesystem::path draft = path.string() + ".part";
+  const std::filesystem::path draft = draft_of(path);
   try {
     OutputFile file(draft);
     file.write(contents);

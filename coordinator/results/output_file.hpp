@@ -29,6 +29,9 @@ class OutputFile {
   std::string buffer_;
 };
 
+// A name under which `path` can be written before it is renamed. No file of the user's has it.
+std::filesystem::path draft_of(const std::filesystem::path& path);
+
 // Readers see the old contents or the new, never a part.
 void replace_file(const std::filesystem::path& path, std::string_view contents);
 

@@ -24,7 +24,7 @@ std::string radio_cells(const Plan& plan, const Outcome& outcome, AgentIndex age
 }
 
 void write_agents(const std::filesystem::path& folder, const Plan& plan, const Outcome& outcome) {
-  OutputFile file(folder / "agents.csv.part");
+  OutputFile file(draft_of(folder / "agents.csv"));
   file.write(
       "agent,pid,host,rate,broadcasts,packets_sent,packets_delivered,packets_dropped,packets_rejected,"
       "bytes_sent,bytes_received,energy,energy_idle,lifetime,position_x,position_y,position_z,"
@@ -43,7 +43,7 @@ void write_agents(const std::filesystem::path& folder, const Plan& plan, const O
               radio_cells(plan, outcome, agent));
   }
   file.close();
-  std::filesystem::rename(folder / "agents.csv.part", folder / "agents.csv");
+  std::filesystem::rename(draft_of(folder / "agents.csv"), folder / "agents.csv");
 }
 
 // The mean over the run of what a trace measured.

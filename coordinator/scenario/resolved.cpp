@@ -5,7 +5,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <fstream>
 #include <ranges>
 
 #include "coordinator/scenario/scenario.hpp"
@@ -48,10 +47,10 @@ bool is_listed(const Plan& plan) {
          std::ranges::all_of(network.hints, fits);
 }
 
-std::string network_value(const Plan& plan, const Value& source, const std::filesystem::path& folder) {
+std::string network_value(const Plan& plan, const Value& source, Files& copies) {
   const std::string lines = is_listed(plan) && !source.at("paper")
                                 ? topology::listed_section(plan.network)
-                                : topology::copied_section(source, plan.seed, folder);
+                                : topology::copied_section(source, plan.seed, copies);
   return "\n" + lines.substr(0, lines.size() - 1);
 }
 
@@ -62,17 +61,14 @@ std::string listed_trace(const RateSeries& series) {
   return fmt::format("{{points: [{}]}}", fmt::join(points, ", "));
 }
 
-std::string saved_trace(const RateSeries& series, const std::filesystem::path& file) {
-  std::ofstream out(file);
-  out << "time,ppm\n" << (series.front().time.seconds > 0 ? "0,0\n" : "");
-  for (const RatePoint& point : series) out << fmt::format("{},{}\n", point.time.seconds, point.value);
-  out.close();
-  if (!out) throw std::system_error(errno, std::generic_category(), "cannot write " + file.string());
-  return file.filename();
+std::string saved_trace(const RateSeries& series, const std::string& name, Files& copies) {
+  std::string& text = copies[name] = series.front().time.seconds > 0 ? "time,ppm\n0,0\n" : "time,ppm\n";
+  for (const RatePoint& point : series) text += fmt::format("{},{}\n", point.time.seconds, point.value);
+  return name;
 }
 
 // The plan's traces include the effect of temperature.
-std::string trace_value(const Plan& plan, const std::filesystem::path& folder) {
+std::string trace_value(const Plan& plan, Files& copies) {
   std::size_t points = 0;
   for (const auto& series : plan.trace.values) points += series ? series->size() : 0;
   std::map<const RateSeries*, std::string> written;
@@ -84,7 +80,7 @@ std::string trace_value(const Plan& plan, const std::filesystem::path& folder) {
     if (spec.empty()) {
       spec = points <= kMostListed
                  ? listed_trace(*series)
-                 : saved_trace(*series, folder / fmt::format("trace-{}.csv", written.size()));
+                 : saved_trace(*series, fmt::format("trace-{}.csv", written.size()), copies);
     }
     text += plan.trace.shared() ? one_line(spec)
                                 : nested(quote_yaml(plan.network.names[agent]) + ":", one_line(spec));
@@ -123,12 +119,12 @@ std::string initial_value(const Plan& plan, const Value& given) {
   return text;
 }
 
-SpecialValues special_values(const Plan& plan, const Value& scenario, const std::filesystem::path& folder) {
+SpecialValues special_values(const Plan& plan, const Value& scenario, Files& copies) {
   SpecialValues special{{"version", " 1"},
-                        {"topology", network_value(plan, scenario.at("topology"), folder)},
+                        {"topology", network_value(plan, scenario.at("topology"), copies)},
                         {"leaders", ""},
                         {"initial", initial_value(plan, scenario.at("initial"))},
-                        {"clocks.trace", trace_value(plan, folder)},
+                        {"clocks.trace", trace_value(plan, copies)},
                         {"clocks.temperature", ""},
                         {"links.overrides", overrides_value(plan, scenario.at("links").at("overrides"))},
                         {"timeline", items_as_given(scenario.at("timeline"))},
@@ -136,7 +132,7 @@ SpecialValues special_values(const Plan& plan, const Value& scenario, const std:
                         {"sweep", ""},
                         {"tune", ""}};
   if (const Value file = scenario.at("mobility").at("file"))
-    special["mobility"] = " {file: " + topology::copy_into(folder, "movement", file.path()) + "}";
+    special["mobility"] = " {file: " + topology::copy_into(copies, "movement", file.path()) + "}";
   std::vector<std::string> leaders;
   leaders.reserve(plan.network.leaders.size());
   for (const AgentIndex leader : plan.network.leaders)
@@ -185,13 +181,13 @@ std::string value_of(const Key& key, const std::string& path, const Value& given
 }  // namespace
 }  // namespace entrain::scenario
 
-std::string entrain::resolved_scenario(const Plan& plan, const input::Value& given,
-                                       const std::filesystem::path& folder) {
-  const scenario::SpecialValues special = scenario::special_values(plan, given, folder);
-  std::string text;
+entrain::input::Files entrain::resolved_scenario(const Plan& plan, const input::Value& given) {
+  input::Files files;
+  const scenario::SpecialValues special = scenario::special_values(plan, given, files);
+  std::string& text = files["scenario.yaml"];
   for (const input::Key& key : scenario::keys_of(plan)) {
     const std::string value = scenario::value_of(key, key.name, given.at(key.name), plan, special);
     if (!value.empty()) text += key.name + ":" + value + "\n";
   }
-  return text;
+  return files;
 }

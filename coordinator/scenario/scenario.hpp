@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 
+#include "coordinator/input/bytes.hpp"
 #include "coordinator/input/keys.hpp"
 #include "coordinator/scenario/plan.hpp"
 
@@ -16,10 +17,9 @@ Plan load_plan(const input::Value& scenario);
 void require_map(const input::Value& scenario);
 std::uint64_t seed_of(const input::Value& scenario);
 
-// The scenario that repeats `plan` exactly. Networks and traces too large to list are saved beside it in
-// `folder`.
-std::string resolved_scenario(const Plan& plan, const input::Value& scenario,
-                              const std::filesystem::path& folder);
+// The scenario.yaml that repeats `plan` exactly, and beside it the networks and traces that are too large to
+// list.
+input::Files resolved_scenario(const Plan& plan, const input::Value& scenario);
 
 namespace scenario {
 

@@ -9,7 +9,6 @@
 
 #include "agent/random/random.hpp"
 #include "coordinator/input/bytes.hpp"
-#include "coordinator/results/output_file.hpp"
 
 namespace entrain::study {
 namespace {
@@ -128,10 +127,10 @@ std::string Bundle::fingerprint(std::optional<std::uint64_t> build, std::string_
   return fmt::format("{:016x}", hash.key());
 }
 
-void Bundle::write(const fs::path& folder) const {
-  if (!inputs_.empty()) fs::create_directories(folder / "inputs");
-  for (const auto& [name, contents] : inputs_) results::replace_file(folder / name, contents);
-  results::replace_file(folder / "scenario.yaml", scenario);
+input::Files Bundle::files() const {
+  input::Files files = inputs_;
+  files["scenario.yaml"] = scenario;
+  return files;
 }
 
 Bundle make_bundle(const Grid& grid) {

@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "coordinator/input/bytes.hpp"
 #include "coordinator/study/grid.hpp"
 
 namespace entrain::study {
@@ -18,15 +19,15 @@ class Bundle {
   // Changes with the scenario, any input, `context`, or the `build`, which by default is that of this
   // program.
   [[nodiscard]] std::string fingerprint(std::optional<std::uint64_t> build, std::string_view context) const;
-  void write(const std::filesystem::path& folder) const;
+  [[nodiscard]] input::Files files() const;
 
   std::string scenario;  // the text of scenario.yaml
 
  private:
   const std::string& copy_of(const std::filesystem::path& file);
 
-  std::map<std::string, std::string> inputs_;  // contents, by path within the folder
-  std::map<std::string, std::string> copies_;  // that path, by the original's
+  input::Files inputs_;
+  std::map<std::string, std::string> copies_;  // their paths within the folder, by the originals'
 };
 
 // Reading the bundle back and bundling it again gives the same bundle.

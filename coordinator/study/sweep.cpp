@@ -222,20 +222,22 @@ void save_sweep(const Sweep& sweep, const std::vector<Finding>& findings, const 
   results::replace_file(folder / "summary.json", summary_json(sweep, findings));
 }
 
-results::Folder open_sweep(Sweep& sweep, const Bundle& bundle, const fs::path& out, const std::string& label,
-                           bool force) {
+results::Folder open_sweep(Sweep& sweep, const results::Claim& claim, const fs::path& out,
+                           const std::string& label, bool force) {
   const bool resumes = !force && holds_same_sweep(out, sweep.identity);
   std::optional<results::Folder> folder =
-      resumes ? results::Folder::reopen(out) : results::Folder::create(out, label, force);
+      resumes ? results::Folder::reopen(out) : results::Folder::create(out, label, force, claim);
   if (!folder) throw InputError(out.string(), 0, "this sweep is still running in this folder; let it finish");
-  if (resumes) read_runs(sweep, out / "runs.csv");
+  if (resumes) {
+    read_runs(sweep, out / "runs.csv");
+    results::write_files(out, results::make_way(out, claim, results::Earlier::kept));
+  }
   for (Run& run : sweep.runs) {
     if (run.status == Run::Status::failed) run = {};
   }
   // The summary goes first, since it is what lets the folder be resumed. Only save_sweep marks one complete.
   if (!sweep.counts().complete())
     results::replace_file(folder->path() / "summary.json", summary_json(sweep, {}));
-  bundle.write(folder->path());
   write_runs(sweep, folder->path() / "runs.csv");
   return std::move(*folder);
 }

@@ -87,7 +87,7 @@ void save_sweep(const Sweep& sweep, const std::vector<Finding>& findings,
 
 // Takes `out` as Folder::create does, except that a folder with the same sweep in it is kept, and its runs
 // that did not fail are added to `sweep`.
-results::Folder open_sweep(Sweep& sweep, const Bundle& bundle, const std::filesystem::path& out,
+results::Folder open_sweep(Sweep& sweep, const results::Claim& claim, const std::filesystem::path& out,
                            const std::string& label, bool force);
 
 // The runs of several shards as one sweep. What is wrong with the set is added to `warnings`.

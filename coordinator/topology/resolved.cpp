@@ -32,15 +32,10 @@ std::string listed_section(const Network& network) {
   return text;
 }
 
-std::string copy_into(const std::filesystem::path& folder, const std::string& stem,
-                      const std::filesystem::path& file) {
+std::string copy_into(input::Files& copies, const std::string& stem, const std::filesystem::path& file) {
   const std::string packed = input::lower(file.extension().string()) == ".gz" ? file.stem().extension() : "";
   const std::string name = stem + packed + file.extension().string();
-  std::error_code missing;
-  if (!std::filesystem::equivalent(file, folder / name, missing)) {
-    std::filesystem::remove(folder / name);
-    std::filesystem::copy_file(file, folder / name);
-  }
+  copies[name] = input::read_bytes(file, std::filesystem::file_size(file));  // a pipe cannot be read again
   return input::quote_yaml(name);
 }
 
@@ -49,8 +44,7 @@ static const char* stem_for(const std::filesystem::path& file) {
   return input::lower(file.extension().string()) == ".csv" ? "network-source" : "network";
 }
 
-std::string copied_section(const input::Value& section, std::uint64_t seed,
-                           const std::filesystem::path& folder) {
+std::string copied_section(const input::Value& section, std::uint64_t seed, input::Files& copies) {
   std::string text;
   for (auto [key, value] : section.entries()) {
     if (!value) continue;
@@ -58,7 +52,7 @@ std::string copied_section(const input::Value& section, std::uint64_t seed,
     const bool is_file = key == "file" || key == "positions";
     text += fmt::format(
         "  {}: {}\n", key,
-        is_file ? copy_into(folder, stem_for(value.path()), value.path()) : input::to_yaml(value));
+        is_file ? copy_into(copies, stem_for(value.path()), value.path()) : input::to_yaml(value));
   }
   return text;
 }

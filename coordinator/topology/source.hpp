@@ -6,6 +6,7 @@
 #include <functional>
 #include <string>
 
+#include "coordinator/input/bytes.hpp"
 #include "coordinator/input/value.hpp"
 #include "coordinator/topology/graph.hpp"
 
@@ -25,11 +26,9 @@ Network build_network(const input::Value& section, std::uint64_t seed,
 // The lines under `topology:` (indented by two) that rebuild exactly `network`, with the same order of
 // agents. Hints are left out: the scenario writes them under `links:`.
 std::string listed_section(const Network& network);
-// The same from the original source, with its file copied into `folder`.
-std::string copied_section(const input::Value& section, std::uint64_t seed,
-                           const std::filesystem::path& folder);
+// The same from the original source, with its file added to `copies`.
+std::string copied_section(const input::Value& section, std::uint64_t seed, input::Files& copies);
 // The name of the copy, as YAML. It is `stem` with the file's extensions, which help to tell its format.
-std::string copy_into(const std::filesystem::path& folder, const std::string& stem,
-                      const std::filesystem::path& file);
+std::string copy_into(input::Files& copies, const std::string& stem, const std::filesystem::path& file);
 
 }  // namespace entrain::topology

@@ -4,7 +4,7 @@
 #include <nlopt.h>
 
 #include <algorithm>
-#include <atomic>
+#include <mutex>
 #include <set>
 
 #include "agent/random/random.hpp"
@@ -76,9 +76,10 @@ void run_subplex(Point start, const Point& low, const Point& high, const Point& 
 
 class Searcher {
  public:
-  Searcher(const Problem& problem, const study::Runner& runner)
+  Searcher(const Problem& problem, const study::Runner& runner, const OnTrials& on_trials)
       : problem_(problem),
         runner_(runner),
+        on_trials_(on_trials),
         knobs_(problem.space.knobs()),
         base_(problem.base.without("expect")) {}
 
@@ -125,8 +126,17 @@ class Searcher {
     if (runs.size() < seeds && trial.score.holds()) run_up_to(seeds);
     if (!std::ranges::all_of(runs, &study::Run::present)) return std::nullopt;
     if (stage == Stage::confirm) trial.warnings = warnings_of(runs);
-    ++done_;
+    const std::lock_guard lock(mutex_);
+    untold_.push_back(trial);
     return trial;
+  }
+
+  void tell_trials() {
+    std::unique_lock lock(mutex_);
+    if (untold_.empty()) return;
+    for (Trial& trial : std::exchange(untold_, {})) told_.trials.push_back(std::move(trial));
+    lock.unlock();
+    on_trials_(told_);
   }
 
   static std::vector<Warning> warnings_of(const std::vector<study::Run>& runs) {
@@ -148,9 +158,11 @@ class Searcher {
     parallel::in_parallel(
         count, runner_.jobs, [&] { return task; },
         [&] {
-          runner_.progress(std::min<std::size_t>(done_, problem_.trials), problem_.trials + 1);
+          tell_trials();
+          runner_.progress(std::min(told_.trials.size(), problem_.trials), problem_.trials + 1);
           return !runner_.interrupted();
         });
+    tell_trials();
     for (Trials& part : made) std::ranges::move(part, std::back_inserter(search_.trials));
   }
 
@@ -279,10 +291,13 @@ class Searcher {
 
   const Problem& problem_;
   const study::Runner& runner_;
+  const OnTrials& on_trials_;
   const std::vector<Knob>& knobs_;
   Value base_;
   Search search_;
-  std::atomic<std::size_t> done_ = 0;
+  Search told_;
+  std::mutex mutex_;  // of `untold_`
+  Trials untold_;
 };
 
 }  // namespace
@@ -292,8 +307,8 @@ double Trial::excess() const {
   return stage == Stage::confirm || score.runs <= kSurveySeeds ? score.excess : score.likely_excess;
 }
 
-Search search(const Problem& problem, const study::Runner& runner) {
-  return Searcher(problem, runner).run();
+Search search(const Problem& problem, const study::Runner& runner, const OnTrials& on_trials) {
+  return Searcher(problem, runner, on_trials).run();
 }
 
 }  // namespace entrain::tune

@@ -39,7 +39,10 @@ struct Search {
   }
 };
 
-// The runner's progress counts trials.
-Search search(const Problem& problem, const study::Runner& runner);
+using OnTrials = std::function<void(const Search& so_far)>;
+
+// The runner's progress counts trials. `on_trials` is called on the caller's thread soon after any trial has
+// finished, with the trials in the order of their finishing.
+Search search(const Problem& problem, const study::Runner& runner, const OnTrials& on_trials);
 
 }  // namespace entrain::tune

@@ -13,7 +13,9 @@ void fuzz(const std::string& bytes) {
   const input::Value generate = document.at("topology").at("generate");
   if (generate && generate.at("agents").quantity_or(0) > 100) return;
   const Plan plan = load_plan(document);
-  const std::string resolved = resolved_scenario(plan, document, scratch().folder());
+  const input::Files files = resolved_scenario(plan, document);
+  for (const auto& [name, contents] : files) scratch().write(name, contents);
+  const std::string& resolved = files.at("scenario.yaml");
   try {
     const Plan again = load_plan(input::parse_yaml(resolved, "resolved", scratch().folder()));
     require(again.network.weight == plan.network.weight, "the resolved scenario has the same network");

@@ -293,9 +293,11 @@ TEST(Resolved, RebuildsTheSameBitsWithoutTheOriginalFilesOrSeed) {
     const input::Value section = input::parse_yaml(text, "s.yaml", original.folder());
     const Network network = build_network(section, 5);
     const Scratch results;
+    input::Files copies;
     const std::string resolved = network.agents() < 1000 && !section.at("paper")
                                      ? listed_section(network)
-                                     : copied_section(section, 5, results.folder());
+                                     : copied_section(section, 5, copies);
+    for (const auto& [name, contents] : copies) results.write(name, contents);
     const Network again = build_network(input::parse_yaml(resolved, "resolved", results.folder()), 6);
     EXPECT_EQ(again.names, network.names);
     EXPECT_EQ(again.first_link, network.first_link);
