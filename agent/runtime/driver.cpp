@@ -196,10 +196,12 @@ void Driver::act_now() {
   }
 }
 
-// Goes through every instant up to `until`, which is when the socket was last empty.
+// Goes through every instant up to `until`, which is when the socket was last empty. It breaks off after
+// many, so that an agent which never catches up still reports, and can be stopped.
 void Driver::act_exactly(TrueTime until) {
   const TrueTime end{config_.end()};
-  while (!node_.killed()) {
+  for (int steps = 0; !node_.killed(); ++steps) {
+    if (steps == kLargestBatch) return;
     const TrueTime time = after(inbox_.reached(), std::min(node_.wake_time(), inbox_.next_arrival()));
     if (time > std::min(until, end)) break;
     step(time);

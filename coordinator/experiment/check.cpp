@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "agent/consensus/registry.hpp"
+#include "coordinator/experiment/forecast.hpp"
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/scenario/scenario.hpp"
@@ -87,6 +88,9 @@ Check check(const Request& request, const Observer& observer) {
   result.checked = inspect(result.plan);
   if (result.search)
     std::ranges::copy(result.search->goal.warnings, std::back_inserter(result.checked.warnings));
+  // The runs of a sweep or a search write no series.
+  if (const auto warning = result.grid || result.search ? std::nullopt : large_output(result.plan))
+    result.checked.warnings.push_back(*warning);
   observer.warn(result.checked.warnings);
   return result;
 }

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "agent/consensus/registry.hpp"
+#include "coordinator/experiment/forecast.hpp"
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/live/live.hpp"
@@ -80,9 +81,11 @@ std::size_t default_jobs(const Plan& plan) {
 }
 
 Outcome simulate_into(results::SeriesWriter& writer, const Plan& plan, const Request& request,
-                      const Observer& observer, const DecisionSink& decisions = {}) {
+                      const Observer& observer, Forecast* forecast = nullptr,
+                      const DecisionSink& decisions = {}) {
   const auto progress = [&](TrueTime now) {
-    observer.on_progress(fmt::format("simulated {:.4g} of {:g} s", now.seconds, plan.duration));
+    observer.on_progress(fmt::format("simulated {:.4g} of {:g} s{}", now.seconds, plan.duration,
+                                     forecast != nullptr ? forecast->at(now) : ""));
     return !observer.cancelled();
   };
   Outcome outcome = entrain::simulate(
@@ -134,9 +137,11 @@ Run simulate(const Request& request, const Observer& observer) {
   const Plan& plan = result.plan;
   observer.on_start();
   OpenRun open(request, observer, scenario, plan, results::kSimulate);
+  Forecast forecast(plan, open.folder.path(), open.observer);
   results::write_opening(open.folder.path(), plan);
   results::SeriesWriter writer(open.folder.path(), plan);
-  result.outcome = simulate_into(writer, plan, request, observer, decisions_into(open.log));
+  result.outcome = simulate_into(writer, plan, request, observer, &forecast, decisions_into(open.log));
+  forecast.conclude(result.outcome);
   conclude(open, result);
   return result;
 }
@@ -147,24 +152,31 @@ Run run(const Request& request, const Observer& observer) {
   live::check_feasible(plan, {.mode = request.mode, .own_agent = request.agent});
   observer.on_start();
   OpenRun open(request, observer, scenario, plan, results::kRun);
+  Forecast forecast(plan, open.folder.path(), open.observer);
+  const auto progress = [&](const std::string& text, TrueTime now) {
+    observer.on_progress(text + forecast.at(now));
+  };
   const std::unique_ptr<watch::ControlServer> server = open_server(request, open, plan);
   Outcome outcome = live::run(plan, {.mode = request.mode,
                                      .own_agent = request.agent,
                                      .folder = open.folder.path(),
                                      .log = &open.log,
-                                     .progress = observer.on_progress,
+                                     .progress = progress,
                                      .note = [&](const std::string& text) { open.observer.note(text); },
                                      .debug = [&](const std::string& text) { open.observer.debug(text); },
                                      .interrupted = observer.cancelled,
                                      .server = server.get(),
                                      .scenario = &scenario});
   if (server) server->stop_taking_orders();
+  forecast.conclude(outcome);
   Run result{load_plan(scenario), std::move(outcome)};  // the scenario now has any entries that were injected
   if (result.outcome.complete) {
     std::filesystem::create_directory(open.folder.path() / "twin");
     results::SeriesWriter writer(open.folder.path() / "twin", result.plan, false);
     Outcome twin = simulate_into(writer, result.plan, request, observer);
     live::compare_with_twin(result.plan, result.outcome, twin);
+    for (const std::string& failure : twin.failures)
+      result.outcome.warnings.push_back({"twin_differs", "the simulated twin failed: " + failure});
     if (twin.complete) result.twin = std::move(twin);
   }
   conclude(open, result);

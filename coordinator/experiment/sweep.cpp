@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "coordinator/experiment/forecast.hpp"
 #include "coordinator/experiment/steps.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/live/live.hpp"
@@ -17,11 +18,6 @@ namespace entrain::experiment {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-
-std::string rounded_time(double seconds) {
-  if (seconds < 120) return fmt::format("{:.0f} s", std::max(seconds, 1.0));
-  return seconds < 7200 ? fmt::format("{:.0f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
-}
 
 void show_progress(const Observer& observer, Clock::time_point start, const char* tasks, std::size_t done,
                    std::size_t total) {

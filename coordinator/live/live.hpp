@@ -21,7 +21,7 @@ struct Options {
   std::filesystem::path folder;
   // Each of the rest may be left out.
   results::RunLog* log = nullptr;  // takes the agents' lines, and is told the time
-  std::function<void(const std::string&)> progress;
+  std::function<void(const std::string&, TrueTime now)> progress;
   std::function<void(const std::string&)> note = [](const std::string&) {};
   std::function<void(const std::string&)> debug;
   std::function<bool()> interrupted;

@@ -8,6 +8,7 @@
 #include "coordinator/live/live.hpp"
 #include "coordinator/results/json.hpp"
 #include "coordinator/results/run_writer.hpp"
+#include "coordinator/scenario/traffic.hpp"
 #include "coordinator/watch/board.hpp"
 
 namespace entrain::live {
@@ -23,6 +24,8 @@ constexpr double kTick = 0.05;
 constexpr double kSaveInterval = 0.5;
 constexpr double kProbeSeconds = 3;
 constexpr double kBoardInterval = 0.15;
+constexpr double kTolerableLateness =
+    0.5;  // of a restart; at a high speed, a twentieth of the run is too much
 constexpr double kLeastAnswerTimeout = 10;  // for agents that are still connected, but do not answer
 
 class LiveRun {
@@ -113,13 +116,17 @@ class LiveRun {
     if (!aborted()) fleet_->check_silence();
     if (injector_ && !aborted() && now() >= TrueTime{0}) injector_->tend();
     release_records();
+    if (const Analysis& seen = preview_.analysis(); !aborted() && endless_.is_due(seen.broadcasts())) {
+      if (const auto reason = endless_.judge({seen.metrics().end}, seen.broadcasts()))
+        failures_.push_back(*reason);
+    }
     if (writer_ && monotonic_now() >= next_save_) {
       next_save_ = monotonic_now() + nanoseconds(kSaveInterval);
       writer_->flush();
       results::replace_file(options_.folder / "summary.json",
                             results::summary_json(plan_, preview_.so_far(), nullptr));
     }
-    if (options_.progress) options_.progress(status());
+    if (options_.progress) options_.progress(status(), now_or_end());
   }
 
   [[nodiscard]] std::string status() const {
@@ -208,6 +215,22 @@ class LiveRun {
     for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) start_agent(agent);
   }
 
+  // The agents keep every other entry by themselves, and `agent_stalled` tells if one of them was late.
+  void check_restart(AgentIndex agent, TrueTime due) {
+    const double late = now() - due;
+    const double tolerable =
+        std::min(kTolerableLateness * options_.mode.speed, std::max(kTolerableLateness, plan_.duration / 20));
+    if (late <= std::max(tolerable, latest_restart_)) return;
+    latest_restart_ = late;
+    late_entry_ = {
+        "entry_late",
+        fmt::format(
+            "timeline: the restart of agent '{}' was due at {:g} s, but took effect only at {:.4g} s; "
+            "the coordinator was held up, or the process was slow to start. Free the machine of other work, "
+            "or lower --speed",
+            plan_.network.names[agent], due.seconds, due.seconds + late)};
+  }
+
   // A restarted agent's process is launched early, and waits for its time. True while any is to come.
   bool tend_restarts() {
     bool pending = false;
@@ -217,6 +240,7 @@ class LiveRun {
       if (member.stage == Stage::joined && fleet_->time_base().measured(member.clock)) {
         configure(agent);
         start_agent(agent);
+        check_restart(agent, lives[member.incarnation].start);
         for (const AgentIndex sender : setup_.senders_to(agent))
           fleet_->send(sender, AgentSetup::moved(agent, *fleet_));
       } else if (member.stage == Stage::gone && next < lives.size() &&
@@ -278,6 +302,7 @@ class LiveRun {
     outcome.timing->startup = startup_;
     outcome.timing->clocks = clocks.clocks;
     outcome.timing->clock_uncertainty = clocks.clock_uncertainty;
+    if (late_entry_) outcome.warnings.push_back(*late_entry_);
     judge_fidelity(plan_, outcome);
     if (writer_) results::write_outcome(options_.folder, plan_, outcome);
     std::filesystem::remove(journal_.path());
@@ -302,6 +327,9 @@ class LiveRun {
   Nanoseconds next_save_ = 0;
   Nanoseconds next_board_ = 0;
   bool interrupted_ = false;
+  EndlessSending endless_{plan_, true};
+  double latest_restart_ = 0;  // how late the latest was
+  std::optional<Warning> late_entry_;
   Losses losses_;
   std::vector<std::string> failures_;
 };

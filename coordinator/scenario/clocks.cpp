@@ -146,6 +146,10 @@ Series read_series(const Value& spec, Kind kind, TraceReadings& readings, Plan& 
       if (spec.at("points") && spec.at(key))
         spec.at(key).fail("applies to a file, and not to points; remove it");
     }
+    for (const std::string_view key : {"column", "time_column", "interval"}) {
+      if (spec.at("points") && spec.at(key))
+        plan.warn("no_effect", spec.at(key).where() + ": has no effect without 'file'");
+    }
   }
   const bool listed = spec.is_map() && spec.at("points");
   RateSeries series = listed ? listed_points(spec.at("points")) : file_points(spec, kind, readings);

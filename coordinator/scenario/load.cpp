@@ -148,6 +148,7 @@ Plan load_plan(const Value& scenario) {
   warn_of_unequal_leaders(scenario.at("leaders"), plan);
   complete_output(scenario, plan);
   scenario::read_cluster(scenario.at("cluster"), plan);
+  scenario::warn_of_idle_keys(scenario, plan);
   return plan;
 }
 

@@ -44,6 +44,7 @@ void read_radio(const Value& section, Plan& plan);
 void prepare_algorithm(const Value& scenario, Plan& plan);
 void forget_injected(const Value& scenario, Plan& plan);
 void read_cluster(const Value& section, Plan& plan);
+void warn_of_idle_keys(const Value& scenario, Plan& plan);
 
 // Parts of the above.
 void read_trigger(const Value& section, const Roster& roster, Plan& plan);

@@ -1,6 +1,4 @@
 // The events of all agents in one sequence. The whole network is one group, in the sense of instant.hpp.
-#include <fmt/format.h>
-
 #include <chrono>
 
 #include "coordinator/simulation/lookahead.hpp"
@@ -13,7 +11,6 @@ constexpr std::uint64_t kInstantsBetweenChecks = 1 << 14;
 // An agent in Python can take far too long for that many.
 constexpr std::uint64_t kInstantsBetweenClockReadings = 1 << 6;
 constexpr std::chrono::milliseconds kLongestSilence{100};
-constexpr double kStormRate = 1e5;  // broadcasts for each agent and second
 
 class OrderedLoop {
  public:
@@ -33,6 +30,7 @@ class OrderedLoop {
   Stop run(const SimulationProgress& progress) {
     const TrueTime end{plan_.duration};
     Stop stop;
+    EndlessSending endless(plan_);
     using Clock = std::chrono::steady_clock;
     Clock::time_point told_at = Clock::now();
     try {
@@ -43,12 +41,13 @@ class OrderedLoop {
         stop.time = std::min(next, end);
         if (next > end) break;
         run_instant(next);
+        if (endless.is_due(analysis_.broadcasts()))
+          stop.failure = endless.judge(next, analysis_.broadcasts());
         if (instants % kInstantsBetweenClockReadings != 0) continue;
         const bool checks = instants % kInstantsBetweenChecks == 0;
         if (!checks && Clock::now() < told_at + kLongestSilence) continue;
         told_at = Clock::now();
         stop.interrupted = progress && !progress(next);
-        if (checks && !stop.interrupted) stop.failure = storm(next);
       }
       count_packets_in_flight(stop.time);
     } catch (const AgentError& error) {
@@ -122,20 +121,6 @@ class OrderedLoop {
     packets_.release(stored);
   }
 
-  // Without a window or a min_interval, a law can fire ever faster and never reach the end.
-  std::optional<std::string> storm(TrueTime now) {
-    const auto sent = static_cast<double>(analysis_.broadcasts() - storm_watch_.second);
-    if (sent < 1e5 + 100.0 * plan_.agents()) return std::nullopt;
-    const double seconds = now - storm_watch_.first;
-    storm_watch_ = {now, analysis_.broadcasts()};
-    if (sent < kStormRate * seconds * plan_.agents() || plan_.law.protocol.min_interval > 0)
-      return std::nullopt;
-    return fmt::format(
-        "stopped at {:g} s: agents broadcast more than {:g} times a second (Zeno behaviour); set "
-        "protocol.min_interval",
-        now.seconds, kStormRate);
-  }
-
   void count_packets_in_flight(TrueTime end) {
     for (AgentIndex agent = 0; plan_.air && agent < plan_.agents(); ++agent) world_.node(agent).finish(end);
     NoRecorder nowhere;
@@ -154,7 +139,6 @@ class OrderedLoop {
   Stepper stepper_;
   bool prefetches_;
   std::ptrdiff_t unheard_ = 0;  // of the packets that take_packets() last gave out
-  std::pair<TrueTime, std::uint64_t> storm_watch_;
 };
 
 }  // namespace

@@ -15,8 +15,9 @@ namespace entrain::simulation {
 namespace {
 
 constexpr AgentIndex kFewestAgents = 20'000;
-constexpr double kLeastDelay = 100e-6;   // seconds
-constexpr double kLongestWindow = 0.01;  // which bounds the records that wait
+constexpr double kLeastDelay = 100e-6;           // seconds
+constexpr double kLongestWindow = 0.01;          // which bounds the records that wait
+constexpr double kMostBroadcastsInWindow = 100;  // of one agent
 constexpr std::size_t kPartsForEachThread = 4;
 constexpr std::size_t kFewestEventsToShare = 32;  // in a window
 constexpr std::size_t kFewestRecordsToHandOver = 256;
@@ -37,6 +38,7 @@ class PartedLoop {
     const double window = std::min(0.99 * plan_.shortest_delay(), kLongestWindow);
     const TrueTime end{plan_.duration};
     Stop stop;
+    EndlessSending endless(plan_);
     auto told_at = std::chrono::steady_clock::now();
     try {
       parts_.reserve(exchange_.parts());
@@ -48,6 +50,8 @@ class PartedLoop {
         if (next > end) break;
         run_window(stop.time);
         stop.failure = first_failure();
+        if (const std::uint64_t sent = broadcasts(); !stop.failure && endless.is_due(sent))
+          stop.failure = endless.judge(stop.time, sent);
         if (!progress || std::chrono::steady_clock::now() < told_at + kTimeBetweenReports) continue;
         told_at = std::chrono::steady_clock::now();
         stop.interrupted = !progress(stop.time);
@@ -85,6 +89,13 @@ class PartedLoop {
                 records, kMostRecordsWaiting);
   }
 
+  // The analysis counts them too, but on another thread.
+  [[nodiscard]] std::uint64_t broadcasts() const {
+    std::uint64_t sum = 0;
+    for (const Part& part : parts_) sum += part.broadcasts();
+    return sum;
+  }
+
   [[nodiscard]] std::optional<std::string> first_failure() const {
     const auto time_of_failure = [](const Part& part) { return part.failure().time; };
     const auto& [time, error] = std::ranges::min_element(parts_, {}, time_of_failure)->failure();
@@ -101,10 +112,12 @@ class PartedLoop {
 
 }  // namespace
 
-// Without a min_interval, one window could hold broadcasts without end.
+// With too short a min_interval, one window could hold broadcasts without end.
 bool suits_parts(const Plan& plan) {
   return plan.agents() >= kFewestAgents && !plan.air && !plan.movement &&
-         plan.shortest_delay() >= kLeastDelay && plan.law.protocol.min_interval > 0;
+         plan.shortest_delay() >= kLeastDelay &&
+         kMostBroadcastsInWindow * plan.law.protocol.min_interval >=
+             std::min(plan.shortest_delay(), kLongestWindow);
 }
 
 Stop run_in_parts(World& world, Analysis& analysis, const SimulationProgress& progress,

@@ -1,6 +1,7 @@
 // The two ways of moving a world through time. Which is used depends on the plan alone.
 #pragma once
 
+#include "coordinator/scenario/traffic.hpp"
 #include "coordinator/simulation/simulation.hpp"
 #include "coordinator/simulation/world.hpp"
 

@@ -68,6 +68,7 @@ class alignas(kCacheLine) Part {
   // The earliest time among this part's timers and the arrivals of the packets it holds or has just sent.
   [[nodiscard]] TrueTime next_time() const { return next_time_; }
   [[nodiscard]] std::size_t events() const { return events_.size(); }
+  [[nodiscard]] std::uint64_t broadcasts() const { return broadcasts_; }
   [[nodiscard]] const Failure& failure() const { return failure_; }
   [[nodiscard]] RecordLog& recorder() { return log_; }
 
@@ -87,6 +88,7 @@ class alignas(kCacheLine) Part {
   void set_timer(AgentIndex agent, TrueTime wake) { wake_ = std::min(wake, world_.next_restart(agent)); }
 
   void send(const Outgoing& sent, TrueTime now) {
+    ++broadcasts_;
     for (const OutLink& link : world_.links_from(agent_)) {
       const Fate fate = world_.fate_on(link, sent.frame.message, now);
       Batch& batch = exchange_.outgoing(index_, link.listener);
@@ -191,6 +193,7 @@ class alignas(kCacheLine) Part {
   std::span<Event> unheard_;  // that agent's packets that have yet to arrive
   RecordLog log_;
   TrueTime next_time_;
+  std::uint64_t broadcasts_ = 0;
   Failure failure_;  // the first
 };
 

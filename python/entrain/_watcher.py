@@ -21,9 +21,10 @@ class Watcher:
 
     def on_remark(self, level: int, text: bytes) -> None:
         remark = text.decode(errors="replace")
-        if level < logging.WARNING:
+        # The warnings are given when the command returns, which is too late to save a disk.
+        if level < logging.WARNING or remark.endswith("[large_output]"):
             logging.getLogger("entrain").log(level, "%s", remark)
-        else:
+        if level >= logging.WARNING:
             (self.warnings if level == logging.WARNING else self.errors).append(remark)
 
     def on_progress(self, text: bytes) -> None:

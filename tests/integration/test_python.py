@@ -113,6 +113,20 @@ def test_results_last_as_long_as_their_object_or_where_they_are_put(tmp_path):
         _ = summary_only.events
 
 
+def test_force_replaces_no_file_of_the_users(tmp_path):
+    (tmp_path / "links.csv").write_text("a,b\nb,c\nc,d\n")
+    with pytest.raises(entrain.InputError, match="links.csv: this command reads this file"):
+        entrain.simulate({"topology": {"file": tmp_path / "links.csv"}}, out=tmp_path, force=True)
+    assert (tmp_path / "links.csv").read_text() == "a,b\nb,c\nc,d\n"
+
+
+def test_a_large_output_is_logged_at_once(caplog):
+    entrain.check(RING | {"duration": "1h", "sample": "1ms"})
+    assert [record.levelname for record in caplog.records if "[large_output]" in record.message] == [
+        "WARNING"
+    ]
+
+
 def test_errors_and_warnings_have_the_command_lines_text(tmp_path, caplog):
     file = write_scenario(tmp_path / "s.yaml", RING | {"trigger": {"sigmaa": 1}})
     with pytest.raises(entrain.InputError) as refusal:
