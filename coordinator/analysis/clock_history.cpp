@@ -112,7 +112,8 @@ std::optional<double> ClockHistory::calm() const {
 
 double ClockHistory::band_about(double level) const {
   if (plan_.output.clock_band > 0) return plan_.output.clock_band;
-  return std::max({kExcursion * level, clocks_.noise(), plan_.accuracy().value_or(0)});
+  // Clocks that start alike have no error at all until their first noisy messages.
+  return std::max(level > kLeastError ? kExcursion * level : clocks_.noise(), plan_.accuracy().value_or(0));
 }
 
 std::vector<std::optional<double>> ClockHistory::recoveries() const {

@@ -56,7 +56,8 @@ void check_radio(const Value& radio, const Air& air, Plan& plan) {
 
 void check_average(const Value& scenario, Plan& plan) {
   constexpr std::string_view kClocks = "'problem: clock'";
-  warn_if(bool(scenario.at("measure_from")), scenario.at("measure_from"), kClocks, plan);
+  for (const char* key : {"measure_from", "clock_band", "grace"})
+    warn_if(bool(scenario.at(key)), scenario.at(key), kClocks, plan);
   warn_if(plan.virtual_clock != VirtualClock::steered, scenario.at("clocks").at("virtual"), kClocks, plan);
   if (plan.algorithm->uses_law && plan.assumed_delay.value_or(0) > 0)
     warn_if(true, scenario.at("protocol").at("assumed_delay"), kClocks, plan);

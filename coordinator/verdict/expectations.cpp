@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "coordinator/verdict/words.hpp"
+
 namespace entrain {
 namespace {
 
@@ -19,7 +21,7 @@ std::string Verdict::text() const {
       fmt::format("{} expect {} {} {:g}: {}", met ? "met" : "missed", expectation.figure->name,
                   expectation.is_lower ? ">=" : "<=", expectation.bound,
                   value ? fmt::format("it is {:.4g}", *value) : "it has no value");
-  if (expectation.figure == "lifetime" && value) words += fmt::format(" s, or {:.3g} days", *value / kDay);
+  if (expectation.figure == "lifetime" && value) words += " s, or " + in_days(*value);
   if (!broke_at) return words;
   return fmt::format("{}; it first broke at {:.6g} s, {}", words, *broke_at,
                      agents.size() == 1 ? fmt::format("at agent '{}'", agents[0])

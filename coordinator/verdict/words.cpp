@@ -8,9 +8,8 @@ namespace {
 std::string battery_life(const Plan& plan, const Outcome& outcome) {
   const std::optional<AgentIndex> first = first_empty(plan, outcome);
   if (!first) return "";
-  const double days = lifetime(plan, outcome, *first).value_or(0) / kDay;
-  return fmt::format(" The battery of agent '{}' runs out first, after {} days.", plan.network.names[*first],
-                     days < 100 ? fmt::format("{:.3g}", days) : fmt::format("{:.0f}", days));
+  return fmt::format(" The battery of agent '{}' runs out first, after {}.", plan.network.names[*first],
+                     in_days(lifetime(plan, outcome, *first).value_or(0)));
 }
 
 // The paper's agent agrees on rates first, and a clock protocol is judged by its clocks alone.
@@ -35,6 +34,11 @@ std::string with_prefix(double seconds) {
   if (seconds >= 1 || seconds == 0) return fmt::format("{:.3g} s", seconds);
   if (seconds < 1e-9) return "under 1 ns";
   return seconds >= 1e-3 ? fmt::format("{:.3g} ms", 1e3 * seconds) : fmt::format("{:.3g} µs", 1e6 * seconds);
+}
+
+std::string in_days(double seconds) {
+  const double days = seconds / kDay;
+  return days < 100 ? fmt::format("{:.3g} days", days) : fmt::format("{:.0f} days", days);
 }
 
 std::string verdict_of(const Plan& plan, const Outcome& outcome) {

@@ -24,7 +24,10 @@ function figureText(key, value, digits = 4) {
 function metricText(summary, key) {
   const value = metricValue(summary, key);
   // Rates of real crystals differ from 1 by parts in a million.
-  if (key === "final_mean" || key === "limit") return formatNumber(value, Math.abs(value - 1) < 1e-3 ? 9 : 6);
+  if (key === "final_mean" || key === "limit") {
+    const crystals = summary.problem !== "average" && value !== null && Math.abs(value - 1) < 1e-3;
+    return crystals ? formatQuantity(1e6 * (value - 1), "ppm") : formatNumber(value, 6);
+  }
   return figureText(key, value, /spread|error|timing|jump/.test(key) ? 3 : 4);
 }
 

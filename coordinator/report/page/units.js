@@ -11,7 +11,8 @@ function readableUnit(axis, values) {
   const within = (zero) => values.every((value) => Math.abs(value - zero) < WIDEST_CRYSTAL);
   if (unit === "s/s") return within(0) || within(1) ? { label: `${name} (ppm)`, zero: within(1) ? 1 : 0, size: 1e-6 } : { label: axis.label };
   if (name === "Lifetime") return { label: `${name} (days)`, size: DAY };
-  const [shown, size] = prefixed(greatest(values.map(Math.abs)), "s");
+  const largest = greatest(values.map(Math.abs));
+  const [shown, size] = largest < 0.1 ? prefixed(largest, "s") : ["s", 1];
   // A logarithmic axis spans several units, so each of its ticks names its own.
   if (axis.log) return least(values.filter((value) => value > 0)) < 1e-3 ? { label: name, tickUnit: "s" } : { label: axis.label };
   return { label: `${name} (${shown})`, size };
