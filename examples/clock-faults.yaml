@@ -1,5 +1,6 @@
 # One clock changes its rate, and another is set two seconds ahead.
 duration: 120s
+measure_from: 105s
 topology: {paper: ring}
 clocks: {rate: [0.65, 0.79, 0.91, 1.25, 1.4]}
 protocol: {heartbeat: 2s}

@@ -1,6 +1,7 @@
 # With `entrain run --exact`, sixteen processes give the very events of `entrain simulate`.
 # Add --watch, and poke them.
 duration: 20s
+clock_band: 1ms
 topology: {generate: {kind: grid, agents: 16}}
 clocks: {rate: {uniform: [-50ppm, 50ppm]}, offset: {uniform: [0s, 10ms]}}
 links: {delay: 3ms, jitter: 10us, loss: 10%}

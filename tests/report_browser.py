@@ -11,6 +11,7 @@ CHARTS = """
 return Object.fromEntries(Object.values(Chart.instances).map((chart) => [chart.canvas.closest("figure").id, {
   x: chart.options.scales.x.title.text ?? null,
   y: chart.options.scales.y.title.text ?? null,
+  ticks: chart.scales.y.ticks.map(({label}) => label),
   log: chart.scales.y.type === "logarithmic",
   series: chart.data.datasets.map(({label, data}) => [label, data.map(({x, y}) => [x, y])]),
 }]));

@@ -16,19 +16,20 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.M | re.S)
 
 
-def test_the_tutorial(tmp_path):
+@pytest.mark.parametrize(("page", "quotes"), [("tutorial.md", 5), ("judging.md", 2)])
+def test_a_page_of_commands(tmp_path, page, quotes):
     environment = os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     quoted = 0
-    for language, text in blocks("tutorial.md"):
+    for language, text in blocks(page):
         if language == "sh":
             done = subprocess.run(
                 ["bash", "-ec", text], cwd=tmp_path, env=environment, capture_output=True, text=True
             )
             assert done.returncode == 0, done.stderr
         elif language == "text":
-            assert set(text.splitlines()) <= set(done.stdout.splitlines()), done.stdout
+            assert set(text.splitlines()) <= set((done.stdout + done.stderr).splitlines()), done
             quoted += 1
-    assert quoted == 5
+    assert quoted == quotes
 
 
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer build has no Python module")

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pytest
 
 from report_browser import Page, start_browser
-from support import DRIFTS, NETWORKS, ROOT, Results, entrain, write_scenario
+from support import DRIFTS, NETWORKS, ROOT, Results, case, entrain, write_scenario
 
 FIXTURES = ROOT / "tests" / "fixtures" / "format-1"
 FAULTS = {
@@ -109,7 +109,7 @@ def positive(points):
 def test_a_run_shows_its_verdict_and_the_numbers_of_its_files(show, faults):
     page = show(faults.folder)
     assert page.text(".verdict strong") == "Missed 1 of 2 expectations"
-    assert "Missed t_con ≤ 0.001" in page.text(".verdict")
+    assert "Missed t_con ≤ 1 ms" in page.text(".verdict")
     assert f"{faults['t_con_v1']:.4g} s" in page.text(".tiles")
     assert f"restart 2{faults['timeline'][1]['recovery']:.3g} s" in page.text()
 
@@ -360,8 +360,8 @@ def test_a_sweep_shows_its_means_intervals_and_fronts(show, sweep):
     page.choose("trigger.sigma", "0.8")
     rows = [row for row in means if (row["trigger.law"], row["trigger.sigma"]) == ("algorithm2", "0.8")]
     energies = [float(row["energy_radio_mean"]) for row in rows]
-    assert page.charts["energy_radio"]["x"] == "links.delay (s)"
-    assert page.points("energy_radio", "Algorithm 2") == list(zip([0.0005, 0.002], energies, strict=True))
+    assert page.charts["energy_radio"]["x"] == "links.delay (ms)"
+    assert page.points("energy_radio", "Algorithm 2") == list(zip([0.5, 2], energies, strict=True))
     page.choose("Against", "trigger.law")
     assert [row["trigger.law"] for row in page.saved_rows("energy_radio")] == ["Algorithm 1", "Algorithm 2"]
 
@@ -523,3 +523,50 @@ def test_moving_agents_are_shown_by_their_paths(show, execute):
         (float(row["x"]), float(row["y"])) for row in results.rows("tracks.csv") if row["agent"] == "2"
     ]
     assert "topology" not in page.charts and "collisions" in page.charts
+
+
+def test_real_crystals_read_in_microseconds_ppm_and_days(show, execute):
+    results = execute(
+        "simulate",
+        case("gateway-outage"),
+        "--set",
+        "radio={battery: 2500mAh, idle_power: 1mW}",
+        "--set",
+        "expect={leader_error.max: 1ms}",
+        status=1,
+    )
+    page = show(results.folder)
+    rows = results.rows("network.csv")
+    assert page.points("leader-error", "error")[-1] == (21_600, float(rows[-1]["leader_error"]))
+    assert (
+        "100\xa0µs" in page.charts["leader-error"]["ticks"]
+        and "10\xa0µs" in page.charts["clock-spread"]["ticks"]
+    )
+    assert [page.charts[id]["y"] for id in ["values", "spread", "clock-error"]] == [
+        "Virtual clock rate (ppm)",
+        "Rate spread (ppm)",
+        "Clock error (µs)",
+    ]
+    assert page.points("values", "2")[0] == (0, pytest.approx(20))
+    assert float(page.saved_rows("values")[0]["Virtual clock rate (s/s)"]) == 1
+    assert f"Lifetime{results['lifetime'] / 86_400:,.0f} days" in page.text()
+    assert "Missed leader_error.max ≤ 1 ms" in page.text()
+    assert f"between agents {' and '.join(results['expectations'][0]['agents'])}, with seed 1" in page.text()
+
+
+def test_a_sweeps_table_has_days_and_the_worst_seed(show, execute):
+    sweep = "sweep={repeat: 3, front: [lifetime, leader_error.max], vary: {algorithm.accuracy: [100us, 1ms]}}"
+    results = execute(
+        "sweep",
+        case("gateway-outage"),
+        "--set",
+        "radio={battery: 2500mAh, idle_power: 1mW}",
+        "--set",
+        sweep,
+        "--set",
+        "expect=null",
+    )
+    page, row = show(results.folder), results.rows("means.csv")[0]
+    assert re.search(rf"ms; worst [\d.]+ ms at seed {row['leader_error.max_worst_seed']}", page.text())
+    assert re.search(rf"{float(row['lifetime_mean']) / 86_400:.4g} ± \S+ days", page.text())
+    assert page.charts["lifetime"]["y"] == "Lifetime (days)"

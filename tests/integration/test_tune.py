@@ -141,7 +141,7 @@ def test_a_bound_on_lifetime_is_a_least_value_and_set_holds_a_key(execute):
         ({"over": {"seed": [1, 2]}}, "cannot vary this key"),
         ({"minimise": None}, "name the figure"),
         ({"minimise": "n_setle"}, "n_settle"),
-        ({"minimise": "lifetime"}, "weights: {lifetime: -1}"),
+        ({"minimise": "lifetime"}, "maximise: lifetime"),
         ({"weights": {"h2": 1}}, "either this or minimise"),
         ({"subject_to": {"timing.startup": 1}}, "only real processes"),
         ({"trials": 10**6}, "2000"),

@@ -157,7 +157,7 @@ def test_a_paused_clock_stays_among_the_oscillators(execute):
     timeline = [{"at": 0.1, "pause": 1}, {"at": 80, "resume": 1}]
     results = execute("simulate", {**RING, "clocks": {"rate": DRIFTS}, "duration": 300, "timeline": timeline})
     assert extremes(results) == pytest.approx((0.65, 1.4)) and results["final_spread"] < 1e-9
-    assert results["warnings"] == []
+    assert results["warning_codes"] == ["clocks_still_closing"] and results["clock_spread"] < 1e-9
 
 
 def test_default_heartbeats_and_timeouts_follow_a_long_period(execute):
@@ -211,7 +211,8 @@ def test_no_rate_strays_far_on_the_way_there(execute):
             "simulate", case("rate-step"), "--seed", seed, *settings(sample=0.1, measure_from=0)
         )
         assert extremes(results) == pytest.approx((1, 1.1), abs=0.01)
-        assert results["clock_error"]["max"] < 0.5 and results["t_settle"] < 130 and results["warnings"] == []
+        assert results["clock_error"]["max"] < 0.5 and results["t_settle"] < 130
+        assert results["warning_codes"] == ["clocks_still_closing"] and "rate 1.1" in results["warnings"][0]
 
 
 def test_repair_holds_under_drifting_clocks(execute):
