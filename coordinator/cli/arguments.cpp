@@ -85,6 +85,10 @@ class Parser {
     takes_scenario(tune);
     runs_many(tune);
 
+    CLI::App& hunt = add("hunt", "Search for the faults that make a scenario miss its expect", hunt_command);
+    takes_scenario(hunt);
+    runs_many(hunt);
+
     CLI::App& paper = add("paper", "Repeat the paper's simulations and judge its findings", paper_command);
     takes_settings(paper);
     runs_many(paper).footer(kResuming);

@@ -23,7 +23,7 @@ std::string describe_channel(const Plan& plan, const Air& air) {
 
 int check_command(const Options& options) {
   Console console(options);
-  const auto [plan, checked, grid, search] = experiment::check(request_of(options), console.observer());
+  const auto [plan, checked, grid, search, hunt] = experiment::check(request_of(options), console.observer());
   if (options.json) {
     print_result(results::check_json(plan, checked));
     return kDone;
@@ -49,6 +49,10 @@ int check_command(const Options& options) {
   if (grid) rows.push_back({"sweep", fmt::format("{} points, {} runs", grid->points(), grid->runs())});
   if (search)
     rows.push_back({"tune", fmt::format("up to {} trials of {} seeds", search->trials, search->repeat)});
+  if (hunt) {
+    rows.push_back({"hunt", fmt::format("{} runs, with up to {} faults between {:g} s and {:g} s", hunt->runs,
+                                        hunt->at_most, hunt->between.low, hunt->between.high)});
+  }
   console.table(rows);
   return kDone;
 }

@@ -39,6 +39,7 @@ experiment::Request request_of(const Options& options, const std::optional<input
 int check_command(const Options& options);
 int deploy_command(const Options& options);
 int explain_command(const Options& options);
+int hunt_command(const Options& options);
 int inject_command(const Options& options);
 int paper_command(const Options& options);
 int report_command(const Options& options);

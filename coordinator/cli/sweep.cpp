@@ -1,4 +1,4 @@
-// entrain sweep, tune, paper and report
+// entrain sweep, tune, hunt, paper and report
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -132,6 +132,20 @@ int tune_command(const Options& options) {
                            ending.status == experiment::Status::failed ? "" : verdict + "\n",
                            ending.status == experiment::Status::interrupted ? "Partial results" : "Results",
                            ending.folder.string(), search.has_winner() ? ", or run best.yaml" : ""));
+  return console.end(ending);
+}
+
+int hunt_command(const Options& options) {
+  Console console(options);
+  const auto [search, story, ending] = experiment::hunt(request_of(options), console.observer());
+  std::vector<std::vector<std::string>> rows;
+  rows.reserve(story.size());
+  for (const std::string& line : story) rows.push_back({line});
+  console.table(rows);
+  const bool found = search.result == hunt::Search::Result::found;
+  print_result(fmt::format("\n{} in {}; open report.html there{}\n",
+                           search.smallest ? "Its results are" : "The results of the closest run are",
+                           ending.folder.string(), found ? ", or simulate smallest.yaml" : ""));
   return console.end(ending);
 }
 

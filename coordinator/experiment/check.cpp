@@ -86,6 +86,11 @@ Check check(const Request& request, const Observer& observer) {
     result.plan = result.search ? load_tuned_plan(observer, *result.search) : load_plan(scenario);
   }
   result.checked = inspect(result.plan);
+  if (scenario.at("hunt")) {
+    const std::vector<Warning>& warnings = result.hunt.emplace(scenario).plan.warnings;
+    std::ranges::copy_if(warnings, std::back_inserter(result.checked.warnings),
+                         [](const Warning& warning) { return warning.code == "offsets_equal"; });
+  }
   if (result.search)
     std::ranges::copy(result.search->goal.warnings, std::back_inserter(result.checked.warnings));
   // The runs of a sweep or a search write no series.

@@ -11,6 +11,7 @@
 
 #include "agent/consensus/invariant.hpp"
 #include "agent/log/log.hpp"
+#include "coordinator/hunt/search.hpp"
 #include "coordinator/results/json.hpp"
 #include "coordinator/study/sweep.hpp"
 #include "coordinator/tune/search.hpp"
@@ -82,8 +83,9 @@ struct Ending {
 struct Check {
   Plan plan;
   results::Checked checked;
-  std::optional<study::Grid> grid;      // if the scenario has a sweep
-  std::optional<tune::Problem> search;  // and if it has a tune section
+  std::optional<study::Grid> grid;             // if the scenario has a sweep
+  std::optional<tune::Problem> search;         // and if it has a tune section
+  std::optional<entrain::hunt::Problem> hunt;  // and if it has a hunt section
 };
 
 struct Run {
@@ -107,6 +109,12 @@ struct Tuning {
   Ending ending;        // failed unless the winner was confirmed
 };
 
+struct Hunt {
+  hunt::Search search;
+  std::vector<std::string> story;  // a few lines
+  Ending ending;                   // failed if a run missed a bound
+};
+
 struct Report {
   std::filesystem::path folder;
   std::optional<Sweep> merged;  // if the folders were shards of one sweep
@@ -121,6 +129,7 @@ double inject(const std::filesystem::path& folder, const std::string& entry);
 // Resumes the sweep that the destination holds, if it is the same.
 Sweep sweep(const Request& request, const Observer& observer);
 Tuning tune(const Request& request, const Observer& observer);
+Hunt hunt(const Request& request, const Observer& observer);
 
 // The request's scenario must be paper::scenario(), which its settings may change within limits.
 Sweep paper(const Request& request, const Observer& observer);

@@ -21,12 +21,8 @@ namespace {
 
 // A run that holds its folder. What its observer is told goes into run.log too.
 struct OpenRun {
-  OpenRun(const Request& request, const Observer& outer, const input::Value& scenario, const Plan& plan,
-          results::Writer writer)
-      : folder(results::Folder::create(request.out.path, request.out.label, request.out.force,
-                                       request.claim(writer, resolved_scenario(plan, scenario)))),
-        log(folder.path(), plan, request.log_level),
-        observer(outer) {
+  OpenRun(results::Folder held, const Request& request, const Observer& outer, const Plan& plan)
+      : folder(std::move(held)), log(folder.path(), plan, request.log_level), observer(outer) {
     observer.on_remark = [this, &outer](const Remark& remark) {
       outer.on_remark(remark);
       log.add(remark.level, remark.text);
@@ -131,12 +127,23 @@ results::Claim Request::claim(results::Writer writer, input::Files files) const 
   return {writer, std::move(files), settled_scenario(), settings.empty()};
 }
 
+results::Folder open_folder(const Request& request, results::Writer writer, input::Files files) {
+  return results::Folder::create(request.out.path, request.out.label, request.out.force,
+                                 request.claim(writer, std::move(files)));
+}
+
 Run simulate(const Request& request, const Observer& observer) {
   const input::Value scenario = request.settled_scenario();
-  Run result{load_plan(scenario)};
-  const Plan& plan = result.plan;
+  Plan plan = load_plan(scenario);
   observer.on_start();
-  OpenRun open(request, observer, scenario, plan, results::kSimulate);
+  results::Folder folder = open_folder(request, results::kSimulate, resolved_scenario(plan, scenario));
+  return simulate_in(std::move(folder), std::move(plan), request, observer);
+}
+
+Run simulate_in(results::Folder folder, Plan loaded, const Request& request, const Observer& observer) {
+  Run result{std::move(loaded)};
+  const Plan& plan = result.plan;
+  OpenRun open(std::move(folder), request, observer, plan);
   Forecast forecast(plan, open.folder.path(), open.observer);
   results::write_opening(open.folder.path(), plan);
   results::SeriesWriter writer(open.folder.path(), plan);
@@ -151,7 +158,8 @@ Run run(const Request& request, const Observer& observer) {
   const Plan plan = load_plan(scenario);
   live::check_feasible(plan, {.mode = request.mode, .own_agent = request.agent});
   observer.on_start();
-  OpenRun open(request, observer, scenario, plan, results::kRun);
+  OpenRun open(open_folder(request, results::kRun, resolved_scenario(plan, scenario)), request, observer,
+               plan);
   Forecast forecast(plan, open.folder.path(), open.observer);
   const auto progress = [&](const std::string& text, TrueTime now) {
     observer.on_progress(text + forecast.at(now));

@@ -6,6 +6,12 @@
 
 namespace entrain::experiment {
 
+// Makes the request's destination, with `files` in it.
+results::Folder open_folder(const Request& request, results::Writer writer, input::Files files);
+
+// Simulates a plan whose scenario is in the folder already.
+Run simulate_in(results::Folder folder, Plan loaded, const Request& request, const Observer& observer);
+
 // The runner's progress counts `tasks`, such as "runs". `request` and `observer` must outlive it.
 study::Runner make_runner(const Request& request, const Observer& observer, const char* tasks);
 

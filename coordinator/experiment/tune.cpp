@@ -24,8 +24,7 @@ Tuning tune(const Request& request, const Observer& observer) {
   Tuning result{tune::Problem(request.settled_scenario(), request.settings)};
   const study::Bundle bundle = tune::bundle_of(result.problem);
   observer.on_start();
-  const results::Folder folder = results::Folder::create(
-      request.out.path, request.out.label, request.out.force, request.claim(results::kTune, bundle.files()));
+  const results::Folder folder = open_folder(request, results::kTune, bundle.files());
   const auto save_unfinished = [&](const tune::Search& so_far) {
     tune::save(result.problem, so_far, {}, folder.path());
   };

@@ -49,6 +49,19 @@ Summary read_summary(const fs::path& folder) {
   return summary;
 }
 
+// The lines that a hunt told, if one wrote the folder.
+JsonText hunt_story(const fs::path& folder) {
+  constexpr std::size_t kMostBytes = std::size_t{16} << 20;
+  if (!fs::exists(folder / "hunt.json")) return kNull;
+  results::Json json =
+      results::Json::parse(input::read_text(folder / "hunt.json", kMostBytes), nullptr, false);
+  std::vector<std::string> lines;
+  for (const results::Json& line : json.is_object() ? json["story"] : results::Json()) {
+    if (line.is_string()) lines.push_back(line);
+  }
+  return json_strings(lines);
+}
+
 JsonText run_data(const fs::path& folder, const Summary& summary) {
   std::vector<std::string> shown;
   const JsonText energy = energy_data(folder / "agents.csv", summary.agents, shown);
@@ -63,6 +76,7 @@ JsonText run_data(const fs::path& folder, const Summary& summary) {
   return json_object(
       {{"summary", summary.json},
        {"scenario", text_start(folder / "scenario.yaml")},
+       {"story", hunt_story(folder)},
        {"components", components},
        {"network", sampled_table(folder / "network.csv", kMostNetworkRows)},
        {"twin_network", sampled_table(folder / "twin" / "network.csv", kMostNetworkRows)},

@@ -28,16 +28,18 @@ struct KnownFile {
   bool is_proof = false;  // that one of those commands wrote the folder
 };
 
-constexpr unsigned kOneRun = kSimulate | kRun;
+constexpr unsigned kOneRun = kSimulate | kRun | kHunt;
 constexpr unsigned kDeploy = kCompose | kKubernetes;
 
 // summary.json is removed first, so that a half-cleared folder never passes for a finished one.
 constexpr auto kKnownFiles = std::to_array<KnownFile>({
-    {"summary.json", R"({*"entrain": *"mode": "simulate"*)", kSimulate, true},
+    {"summary.json", R"({*"entrain": *"mode": "simulate"*)", kSimulate | kHunt, true},
     {"summary.json", R"({*"entrain": *"mode": "run"*)", kRun, true},
     {"summary.json", R"({*"entrain": *"mode": "sweep"*)", kSweep, true},
     {"summary.json", R"({*"entrain": *"mode": "paper"*)", kSweep, true},
     {"summary.json", R"({*"entrain": *"mode": "tune"*)", kTune, true},
+    {"hunt.json", R"({*"hunt": *"complete": *)", kHunt, true},
+    {"smallest.yaml", "# The smallest case that `entrain hunt` found.*", kHunt},
     {"report.html", "<!doctype html>*<title>Entrain report</title>*", kOneRun | kSweep | kTune | kReport},
     {"events.csv", "time,agent,cause,value,*", kOneRun},
     {"states.csv", "time,agent,x,y,local_time,*", kOneRun},
@@ -64,6 +66,7 @@ constexpr auto kKnownFiles = std::to_array<KnownFile>({
 });
 
 constexpr const char* kScenario = "scenario.yaml";
+constexpr const char* kSmallest = "smallest.yaml";
 // The names of the copies that a saved scenario may refer to.
 constexpr auto kCopies = std::to_array(
     {"network", "network.*", "network-source.*", "movement", "movement.*", "trace-*.csv", "inputs/*"});
@@ -127,11 +130,13 @@ bool names_copy(std::string_view text, const std::string& name) {
   return false;
 }
 
-// scenario.yaml and the copies that it names, if a run saved it.
-std::vector<std::string> saved_scenario(const fs::path& folder) {
+// scenario.yaml and the copies that it names, if a run saved it. A hunt's smallest.yaml has copies of its
+// own.
+std::vector<std::string> saved_scenario(const fs::path& folder, bool with_smallest) {
   if (!is_plain_file(folder, kScenario)) return {};
-  const std::string text = input::read_bytes(folder / kScenario);
+  std::string text = input::read_bytes(folder / kScenario);
   if (!is_saved_scenario(text)) return {};
+  if (with_smallest) text += input::read_bytes(folder / kSmallest);
   std::vector<std::string> names{kScenario};
   for (const fs::path within : {"", "inputs"}) {
     std::error_code missing;
@@ -155,7 +160,8 @@ struct Written {
       if ((file.writers & kDeploy) == 0) results.emplace_back(file.name);
     }
     if (writers == kNoWriter) return;
-    for (const std::string& name : saved_scenario(folder)) all.insert(results.emplace_back(name));
+    for (const std::string& name : saved_scenario(folder, all.contains(kSmallest)))
+      all.insert(results.emplace_back(name));
   }
 
   unsigned writers = kNoWriter;

@@ -20,7 +20,8 @@ enum Writer : std::uint8_t {
   kTune = 8,
   kReport = 16,
   kCompose = 32,
-  kKubernetes = 64
+  kKubernetes = 64,
+  kHunt = 128
 };
 
 // What a command will write into a folder, and what it reads.

@@ -52,6 +52,28 @@ const Keys& tune_keys() {
   return kKeys;
 }
 
+const std::vector<std::string_view>& fault_kinds() {
+  static const std::vector<std::string_view> kKinds{"reboot", "kill", "pause", "partition", "loss", "delay"};
+  return kKinds;
+}
+
+const Keys& hunt_keys() {
+  static const Keys kKeys{
+      Key{"faults",
+          {"a list of words", R"({"type": ["array", "string"], "items": {"type": "string"}})"},
+          "The kinds of fault to draw: `reboot`, `kill`, `pause`, `partition`, `loss` and `delay`."}
+          .usually("all but `kill`"),
+      whole("at_most", {1, 100}, "The most faults in one run. A fault and its end count as one.")
+          .usually("4"),
+      Key{"between",
+          {"two times", R"({"$ref": "#/definitions/pair"})"},
+          "Every fault begins in this span, and all but a `kill` end in it."}
+          .usually("the first half of the time from `measure_from` on, or for an average from 0 on"),
+      {"spare", kNames, "The agents that are never killed, rebooted or paused."},
+      whole("runs", {1, 1e9}, "The most runs to make, each with its own faults and seed.").usually("10000")};
+  return kKeys;
+}
+
 // The saved scenario has the keys in this order.
 Keys scenario_keys(Plan& plan) {
   Output& output = plan.output;
@@ -112,7 +134,8 @@ Keys scenario_keys(Plan& plan) {
           .usually("a round step that gives up to 500"),
       {"cluster", kSection, "Where real processes run.", cluster_keys(plan.cluster)},
       {"sweep", kSection, "The grid of settings for `entrain sweep`.", sweep_keys()},
-      {"tune", kSection, "The search for `entrain tune`.", tune_keys()}};
+      {"tune", kSection, "The search for `entrain tune`.", tune_keys()},
+      {"hunt", kSection, "The faults that `entrain hunt` draws.", hunt_keys()}};
 }
 
 std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, AgentIndex agent) {

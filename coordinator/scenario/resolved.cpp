@@ -130,7 +130,8 @@ SpecialValues special_values(const Plan& plan, const Value& scenario, Files& cop
                         {"timeline", items_as_given(scenario.at("timeline"))},
                         {"cluster", ""},
                         {"sweep", ""},
-                        {"tune", ""}};
+                        {"tune", ""},
+                        {"hunt", ""}};
   if (const Value file = scenario.at("mobility").at("file"))
     special["mobility"] = " {file: " + topology::copy_into(copies, "movement", file.path()) + "}";
   std::vector<std::string> leaders;

@@ -10,7 +10,7 @@
 
 namespace entrain {
 
-// Throws InputError. The `sweep:` and `tune:` sections are left to those commands.
+// Throws InputError. The `sweep:`, `tune:` and `hunt:` sections are left to those commands.
 Plan load_plan(const input::Value& scenario);
 
 // What those commands need before they have a plan.
@@ -27,6 +27,9 @@ inline constexpr std::size_t kMostRuns = 1'000'000;  // of a sweep
 
 const input::Keys& sweep_keys();
 const input::Keys& tune_keys();
+const input::Keys& hunt_keys();
+// The words that `hunt.faults` may have.
+const std::vector<std::string_view>& fault_kinds();
 
 // The first key in use for the agent that a program with this revision of the protocol would ignore.
 std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, AgentIndex agent);

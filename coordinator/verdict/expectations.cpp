@@ -22,10 +22,24 @@ std::string Verdict::text() const {
                   expectation.is_lower ? ">=" : "<=", expectation.bound,
                   value ? fmt::format("it is {:.4g}", *value) : "it has no value");
   if (expectation.figure == "lifetime" && value) words += " s, or " + in_days(*value);
-  if (!broke_at) return words;
-  return fmt::format("{}; it first broke at {:.6g} s, {}", words, *broke_at,
-                     agents.size() == 1 ? fmt::format("at agent '{}'", agents[0])
-                                        : fmt::format("between agents '{}' and '{}'", agents[0], agents[1]));
+  return broke_at ? fmt::format("{}; it first broke at {:.6g} s, {}", words, *broke_at, place()) : words;
+}
+
+std::string Verdict::requirement() const {
+  return fmt::format("{} {} {}", expectation.figure->name,
+                     expectation.is_lower ? ">=" : "<=", in_words(expectation.bound));
+}
+
+std::string Verdict::in_words(double number) const {
+  const std::string_view unit = expectation.figure->unit;
+  if (expectation.figure == "lifetime") return in_days(number);
+  if (unit == "s" && number >= 0) return with_prefix(number);
+  return fmt::format("{:.6g}{}{}", number, unit.empty() ? "" : " ", unit);
+}
+
+std::string Verdict::place() const {
+  return agents.size() == 1 ? fmt::format("at agent '{}'", agents[0])
+                            : fmt::format("between agents '{}' and '{}'", agents[0], agents[1]);
 }
 
 std::vector<Verdict> judge(const Plan& plan, const Outcome& outcome) {

@@ -15,6 +15,12 @@ struct Verdict {
 
   // "missed expect clock_error.max <= 0.001: it is 0.002; it first broke at 30 s, between agents '1' and '2'"
   [[nodiscard]] std::string text() const;
+  // "clock_error.max <= 1 ms"
+  [[nodiscard]] std::string requirement() const;
+  // A value of the figure, with its unit.
+  [[nodiscard]] std::string in_words(double number) const;
+  // "between agents '1' and '2'", if the bound broke at some moment.
+  [[nodiscard]] std::string place() const;
 };
 
 // Bounds on timing do not apply to a simulation, and are left out there.

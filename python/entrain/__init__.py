@@ -5,10 +5,10 @@
 """
 
 from ._classes import Algorithm, AlgorithmSetup, Law, LawSetup, Line, Neighbour, Parameter, Send, View
-from ._commands import check, run, simulate, sweep, tune
+from ._commands import check, hunt, run, simulate, sweep, tune
 from ._errors import EntrainError, EntrainWarning, InputError, RunError
 from ._native import __version__
-from ._results import Check, Results, Run, Sweep, Tuning
+from ._results import Check, Hunt, Results, Run, Sweep, Tuning
 
 __all__ = [
     "Algorithm",
@@ -16,6 +16,7 @@ __all__ = [
     "Check",
     "EntrainError",
     "EntrainWarning",
+    "Hunt",
     "InputError",
     "Law",
     "LawSetup",
@@ -31,6 +32,7 @@ __all__ = [
     "View",
     "__version__",
     "check",
+    "hunt",
     "run",
     "simulate",
     "sweep",

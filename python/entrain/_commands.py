@@ -23,7 +23,7 @@ from typing import Any, TypeVar
 from . import _native, _programs
 from ._errors import EntrainWarning, InputError, RunError
 from ._hosting import Definition, UserClass
-from ._results import Check, Results, Run, Sweep, Tuning
+from ._results import Check, Hunt, Results, Run, Sweep, Tuning
 from ._scenario import Writer
 from ._watcher import Watcher
 
@@ -135,7 +135,8 @@ class _Call:
         results = kind(folder, self._told(verdict), keep_alive=self)
         if not errors:
             return results
-        error = RunError(self._told("\n".join(errors)))
+        story = [verdict] if command == "hunt" else []
+        error = RunError(self._told("\n".join(story + errors)))
         error.result = results
         raise error from cause
 
@@ -200,3 +201,15 @@ def tune(
 ) -> Tuning:
     """Searches for the best setting, as the scenario's `tune` describes."""
     return _Call(scenario, set).results(Tuning, "tune", out, force=force, jobs=jobs)
+
+
+def hunt(
+    scenario: Scenario,
+    *,
+    set: Settings = None,
+    out: Location | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+) -> Hunt:
+    """Searches for faults that break the scenario's `expect`. If it finds some, the RunError has the result."""
+    return _Call(scenario, set).results(Hunt, "hunt", out, force=force, jobs=jobs)

@@ -89,6 +89,21 @@ class Run(Results):
     links = _table("links.csv")
 
 
+class Hunt(Run):
+    """The results of the smallest case that a hunt found, or else of the run that came closest to a bound."""
+
+    @cached_property
+    def hunt(self) -> dict[str, Any]:
+        """hunt.json: the outcome, the number of runs, the story and the closest runs."""
+        return dict(json.loads((self.folder / "hunt.json").read_text(encoding="utf-8")))
+
+    @property
+    def smallest(self) -> Path | None:
+        """smallest.yaml, if a case was found."""
+        file = self.folder / "smallest.yaml"
+        return _kept(file, self.folder) if file.exists() else None
+
+
 class Sweep(Results):
     runs = _table("runs.csv")
     means = _table("means.csv", "A row for each point of the grid.")

@@ -1,4 +1,5 @@
 // entrain._native: the experiment library, and the agent's main(). entrain/_native.pyi has the signatures.
+#include <fmt/ranges.h>
 #include <pybind11/stl.h>
 
 #include "coordinator/experiment/experiment.hpp"
@@ -95,6 +96,10 @@ std::pair<Ending, std::string> dispatch(const std::string& command, const experi
   if (command == "tune") {
     const experiment::Tuning result = experiment::tune(request, observer);
     return {result.ending, result.verdict};
+  }
+  if (command == "hunt") {
+    const experiment::Hunt result = experiment::hunt(request, observer);
+    return {result.ending, fmt::to_string(fmt::join(result.story, "\n"))};
   }
   const experiment::Run result =
       (command == "run" ? experiment::run : experiment::simulate)(request, observer);

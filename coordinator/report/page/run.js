@@ -145,6 +145,7 @@ function runPage(run) {
         summary.leaders?.length > 0 && formatCount(summary.leaders.length, "leader"), formatCount(summary.links, "directed link"), summary.radio_states && "a shared channel", formatQuantity(summary.duration, "s", 6),
         summary.timing && summary.timing.speed !== 1 && `at ${summary.timing.speed}× real time`, `seed ${summary.seed}`]),
     verdict(runHeadline(run), runRemarks(run)),
+    run.story && section("The hunt", element("pre", run.story.join("\n"))),
     hasFigures(run) && keyFigures(run),
     timelineSection(run),
     chartsOverTime(run),
