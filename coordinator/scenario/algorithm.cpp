@@ -87,8 +87,8 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
 
 void prepare_algorithm(const Value& scenario, Plan& plan) {
   if (plan.algorithm->uses_law) return prepare_law(scenario, plan);
-  const Interval rates = plan.rates();
-  plan.rate_spread = rates.high / rates.low - 1;
+  const auto [slowest, fastest] = std::ranges::minmax(plan.rate.values);
+  plan.rate_spread = fastest / slowest - 1;
   plan.hears_listeners.assign(plan.agents(), true);
   for (AgentIndex listener = 0; listener < plan.agents(); ++listener) {
     for (const LinkIndex link : plan.network.links_of(listener)) {
@@ -98,21 +98,6 @@ void prepare_algorithm(const Value& scenario, Plan& plan) {
   }
   try_making(scenario.at("algorithm"), plan);
   warn_of_noise(scenario.at("algorithm"), plan);
-}
-
-// Agents are set up for the rates and delays that the timeline has in store, but nobody knew of injected
-// ones.
-void forget_injected(const Value& scenario, Plan& plan) {
-  const bool looks_ahead = !plan.algorithm->uses_law || plan.law.fast_start.seconds > 0;
-  if (!looks_ahead || std::ranges::none_of(plan.timeline, &TimelineEntry::injected)) return;
-  std::vector<Value> entries = scenario.at("timeline").items();
-  std::erase_if(entries, [](const Value& entry) {
-    return entry.at("injected").flag_or(false) && (entry.at("rate") || entry.at("links"));
-  });
-  if (entries.size() == plan.timeline.size()) return;
-  const Plan foreseen = load_plan(scenario.with("timeline", scenario.at("timeline").with_items(entries)));
-  plan.rate_spread = foreseen.rate_spread;
-  plan.law.fast_start = foreseen.law.fast_start;
 }
 
 Value with_key(const Value& scenario, std::string_view dotted_key, const Value& value) {

@@ -144,7 +144,6 @@ Plan load_plan(const Value& scenario) {
   scenario::add_measured_loss(plan);
   scenario::read_radio(scenario.at("radio"), plan);
   scenario::prepare_algorithm(scenario, plan);
-  scenario::forget_injected(scenario, plan);
   warn_of_unequal_leaders(scenario.at("leaders"), plan);
   complete_output(scenario, plan);
   scenario::read_cluster(scenario.at("cluster"), plan);

@@ -92,9 +92,11 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
   }
   config.agent.neighbours.reserve(network.links_of(agent).size());
   for (const LinkIndex link : network.links_of(agent)) {
-    // A restarted agent has not seen the delay change, and is calibrated afresh.
+    // The paper's agent follows a change of delay, so one that restarts after a change is told the new delay.
+    // Any other algorithm keeps the delay that it was built with.
+    const bool afresh = incarnation > 0 && algorithm->uses_law;
     const LinkSettings& nominal =
-        incarnation == 0 ? profile(link).front().settings : settings_at(profile(link), life.start);
+        afresh ? settings_at(profile(link), life.start) : profile(link).front().settings;
     const double assumed = assumed_delay.value_or(nominal.mean_delay());
     // A link's own delay is in true seconds, and the agent adds it to a clock that runs at the common rate.
     const bool calibrated = assumed == nominal.mean_delay();

@@ -15,7 +15,7 @@ void plan_fast_start(Plan& plan) {
   const topology::Network& network = plan.network;
   double degree = 0;
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree = std::max(degree, plan.degree(agent));
-  const double most = 1 / std::max(1.0, 4 * (plan.longest_delay() + plan.channel_delay()));
+  const double most = 1 / std::max(1.0, 4 * (plan.longest_delay({0}) + plan.channel_delay()));
   plan.law.fast_start.speed = degree > 0 ? std::max(most / degree, 1.0) : 1;
   if (network.leaders.empty()) return;
   for (const topology::Descent& way : descents(network, network.leaders)) {

@@ -40,9 +40,9 @@ void read_links(const Value& section, const Roster& roster, Plan& plan);
 void read_timeline(const Value& section, const Roster& roster, Plan& plan);
 void add_measured_loss(Plan& plan);
 void read_radio(const Value& section, Plan& plan);
-// What the algorithm needs to know of the links and the timeline, and what it has against them.
+// What the algorithm needs to know of the links and clocks at the start, and what it has against the
+// scenario. No agent may be told anything that depends on a later entry of the timeline.
 void prepare_algorithm(const Value& scenario, Plan& plan);
-void forget_injected(const Value& scenario, Plan& plan);
 void read_cluster(const Value& section, Plan& plan);
 void warn_of_idle_keys(const Value& scenario, Plan& plan);
 

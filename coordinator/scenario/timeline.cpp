@@ -116,8 +116,7 @@ const Keys& timeline_keys() {
       {"restart", kNames, "Starts these dead agents again, with their initial state."},
       {"pause", kNames, "Stops these agents from sending and hearing. Their clocks run on."},
       {"resume", kNames, "Ends the pause of these agents."},
-      {"injected", kFlag,
-       "Entrain sets this on an entry that came during a run, which the agents did not expect."}};
+      {"injected", kFlag, "Entrain sets this on an entry that came during a run. It changes nothing."}};
   return kKeys;
 }
 

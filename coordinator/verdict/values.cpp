@@ -116,7 +116,8 @@ Found not_settled(const Plan& plan, const Outcome& outcome) {
   if (metrics.initial_spread < kNarrowestRates && *metrics.final_spread < kNarrowestRates / 10)
     return std::nullopt;
   // A clock protocol corrects the time itself, and its rates may stay noisy while its clocks are well.
-  if (!plan.algorithm->uses_law && (metrics.course.settle || !clocks_unsteady(plan, outcome)))
+  if (!plan.algorithm->uses_law &&
+      (metrics.t_con || metrics.course.settle || !clocks_unsteady(plan, outcome)))
     return std::nullopt;
   return disagreement(plan, metrics);
 }

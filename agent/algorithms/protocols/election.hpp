@@ -3,6 +3,9 @@
 // The root numbers its rounds. An agent accepts a newer round from its present root, or any round from a root
 // of lower rank. An agent that hears no round from a rank below its own for a timeout becomes root itself,
 // and continues from its own clock. So the live agent with the lowest rank ends up as root.
+//
+// As in TinyOS, an agent that has just booted has no root. It therefore accepts a round of its own earlier
+// life, and so gets its old time back and is root again.
 #pragma once
 
 #include <cstdint>
@@ -32,12 +35,16 @@ class Election {
  public:
   enum class News { none, round, root };
 
-  explicit Election(const AlgorithmSetup& setup) : rank_(rank_of(setup)), issued_(first_round(setup)) {
+  // A restarted agent waits for `extra_periods` more than the timeout before it claims the root.
+  explicit Election(const AlgorithmSetup& setup, int extra_periods = 0)
+      : rank_(rank_of(setup)),
+        issued_(first_round(setup)),
+        silent_periods_(setup.incarnation > 0 ? -extra_periods : 0) {
     if (setup.leader || (setup.id == 0 && setup.incarnation == 0)) claim();  // waiting would gain nothing
   }
 
   News hear(Round round) {
-    if (round.root == rank_ || round.root > round_.root) return News::none;
+    if ((round.root == rank_ && round_.root != Round{}.root) || round.root > round_.root) return News::none;
     if (round.root == round_.root && round.number <= round_.number) return News::none;
     if (round.root == given_up_.root) {
       // Neighbours may still repeat a dead root's last rounds. A much newer round proves that the root lives.
@@ -73,7 +80,7 @@ class Election {
   std::uint64_t issued_;  // the number of the last round that this agent issued as root
   Round round_;
   Round given_up_;  // the last round heard from the root that timed out
-  int silent_periods_ = 0;
+  int silent_periods_;
   int timeout_ = 5;  // in periods; doubles each time a root that was given up proves to be alive
 };
 

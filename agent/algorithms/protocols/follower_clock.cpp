@@ -16,6 +16,8 @@ constexpr double kMemory = 1.5;          // the line is fitted to the readings o
 constexpr double kStep = 20;             // a miss of this many accuracies and deviations means a step
 constexpr double kReach = 2.5;           // the line is trusted this many times as far as it reaches back
 constexpr double kSuccessorRate = 5e-6;  // how far a new root's rate may be from the old one's
+constexpr double kForeseenRate = 10e-6;  // a line that is out by more than this has not foreseen a reading
+constexpr double kSteadySpan = 60;       // the seconds that readings must span for their slope to be trusted
 
 struct Slide {
   double size = 0;       // the absolute second derivative of the root's time by local time
@@ -48,13 +50,34 @@ Slide slide_of(std::span<const Reading> readings) {
 
 }  // namespace
 
+bool FollowerClock::is_step(const Reading& reading, double off_line, bool new_root) {
+  constexpr double kWidestCrystals = 100e-6;  // the least spread of rates to allow for
+  // Heavy jitter, or a real leap of the rate, looks like one step after another. Then the readings must
+  // stand.
+  constexpr int kMostSteps = 4;
+  constexpr std::size_t kEnoughForNoise = 4;
+  if (readings_.empty()) return false;
+  const double since = reading.local - readings_.back().local;
+  const bool knows_noise = readings_.size() >= kEnoughForNoise;
+  if (knows_noise) steps_ = 0;
+  // The readings survive a new root only if it continues the old root's time. An offset would skew the rate.
+  if (new_root && off_line > std::min(2 * accuracy_, kGraveDoubt * noise() + kSuccessorRate * since))
+    return true;
+  if (steps_ >= kMostSteps) return false;
+  const double by_any_crystal =
+      std::max(accuracy_, kStep * noise()) + 2 * std::max(rate_spread_, kWidestCrystals) * since;
+  const bool stepped =
+      off_line > by_any_crystal || (knows_noise && off_line > kStep * std::max(accuracy_, noise()));
+  steps_ = stepped ? steps_ + 1 : 0;
+  return stepped;
+}
+
 void FollowerClock::add(Reading reading, double slope_so_far, bool new_root) {
   const double off_line = std::abs(reading.global - line_.at(reading.local));
-  const bool stepped = readings_.size() >= 4 && off_line > kStep * std::max(accuracy_, noise());
-  // The readings survive a new root only if it continues the old root's time. An offset would skew the rate.
-  const double since = readings_.empty() ? 0 : reading.local - readings_.back().local;
-  const double of_successor = std::min(2 * accuracy_, kGraveDoubt * noise() + kSuccessorRate * since);
-  if (stepped || (new_root && off_line > of_successor)) readings_.clear();
+  if (is_step(reading, off_line, new_root)) {
+    readings_.clear();
+    slope_so_far = steady_slope_.value_or(slope_so_far);
+  }
   if (readings_.size() == kMostReadings) readings_.erase(readings_.begin());
   readings_.push_back(reading);
   measure_noise();
@@ -78,6 +101,18 @@ void FollowerClock::add(Reading reading, double slope_so_far, bool new_root) {
   const std::optional<Line> fitted =
       age(count) >= kShortestGap / 2 ? fit_line(all.last(count)) : std::nullopt;
   line_ = fitted.value_or(Line{reading.local, reading.global, slope_so_far});
+  const bool is_long = age(all.size()) >= kSteadySpan;
+  const bool foreseen =
+      all.size() >= 3 && off_line <= std::min(kForeseenRate * age(2),
+                                              std::max(kSlideShare * accuracy_, kGraveDoubt * deviation));
+  if (foreseen && (is_long ? age(count) >= kSteadySpan / 2 : !is_settled_)) {
+    steady_slope_ = line_.slope;
+    is_settled_ = is_long;
+  } else if (is_settled_ && !is_long && steady_slope_ &&
+             std::abs(line_.slope - *steady_slope_) * age(count) <=
+                 kGraveDoubt * deviation + kSuccessorRate * age(count)) {
+    line_.slope = *steady_slope_;  // so short a table has a worse slope, unless the rate has clearly changed
+  }
   timeout_ = std::min(gap, kReach * std::max(age(count), kShortestGap));
 }
 

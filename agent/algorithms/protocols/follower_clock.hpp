@@ -11,6 +11,10 @@
 //
 // A sample of the noise is how far a reading lies from the parabola through the three readings before it,
 // which a steady slide does not affect. Taking the median of the samples ignores a slide's start and end.
+//
+// A reading can also jump, when the root's clock is set or a link's delay changes. That must not be learnt as
+// a rate. So a reading that no crystal could explain starts a new table, and the clock keeps a *steady
+// slope*: the slope that it had when its line last foresaw a reading.
 #pragma once
 
 #include <array>
@@ -23,12 +27,26 @@ class FollowerClock {
  public:
   static constexpr double kShortestGap = 2;  // the least time between two pulses, in seconds
 
-  explicit FollowerClock(double accuracy) : accuracy_(accuracy) {}
+  // `rate_spread` is as in AlgorithmSetup.
+  explicit FollowerClock(double accuracy, double rate_spread = 0)
+      : accuracy_(accuracy), rate_spread_(rate_spread) {}
 
   // Adds a pulse's reading. The earlier readings are dropped if the root's clock was stepped, or if a
   // `new_root` disagrees with the old root's time. `slope_so_far` is used until a slope can be fitted.
   void add(Reading reading, double slope_so_far, bool new_root);
 
+  // Call this when the clock turns to another time, which may run at another rate.
+  void forget_rate() {
+    steady_slope_.reset();
+    is_settled_ = false;
+  }
+
+  [[nodiscard]] bool empty() const { return readings_.empty(); }
+  // Whether the steady slope comes from readings that spanned a minute.
+  [[nodiscard]] bool is_settled() const { return is_settled_; }
+  [[nodiscard]] const std::optional<double>& steady_slope() const { return steady_slope_; }
+  // Whether so little time has passed since the last reading that even a poor slope has done no harm.
+  [[nodiscard]] bool is_fresh(LocalTime now) const { return now - readings_.back().local <= timeout_ / 10; }
   [[nodiscard]] const Line& line() const { return line_; }
   [[nodiscard]] double carried_to(LocalTime time) const {
     return readings_.back().carried_to(time, line_.slope);
@@ -39,10 +57,15 @@ class FollowerClock {
  private:
   static constexpr std::size_t kNoiseSamples = 25;
 
+  bool is_step(const Reading& reading, double off_line, bool new_root);
   void measure_noise();
   [[nodiscard]] double noise() const;
 
   double accuracy_;
+  double rate_spread_;
+  int steps_ = 0;  // how many readings in a row were taken for steps
+  std::optional<double> steady_slope_;
+  bool is_settled_ = false;
   std::vector<Reading> readings_;  // the oldest first
   Line line_;
   double timeout_ = 0;

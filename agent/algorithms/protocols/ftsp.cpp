@@ -34,7 +34,7 @@ class Ftsp final : public Algorithm {
     if (!unpack(payload, round.root, round.number, global)) return;
     const Election::News news = election_.hear(round);
     if (news == Election::News::none) return;
-    root = false;
+    root = election_.is_root();
     fit_.add({arrival, global + neighbours_[neighbour].assumed_delay}, clock.slope,
              news == Election::News::root);
     clock = fit_.line();

@@ -7,6 +7,9 @@
 //
 // Averaging alone would take hours to close the first offsets. So each message carries an *origin*, the rank
 // of the agent that its time stems from, and a clock jumps to any clock with a lower origin than its own.
+// All leaders share one origin, so that any of them will do. An agent that restarts has no origin, and stays
+// silent until it hears one. If it hears none for some periods, it becomes an origin that yields to all the
+// first ones.
 #include <algorithm>
 
 #include "agent/algorithms/catalogue.hpp"
@@ -24,8 +27,10 @@ class PiSync final : public Algorithm {
         period_(setup.parameters.at("period")),
         phase_(Random(setup.seed).uniform(0, period_)),
         largest_drift_(2 * std::max(setup.rate_spread, kCrystalSpread) * period_),
-        // A restarted follower has the worst origin, so it jumps to the first clock that it hears.
-        origin_(setup.incarnation == 0 || setup.leader ? rank_of(setup) : UINT32_MAX),
+        origin_(setup.leader             ? 0
+                : setup.incarnation == 0 ? rank_of(setup)
+                                         : kNoOrigin),
+        late_origin_(rank_of(setup) | kLateOrigins),
         leader_(setup.leader) {}
 
   void start(LocalTime now) override {
@@ -36,7 +41,7 @@ class PiSync final : public Algorithm {
   void receive(std::size_t neighbour, std::string_view payload, LocalTime arrival) override {
     std::uint32_t origin = 0;
     double theirs = 0;
-    if (leader_ || !unpack(payload, origin, theirs) || origin > origin_) return;
+    if (leader_ || !unpack(payload, origin, theirs) || origin > origin_ || origin == kNoOrigin) return;
     theirs += neighbours_[neighbour].assumed_delay;
     if (origin < origin_) {
       origin_ = origin;
@@ -50,12 +55,17 @@ class PiSync final : public Algorithm {
 
   std::optional<Send> wake(LocalTime now) override {
     deadline = now + period_;
+    if (origin_ == kNoOrigin && ++silent_periods_ <= kSilentPeriods) return std::nullopt;
+    if (origin_ == kNoOrigin) origin_ = late_origin_;
     if (heard_ > 0) correct(now, errors_ / heard_);
     errors_ = heard_ = 0;
     return Send{pack(origin_, clock.at(now))};
   }
 
  private:
+  static constexpr std::uint32_t kNoOrigin = UINT32_MAX;
+  static constexpr std::uint32_t kLateOrigins = kFollowerRanks >> 1U;
+  static constexpr int kSilentPeriods = 4;
   static constexpr double kCrystalSpread = 100e-6;
   // The gain is the share of an error that the corrected rate makes up in one period.
   static constexpr double kMostGain = 0.25;
@@ -74,6 +84,8 @@ class PiSync final : public Algorithm {
   double phase_;
   double largest_drift_;  // the largest error that differing rates can cause in one period, in seconds
   std::uint32_t origin_;
+  std::uint32_t late_origin_;
+  int silent_periods_ = 0;
   bool leader_;
   double errors_ = 0;  // the sum of the errors in this period, in seconds; positive if this clock is behind
   double heard_ = 0;

@@ -20,7 +20,7 @@ class PulseSync final : public Algorithm {
       : neighbours_(setup.neighbours),
         period_(setup.parameters.at("period")),
         random_(setup.seed),
-        election_(setup),
+        election_(setup, kExtraPeriods),
         fit_(entries_of(setup)) {}
 
   void start(LocalTime now) override {
@@ -34,7 +34,7 @@ class PulseSync final : public Algorithm {
     if (!unpack(payload, round.root, round.number, global)) return;
     const Election::News news = election_.hear(round);
     if (news == Election::News::none) return;
-    root = false;
+    root = election_.is_root();
     fit_.add({arrival, global + neighbours_[neighbour].assumed_delay}, clock.slope,
              news == Election::News::root);
     clock = fit_.line();
@@ -59,6 +59,10 @@ class PulseSync final : public Algorithm {
   }
 
  private:
+  // Followers speak only when a pulse comes. So a restarted agent hears nothing while the root is gone, and
+  // must wait until one that has the time has taken over.
+  static constexpr int kExtraPeriods = 7;
+
   // Draws a wait in seconds, so that neighbours which heard the same pulse do not all forward it at once.
   double backoff() { return random_.uniform(0, std::min(0.02, period_ / 10)); }
   [[nodiscard]] std::string pulse(double global) const {

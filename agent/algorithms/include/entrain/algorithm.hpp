@@ -78,7 +78,7 @@ struct AlgorithmSetup {
   bool leader = false;                      // whether it is among the scenario's `leaders`
   std::vector<NeighbourConfig> neighbours;  // those this agent hears
   bool hears_listeners = true;              // whether all that hear this agent are among those
-  double rate_spread = 0;                   // the fastest oscillator's rate over the slowest's, less 1
+  double rate_spread = 0;                   // the fastest oscillator's first rate over the slowest's, less 1
   LawParameters parameters;                 // every declared one that was given or has a default
   std::uint64_t seed = 0;                   // for all its random draws, so that a run can be repeated
   double channel_delay = 0;  // about the seconds for which a broadcast holds a shared channel; 0 on links
