@@ -36,6 +36,7 @@ class Shrinker {
     for (int round = 0; round < kMostRounds; ++round) {
       const Case before = smallest_.drawn;
       drop_faults();
+      while (absorb_a_fault()) drop_faults();
       for (std::size_t index = 0; index < faults().size(); ++index) {
         shorten(index);
         soften(index);
@@ -90,6 +91,23 @@ class Shrinker {
     }
   }
 
+  // One fault may only carry on what another began. Then the other can do alone, if it lasts as long as both.
+  bool absorb_a_fault() {
+    constexpr std::size_t kMostFaults = 8;  // since every pair is tried
+    const std::vector<Fault> all = faults();
+    for (std::size_t pair = 0; pair < all.size() * all.size() && all.size() <= kMostFaults; ++pair) {
+      const std::size_t kept = pair / all.size();
+      const std::size_t dropped = pair % all.size();
+      if (kept == dropped || all[kept].end == kNever) continue;
+      Case smaller = smallest_.drawn;
+      smaller.faults[kept].start = std::min(all[kept].start, all[dropped].start);
+      smaller.faults[kept].end = std::min(std::max(all[kept].end, all[dropped].end), problem_.between.high);
+      smaller.faults.erase(smaller.faults.begin() + static_cast<std::ptrdiff_t>(dropped));
+      if (keep(smaller)) return true;
+    }
+    return false;
+  }
+
   // Tries round lengths from the shortest up. What matters may be the fault's start or its end.
   void shorten(std::size_t index) {
     const Fault whole = faults()[index];
@@ -110,7 +128,13 @@ class Shrinker {
       }
     }
     if (!faults()[index].changes_links()) return;
-    keep_changed(index, [](Fault& fault) { fault.links = Fault::Links::one_way; });
+    for (const bool reversed : {false, true}) {
+      if (faults()[index].links == Fault::Links::one_way) break;
+      keep_changed(index, [reversed](Fault& fault) {
+        fault.links = Fault::Links::one_way;
+        if (reversed) std::ranges::reverse(fault.agents);
+      });
+    }
     keep_changed(index, [](Fault& fault) { fault.size = round_to(fault.size, exponent_of(fault.size)); });
   }
 

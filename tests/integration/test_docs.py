@@ -16,7 +16,7 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize(("page", "quotes"), [("tutorial.md", 5), ("judging.md", 2)])
+@pytest.mark.parametrize(("page", "quotes"), [("tutorial.md", 5), ("judging.md", 2), ("hunting.md", 2)])
 def test_a_page_of_commands(tmp_path, page, quotes):
     environment = os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     quoted = 0

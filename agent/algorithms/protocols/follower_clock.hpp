@@ -45,8 +45,11 @@ class FollowerClock {
   // Whether the steady slope comes from readings that spanned a minute.
   [[nodiscard]] bool is_settled() const { return is_settled_; }
   [[nodiscard]] const std::optional<double>& steady_slope() const { return steady_slope_; }
-  // Whether so little time has passed since the last reading that even a poor slope has done no harm.
-  [[nodiscard]] bool is_fresh(LocalTime now) const { return now - readings_.back().local <= timeout_ / 10; }
+  // Whether the last reading is so recent that even a poor slope has done no harm. Its age may exceed that by
+  // `allowance` seconds, which passing it on takes.
+  [[nodiscard]] bool is_fresh(LocalTime now, double allowance) const {
+    return now - readings_.back().local <= timeout_ / 10 + allowance;
+  }
   [[nodiscard]] const Line& line() const { return line_; }
   [[nodiscard]] double carried_to(LocalTime time) const {
     return readings_.back().carried_to(time, line_.slope);

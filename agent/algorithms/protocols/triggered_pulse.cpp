@@ -19,13 +19,11 @@
 // counts only until the next is due, and only if it is newer than any other from its root. So a dead root's
 // last pulses cannot come back, while a root that was merely out of reach can.
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "agent/algorithms/catalogue.hpp"
-#include "agent/algorithms/protocols/election.hpp"
 #include "agent/algorithms/protocols/follower_clock.hpp"
-#include "agent/algorithms/protocols/lineage.hpp"
+#include "agent/algorithms/protocols/pulses.hpp"
 #include "agent/random/random.hpp"
 
 namespace entrain {
@@ -72,17 +70,13 @@ class TriggeredPulse final : public Algorithm {
 
   void receive(std::size_t neighbour, std::string_view payload, LocalTime arrival) override {
     notice_step(arrival);
-    Round round;
-    Pulse pulse;
-    std::uint32_t asked = 0;
-    if (unpack(payload, round.root, round.number, pulse.sender, pulse.hops, pulse.next, pulse.time) ||
-        unpack(payload, round.root, round.number, pulse.sender, pulse.hops, pulse.next, pulse.time,
-               pulse.lineage.born)) {
+    if (Pulse pulse; pulse.read(payload)) {
       pulse.time += setup_.neighbours[neighbour].assumed_delay;
-      allow_for_slow_link(neighbour, round, pulse, arrival);
-      on_pulse(round, pulse, arrival);
-    } else if (unpack(payload, round.root, round.number, asked)) {
-      on_request(round, asked, arrival);
+      history_.allow_for_slow_link(neighbour, pulse, clock.at(arrival),
+                                   follower_.is_settled() ? round_ : Round{});
+      on_pulse(pulse, arrival);
+    } else if (Request request; request.read(payload)) {
+      on_request(request, arrival);
     }
     // An arrival is rounded to a tick. Only a later timer fires on a tick, when the clock's reading is exact.
     deadline = std::max(std::min({pulse_at_, forward_at_, ask_at_}), arrival + kLeastWait);
@@ -118,26 +112,12 @@ class TriggeredPulse final : public Algorithm {
   static constexpr int kMostEarlyRequests = 10;  // for a pulse that is not yet due
   // After this many requests the root would have answered, so a neighbour's reading must do.
   static constexpr int kRequestsToRoot = 4;
-  // A request that names no pulse has one of these for its number.
-  static constexpr std::uint64_t kWantsTime = 0;
-  static constexpr std::uint64_t kWantsReading = 1;
   static constexpr unsigned kHeadStart = 8;      // answer times in which agent 0's first pulse can spread
   static constexpr unsigned kLastTurn = 40;      // higher ids share this turn, so that none waits long
   static constexpr double kRetireChance = 0.04;  // the chance that a relay retires, in each round
   // A non-relay forwards with this chance, or the parts of a once split network might never hear each other.
   static constexpr double kSpeakChance = 0.03;
   static constexpr int kEnoughCopies = 3;  // hearing this many copies cancels an agent's own forward
-  // A new root skips this many rounds, to show that its time may have changed since it was last root.
-  // So does a root whose clock was set.
-  static constexpr std::uint64_t kBetweenTerms = 1U << 16U;
-
-  struct Pulse {
-    std::uint32_t sender = 0;
-    std::uint16_t hops = 0;  // how many hops the sender is from the root
-    float next = 0;          // the root's seconds until the next pulse is due
-    double time = 0;         // the root's time, in seconds
-    Lineage lineage;         // which is sent only if it is not the original
-  };
 
   [[nodiscard]] bool has_round() const { return round_.root != Round{}.root; }
   [[nodiscard]] bool has_valid_pulse(LocalTime now) const { return root || now < due_; }
@@ -148,7 +128,7 @@ class TriggeredPulse final : public Algorithm {
   }
   // Whether this agent's time is good enough to be passed on as the root's.
   [[nodiscard]] bool is_sure(LocalTime now) const {
-    return knows_rate() || follower_.is_fresh(now + -2 * answer_time_);
+    return knows_rate() || follower_.is_fresh(now, 2 * answer_time_);
   }
   // The lineage that this agent stands for against another root, or would found as root.
   [[nodiscard]] Lineage standing(LocalTime now) const {
@@ -175,43 +155,21 @@ class TriggeredPulse final : public Algorithm {
     }
   }
 
-  [[nodiscard]] bool is_new(const Round& round) const {
-    const auto newest = newest_.find(round.root);
-    return newest == newest_.end() || round.number > newest->second;
-  }
-
-  // A late copy of a pulse that has come by another way shows how slow its link is. Later pulses on that link
-  // are taken to be as old, for as long as that brings them nearer to this agent's time.
-  void allow_for_slow_link(std::size_t neighbour, const Round& round, Pulse& pulse, LocalTime arrival) {
-    constexpr double kLeastLateness = 1;  // seconds; less could be the neighbour's own error
-    const double lateness = clock.at(arrival) - pulse.time;
-    const auto slow = slow_links_.find(neighbour);
-    if (slow != slow_links_.end() && std::abs(lateness - slow->second) < kLeastLateness / 2) {
-      pulse.time += slow->second;
-      pulse.next -= static_cast<float>(slow->second);
-    } else if (lateness > kLeastLateness && round.root == round_.root && !is_new(round) &&
-               round_.number - round.number < kBetweenTerms && follower_.is_settled()) {
-      slow_links_[neighbour] = lateness;
-    } else {
-      slow_links_.erase(neighbour);
-    }
-  }
-
-  void on_pulse(const Round& round, const Pulse& pulse, LocalTime arrival) {
+  void on_pulse(const Pulse& pulse, LocalTime arrival) {
+    const Round& round = pulse.round;
     const auto outranks = [&](const Lineage& own) {
       return pulse.lineage.age(pulse.time) > own.age(clock.at(arrival));
     };
     const bool same_time = has_time_ && pulse.lineage == lineage_;
-    if (!has_time_ || (!same_time && outranks(lineage_))) return follow(round, pulse, arrival);
+    if (!has_time_ || (!same_time && outranks(lineage_))) return follow(pulse, arrival);
 
     const bool same_root = same_time && round.root == round_.root;
-    if (is_new(round) && same_root) return follow(round, pulse, arrival);
-    if (is_new(round) && pulse.next > 0) {
+    if (history_.is_new(round) && same_root) return follow(pulse, arrival);
+    if (history_.is_new(round) && pulse.next > 0) {
       const bool loses =
           same_time ? round.root > round_.root && has_valid_pulse(arrival) : !outranks(standing(arrival));
       if (loses) return offer(arrival);
-      return setup_.leader && round.root > rank_of(setup_) ? become_root(arrival)
-                                                           : follow(round, pulse, arrival);
+      return setup_.leader && round.root > rank_of(setup_) ? become_root(arrival) : follow(pulse, arrival);
     }
     if (same_time && wants_reading_) take_reading(pulse, arrival);
     if (same_root) round.number < round_.number ? offer(arrival) : on_copy();
@@ -225,12 +183,13 @@ class TriggeredPulse final : public Algorithm {
     ask_at_ = std::min({arrival + follower_.timeout(), std::max(due_, arrival + kLongestWait), give_up_at_});
   }
 
-  void follow(const Round& round, const Pulse& pulse, LocalTime arrival) {
+  void follow(const Pulse& pulse, LocalTime arrival) {
+    const Round& round = pulse.round;
     const bool new_root = round.root != round_.root || pulse.lineage != lineage_;
     const bool new_term = new_root || round.number - round_.number >= kBetweenTerms;
     if (pulse.lineage != lineage_) follower_.forget_rate();
     round_ = round;
-    newest_[round.root] = std::max(newest_[round.root], round.number);
+    history_.add(round);
     lineage_ = pulse.lineage;
     has_time_ = true;
     give_up_at_ = {kNever};
@@ -261,10 +220,11 @@ class TriggeredPulse final : public Algorithm {
     relay_ = relay_ && answering_;
   }
 
-  void on_request(const Round& theirs, std::uint32_t asked, LocalTime arrival) {
+  void on_request(const Request& request, LocalTime arrival) {
+    const auto& [theirs, asked] = request;
     if (theirs.root == Round{}.root) {
       // Those that know their rate have the better time, and so answer first.
-      if (theirs.number == kWantsTime || knows_rate())
+      if (theirs.number == Request::kAnyTime.number || knows_rate())
         offer(arrival + (knows_rate() ? 0 : 0.6 * answer_time_));
       return;
     }
@@ -305,7 +265,8 @@ class TriggeredPulse final : public Algorithm {
 
   Send start_round(LocalTime now) {
     const Cause cause = now < due_ ? Cause::threshold : Cause::heartbeat;
-    round_.number = newest_[round_.root] = ++issued_;
+    round_.number = ++issued_;
+    history_.add(round_);
     period_ = std::min(2 * period_, longest_period_);
     pulsed_at_ = now;
     pulse_at_ = due_ = now + period_ / clock.slope;
@@ -330,16 +291,14 @@ class TriggeredPulse final : public Algorithm {
     const double wait = std::min(std::ldexp(answer_time_, std::min(requests_++, 16)), longest_wait);
     ask_at_ = std::min(now + wait * random_.uniform(1, 1.25), give_up_at_);
     if (requests_ >= kMostEarlyRequests + hops_) ask_at_ = std::max(ask_at_, due_);
-    const Round named = wants_reading_ ? Round{.number = kWantsReading} : round_;
-    return {pack(named.root, named.number, source_), Cause::threshold};
+    return {Request{wants_reading_ ? Request::kReading : round_, source_}.payload(), Cause::threshold};
   }
 
   // A time that this agent is unsure of goes out as overdue, and only those who have a worse one take it.
   [[nodiscard]] std::string pulse(LocalTime now, double time) const {
     const auto next = is_sure(now) ? static_cast<float>((due_ - now) * clock.slope) : 0.0F;
-    const Lineage lineage = is_sure(now) ? lineage_ : lineage_.halved(time);
-    const std::string payload = pack(round_.root, round_.number, setup_.id, hops_, next, time);
-    return lineage.is_original() ? payload : payload + pack(lineage.born);
+    return Pulse{round_, setup_.id, hops_, next, time, is_sure(now) ? lineage_ : lineage_.halved(time)}
+        .payload();
   }
 
   AlgorithmSetup setup_;
@@ -349,12 +308,11 @@ class TriggeredPulse final : public Algorithm {
   double forward_time_;  // seconds within which a pulse or a request is passed on
   Random random_;
   FollowerClock follower_;
+  PulseHistory history_;
   bool came_late_;           // whether it is a follower that joined a network which was already running
   bool has_time_;            // false from a restart until the agent hears a time, or founds its own
   double own_slope_ = 1;     // of `clock` before it followed anybody
   double level_as_set_ = 0;  // of `clock`, which differs from this after a step
-  std::map<std::uint32_t, std::uint64_t> newest_;  // the number of each root's newest round
-  std::map<std::size_t, double> slow_links_;       // by how many seconds these neighbours' pulses come late
 
   // These fields describe the newest pulse that the agent has.
   Round round_;
