@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""Runs every hunt in tests/hunts/ to its end, prints how close each came, and exits with 1 if one finds a case.
+"""Runs every hunt in tests/hunts/ to its end, and prints how close each came to its bounds.
 
-tests/hunt_study.py [PREFIX] takes only the files whose names begin with PREFIX.
+tests/hunt_study.py [PREFIX] takes only the files whose names begin with PREFIX. The exit status is 1 if
+a hunt finds a case.
 """
 
 import json

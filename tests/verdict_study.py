@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Checks the warnings both ways, on drawn scenarios: a wrong run always warns, and a healthy run never does.
 
-Each run is judged from its scenario and its stored events and states, and never from its summary. A run that is
-neither clearly wrong nor clearly healthy is *doubtful*, and may warn or not. The summary's figures are checked
-against the same files.
+Each run is judged from its scenario and its stored events and states, and never from its summary. A run that
+is neither clearly wrong nor clearly healthy is *doubtful*, and may warn or not. The summary's figures are
+checked against the same files.
 
 tests/verdict_study.py COUNT [FIRST] runs COUNT seeds from FIRST on, and exits with 1 if any of them fails.
 """
@@ -181,7 +181,7 @@ def is_healthy(scenario: Scenario, record: Record) -> bool:
             return False
     if "initial" in scenario:
         return average_error(scenario, record) < 2e-4
-    # An agent that restarts among the others may take them to its own time, and a new root may keep a wrong rate.
+    # An agent that restarts may take the others to its own time, and a new root may keep a wrong rate.
     restarts = [entry["at"] for entry in entries(scenario, "restart")]
     moved = [abs(gain) for time, gain in time_steps(record) if restarts and time > restarts[0]]
     rate = (

@@ -72,8 +72,9 @@ double ClockHistory::usual() const {
 
 std::span<const Reading> ClockHistory::stretch(std::size_t index) const {
   const std::vector<TimelineEntry>& timeline = plan_.timeline;
-  return between(errors_, index == 0 ? 0 : timeline[index - 1].time.seconds,
-                 index < timeline.size() ? timeline[index].time.seconds : kNever);
+  const double from = index == 0 ? 0 : timeline[index - 1].time.seconds;
+  return index == timeline.size() ? between(errors_, from)
+                                  : between(errors_, from, timeline[index].time.seconds);
 }
 
 std::optional<double> ClockHistory::settling_of(std::span<const Reading> readings) const {

@@ -128,8 +128,8 @@ class Drawer {
 
   Fault draw_fault(Kind kind) {
     Fault fault{.kind = kind, .start = rounded(draw_start())};
-    fault.end =
-        kind == Kind::kill ? kNever : std::min(rounded(fault.start + span_of_time()), problem_.between.high);
+    fault.end = std::min(rounded(fault.start + span_of_time()), problem_.between.high);
+    if (kind == Kind::kill) fault.end = kNever;
     fault.agents = {draw_agent()};
     if (kind == Kind::partition) draw_side(fault);
     if (fault.changes_links() && plan_.network.links() > 0) draw_links(fault);

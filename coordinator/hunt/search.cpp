@@ -48,7 +48,7 @@ void run_drawn_cases(const Problem& problem, const Hooks& hooks, Search& search)
   std::mutex mutex;
   std::atomic<std::size_t> first_bad = SIZE_MAX;
   std::atomic<std::size_t> done = 0;
-  const parallel::Task task = [&](std::size_t index) {
+  const auto task = [&](std::size_t index) {
     const std::size_t run = index + 1;
     const auto stopped = [&] { return run > first_bad || hooks.interrupted(); };
     const std::optional<Trial> trial = stopped() ? std::nullopt : attempt_run(problem, run, stopped);
@@ -61,7 +61,7 @@ void run_drawn_cases(const Problem& problem, const Hooks& hooks, Search& search)
     search.smallest = trial;
   };
   parallel::in_parallel(
-      problem.runs, hooks.jobs, [&] { return task; },
+      problem.runs, hooks.jobs, [&] { return parallel::Task(task); },
       [&] {
         hooks.on_runs(done, problem.runs);
         return first_bad == SIZE_MAX && !hooks.interrupted();

@@ -180,7 +180,7 @@ Found clocks_unsteady(const Plan& plan, const Outcome& outcome) {
   const Reading peak{clocks.peak_at, clocks.error.max};
   if (peak.error > far && follows_a_fault(plan, peak.time)) return still_closing(plan, metrics, peak);
   if (plan.virtual_clock != VirtualClock::steered) return std::nullopt;  // which promises no common time
-  if (const Found stuck = stuck_apart(plan, metrics, analysis::range_of(clocks.samples))) return stuck;
+  if (Found stuck = stuck_apart(plan, metrics, analysis::range_of(clocks.samples))) return stuck;
   const bool disturbed = !plan.timeline.empty() || metrics.course.first_error > clocks.error.mean;
   if (disturbed && clocks.error.mean > std::max(farthest_by_drift(plan, metrics), negligible))
     return still_closing(plan, metrics, peak);

@@ -16,8 +16,8 @@ std::string battery_life(const Plan& plan, const Outcome& outcome) {
 std::string settling(const Plan& plan, const Metrics& metrics) {
   const bool clocks = plan.problem == Problem::clock;
   const std::optional<double> settle = metrics.course.settle;
-  const std::string of_clocks = settle ? fmt::format("The clocks settled in {:.4g} s.", *settle)
-                                       : "The clock error had not settled by the end.";
+  std::string of_clocks = settle ? fmt::format("The clocks settled in {:.4g} s.", *settle)
+                                 : "The clock error had not settled by the end.";
   if (clocks && !plan.algorithm->uses_law) return of_clocks;
   const char* what = clocks ? "rates" : "values";
   const std::string of_values = metrics.t_settle

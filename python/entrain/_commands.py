@@ -211,5 +211,5 @@ def hunt(
     force: bool = False,
     jobs: int | None = None,
 ) -> Hunt:
-    """Searches for faults that break the scenario's `expect`. If it finds some, the RunError has the result."""
+    """Searches for faults that break `expect`. If it finds some, it raises a RunError with the result."""
     return _Call(scenario, set).results(Hunt, "hunt", out, force=force, jobs=jobs)

@@ -179,7 +179,7 @@ def test_a_bad_hunt_is_refused_before_anything_is_written(tmp_path, change, caus
     assert not (tmp_path / "out").exists()
 
 
-# The root says its time every 10 s. The flaw is that an agent which has just booted waits a little less than the
+# The root says its time every 10 s. The flaw is that an agent which has just booted waits less than the
 # others before it takes over. So the time jumps only if that agent boots just after the root has died.
 PLANTED = """
 import json, struct, entrain

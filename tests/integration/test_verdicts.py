@@ -1,6 +1,5 @@
 """Runs that could be wrong in silence: each is right, or has a warning."""
 
-import json
 import math
 import re
 import statistics
