@@ -39,7 +39,7 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
       clocks_(plan, population_),
       history_(plan, clocks_),
       jumps_(plan, population_, clocks_, history_, breaches_),
-      clock_window_(plan, population_, clocks_, jumps_, breaches_),
+      clock_window_(plan, population_, clocks_, history_, jumps_, breaches_),
       recovery_(plan.timeline) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree_[agent] = plan.network.degree(agent);
   for (const PerAgent<double>& more : plan.more_initial) {

@@ -51,6 +51,14 @@ void ClockHistory::read(TrueTime time) {
   }
 }
 
+void ClockHistory::on_glimpse(TrueTime time, double error, double leader_error) {
+  const double band = plan_.output.clock_band;
+  const auto leaves_band = [band](const std::vector<Reading>& series, double now) {
+    return !series.empty() && series.back().error <= band && now > band;
+  };
+  if (band > 0 && (leaves_band(errors_, error) || leaves_band(leader_errors_, leader_error))) read(time);
+}
+
 void ClockHistory::on_death(AgentIndex agent, TrueTime time) {
   const std::vector<AgentIndex>& leaders = plan_.network.leaders;
   if (!leader_died_ && !leaders.empty() && agent == leaders.front()) leader_died_ = time;
@@ -77,31 +85,39 @@ std::span<const Reading> ClockHistory::stretch(std::size_t index) const {
                                   : between(errors_, from, timeline[index].time.seconds);
 }
 
-std::optional<double> ClockHistory::settling_of(std::span<const Reading> readings) const {
-  const Trend trend = trend_of(later_half(readings), clocks_.noise());
+std::optional<double> ClockHistory::settling_time() const {
+  const double noise = clocks_.noise();
+  const std::span<const Reading> late = later_half(errors_);
+  Trend trend = trend_of(late, noise);
+  // A fault can break a long fall or rise in two, and so make it look level. The last stretch shows that.
+  const std::span<const Reading> last = later_half(stretch(plan_.timeline.size()));
+  if (!last.empty() && last.back().time - last.front().time > plan_.duration / 40) {
+    const Trend of_last = trend_of(last, noise);
+    if (of_last.direction != Trend::Direction::level || of_last.level < trend.level / (2 * kExcursion))
+      trend = of_last;
+  }
   if (trend.direction != Trend::Direction::level) return std::nullopt;
   const double level = std::max(trend.level, kLeastError);
-  for (const Reading& reading : tail_within(readings, std::max(kExcursion * level, clocks_.noise()))) {
+  // Nor have clocks settled that keep an offset, or are about as far apart as if they ran free.
+  const bool is_stuck = is_offset(range_of(last.empty() ? late : last)) && level > kDefaultBand;
+  const double free = plan_.rate_range() * plan_.duration;
+  if (level > 2 * kExcursion * noise && (is_stuck || (level > free / 10 && level < 2 * free)))
+    return std::nullopt;
+  for (const Reading& reading : tail_within(errors_, std::max(kExcursion * level, noise))) {
     if (reading.error <= level) return reading.time;
   }
   return std::nullopt;
 }
 
-// A fault can break a long fall in two, and so make it look level. The time after the last entry shows that.
-std::optional<double> ClockHistory::settling_time() const {
-  const std::span<const Reading> last = later_half(stretch(plan_.timeline.size()));
-  const bool is_long = !last.empty() && last.back().time - last.front().time > plan_.duration / 20;
-  if (is_long && trend_of(last, clocks_.noise()).direction != Trend::Direction::level) return std::nullopt;
-  return settling_of(errors_);
-}
-
-// Offsets that nobody has corrected yet keep a level too, but the error has never been half or twice as
-// large.
+// Offsets that nobody has corrected yet keep a level too, and are no calm.
 std::optional<double> ClockHistory::calm_level_of(std::span<const Reading> readings) const {
   const Interval range = range_of(readings);
-  if (!settling_of(readings) || (range.low > range.high / 2 && range.high > clocks_.noise()))
+  const Trend trend = trend_of(later_half(readings), clocks_.noise());
+  if (readings.empty() || trend.direction != Trend::Direction::level ||
+      readings.back().error > std::max(kExcursion * trend.level, clocks_.noise()) ||
+      (is_offset(range) && range.high > clocks_.noise()))
     return std::nullopt;
-  return trend_of(later_half(readings), 0).level;
+  return trend.level;
 }
 
 std::optional<double> ClockHistory::calm() const {

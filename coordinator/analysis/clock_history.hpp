@@ -25,6 +25,8 @@ class ClockHistory {
   [[nodiscard]] TrueTime next() const { return next_; }
   void read_next();
   void read(TrueTime time);
+  // Takes a reading now if one of these errors, which another reading has found, has just left `clock_band`.
+  void on_glimpse(TrueTime time, double error, double leader_error);
   void on_death(AgentIndex agent, TrueTime time);
 
   // The median error in the later half of the run so far.
@@ -42,7 +44,6 @@ class ClockHistory {
   // The readings from one entry to the next. A run with n entries has n + 1 stretches, of which some may be
   // empty.
   [[nodiscard]] std::span<const Reading> stretch(std::size_t index) const;
-  [[nodiscard]] std::optional<double> settling_of(std::span<const Reading> readings) const;
   [[nodiscard]] std::optional<double> calm_level_of(std::span<const Reading> readings) const;
   [[nodiscard]] double band_about(double level) const;
 

@@ -8,9 +8,14 @@
 
 namespace entrain::analysis {
 
-ClockWindow::ClockWindow(const Plan& plan, const Population& population, Clocks& clocks, const Jumps& jumps,
-                         Breaches& breaches)
-    : plan_(plan), clocks_(clocks), jumps_(jumps), breaches_(breaches), hops_(plan.network, population) {
+ClockWindow::ClockWindow(const Plan& plan, const Population& population, Clocks& clocks,
+                         ClockHistory& history, const Jumps& jumps, Breaches& breaches)
+    : plan_(plan),
+      clocks_(clocks),
+      history_(history),
+      jumps_(jumps),
+      breaches_(breaches),
+      hops_(plan.network, population) {
   constexpr double kFewestParts = 100;
   constexpr double kMostParts = 1000;
   constexpr AgentIndex kMostAgentsForPeaks = 64;
@@ -43,9 +48,11 @@ void ClockWindow::read(TrueTime time, Purpose purpose) {
   const Extremes range = clocks_.read(time);
   if (purpose != Purpose::peak) follow_mean_clock(time);
   if (range.empty()) return;
+  const std::optional<Gap> from_leader = clocks_.leader_error(range, time);
+  if (from_leader) add(from_leader_, time, *from_leader, purpose);
+  history_.on_glimpse(time, range.width(), from_leader.value_or(Gap{}).size);
+  if (clocks_.grace_leaves_one()) return;
   add(spread_, time, range.gap(), purpose);
-  if (const std::optional<Gap> gap = clocks_.leader_error(range, time))
-    add(from_leader_, time, *gap, purpose);
   if (purpose == Purpose::sample || range.width() > neighbours_.peak.error)
     add(neighbours_, time, widest_link(time), purpose);
   if (purpose == Purpose::sample && !plan_.movement) hops_.add(clocks_.all());

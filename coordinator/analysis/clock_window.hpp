@@ -16,8 +16,8 @@ namespace entrain::analysis {
 
 class ClockWindow {
  public:
-  ClockWindow(const Plan& plan, const Population& population, Clocks& clocks, const Jumps& jumps,
-              Breaches& breaches);
+  ClockWindow(const Plan& plan, const Population& population, Clocks& clocks, ClockHistory& history,
+              const Jumps& jumps, Breaches& breaches);
 
   // When the next reading is due. Call read_next() before the population takes any later record.
   [[nodiscard]] TrueTime next() const { return next_; }
@@ -52,6 +52,7 @@ class ClockWindow {
 
   const Plan& plan_;
   Clocks& clocks_;
+  ClockHistory& history_;
   const Jumps& jumps_;
   Breaches& breaches_;
   std::vector<std::pair<TrueTime, Purpose>> schedule_;  // in reverse, so that the next is last

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "coordinator/analysis/trend.hpp"
+
 namespace entrain::analysis {
 namespace {
 
@@ -47,11 +49,18 @@ void Clocks::on_death(AgentIndex agent, const StateRecord& record) {
 Extremes Clocks::read(TrueTime time) {
   clocks_.resize(population_.size());
   Extremes found;
+  AgentIndex live = 0;
+  AgentIndex counted = 0;
   for (AgentIndex agent = 0; agent < population_.size(); ++agent) {
-    const bool counts = population_.alive(agent) && !in_grace(agent, time);
-    clocks_[agent] = counts ? population_.trajectory(agent, time).virtual_time(population_.rule()) : NAN;
+    clocks_[agent] = NAN;
+    if (!population_.alive(agent)) continue;
+    ++live;
+    if (in_grace(agent, time)) continue;
+    ++counted;
+    clocks_[agent] = population_.trajectory(agent, time).virtual_time(population_.rule());
     found.add(agent, clocks_[agent]);
   }
+  grace_leaves_one_ = counted == 1 && live > 1;
   return found;
 }
 

@@ -13,9 +13,6 @@
 
 namespace entrain::analysis {
 
-// Clock errors below this many seconds are never judged.
-inline constexpr double kLeastError = 1e-6;
-
 class Clocks {
  public:
   Clocks(const Plan& plan, const Population& population);
@@ -41,6 +38,8 @@ class Clocks {
 
   // The clocks of the latest reading, with NaN for an agent that is dead or in its grace.
   [[nodiscard]] std::span<const double> all() const { return clocks_; }
+  // Whether that reading has only one clock because of the grace. Its error of 0 would then mean nothing.
+  [[nodiscard]] bool grace_leaves_one() const { return grace_leaves_one_; }
   // The clock error, in seconds, that jitter and ticks alone can explain.
   [[nodiscard]] double noise() const { return noise_; }
 
@@ -49,6 +48,7 @@ class Clocks {
   const Population& population_;
   double noise_;
   std::vector<double> clocks_;
+  bool grace_leaves_one_ = false;
   std::map<AgentIndex, TrueTime> restarts_;
   TrueTime last_grace_{-kNever};  // when the latest grace ends
 

@@ -6,10 +6,9 @@
 namespace entrain::analysis {
 namespace {
 
-constexpr double kDefaultBand = 1e-3;  // seconds
 // An agent that averages its neighbours' clocks takes only a share of its gap to a newcomer in one step.
 constexpr double kLeastShare = 0.02;
-// Agents that start within this many seconds of each other may be starting together.
+// An agent that starts within this many seconds of the very first may be starting together with it.
 constexpr double kStartUp = 60;
 
 double believed(const Trajectory& state) {
@@ -36,12 +35,13 @@ Jumps::Jumps(const Plan& plan, const Population& population, const Clocks& clock
 void Jumps::on_birth(AgentIndex agent, const StateRecord& record) {
   newcomers_.erase(agent);
   if (record.time <= TrueTime{0} || keepers_ == 0 || population_.rule() != ClockRule::steered) {
-    ++keepers_;
+    if (keepers_++ == 0) founded_ = record.time;
     return;
   }
   const double band = plan_.output.clock_band > 0 ? plan_.output.clock_band
                                                   : std::max(kDefaultBand, plan_.accuracy().value_or(0));
-  newcomers_[agent] = {record, std::max({band, 10 * history_.usual(), clocks_.noise()})};
+  usual_ = std::min(usual_, history_.usual());
+  newcomers_[agent] = {record, std::max({band, 10 * usual_, clocks_.noise()})};
 }
 
 // When the last agent with the network's time dies, the newcomers' time is all that there is.
@@ -96,8 +96,7 @@ void Jumps::compare_with_newcomers(AgentIndex agent, const StateRecord& record, 
     const auto& [latest, far] = found->second;
     const double gap = believed(latest, record.time) - believed(before);
     const TrueTime started = clocks_.restarted_at(other);
-    const double head_start = started - std::max(clocks_.restarted_at(agent), TrueTime{0});
-    const bool had_time = head_start > std::min(kStartUp, record.time - started);
+    const bool had_time = started - founded_ > std::min(kStartUp, record.time - started);
     if (!time_jump_ && had_time && std::abs(step) > far && step / gap > kLeastShare && step / gap < 2)
       time_jump_ = {record.time, agent, other, started, gap};
     if (std::abs(gap - step) <= far) admit(other);

@@ -53,8 +53,11 @@ class Jumps {
   Breaches& breaches_;
   bool may_jump_;  // without a timeline
   double largest_ = 0;
+  double usual_ =
+      kNever;  // the least usual error at any restart, since earlier newcomers inflate the later ones
   std::map<AgentIndex, Newcomer> newcomers_;
   std::size_t keepers_ = 0;  // the live agents that have the network's time
+  TrueTime founded_;         // when the first of them started
   std::optional<TimeJump> time_jump_;
 };
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "coordinator/analysis/clocks.hpp"
-
 namespace entrain::analysis {
 
 std::span<const Reading> between(std::span<const Reading> readings, double from, double to) {

@@ -11,6 +11,10 @@
 
 namespace entrain::analysis {
 
+// Clock errors below this many seconds are never judged.
+inline constexpr double kLeastError = 1e-6;
+// Unless the scenario has a `clock_band`, an offset or a jump must be this large to be worth a warning.
+inline constexpr double kDefaultBand = 1e-3;
 // An error of more than this many times its level is no longer noise about that level.
 inline constexpr double kExcursion = 3;
 
@@ -23,6 +27,11 @@ struct Reading {
 std::span<const Reading> between(std::span<const Reading> readings, double from, double to = kNever);
 Interval range_of(std::span<const Reading> readings);
 double mean_of(std::span<const Reading> readings);
+
+// Noise varies by more than a factor of two. An error that does not is an offset which nothing corrects.
+inline bool is_offset(const Interval& errors) {
+  return errors.low > errors.high / 2;
+}
 
 struct Trend {
   enum class Direction { level, falling, rising };

@@ -53,7 +53,7 @@ Hunt hunt(const Request& request, const Observer& observer) {
                        .cancelled = [&] { return !goes_on && observer.cancelled(); }};
   result.ending =
       simulate_in(std::move(folder), save_hunt(request, problem, result.search, path), request, quiet).ending;
-  if (!found) result.ending.remarks.clear();
+  if (!found) result.ending = {Status::done, path};
   if (result.search.interrupted) result.ending.status = Status::interrupted;
   return result;
 }

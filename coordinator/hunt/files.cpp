@@ -42,8 +42,13 @@ std::vector<std::string> story_of_miss(const Problem& problem, const Search& sea
                         trial.drawn.seed)};
   }
   std::multimap<double, std::string> others;
-  for (const TimelineEntry& entry : problem.plan.timeline | std::views::take(10))
-    others.emplace(entry.time.seconds, fmt::format("the scenario itself has '{}'", entry.what));
+  constexpr int kMostOwnEntries = 10;
+  const double until =
+      failed ? problem.plan.duration : trial.verdicts[search.bound].broke_at.value_or(problem.plan.duration);
+  for (const TimelineEntry& entry : problem.plan.timeline | std::views::take(kMostOwnEntries)) {
+    if (entry.time.seconds <= until)
+      others.emplace(entry.time.seconds, fmt::format("the scenario itself has '{}'", entry.what));
+  }
   std::string last = "  Then " + trial.failure + ".";
   if (!failed) {
     const Verdict& verdict = trial.verdicts[search.bound];
@@ -90,8 +95,12 @@ std::vector<std::string> story_of(const Problem& problem, const Search& search) 
   for (std::size_t bound = 0; bound < search.closest.size(); ++bound) {
     const Trial& trial = search.closest[bound];
     const Verdict& verdict = trial.verdicts[bound];
+    if (!verdict.value) {
+      story.push_back(fmt::format("No run had the fault that {} needs.", verdict.expectation.figure->name));
+      continue;
+    }
     story.push_back(fmt::format("The closest to {} was {}, with seed {}:", verdict.requirement(),
-                                verdict.in_words(verdict.value.value_or(0)), trial.drawn.seed));
+                                verdict.in_words(*verdict.value), trial.drawn.seed));
     std::ranges::move(events_of(problem, trial.drawn), std::back_inserter(story));
   }
   return story;
@@ -106,12 +115,14 @@ input::Files files_of(const Problem& problem, const Search& search) {
   files.erase("scenario.yaml");
   if (found) files["smallest.yaml"] = smallest;
 
-  Json json = {{"hunt", kResults.at(static_cast<std::size_t>(search.result))},
-               {"complete", !search.interrupted},
-               {"runs", search.runs},
-               {"story", story_of(problem, search)},
-               {"smallest", search.smallest ? json_of(*search.smallest, search.bound) : Json()},
-               {"closest", Json::array()}};
+  Json json = {
+      {"hunt", search.interrupted && !search.smallest ? "interrupted"
+                                                      : kResults.at(static_cast<std::size_t>(search.result))},
+      {"complete", !search.interrupted},
+      {"runs", search.runs},
+      {"story", story_of(problem, search)},
+      {"smallest", search.smallest ? json_of(*search.smallest, search.bound) : Json()},
+      {"closest", Json::array()}};
   for (std::size_t bound = 0; bound < search.closest.size(); ++bound)
     json["closest"].push_back(json_of(search.closest[bound], bound));
   files["hunt.json"] = results::dump(json);
@@ -126,7 +137,7 @@ Case case_to_show(const Problem& problem, const Search& search) {
     const Verdict& verdict = search.closest[bound].verdicts[bound];
     const double room =
         -verdict.expectation.excess(verdict.value.value_or(0)) / std::abs(verdict.expectation.bound);
-    if (!(room < least_room)) continue;
+    if (!verdict.value || !(room < least_room)) continue;
     least_room = room;
     shown = search.closest[bound].drawn;
   }

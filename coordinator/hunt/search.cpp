@@ -32,13 +32,22 @@ std::optional<Trial> attempt_run(const Problem& problem, std::size_t run,
   }
 }
 
+// Recovery and holdover have no value unless their fault happens, and a run without it has not missed them.
+bool lacks_its_fault(const Verdict& verdict, const Plan& plan) {
+  const FigureName figure = verdict.expectation.figure;
+  const std::vector<AgentIndex>& leaders = plan.network.leaders;
+  if (figure == "holdover") return !leaders.empty() && !plan.lives(leaders[0])[0].ends_in_kill();
+  return (figure == "recovery" || figure == "clock_recovery") && plan.timeline.empty();
+}
+
 // Of two runs that come equally close, the one with the lower seed is kept.
 void keep_closest(std::vector<Trial>& closest, const Trial& trial) {
   if (closest.empty()) closest.assign(trial.verdicts.size(), trial);
   for (std::size_t bound = 0; bound < closest.size(); ++bound) {
     const auto nearness = [bound](const Trial& each) {
       const Verdict& verdict = each.verdicts[bound];
-      return std::pair(verdict.expectation.excess(verdict.value.value_or(0)), ~each.drawn.seed);
+      return std::tuple(verdict.value.has_value(), verdict.expectation.excess(verdict.value.value_or(0)),
+                        ~each.drawn.seed);
     };
     if (nearness(trial) > nearness(closest[bound])) closest[bound] = trial;
   }
@@ -80,7 +89,9 @@ std::optional<Trial> attempt(const Problem& problem, const Case& drawn, const Pl
   const Plan plan = load_plan(problem.scenario_of(drawn, unfaulted));
   const Outcome outcome = simulate(plan, {.progress = [&](TrueTime /*now*/) { return !stopped(); }});
   if (outcome.interrupted) return std::nullopt;
-  return Trial{drawn, judge(plan, outcome), outcome.failures.empty() ? "" : outcome.failures.front()};
+  Trial trial{drawn, judge(plan, outcome), outcome.failures.empty() ? "" : outcome.failures.front()};
+  for (Verdict& verdict : trial.verdicts) verdict.met = verdict.met || lacks_its_fault(verdict, plan);
+  return trial;
 }
 
 Search search(const Problem& problem, const Hooks& hooks) {

@@ -163,6 +163,10 @@ struct Model {
   [[nodiscard]] bool has_changing_rates() const { return !rate_changes.empty() || has_unsteady_clocks(); }
   // Of the oscillators, with the timeline's changes but without wander and traces.
   [[nodiscard]] Interval rates() const;
+  // The fastest oscillator's first rate minus the slowest's.
+  [[nodiscard]] double rate_range() const {
+    return std::ranges::max(rate.values) - std::ranges::min(rate.values);
+  }
   // About how long a broadcast takes on a shared channel that is free, or else 0.
   [[nodiscard]] double channel_delay() const;
   // The longest time that a packet can be on its way, in the phases that begin by `until`.

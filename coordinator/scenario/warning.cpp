@@ -8,8 +8,9 @@ std::span<const WarningKind> warning_kinds() {
       {"diverged", result, "The values end over ten times as far apart as the inputs were.",
        "Lower the weights, the delay or the period."},
       {"unsettled", result,
-       "The agents never agreed, agreed only in the last tenth of the run, or are all dead.",
-       "Raise `duration`."},
+       "The agents never agreed, agreed only in the last tenth of the run, or are all dead. Or their clocks "
+       "keep a steady offset.",
+       "Raise `duration`, or change what the text names."},
       {"left_agreement", result, "The agents agreed, then disagreed again, and settled late or never.",
        "Lower the jitter, or run for longer after the last fault."},
       {"out_of_range", result,
@@ -35,7 +36,9 @@ std::span<const WarningKind> warning_kinds() {
        "Use the `steered` clock, or lower `protocol.tolerance`."},
       {"clocks_drift_away", result, "`clock_drift` lies outside the oscillators' rates.",
        "On one-way links, set the right `protocol.assumed_delay`."},
-      {"accuracy_missed", result, "`clock_error.p99` is above the algorithm's `accuracy`.",
+      {"accuracy_missed", result,
+       "`clock_error.p99` is above the algorithm's `accuracy`. Without one, the clocks end outside "
+       "`clock_band`.",
        "Ask for less accuracy, or raise `measure_from`."},
       {"budget_missed", result, "The adaptive law sent over 5% more than its `budget`.",
        "Lower `topology.gain`."},

@@ -26,8 +26,7 @@ double accepted_error(const Plan& plan, const Metrics& metrics) {
 // Unless the user names a band, what the oscillators would drift apart in one second is no cause either. It
 // is about what the clocks lose before their first messages.
 double negligible_error(const Plan& plan, const Metrics& metrics) {
-  const auto [slowest, fastest] = std::ranges::minmax(plan.rate.values);
-  return std::max(accepted_error(plan, metrics), plan.output.clock_band > 0 ? 0 : fastest - slowest);
+  return std::max(accepted_error(plan, metrics), plan.output.clock_band > 0 ? 0 : plan.rate_range());
 }
 
 // The error also grows if the last quarter has the highest mean, and both that mean and the last reading
@@ -53,21 +52,26 @@ bool grows(const Plan& plan, const Metrics& metrics, std::span<const Reading> al
   constexpr double kMostNegligible = 100e-6;  // seconds
   const double negligible =
       std::max(accepted_error(plan, metrics), std::min(negligible_error(plan, metrics), kMostNegligible));
+  // A fault near the end leaves the last readings high too, but the error is then past its peak.
+  const bool recovers = metrics.clocks && !plan.timeline.empty() &&
+                        plan.timeline.back().time.seconds >= plan.output.measure_from &&
+                        metrics.clock_spread < 0.9 * metrics.clocks->error.max;
   return analysis::trend_of(all, negligible).direction == Trend::Direction::rising ||
-         ends_highest(plan, all, negligible);
+         (!recovers && ends_highest(plan, all, negligible));
 }
 
-// Returns the first reading of a steady fall. A fault may break the fall, so each long stretch between two
-// timeline entries is tried too.
-std::optional<Reading> start_of_fall(const Plan& plan, std::span<const Reading> all, double negligible) {
+// Returns the highest reading of a steady fall or rise. A fault may break one, so each long stretch between
+// two timeline entries is tried too.
+std::optional<Reading> top_of_slope(const Plan& plan, std::span<const Reading> all, double negligible) {
   std::vector<std::span<const Reading>> stretches = {all};
   for (TrueTime from{-1}; from.seconds < kNever && !plan.timeline.empty();
        from = analysis::next_entry(plan, from))
     stretches.push_back(analysis::between(all, from.seconds, analysis::next_entry(plan, from).seconds));
   for (const std::span<const Reading> stretch : stretches) {
-    if (5 * stretch.size() >= all.size() &&
-        analysis::trend_of(stretch, negligible).direction == Trend::Direction::falling)
-      return stretch.front();
+    if (5 * stretch.size() < all.size()) continue;
+    const Trend::Direction direction = analysis::trend_of(stretch, negligible).direction;
+    if (direction != Trend::Direction::level)
+      return direction == Trend::Direction::falling ? stretch.front() : stretch.back();
   }
   return std::nullopt;
 }
@@ -102,7 +106,8 @@ Warning still_closing(const Plan& plan, const Metrics& metrics, const Reading& r
       settle ? fmt::format("to leave that out, raise measure_from past {:.5g} s", std::max(*settle, time))
              : "raise duration";
   const std::size_t entries = analysis::entries_by(plan, {time});
-  if (entries > 0 && plan.timeline[entries - 1].what.starts_with("restart")) advice += ", or set grace";
+  if (entries > 0 && plan.timeline[entries - 1].what.starts_with("restart") && plan.output.grace == 0)
+    advice += ", or set grace";
   return {
       "clocks_still_closing",
       fmt::format("the clock figures, from {:g} s on, hold {}: the clocks are {} apart at {:.5g} s, and {} "
@@ -111,19 +116,29 @@ Warning still_closing(const Plan& plan, const Metrics& metrics, const Reading& r
                   with_prefix(metrics.clock_spread.value_or(0)), advice)};
 }
 
-// An error that hardly changes is no noise. It is an offset that nothing corrects.
 Found stuck_apart(const Plan& plan, const Metrics& metrics, const Interval& errors) {
   const ClockCourse& course = metrics.course;
-  if (errors.low < errors.high / 2 || errors.low <= negligible_error(plan, metrics)) return std::nullopt;
-  if (course.calm && errors.low > kFarAbove * *course.calm && !plan.timeline.empty()) {
-    return Warning{"clocks_still_closing",
-                   fmt::format("{} has not ended: the clocks stay {} apart, where they had been within {}",
-                               cause_at(plan, plan.output.measure_from), with_prefix(errors.low),
-                               with_prefix(*course.calm))};
+  const double least = std::max({negligible_error(plan, metrics), kFarAbove * course.noise,
+                                 plan.output.clock_band > 0 ? 0 : analysis::kDefaultBand});
+  if (!analysis::is_offset(errors) || errors.low <= least) return std::nullopt;
+  std::string cause = "look for a link whose delay is not what the agents assume";
+  if (course.calm && errors.low > kFarAbove * *course.calm) {
+    cause = fmt::format("they were within {} before the timeline's faults, so {}", with_prefix(*course.calm),
+                        cause);
+  } else if (errors.distance(course.first_error) < errors.low / 2) {
+    cause = "nothing has corrected the offsets with which they began";
   }
-  if (errors.low < course.first_error / 2 || errors.low > 2 * course.first_error) return std::nullopt;
-  return Warning{"unsettled", fmt::format("the clocks began {} apart, and are still {} apart",
-                                          with_prefix(course.first_error), with_prefix(errors.low))};
+  return Warning{"unsettled", fmt::format("the clocks stay {} apart, which no noise explains; {}",
+                                          with_prefix(errors.low), cause)};
+}
+
+// Whether the error is like that of oscillators which have run free from the start.
+bool runs_free(const Plan& plan, const Metrics& metrics, const Reading& peak) {
+  if (plan.assumed_delay) return false;  // a wrong delay could explain any such error
+  const double free = plan.rate_range() * peak.time;
+  return peak.error >
+             std::max({free / 4, negligible_error(plan, metrics), kFarAbove * metrics.course.noise}) &&
+         peak.error < 2 * free;
 }
 
 }  // namespace
@@ -173,26 +188,28 @@ Found clocks_unsteady(const Plan& plan, const Outcome& outcome) {
         fmt::format("the clocks are drifting apart: their error grows from {:g} s on, and ends at {}",
                     plan.output.measure_from, with_prefix(metrics.clock_spread.value_or(0)))};
   }
-  if (const std::optional<Reading> start = start_of_fall(plan, clocks.samples, negligible))
-    return still_closing(plan, metrics, *start);
+  if (const std::optional<Reading> top = top_of_slope(plan, clocks.samples, negligible))
+    return still_closing(plan, metrics, *top);
   const double far = std::max(kFarAbove * analysis::trend_of(clocks.samples, negligible).level, negligible);
   if (clocks.samples.front().error > far) return still_closing(plan, metrics, clocks.samples.front());
   const Reading peak{clocks.peak_at, clocks.error.max};
   if (peak.error > far && follows_a_fault(plan, peak.time)) return still_closing(plan, metrics, peak);
   if (plan.virtual_clock != VirtualClock::steered) return std::nullopt;  // which promises no common time
-  if (Found stuck = stuck_apart(plan, metrics, analysis::range_of(clocks.samples))) return stuck;
+  const std::span later = std::span(clocks.samples).subspan(clocks.samples.size() / 2);
+  if (Found stuck = stuck_apart(plan, metrics, analysis::range_of(later))) return stuck;
+  if (runs_free(plan, metrics, peak)) return still_closing(plan, metrics, peak);
   const bool disturbed = !plan.timeline.empty() || metrics.course.first_error > clocks.error.mean;
   if (disturbed && clocks.error.mean > std::max(farthest_by_drift(plan, metrics), negligible))
     return still_closing(plan, metrics, peak);
   return std::nullopt;
 }
 
-// While clocks close a gap their mean can move by as much, and that is no drift.
+// While clocks close a gap, or jump, their mean can move by as much, and that is no drift.
 Found clocks_drift_away(const Plan& plan, const Outcome& outcome) {
   const Metrics& metrics = outcome.metrics;
   const std::optional<ClockFigures>& clocks = metrics.clocks;
   if (!clocks || clocks->span == 0 ||
-      allowed_range(plan, metrics).distance(clocks->rate) * clocks->span <= clocks->error.max)
+      allowed_range(plan, metrics).distance(clocks->rate) * clocks->span <= clocks->error.max + clocks->jump)
     return std::nullopt;
   const auto ppm = [](double rate) { return 1e6 * (rate - 1); };
   return Warning{
@@ -202,11 +219,20 @@ Found clocks_drift_away(const Plan& plan, const Outcome& outcome) {
           ppm(clocks->rate), ppm(metrics.inputs.low), ppm(metrics.inputs.high),
           metrics.had_root && plan.has_kills()
               ? "a new root may have kept a wrong rate"
-              : "look for a one-way link whose delay is not protocol.assumed_delay")};
+              : "look for a link, above all a one-way link, whose delay is not what the agents assume")};
 }
 
 Found accuracy_missed(const Plan& plan, const Outcome& outcome) {
   const Metrics& metrics = outcome.metrics;
+  const double band = plan.output.clock_band;
+  if (metrics.clocks && band > 0 && !plan.accuracy()) {
+    const std::span<const Reading> all = metrics.clocks->samples;
+    const double last = analysis::mean_of(all.last((all.size() + 9) / 10));
+    if (last <= band) return std::nullopt;
+    return Warning{"accuracy_missed",
+                   fmt::format("the clocks end about {} apart, outside the clock_band of {}",
+                               with_prefix(last), with_prefix(band))};
+  }
   const std::optional<double> accuracy = plan.accuracy();
   if (!accuracy || !metrics.clocks || metrics.clocks->error.p99 <= *accuracy) return std::nullopt;
   return Warning{

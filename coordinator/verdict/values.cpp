@@ -61,6 +61,9 @@ std::string why_moved(const Plan& plan, const Outcome& outcome) {
   if (plan.has_kills()) return "a killed agent takes its share with it";
   if (const std::optional<std::string> link = dead_link(plan))
     return *link + " delivers nothing at the end, and what it loses cannot be made good";
+  const auto ends_paused = [](const auto& entry) { return entry.second.back().ends_paused(); };
+  if (std::ranges::any_of(plan.eventful_lives, ends_paused))
+    return "an agent that never resumes keeps its share";
   if (!plan.algorithm->keeps_sum) return "the algorithm does not keep it on these links";
   if (plan.has_changing_rates()) return "each value counts by its clock's rate, and those changed";
   const double delay = plan.longest_delay() + plan.channel_delay();

@@ -30,10 +30,12 @@ std::string settling(const Plan& plan, const Metrics& metrics) {
 }  // namespace
 
 std::string with_prefix(double seconds) {
-  if (seconds >= 1000 && seconds < 1e9) return fmt::format("{:.0f} s", seconds);
-  if (seconds >= 1 || seconds == 0) return fmt::format("{:.3g} s", seconds);
+  // Three digits would round anything nearer than this to 1,000 of the smaller unit.
+  const double size = seconds / 0.9995;
+  if (size >= 1000 && size < 1e9) return fmt::format("{:.0f} s", seconds);
+  if (size >= 1 || seconds == 0) return fmt::format("{:.3g} s", seconds);
   if (seconds < 1e-9) return "under 1 ns";
-  return seconds >= 1e-3 ? fmt::format("{:.3g} ms", 1e3 * seconds) : fmt::format("{:.3g} µs", 1e6 * seconds);
+  return size >= 1e-3 ? fmt::format("{:.3g} ms", 1e3 * seconds) : fmt::format("{:.3g} µs", 1e6 * seconds);
 }
 
 std::string in_days(double seconds) {

@@ -70,7 +70,7 @@ def test_so_is_a_fall_that_a_second_step_breaks(execute):
 def test_offsets_that_nothing_corrects_are_told(execute):
     scenario = {"topology": {"paper": "ring"}, "clocks": {"rate": 1, "offset": [0, 1, 2, 3, 4]}}
     results = execute("simulate", {**scenario, "protocol": {"heartbeat": "off"}})
-    assert results["warning_codes"] == ["unsettled"] and "still 4 s apart" in results["warnings"][0]
+    assert results["warning_codes"] == ["unsettled"] and "stay 4 s apart" in results["warnings"][0]
 
 
 def test_an_error_that_a_fault_leaves_for_good_is_told(execute):
@@ -79,7 +79,57 @@ def test_an_error_that_a_fault_leaves_for_good_is_told(execute):
     assert (
         results["clock_error"]["mean"] == pytest.approx(8e-3, rel=0.01) and results["clock_recovery"] is None
     )
-    assert results["warning_codes"] == ["clocks_still_closing"] and "has not ended" in results["warnings"][0]
+    assert (
+        results["warning_codes"] == ["unsettled"] and "before the timeline's faults" in results["warnings"][0]
+    )
+    assert results["clock_settle"] is None
+
+
+def test_so_is_one_that_a_wrong_delay_causes_from_the_start(execute):
+    scenario = {**LINE, "algorithm": "ftsp", "links": {"delay": "50ms"}, "protocol": {"assumed_delay": 0}}
+    results = execute("simulate", scenario)
+    assert results["warning_codes"] == ["unsettled"] and "stay 200 ms apart" in results["warnings"][0]
+
+
+def test_noise_outside_the_band_is_told(execute):
+    scenario = {**LINE, "algorithm": "ftsp"}
+    assert execute("simulate", {**scenario, "clock_band": "5us"})["warning_codes"] == ["accuracy_missed"]
+    assert execute("simulate", {**scenario, "clock_band": "1ms"})["warnings"] == []
+
+
+@pytest.mark.parametrize("algorithm", ["ftsp", "pulsesync", "pisync"])
+def test_a_partition_that_fills_most_of_the_window_is_told(execute, algorithm):
+    timeline = [{"at": 10, "partition": [[1]]}, {"at": "110min", "heal": True}]
+    results = execute("simulate", {**LINE, "algorithm": algorithm, "duration": "2h", "timeline": timeline})
+    assert "clocks_still_closing" in results["warning_codes"] and (results["clock_settle"] or 7200) > 6600
+
+
+@pytest.mark.parametrize("duration", ["2min", "3min", "4min", "5min"])
+def test_a_run_that_ends_in_the_start_up_is_told(execute, duration):
+    results = execute("simulate", {**LINE, "algorithm": "ftsp", "duration": duration})
+    assert results["warnings"] and (results["clock_settle"] or 300) > 100
+
+
+def test_a_late_fault_is_not_called_a_drift(execute):
+    timeline = [{"at": 3590, "agent": 1, "step": 10}]
+    results = execute("simulate", {**LINE, "timeline": timeline})
+    assert results["warning_codes"] == ["clocks_still_closing"] and "step 10" in results["warnings"][0]
+
+
+def test_a_jump_that_passes_through_a_restarted_agent_is_told(execute):
+    # Agent 3 gets the network's time back from agent 4, and then brings it the boot clock of agent 2.
+    timeline = [{"at": 1930, "kill": [1, 2, 3]}, {"at": 1931, "restart": 2}, {"at": 1932, "restart": 3}]
+    scenario = {**LINE, "algorithm": "ftsp", "timeline": [*timeline, {"at": 1950, "restart": 1}]}
+    scenario |= {
+        "clocks": {**CRYSTALS, "offset": [0, -700, -300, 0, 0]},
+        "duration": "3h",
+        "sweep": {"repeat": 30},
+    }
+    runs = execute("sweep", {**scenario, "measure_from": "20min", "grace": "3h"}).rows("runs.csv")
+    jumped = [float(run["clock_jump"]) > 100 for run in runs]
+    assert any(jumped) and all(
+        "time_jumped" in run["warning_codes"] for run, far in zip(runs, jumped, strict=True) if far
+    )
 
 
 def test_a_split_network_is_named_on_every_seed(execute):

@@ -153,6 +153,14 @@ def test_an_interrupt_keeps_the_smallest_case_so_far(tmp_path, execute):
     assert execute("simulate", folder / "smallest.yaml", status=1)["packets"]["dropped"] > 0
 
 
+def test_a_bound_on_recovery_applies_to_the_runs_with_a_fault(execute):
+    scenario = {**LINE, "grace": 0, "hunt": {"faults": ["reboot"], "spare": [1], "at_most": 1, "runs": 20}}
+    found = hunted(execute("hunt", {**scenario, "expect": {"clock_recovery": 1}}, status=1))
+    assert (found["hunt"], found["smallest"]["faults"]) == ("found", 1) and found["smallest"]["value"] > 1
+    spared = execute("hunt", {**scenario, "leaders": [1], "expect": {"holdover": {"at_least": "1h"}}})
+    assert "No run had the fault that holdover needs." in spared.process.stdout
+
+
 def test_equal_offsets_are_told(tmp_path):
     scenario = write_scenario(tmp_path / "s.yaml", {**SAFE, "clocks": {"rate": 1}})
     assert checked(scenario)["warning_codes"] == ["offsets_equal"]

@@ -97,13 +97,21 @@ def test_a_reboot_counts_unless_it_has_grace(execute):
     for results in [plain, brief]:
         assert results["clock_error"]["max"] == pytest.approx(gap, abs=1e-3)
         assert results["clock_jump"] == pytest.approx(gap, abs=1e-3)
-        assert "or set grace" in results["warnings"][0]
+    assert "or set grace" in plain["warnings"][0] and "grace" not in brief["warnings"][0]
     assert graced["clock_jump"] < 1e-9 and graced["clock_recovery"] == 0 and graced["warnings"] == []
     assert max(graced[name]["max"] for name in ["clock_error", "neighbour_error", "leader_error"]) < 1e-9
     assert max(numbers(graced, "clock_spread", "network.csv")[100:]) < 1e-9
     assert max(numbers(graced, "max", "hops.csv")) < 1e-9
     assert plain["clock_drift"] == pytest.approx(10, abs=0.01) and graced["clock_drift"] == pytest.approx(10)
     assert execute("simulate", graced.folder / "scenario.yaml")["clock_error"] == graced["clock_error"]
+
+
+def test_a_grace_that_leaves_one_clock_meets_no_bound(execute):
+    timeline = [{"at": 1000, "kill": [2, 3]}, {"at": 1001, "restart": [2, 3]}]
+    results = execute(
+        "simulate", {**LED, "timeline": timeline, "grace": "1h", "expect": {"clock_error.max": 1}}, status=1
+    )
+    assert results["clock_error"]["max"] is None
 
 
 def test_a_clock_that_slews_does_not_jump(execute):
