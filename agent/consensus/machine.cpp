@@ -13,18 +13,28 @@ namespace entrain {
 
 using NeighbourState = Neighbour::State;
 
+namespace {
+
+// An agent that lacks the network's time steps its clock, as NTP does, if it is off by more seconds than
+// this.
+constexpr double kLargestSlew = 1;
+// Timestamps may not tell which of two restarts came first if they are within this many seconds.
+constexpr double kSameAge = 0.01;
+
+}  // namespace
+
 bool is_sane(const Message& message) {
   constexpr double kLargest = kLargestValue * 1e30;
   return std::abs(message.value) < kLargest && std::abs(message.local_time) < kLargest &&
          std::abs(message.integral) < kLargest && std::abs(message.clock) < kLargest &&
          std::abs(message.potential) < kLargest &&
+         (message.booted_at == -kNever || std::abs(message.booted_at) < kLargest) &&
          (!message.echo || std::abs(message.echo->local_time) < kLargest);
 }
 
 Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineOptions& options, bool leader)
     : Firmware(config),
       announce_(config.incarnation > 0),
-      lacks_time_(config.incarnation > 0),
       broadcast_value_(config.initial),
       every_(options.every),
       min_interval_(config.protocol.min_interval),
@@ -82,8 +92,14 @@ void Machine::start(LocalTime now) {
   if (fast_) fast_until_ = now + fast_law().settings().seconds;
   accounts_.start(now, broadcast_value_);
   if (timekeeper_) timekeeper_->start();
+  // An agent that listens to nobody is a source of time, in every life.
+  if (timekeeper_ && incarnation_ > 0 && !neighbours_.empty()) {
+    if (clock_rule_ == ClockRule::steered) booted_at_ = now.seconds;
+    // Without heartbeats, neighbours that left this agent out might never speak again.
+    lacks_rate_ = heartbeat_ != kNever;
+  }
   for (std::size_t slot = 0; slot < neighbours_.size(); ++slot) {
-    if (neighbours_[slot].is_heard()) count_if_rate_known(slot);
+    if (neighbours_[slot].is_heard()) count_if_rate_known(slot, false);
   }
   liveness_.start(neighbours_, now);
   control_.recompute(neighbours_, broadcast_value_);
@@ -107,7 +123,7 @@ void Machine::start(LocalTime now) {
       decisions_.add(Decision::Kind::heard_again, slot, state_.time - neighbour.heard_at);
     accounts_.on_message(news, neighbour, moment());
     if (timekeeper_) timekeeper_->hear(slot, message, arrival, decisions_);
-    count_if_rate_known(slot);
+    count_if_rate_known(slot, message.lacks_rate);
   } else {
     if (timekeeper_ && message.local_time > neighbour.remote_time)
       timekeeper_->hear_beacon(slot, message, arrival);
@@ -258,30 +274,47 @@ inline bool Machine::is_news(const Accounts::News& news) {
   return false;
 }
 
-// The neighbour has been heard. In the clock problem, its value means nothing without its rate ratio.
-inline void Machine::count_if_rate_known(std::size_t slot) {
+// The neighbour has been heard. In the clock problem, its value means nothing without its rate ratio. A
+// neighbour that lacks the network's rate must not pull an agent that has it.
+inline void Machine::count_if_rate_known(std::size_t slot, bool neighbour_lacks_rate) {
   Neighbour& neighbour = neighbours_[slot];
   if (timekeeper_) neighbour.ratio = timekeeper_->ratio(slot);
   ENTRAIN_ASSERT(neighbour.state != NeighbourState::away && neighbour.ratio > 0);
   const bool known =
       !timekeeper_ || timekeeper_->knows_rate(slot, neighbour.ratio * neighbour.value / broadcast_value_ - 1);
   if (!known && neighbour.is_counted()) decisions_.add(Decision::Kind::rate_doubted, slot, 0);
-  neighbour.state = known ? NeighbourState::counted : NeighbourState::heard;
+  const bool counts = known && (lacks_rate_ || !neighbour_lacks_rate);
+  neighbour.state = counts ? NeighbourState::counted : NeighbourState::heard;
+  if (counts && !neighbour_lacks_rate) lacks_rate_ = false;
 }
 
-// A restarted agent has lost the network's time, so it adopts the first clock that it hears. It sends its
-// first message before hearing any clock, so its listeners ignore the clock in that message.
+// Only clocks of the same origin are averaged. docs/timekeeping.md has the rules, under "After a restart".
 void Machine::steer(const Accounts::News& news) {
-  if (news.message.incarnation > 0 && news.message.sequence == 1) return;
+  const Message& message = news.message;
+  // An agent of an earlier release does not mark its boot clock, which its first message always holds.
+  if (message.incarnation > 0 && message.sequence == 1 && message.booted_at == -kNever) return;
   const Neighbour& neighbour = neighbours_[news.slot];
-  const double behind = timekeeper_->seconds_behind(state_, news.slot, news.message, news.arrival);
-  if (std::exchange(lacks_time_, false)) {
-    state_.owed += behind;
+  const double behind = timekeeper_->seconds_behind(state_, news.slot, message, news.arrival);
+  // Two restarts can happen at the same reading, and yet be far apart.
+  if (message.booted_at != booted_at_ || (booted_at_ != -kNever && std::abs(behind) > kLargestSlew)) {
+    take_clock_if_older(message, behind);
+  } else if (message.lacks_rate != lacks_rate_) {
+    if (lacks_rate_) state_.owed += behind;
   } else if (fast_until_.seconds == kNever) {
     state_.owed += timekeeper_->steering_gain(news.slot, neighbour.weight / control_.degree()) * behind;
   } else if (fast_law().settings().jumps_to(news.slot, behind)) {
     state_.clock += behind;
   }
+}
+
+// A clock's age is its reading less `booted_at`, so the network's time is older than any boot clock. Of two
+// clocks with the same age, the one that is ahead wins.
+void Machine::take_clock_if_older(const Message& message, double behind) {
+  const double older_by = behind + booted_at_ - message.booted_at;
+  if (std::abs(older_by) > kSameAge ? older_by < 0 : message.booted_at < booted_at_) return;
+  booted_at_ = message.booted_at;
+  state_.owed += behind;
+  if (std::abs(state_.owed) > kLargestSlew) state_.clock += std::exchange(state_.owed, 0);
 }
 
 // An agent that its tolerance holds still has a threshold of zero, so the least payment would make it speak.
@@ -384,6 +417,8 @@ Transmission Machine::broadcast(Cause cause) {
                   state_.time.seconds,
                   integral,
                   state_.clock + state_.owed};
+  message.booted_at = booted_at_;
+  message.lacks_rate = lacks_rate_;
   if (timekeeper_) timekeeper_->complete(message, silence);
   return {{message}, cause};
 }

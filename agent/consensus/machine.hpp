@@ -68,8 +68,9 @@ class Machine final : public Firmware {
   void take_neighbours(const AgentConfig& config, const MachineOptions& options);
   void advance(LocalTime now);
   bool is_news(const Accounts::News& news);
-  void count_if_rate_known(std::size_t slot);
+  void count_if_rate_known(std::size_t slot, bool neighbour_lacks_rate);
   void steer(const Accounts::News& news);
+  void take_clock_if_older(const Message& message, double behind);
   bool may_put_off_payment();
   void pay();
   void follow_control();
@@ -85,7 +86,7 @@ class Machine final : public Firmware {
   // What every message touches comes first.
   bool started_ = false;
   bool announce_ = false;       // a heartbeat is due at once, after a restart or a meeting
-  bool lacks_time_ = false;     // it has restarted, and has heard no clock yet
+  bool lacks_rate_ = false;     // as in Message
   bool fast_ = false;           // whether it has a fast start, and so a FastStartLaw
   double error_ = 0;            // e_i, kept apart from x_i so that it stays exact when it is tiny
   double broadcast_value_ = 0;  // x-hat_i
@@ -94,6 +95,7 @@ class Machine final : public Firmware {
   LocalTime last_broadcast_;
   LocalTime threshold_at_{kNever};
   LocalTime fast_until_{kNever};  // kNever outside a fast start
+  double booted_at_ = -kNever;    // as in Message
   double every_;
   double min_interval_;
   double heartbeat_;

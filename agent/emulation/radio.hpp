@@ -16,11 +16,14 @@ inline std::uint32_t datagram_bytes(bool repair, ClockRule rule) {
   return kAlways + (repair ? kOptionalField : 0) + (rule == ClockRule::steered ? kOptionalField : 0);
 }
 
-// What a broadcast adds to that with a potential and an echo.
+// What a broadcast adds to that with a potential, an echo and the marks of a restarted agent.
 inline std::uint32_t timekeeping_bytes(const Message& message) {
   constexpr std::uint32_t kPotential = 9;
   constexpr std::uint32_t kEcho = 16;
-  return (message.potential != 0 ? kPotential : 0) + (message.echo ? kEcho : 0);
+  constexpr std::uint32_t kBootedAt = 10;
+  constexpr std::uint32_t kLacksRate = 3;
+  return (message.potential != 0 ? kPotential : 0) + (message.echo ? kEcho : 0) +
+         (message.booted_at != -kNever ? kBootedAt : 0) + (message.lacks_rate ? kLacksRate : 0);
 }
 
 // The size for an algorithm's own payload, whose length takes a second byte from 128 on.

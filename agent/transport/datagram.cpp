@@ -59,6 +59,8 @@ std::string DatagramCodec::encode(const Frame& frame, const std::optional<Signal
     datagram.set_echo_agent(message.echo->agent);
     datagram.set_echo_time(message.echo->local_time);
   }
+  if (message.booted_at != -kNever) datagram.set_booted_at(message.booted_at);
+  if (message.lacks_rate) datagram.set_lacks_rate(true);
   return seal(datagram.SerializeAsString());
 }
 
@@ -94,6 +96,8 @@ Decoded DatagramCodec::decode(std::string_view bytes) const {
                   .potential = datagram.potential()};
   if (datagram.has_echo_agent() && datagram.has_echo_time())
     message.echo = {datagram.echo_agent(), datagram.echo_time()};
+  if (datagram.has_booted_at()) message.booted_at = datagram.booted_at();
+  message.lacks_rate = datagram.lacks_rate();
   const wire::Signal& fields = datagram.signal();
   const SignalFields signal{fields.starts_in(), fields.age(), fields.power(), fields.linked(),
                             fields.copies()};

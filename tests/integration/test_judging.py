@@ -116,7 +116,7 @@ def test_a_grace_that_leaves_one_clock_meets_no_bound(execute):
 
 def test_a_clock_that_slews_does_not_jump(execute):
     scenario = {**REBOOT, "algorithm": "consensus", "links": {"delay": "1ms", "jitter": "0.1ms"}}
-    scenario["clocks"] = {**REBOOT["clocks"], "resolution": "30.5us"}
+    scenario["clocks"] = {**REBOOT["clocks"], "offset": [0, 0, -0.5], "resolution": "30.5us"}
     assert execute("simulate", scenario)["clock_jump"] == 0
 
 

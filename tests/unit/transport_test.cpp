@@ -51,6 +51,18 @@ TEST(Datagram, CarriesAPotentialAndAnEchoAtTheirRealSize) {
   EXPECT_EQ(decoded.echo.value_or(Echo{7, 0}).local_time, 12.5);
 }
 
+TEST(Datagram, CarriesTheMarksOfARestartAtTheirRealSize) {
+  Message message = kFrame.message;
+  EXPECT_EQ(codec_for().decode(codec_for().encode({message})).message.booted_at, -kNever);
+  message.booted_at = 0;
+  message.lacks_rate = true;
+  const std::string datagram = codec_for().encode({message});
+  EXPECT_EQ(datagram.size(), datagram_bytes(true, ClockRule::steered) + timekeeping_bytes(message));
+  const Message decoded = codec_for().decode(datagram).message;
+  EXPECT_EQ(decoded.booted_at, 0);
+  EXPECT_TRUE(decoded.lacks_rate);
+}
+
 TEST(Datagram, CarriesAnyPayloadUpToTheLimitAtItsRealSize) {
   const DatagramCodec codec(Key::from_token(""), 0, {.payload = true});
   for (std::size_t size = 0; size <= kMaxPayload; ++size) {

@@ -162,7 +162,12 @@ void ClockFilter::keep(Timestamps pair) {
 // Starts afresh from the kept pairs. Once there are enough of them, the filter tracks from there.
 void ClockFilter::fit_kept_pairs(const Noise& known) {
   if (count_ < 2) return;
-  const LineFit fit = fit_line_without_outliers(newest(count_));
+  if (known.may_step && count_ < kPairsToMeasureNoise) {  // too few to tell a step from a rate
+    noise_ = 0;
+    return;
+  }
+  const LineFit fit =
+      known.may_step ? fit_line_without_steps(newest(count_)) : fit_line_without_outliers(newest(count_));
   if (!is_plausible(fit.line.slope)) return;
   line_ = fit.line;
   noise_ = std::max({fit.scatter, count_ < kPairsToMeasureNoise ? known.guess : 0, known.least, kLeastNoise});

@@ -25,8 +25,9 @@ class ClockFilter {
 
   // What is known of the timestamps' noise beforehand, as standard deviations in local seconds.
   struct Noise {
-    double least = 0;  // what the ticks of the clocks cause
-    double guess = 0;  // serves until there are enough pairs to measure the noise
+    double least = 0;       // what the ticks of the clocks cause
+    double guess = 0;       // serves until there are enough pairs to measure the noise
+    bool may_step = false;  // whether the first pairs span so long a time that the delay may change in it
   };
 
   // Beacons are only collected. Call start() after the last one.
@@ -39,7 +40,7 @@ class ClockFilter {
   void resume_at(Timestamps pair);
 
   // Whether line() and ratio() have been fitted at all.
-  [[nodiscard]] bool has_line() const { return tracking_ || count_ >= 2; }
+  [[nodiscard]] bool has_line() const { return tracking_ || (count_ >= 2 && noise_ > 0); }
   // Whether the line rests on enough pairs, and the newest pair lay on it.
   [[nodiscard]] bool is_steady() const { return tracking_ && count_ == 0; }
   // The likely relative error of ratio() if the two newest outliers move away from the line, and otherwise 0.
@@ -66,7 +67,7 @@ class ClockFilter {
 
   ArrivalLine line_;
   double expected_slope_ = 1;  // 1 at first, and after a change of rate the slope from before it
-  double noise_ = 0;           // the standard deviation of a timestamp, in local seconds
+  double noise_ = 0;           // the standard deviation of a timestamp, in local seconds; 0 without a line
   float last_residual_ = 0;    // of the last pair that was used, in local seconds
   float bias_ = 0;             // a running mean of the residuals, in standard deviations
   float extra_wander_ =

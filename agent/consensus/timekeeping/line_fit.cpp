@@ -77,4 +77,30 @@ LineFit fit_line_without_outliers(std::span<const Timestamps> pairs) {
   return near.size() < 2 ? of_all : fit_line(near);
 }
 
+// A step tilts only the chord between the two pairs on either side of it, whereas a rate tilts every chord.
+// So the median chord gives the slope, and the pairs before a chord that misses it are moved into line.
+LineFit fit_line_without_steps(std::span<const Timestamps> pairs) {
+  const std::size_t chords = pairs.size() - 1;
+  std::array<double, kMostPairsToFit> values{};
+  const auto miss = [&](std::size_t i, double slope) {
+    return ArrivalLine{pairs[i], slope}.residual(pairs[i + 1]);
+  };
+  // An added 0 makes each median the nearer to 0 of the two in the middle.
+  for (std::size_t i = 0; i < chords; ++i) values[i] = miss(i, 1) / (pairs[i + 1].sent - pairs[i].sent);
+  const std::span odd(values.data(), chords | 1U);
+  const double slope = 1 + median(odd);
+  values = {};
+  for (std::size_t i = 0; i < chords; ++i) values[i] = std::abs(miss(i, slope));
+  const double farthest = std::max(kOutlierMedians * median(odd), kExactScatter);
+
+  std::array<Timestamps, kMostPairsToFit> moved{};
+  std::ranges::copy(pairs, moved.begin());
+  double shift = 0;
+  for (std::size_t i = chords; i-- > 0;) {
+    if (std::abs(miss(i, slope)) > farthest) shift += miss(i, slope);
+    moved[i].arrived += shift;
+  }
+  return fit_line({moved.data(), pairs.size()});
+}
+
 }  // namespace entrain

@@ -37,5 +37,7 @@ inline constexpr std::size_t kMostPairsToFit = 8;
 LineFit fit_line(std::span<const Timestamps> pairs);
 // The same for 2 to kMostPairsToFit pairs, but without the pairs that lie far from the line of the others.
 LineFit fit_line_without_outliers(std::span<const Timestamps> pairs);
+// The same for 5 or more pairs, among which the delay may have changed. The line has the newest pair's delay.
+LineFit fit_line_without_steps(std::span<const Timestamps> pairs);
 
 }  // namespace entrain

@@ -22,8 +22,11 @@ Timekeeper::Timekeeper(const AgentConfig& config, const TimekeeperOptions& optio
       mode_(config.protocol.is_bare() ? Mode::off : Mode::ideal_so_far),
       steers_(config.virtual_clock == VirtualClock::steered),
       // Rounding two timestamps to ticks adds noise of tick / sqrt(6). `protocol.instant` is the longest
-      // round trip, and jitter is usually a small part of that.
-      noise_{.least = options.tick / std::sqrt(6.0), .guess = config.protocol.instant / 8},
+      // round trip, and jitter is usually a small part of that. A restarted agent hears no beacons, so its
+      // first pairs come with the heartbeats.
+      noise_{.least = options.tick / std::sqrt(6.0),
+             .guess = config.protocol.instant / 8,
+             .may_step = config.incarnation > 0 && config.protocol.heartbeat != kNever},
       initial_(config.initial),
       connectivity_(config.protocol.connectivity) {
   for (std::size_t slot = 0; slot < neighbours_.size(); ++slot)

@@ -46,6 +46,9 @@ struct Message {
   double clock = 0;       // the sender's steered clock with what it still owes
   double potential = 0;   // p_j, which anchors the common rate; 0 for none
   std::optional<Echo> echo;
+  // If `clock` comes from a restart, and not from the network's time: what it read at that restart.
+  double booted_at = -kNever;
+  bool lacks_rate = false;  // the sender has restarted, and has not yet learnt the network's rate
 };
 
 struct Broadcast {
