@@ -144,6 +144,7 @@ void Machine::start(LocalTime now) {
     // An agent that its tolerance holds still has nothing new to say.
     if (error_ != 0 || control_.tolerance() <= 0) waves_.hear(message.wave, arrival - last_broadcast_);
   }
+  if (lacks_rate_ && !message.lacks_rate && neighbour.is_counted()) take_rate(neighbour);
   control_.update(neighbour, neighbours_, broadcast_value_);
   follow_control();
   if (!is_overdue()) {
@@ -285,7 +286,18 @@ inline void Machine::count_if_rate_known(std::size_t slot, bool neighbour_lacks_
   if (!known && neighbour.is_counted()) decisions_.add(Decision::Kind::rate_doubted, slot, 0);
   const bool counts = known && (lacks_rate_ || !neighbour_lacks_rate);
   neighbour.state = counts ? NeighbourState::counted : NeighbourState::heard;
-  if (counts && !neighbour_lacks_rate) lacks_rate_ = false;
+}
+
+// The state takes the rate whole, because the law would move the neighbours part of the way to meet it. Any
+// other neighbour that was counted so far lacks the rate.
+void Machine::take_rate(const Neighbour& source) {
+  lacks_rate_ = false;
+  state_.value = source.ratio * source.value;
+  error_ = broadcast_value_ - state_.value;
+  for (Neighbour& neighbour : neighbours_) {
+    if (neighbour.is_counted() && &neighbour != &source) neighbour.state = NeighbourState::heard;
+  }
+  control_.recompute(neighbours_, broadcast_value_);
 }
 
 // Only clocks of the same origin are averaged. docs/timekeeping.md has the rules, under "After a restart".
@@ -398,7 +410,9 @@ Transmission Machine::broadcast(Cause cause) {
   if (accounts_.ledger().owes() && (accounts_.ledger().in_arrears() || control_.tolerance() > 0)) pay();
   law_->on_broadcast(view());
   const double silence = state_.time - last_broadcast_;
-  if (timekeeper_) state_.value += timekeeper_->anchor(state_.value, silence);
+  // A state that is still the one from the restart would pass for an excess, and move the others' rate.
+  if (timekeeper_ && (!lacks_rate_ || std::ranges::any_of(neighbours_, &Neighbour::is_counted)))
+    state_.value += timekeeper_->anchor(state_.value, silence);
   const double integral = accounts_.on_broadcast(neighbours_, moment());
   broadcast_value_ = state_.value;
   error_ = 0;

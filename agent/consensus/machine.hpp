@@ -69,6 +69,7 @@ class Machine final : public Firmware {
   void advance(LocalTime now);
   bool is_news(const Accounts::News& news);
   void count_if_rate_known(std::size_t slot, bool neighbour_lacks_rate);
+  void take_rate(const Neighbour& source);
   void steer(const Accounts::News& news);
   void take_clock_if_older(const Message& message, double behind);
   bool may_put_off_payment();

@@ -162,7 +162,7 @@ void ClockFilter::keep(Timestamps pair) {
 // Starts afresh from the kept pairs. Once there are enough of them, the filter tracks from there.
 void ClockFilter::fit_kept_pairs(const Noise& known) {
   if (count_ < 2) return;
-  if (known.may_step && count_ < kPairsToMeasureNoise) {  // too few to tell a step from a rate
+  if (known.may_step && count_ < pairs_.size()) {  // too few to tell a step from a rate or from noise
     noise_ = 0;
     return;
   }
