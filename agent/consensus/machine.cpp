@@ -20,6 +20,8 @@ namespace {
 constexpr double kLargestSlew = 1;
 // Timestamps may not tell which of two restarts came first if they are within this many seconds.
 constexpr double kSameAge = 0.01;
+// A restarted agent's anchor waits at most this many seconds for its neighbours, since one may be dead.
+constexpr double kLongestRejoining = 600;
 
 }  // namespace
 
@@ -410,9 +412,10 @@ Transmission Machine::broadcast(Cause cause) {
   if (accounts_.ledger().owes() && (accounts_.ledger().in_arrears() || control_.tolerance() > 0)) pay();
   law_->on_broadcast(view());
   const double silence = state_.time - last_broadcast_;
-  // A state that is still the one from the restart would pass for an excess, and move the others' rate.
-  if (timekeeper_ && (!lacks_rate_ || std::ranges::any_of(neighbours_, &Neighbour::is_counted)))
-    state_.value += timekeeper_->anchor(state_.value, silence);
+  // A restarted agent's estimate of the excess is wrong until it has the rate and every neighbour's term.
+  const bool rejoining = incarnation_ > 0 && state_.time - started_at_ < kLongestRejoining &&
+                         (lacks_rate_ || !std::ranges::all_of(neighbours_, &Neighbour::is_counted));
+  if (timekeeper_ && !rejoining) state_.value += timekeeper_->anchor(state_.value, silence);
   const double integral = accounts_.on_broadcast(neighbours_, moment());
   broadcast_value_ = state_.value;
   error_ = 0;
