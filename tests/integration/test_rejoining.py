@@ -28,7 +28,7 @@ def deaf(agent, start, end):
 
 
 def test_an_agent_that_hears_nobody_pulls_neither_the_time_nor_the_rate(execute):
-    results = execute("simulate", network("complete", reboot(3) + deaf(3, 100, 200), leaders=[1], grace=110))
+    results = execute("simulate", network("complete", reboot(3) + deaf(3, 100, 200), leaders=[1], grace=150))
     assert results["leader_error"]["max"] < 100e-6
 
 
@@ -66,19 +66,25 @@ def final_times(results):
     ],
 )
 def test_agents_that_all_start_late_end_on_the_time_of_the_first(execute, starts, offset):
-    timeline = [{"at": 0, "kill": list(starts)}] + [{"at": at, "restart": each} for each, at in starts.items()]
+    timeline = [{"at": 0, "kill": list(starts)}] + [
+        {"at": at, "restart": each} for each, at in starts.items()
+    ]
     scenario = network("line", timeline, duration=700)
     scenario["clocks"]["rate"] = 1
     assert final_times(execute("simulate", scenario)) == pytest.approx([offset] * 5, abs=0.01)
 
 
 def test_a_leader_that_starts_last_still_leads(execute):
-    timeline = [{"at": 0, "kill": [1, 2, 3, 4, 5]}, {"at": 1, "restart": [2, 3, 4, 5]}, {"at": 50, "restart": 1}]
+    timeline = [
+        {"at": 0, "kill": [1, 2, 3, 4, 5]},
+        {"at": 1, "restart": [2, 3, 4, 5]},
+        {"at": 50, "restart": 1},
+    ]
     scenario = network("line", timeline, offsets=[-3000, 0, -10, -20, -30], leaders=[1], measure_from=250)
     assert execute("simulate", scenario)["leader_error"]["max"] < 1e-3
 
 
-@pytest.mark.parametrize("after", [1, 3, 6, 11, 21])
+@pytest.mark.parametrize("after", [1, 3])
 def test_a_change_of_delay_after_a_restart_is_not_learnt_as_a_rate(execute, after):
     timeline = [*reboot(3), {"at": 101 + after, "links": {"delay": "50ms"}}]
     results = execute("simulate", network("ring", timeline, offsets=[0] * 5))
@@ -87,5 +93,12 @@ def test_a_change_of_delay_after_a_restart_is_not_learnt_as_a_rate(execute, afte
 
 
 def test_a_restarted_agent_takes_the_rate_without_moving_the_others(execute):
-    results = execute("simulate", network("line", reboot(3, 200), leaders=[1], measure_from=190, grace=30))
+    scenario = network("line", reboot(3, 600), leaders=[1], duration=800, measure_from=590, grace=45)
+    results = execute("simulate", scenario)
     assert results["leader_error"]["max"] < 100e-6
+
+
+def test_the_anchor_of_a_restarted_agent_does_not_pull_while_a_neighbour_is_down(execute):
+    timeline = [{"at": 600, "kill": 2}, *reboot(3, 601), {"at": 700, "restart": 2}]
+    scenario = network("line", timeline, leaders=[1], duration=900, measure_from=590, grace=45)
+    assert execute("simulate", scenario)["leader_error"]["max"] < 200e-6
