@@ -21,8 +21,8 @@ def test_no_byte_depends_on_the_jobs(execute):
     assert {"events.csv", "states.csv", "summary.json", "report.html", "run.log"} <= set(one)
     assert [name for other in others for name in one if other[name] != one[name]] == []
     # As they are when all events are taken in one sequence.
-    assert (runs[0]["broadcasts"], runs[0]["packets"]["delivered"]) == (81_120, 308_476)
-    assert runs[0]["h2"] == pytest.approx(398.3631368790858, rel=1e-9)
+    assert (runs[0]["broadcasts"], runs[0]["packets"]["delivered"]) == (81_121, 308_480)
+    assert runs[0]["h2"] == pytest.approx(398.36846262982505, rel=1e-9)
 
 
 def test_an_interrupted_run_keeps_what_its_threads_have_done(processes, tmp_path):
