@@ -18,7 +18,7 @@ struct KnownAlgorithm : AlgorithmDefinition {
   bool deaf_leaders = false;    // a leader must hear nobody, and then holds its value and its clock
   bool keeps_sum = false;       // on ideal links, it conserves the sum of the values over their clocks' rates
   bool needs_root = false;      // its clocks follow a root, and drift apart without one
-  bool smooth_clock = false;    // its clock never jumps, and its error changes smoothly
+  bool smooth_clock = false;    // its clock jumps only after a restart, and its error changes smoothly
 };
 
 // The paper's agent comes first, and is the default.

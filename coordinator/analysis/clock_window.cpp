@@ -97,8 +97,7 @@ void ClockWindow::follow_mean_clock(TrueTime time) {
   }
   last_clocks_.assign(clocks.begin(), clocks.end());
   last_time_ = time;
-  // A clock protocol sets a restarted agent's clock in one jump, which is no drift.
-  if (plan_.algorithm->smooth_clock) return;
+  // A restarted agent sets its clock in one jump, which is no drift.
   for (const auto& [agent, newcomer] : jumps_.newcomers()) last_clocks_[agent] = NAN;
 }
 

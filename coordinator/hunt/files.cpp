@@ -99,6 +99,10 @@ std::vector<std::string> story_of(const Problem& problem, const Search& search) 
       story.push_back(fmt::format("No run had the fault that {} needs.", verdict.expectation.figure->name));
       continue;
     }
+    if (*verdict.value == 0 && !verdict.expectation.is_lower) {
+      story.push_back(fmt::format("{} was 0 in every run.", verdict.expectation.figure->name));
+      continue;
+    }
     story.push_back(fmt::format("The closest to {} was {}, with seed {}:", verdict.requirement(),
                                 verdict.in_words(*verdict.value), trial.drawn.seed));
     std::ranges::move(events_of(problem, trial.drawn), std::back_inserter(story));
