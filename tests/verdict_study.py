@@ -91,16 +91,16 @@ def is_split(scenario: Scenario, record: Record) -> bool:
     return False
 
 
-def time_steps(record: Record) -> list[tuple[float, float]]:
-    """Each sample's time, and by how much the median clock gained more than usual since the sample before."""
-    gains = []
-    for (before, old), (time, new) in itertools.pairwise(record.clocks.items()):
-        gains.append(
-            (
-                time,
-                statistics.median(new[agent] - old[agent] - (time - before) for agent in old if agent in new),
-            )
-        )
+def time_steps(scenario: Scenario, record: Record) -> list[tuple[float, float]]:
+    """Each sample's time, and by how much the median clock gained more than usual since the sample before.
+
+    Only the agents that never die count, because one that restarts is right to step to the network's time.
+    """
+    keepers = set(record.clocks[0]) - {entry["kill"] for entry in entries(scenario, "kill")}
+    gains = [
+        (time, statistics.median(new[agent] - old[agent] - (time - before) for agent in keepers))
+        for (before, old), (time, new) in itertools.pairwise(record.clocks.items())
+    ]
     usual = statistics.median(gain for _, gain in gains)
     return [(time, gain - usual) for time, gain in gains]
 
@@ -114,7 +114,7 @@ def clock_faults(scenario: Scenario, record: Record) -> list[str]:
     together = [time for time, clocks in record.clocks.items() if spread(clocks) < 1e-3]
     if restarts and not entries(scenario, "step") and sum(time < restarts[0] for time in together) > 10:
         # Offsets are seconds or more, and no crystal gains that much on the others in a run.
-        if any(abs(gain) > 2 for time, gain in time_steps(record) if time > restarts[0]):
+        if any(abs(gain) > 2 for time, gain in time_steps(scenario, record) if time > restarts[0]):
             found.append("time jumped")
     first, last = (statistics.median(record.clocks[time].values()) for time in [duration / 2, duration])
     if abs((last - first) / (duration / 2) - 1) > 60e-6:
@@ -183,7 +183,7 @@ def is_healthy(scenario: Scenario, record: Record) -> bool:
         return average_error(scenario, record) < 2e-4
     # An agent that restarts may take the others to its own time, and a new root may keep a wrong rate.
     restarts = [entry["at"] for entry in entries(scenario, "restart")]
-    moved = [abs(gain) for time, gain in time_steps(record) if restarts and time > restarts[0]]
+    moved = [abs(gain) for time, gain in time_steps(scenario, record) if restarts and time > restarts[0]]
     rate = (
         statistics.mean(record.clocks[duration].values())
         - statistics.mean(record.clocks[duration / 2].values())
