@@ -127,6 +127,8 @@ Found stuck_apart(const Plan& plan, const Metrics& metrics, const Interval& erro
                         cause);
   } else if (errors.distance(course.first_error) < errors.low / 2) {
     cause = "nothing has corrected the offsets with which they began";
+  } else if (plan.algorithm->uses_law && plan.law.protocol.tolerance > 0) {
+    cause = "lower protocol.tolerance, or " + cause;
   }
   return Warning{"unsettled", fmt::format("the clocks stay {} apart, which no noise explains; {}",
                                           with_prefix(errors.low), cause)};

@@ -258,7 +258,7 @@ def test_a_summary_run_shows_what_it_recorded(show, execute):
     [
         (
             "clocks-apart",
-            ["--set", "duration=3h"],
+            ["--set", "duration=3h", "--set", "clock_band=5ms"],
             "good",
             r"Clocks 1\.\d+ ms apart on average, at 12\d\.?\d* messages an hour",
         ),
@@ -423,9 +423,9 @@ def test_runs_are_compared(show, faults, execute, tmp_path):
         assert page.points("lyapunov", results.folder.name) == positive(
             column(results.rows("network.csv"), "v1")
         )
-        assert page.points("cost", results.folder.name) == [
-            (results["messages_per_hour"], results["clock_error"]["mean"])
-        ]
+        [(messages, milliseconds)] = page.points("cost", results.folder.name)
+        assert messages == results["messages_per_hour"]
+        assert milliseconds == pytest.approx(1e3 * results["clock_error"]["mean"], rel=1e-12)
 
 
 def test_sweeps_are_compared(show, sweep, execute, tmp_path):

@@ -43,6 +43,9 @@ def test_the_verdict_speaks_of_the_clocks(execute):
     assert results["clock_error"]["mean"] == pytest.approx(statistics.mean(late), rel=0.02)
     assert results.process.stdout.startswith("clock_error.mean")
     assert f"clocks are {1e3 * results['clock_error']['mean']:.3g} ms apart" in results.process.stdout
+    assert results["warning_codes"] == ["unsettled"] and "lower protocol.tolerance" in results["warnings"][0]
+    cured = execute("simulate", case("clocks-apart"), *settings(duration="1h", protocol__tolerance=0))
+    assert cured["clock_error"]["mean"] < 20e-6 and not cured["warning_codes"]
 
 
 @pytest.mark.parametrize("delay", ["10ms", "2.5ms", "1ms", "200ms"])
