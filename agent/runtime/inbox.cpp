@@ -55,6 +55,7 @@ std::optional<Inbox::Taken> Inbox::take(std::string_view datagram, TrueTime stam
   if (kind == Kind::foreign || found == sources_.end()) return reject(tally_.foreign, "foreign");
   Source& source = found->second;
 
+  const bool before_restart = start_ > TrueTime{0} && stamp < start_;
   if (exact_ && kind == Kind::message) stamp = {sent_at};
   if (message.sequence == 0) {
     if (stamp >= TrueTime{0} || (kind == Kind::message && source.beacons == kBeacons))
@@ -64,7 +65,10 @@ std::optional<Inbox::Taken> Inbox::take(std::string_view datagram, TrueTime stam
     return std::nullopt;
   }
 
-  if (!source.window.admit(message)) return reject(tally_.replayed, "replayed");
+  // A restarted process's window begins after whatever reached its socket during its launch. The coordinator
+  // counts those datagrams as lost.
+  if (!source.window.admit(message))
+    return before_restart ? std::nullopt : reject(tally_.replayed, "replayed");
   // Another host's idea of the start can be a little earlier than this one's.
   stamp = std::max(stamp, TrueTime{0});
   if (node_.transceiver() != nullptr) return pass_to_radio(decoded, source, stamp);
