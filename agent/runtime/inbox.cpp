@@ -65,8 +65,8 @@ std::optional<Inbox::Taken> Inbox::take(std::string_view datagram, TrueTime stam
     return std::nullopt;
   }
 
-  // A restarted process's window begins after whatever reached its socket during its launch. The coordinator
-  // counts those datagrams as lost.
+  // A restarted process's replay window also refuses datagrams that reached its socket during its launch.
+  // They are not replays, and the coordinator counts them as lost.
   if (!source.window.admit(message))
     return before_restart ? std::nullopt : reject(tally_.replayed, "replayed");
   // Another host's idea of the start can be a little earlier than this one's.

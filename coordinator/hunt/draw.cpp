@@ -1,8 +1,8 @@
 // Draws the faults of one run.
 //
-// Three habits make a fault likelier to show a flaw. Each run has only some of the kinds, so that the kinds
+// Three choices make a fault likelier to show a flaw. Each run has only some of the kinds, so that the kinds
 // do not crowd each other out (swarm testing: Groce and others, ISSTA 2012). Faults lie close together: the
-// gaps between them, and their lengths, are even in their logarithm. And they favour the root, its successor
+// gaps between them, and their lengths, are log-uniform. And faults favour the root, its successor
 // and the agents near an earlier fault.
 #include <algorithm>
 #include <cmath>
@@ -16,7 +16,7 @@ namespace {
 
 using Kind = Fault::Kind;
 
-// Faults of which the timeline could not tell the ends apart.
+// Whether two faults overlap so that the entry which ends one would end the other too.
 bool clash(const Fault& one, const Fault& other) {
   if (one.end < other.start || other.end < one.start) return false;
   return one.stops_an_agent() && other.stops_an_agent() ? one.agents == other.agents : one.kind == other.kind;
@@ -48,7 +48,7 @@ class Drawer {
     std::vector<Kind> kinds;
     while (kinds.empty())
       std::ranges::copy_if(problem_.kinds, std::back_inserter(kinds), [&](Kind) { return chance(0.5); });
-    // The larger of two draws, since a shrinker can drop a needless fault but cannot add one.
+    // The count is the larger of two draws, since a shrinker can drop a needless fault but cannot add one.
     const std::size_t first_draw = random_.below(problem_.at_most);
     const std::size_t count = 1 + std::max<std::size_t>(first_draw, random_.below(problem_.at_most));
     for (std::size_t attempt = 0; faults_.size() < count && attempt < kAttempts * count; ++attempt) {
@@ -69,7 +69,7 @@ class Drawer {
   }
   double logarithmic(double low, double high) { return low * std::pow(high / low, random_.uniform()); }
   double span_of_time() { return problem_.between.width() * logarithmic(kShortest, 1); }
-  // Dividing keeps the digits of a time few.
+  // Dividing by a power of ten gives a time that prints with few digits.
   [[nodiscard]] double rounded(double time) const { return std::round(time * per_second_) / per_second_; }
 
   double draw_start() {
@@ -81,7 +81,7 @@ class Drawer {
     return chance(0.75) ? anchor + gap : anchor - gap;
   }
 
-  // A deaf leader hears nobody, so a link of either direction serves.
+  // Links of both directions count, since a leader may listen to nobody.
   AgentIndex neighbour_of(AgentIndex agent) {
     std::vector<AgentIndex> near;
     for (const topology::Branch& branch : around(agent)) {
@@ -111,7 +111,7 @@ class Drawer {
   }
 
   void draw_links(Fault& fault) {
-    constexpr double kLeastDelay = 1e-3;  // seconds, that a longer delay is a multiple of
+    constexpr double kLeastDelay = 1e-3;  // seconds; a shorter delay is multiplied as if it were this
     const topology::Network& network = plan_.network;
     fault.agents.push_back(neighbour_of(fault.agents[0]));
     if (!network.find_link(fault.agents[1], fault.agents[0])) std::ranges::reverse(fault.agents);

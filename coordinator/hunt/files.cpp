@@ -20,7 +20,7 @@ std::string counted(std::size_t count, const char* noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-// The case's faults in order of time, and what else is in `lines`.
+// One line for each of the case's faults, merged with `lines` in order of time.
 std::vector<std::string> events_of(const Problem& problem, const Case& drawn,
                                    std::multimap<double, std::string> lines = {}) {
   const Plan unfaulted = problem.plan_with(drawn.seed);

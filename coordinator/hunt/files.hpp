@@ -1,4 +1,4 @@
-// What a hunt tells and keeps.
+// The text that a hunt prints, and the files that it writes.
 #pragma once
 
 #include "coordinator/hunt/search.hpp"

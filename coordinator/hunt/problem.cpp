@@ -93,7 +93,7 @@ Value Problem::scenario_of(const Case& drawn, const Plan& unfaulted) const {
                            [](const Value& entry) { return entry.at("at").quantity(input::Unit::time); });
   Value scenario = with_seed(base, drawn.seed).with("timeline", base.at("timeline").with_items(entries));
   if (!drawn.duration) return scenario;
-  // Its default is half of the duration, and must not move with it.
+  // `measure_from` defaults to half of the duration, and must not move when the run is cut short.
   if (plan.problem == entrain::Problem::clock && !base.at("measure_from"))
     scenario = scenario.with("measure_from", number(plan.output.measure_from));
   return scenario.with("duration", number(*drawn.duration));

@@ -34,7 +34,7 @@ struct Problem {
   std::size_t runs;
 };
 
-// The case of one run, which depends only on the scenario and on `run`. Runs count from 1.
+// The seed and the case of one run depend only on the scenario and on `run`. Runs count from 1.
 std::uint64_t seed_of_run(const Problem& problem, std::size_t run);
 Case draw_case(const Problem& problem, const Plan& unfaulted, std::size_t run);
 

@@ -12,7 +12,8 @@
 namespace entrain::hunt {
 namespace {
 
-// A drawn fault may not suit the scenario's own timeline, as when its agent is dead already. Such faults go.
+// A drawn fault may not suit the scenario's own timeline, as when its agent is dead already. Such faults are
+// left out.
 std::optional<Trial> attempt_run(const Problem& problem, std::size_t run,
                                  const std::function<bool()>& stopped) {
   const Plan unfaulted = problem.plan_with(seed_of_run(problem, run));

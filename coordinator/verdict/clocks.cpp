@@ -23,7 +23,7 @@ double accepted_error(const Plan& plan, const Metrics& metrics) {
   return std::max(band > 0 ? band : plan.accuracy().value_or(0), metrics.course.noise);
 }
 
-// Unless the user names a band, what the oscillators would drift apart in one second is no cause either. It
+// Unless the user names a band, what the oscillators would drift apart in one second is negligible too. That
 // is about what the clocks lose before their first messages.
 double negligible_error(const Plan& plan, const Metrics& metrics) {
   return std::max(accepted_error(plan, metrics), plan.output.clock_band > 0 ? 0 : plan.rate_range());
@@ -60,8 +60,8 @@ bool grows(const Plan& plan, const Metrics& metrics, std::span<const Reading> al
          (!recovers && ends_highest(plan, all, negligible));
 }
 
-// Returns the highest reading of a steady fall or rise. A fault may break one, so each long stretch between
-// two timeline entries is tried too.
+// Returns the highest reading of a steady fall or rise. A fault may interrupt it, so each long stretch
+// between two timeline entries is tried too.
 std::optional<Reading> top_of_slope(const Plan& plan, std::span<const Reading> all, double negligible) {
   std::vector<std::span<const Reading>> stretches = {all};
   for (TrueTime from{-1}; from.seconds < kNever && !plan.timeline.empty();
@@ -90,8 +90,9 @@ std::string cause_at(const Plan& plan, double time) {
   return fmt::format("the recovery from '{}' at {:g} s", entry.what, entry.time.seconds);
 }
 
-// Weather makes peaks of its own. So under a trace or wander, a peak is blamed on the start-up or on an entry
-// only if it comes soon after. A peak from mere bad luck is likewise not blamed on a start-up long before.
+// Changing clock rates make peaks of their own. So under a trace or wander, a peak is blamed on the start-up
+// or on an entry only if it comes soon after. A peak from mere bad luck is likewise not blamed on a start-up
+// long before.
 bool follows_a_fault(const Plan& plan, double time) {
   constexpr double kSoon = 600;  // seconds
   const std::size_t entries = analysis::entries_by(plan, {time});
