@@ -2,7 +2,7 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 REQUIRED CONFIG)
 
-python_add_library(entrain_python MODULE WITH_SOABI native/classes.cpp native/module.cpp)
+python_add_library(entrain_python MODULE WITH_SOABI native/classes.cpp native/labels.cpp native/module.cpp)
 entrain_defaults(entrain_python)
 target_link_libraries(entrain_python PRIVATE entrain_experiment entrain_runtime pybind11::headers)
 target_compile_options(entrain_python PRIVATE -Og)

@@ -2,13 +2,14 @@
 
 >>> result = entrain.simulate({"topology": {"paper": "ring"}, "clocks": {"rate": {"uniform": [0.9, 1.1]}}})
 >>> result.summary["t_settle"], result.events, result.states
+>>> result.plot("clock_spread")
 """
 
 from ._classes import Algorithm, AlgorithmSetup, Law, LawSetup, Line, Neighbour, Parameter, Send, View
 from ._commands import check, hunt, run, simulate, sweep, tune
 from ._errors import EntrainError, EntrainWarning, InputError, RunError
 from ._native import __version__
-from ._results import Check, Hunt, Results, Run, Sweep, Tuning
+from ._results import Check, Hunt, Results, Run, Sweep, Tuning, load
 
 __all__ = [
     "Algorithm",
@@ -33,6 +34,7 @@ __all__ = [
     "__version__",
     "check",
     "hunt",
+    "load",
     "run",
     "simulate",
     "sweep",

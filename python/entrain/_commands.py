@@ -1,8 +1,8 @@
 """The commands. Each takes a scenario as a dict or a path, and does what the command line does.
 
-`set` maps dotted keys to values, as `--set` does. `out` is where to keep the results, and `force` lets them
-replace earlier ones there. Each raises InputError, RunError or KeyboardInterrupt, and gives its warnings as
-EntrainWarning.
+`set` maps dotted keys to values, as `--set` does, and `seed` is `--seed`. `out` is where to keep the results,
+and `force` lets them replace earlier ones there. Each raises InputError, RunError or KeyboardInterrupt, and
+gives its warnings as EntrainWarning.
 """
 
 import functools
@@ -12,20 +12,19 @@ import math
 import os
 import pickle
 import secrets
-import shutil
 import sys
-import tempfile
 import warnings
-import weakref
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from . import _native, _programs
 from ._errors import EntrainWarning, InputError, RunError
+from ._folders import kept, temporary_folder
 from ._hosting import Definition, UserClass
 from ._results import Check, Hunt, Results, Run, Sweep, Tuning
 from ._scenario import Writer
+from ._summary import Summary
 from ._watcher import Watcher
 
 Location = str | os.PathLike[str]
@@ -55,17 +54,18 @@ def _agent_command(classes: Sequence[UserClass], folder: Path) -> list[Location]
 
 
 class _Call:
-    """One command. Its scratch folder lasts as long as this object."""
+    """One command, with a scratch folder."""
 
-    def __init__(self, scenario: Scenario, settings: Settings) -> None:
+    def __init__(self, scenario: Scenario, settings: Settings, seed: int | None) -> None:
         if not isinstance(scenario, Mapping | str | os.PathLike):
             raise InputError('a scenario is a dict or a path, such as {"topology": graph}')
-        self._scratch = Path(tempfile.mkdtemp(prefix="entrain-"))
-        weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+        self._scratch = temporary_folder()
         writer = Writer(self._scratch)
         self._file = None if isinstance(scenario, Mapping) else os.fsencode(scenario)
         self._text = writer.text(scenario) if self._file is None else ""
         self._settings = [(key, writer.text(value, key)) for key, value in (settings or {}).items()]
+        if seed is not None:
+            self._settings.append(("seed", writer.text(seed, "seed")))
         self._labels = writer.labels
         self._classes = writer.classes
 
@@ -136,9 +136,9 @@ class _Call:
         return verdict.decode(errors="replace"), watcher.errors if status == "failed" else [], cause
 
     def results(self, kind: type[_Results], command: str, out: Location | None, **options: Any) -> _Results:
-        folder = self._scratch / "results" if out is None else Path(out).absolute()
+        folder = kept(self._scratch / "results", self._scratch) if out is None else Path(out).absolute()
         verdict, errors, cause = self.perform(command, folder, **options)
-        results = kind(folder, self._told(verdict), keep_alive=self)
+        results = kind(folder, self._told(verdict))
         if not errors:
             return results
         story = [verdict] if command == "hunt" else []
@@ -150,28 +150,30 @@ class _Call:
         return text.replace(f"{self._scratch}/", "")
 
 
-def check(scenario: Scenario, *, set: Settings = None) -> Check:
+def check(scenario: Scenario, *, set: Settings = None, seed: int | None = None) -> Check:
     """Validates a scenario, and describes its network."""
-    return Check(json.loads(_Call(scenario, set).perform("check", Path())[0]))
+    return Check(Summary(json.loads(_Call(scenario, set, seed).perform("check", Path())[0])))
 
 
 def simulate(
     scenario: Scenario,
     *,
     set: Settings = None,
+    seed: int | None = None,
     out: Location | None = None,
     force: bool = False,
     jobs: int | None = None,
     pcap: bool = False,
 ) -> Run:
     """Runs a scenario in virtual time; a large network on up to `jobs` threads."""
-    return _Call(scenario, set).results(Run, "simulate", out, force=force, jobs=jobs, pcap=pcap)
+    return _Call(scenario, set, seed).results(Run, "simulate", out, force=force, jobs=jobs, pcap=pcap)
 
 
 def run(
     scenario: Scenario,
     *,
     set: Settings = None,
+    seed: int | None = None,
     out: Location | None = None,
     force: bool = False,
     speed: Speed = 1,
@@ -180,7 +182,7 @@ def run(
     pcap: bool = False,
 ) -> Run:
     """Runs a scenario with one process for each agent, at `speed` times real time; "max" implies `exact`."""
-    return _Call(scenario, set).results(
+    return _Call(scenario, set, seed).results(
         Run, "run", out, force=force, speed=speed, exact=exact, watch=watch, pcap=pcap, real=True
     )
 
@@ -189,6 +191,7 @@ def sweep(
     scenario: Scenario,
     *,
     set: Settings = None,
+    seed: int | None = None,
     out: Location | None = None,
     force: bool = False,
     jobs: int | None = None,
@@ -196,28 +199,32 @@ def sweep(
     speed: Speed = 1,
 ) -> Sweep:
     """Runs the grid under the scenario's `sweep`, `jobs` at a time; with `real`, as processes."""
-    return _Call(scenario, set).results(Sweep, "sweep", out, force=force, jobs=jobs, real=real, speed=speed)
+    return _Call(scenario, set, seed).results(
+        Sweep, "sweep", out, force=force, jobs=jobs, real=real, speed=speed
+    )
 
 
 def tune(
     scenario: Scenario,
     *,
     set: Settings = None,
+    seed: int | None = None,
     out: Location | None = None,
     force: bool = False,
     jobs: int | None = None,
 ) -> Tuning:
     """Searches for the best setting, as the scenario's `tune` describes."""
-    return _Call(scenario, set).results(Tuning, "tune", out, force=force, jobs=jobs)
+    return _Call(scenario, set, seed).results(Tuning, "tune", out, force=force, jobs=jobs)
 
 
 def hunt(
     scenario: Scenario,
     *,
     set: Settings = None,
+    seed: int | None = None,
     out: Location | None = None,
     force: bool = False,
     jobs: int | None = None,
 ) -> Hunt:
     """Searches for faults that break `expect`. If it finds some, it raises a RunError with the result."""
-    return _Call(scenario, set).results(Hunt, "hunt", out, force=force, jobs=jobs)
+    return _Call(scenario, set, seed).results(Hunt, "hunt", out, force=force, jobs=jobs)

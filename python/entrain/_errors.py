@@ -1,6 +1,9 @@
 """What the commands raise. The texts are those of the command line."""
 
-from ._results import Results
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._results import Results
 
 
 class EntrainError(Exception):
@@ -14,7 +17,7 @@ class InputError(EntrainError, ValueError):
 class RunError(EntrainError, RuntimeError):
     """A run failed or missed an `expect`, or a search found nothing: exit status 1."""
 
-    result: Results | None = None
+    result: "Results | None" = None
     """What there is of the results."""
 
 

@@ -4,6 +4,8 @@ from typing import Literal
 from ._hosting import Definition
 
 __version__: str
+figures: Mapping[str, tuple[str, str]]
+"""The label and the unit of each figure."""
 
 class BadInput(Exception): ...
 
@@ -33,5 +35,8 @@ def perform(
 
 def label(text: str) -> str:
     """What a sweep's tables call this YAML value."""
+
+def quantities(key: str, texts: Sequence[str]) -> tuple[list[float], str] | None:
+    """The numbers that these values of a scenario key stand for, and their unit, if all are numbers."""
 
 def agent_main(arguments: Sequence[str], classes: Sequence[Definition]) -> int: ...

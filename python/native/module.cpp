@@ -6,6 +6,7 @@
 #include "coordinator/input/error.hpp"
 #include "entrain/agent_main.hpp"
 #include "python/native/classes.hpp"
+#include "python/native/labels.hpp"
 
 namespace entrain::python {
 namespace {
@@ -138,5 +139,7 @@ PYBIND11_MODULE(_native, module) {
   module.def("label", [](const std::string& text) {
     return study::default_label(input::parse_yaml(text, "<label>"));
   });
+  module.attr("figures") = python::figure_labels();
+  module.def("quantities", python::quantities);
   module.def("agent_main", python::run_agent);
 }

@@ -35,7 +35,7 @@ def test_a_page_of_commands(tmp_path, page, quotes):
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer build has no Python module")
 def test_the_python_page(tmp_path):
     code = "\n".join(text for language, text in blocks("python.md") if language == "python")
-    environment = os.environ | {"PYTHONPATH": str(BUILD / "python")}
+    environment = os.environ | {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg"}
     done = subprocess.run(
         [sys.executable, "-Bc", code], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
