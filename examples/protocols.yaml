@@ -1,5 +1,6 @@
-# Which protocol? `entrain sweep` compares them on 54 motes, each at its best settings for about 20, 45, 120 and
-# 360 messages an hour. tests/protocol_study.py found those settings, and docs/clock-protocols.md has the results.
+# Which protocol holds the clocks closest for its messages?
+# `entrain sweep` compares them on 54 motes, each at its best settings for about 20, 45, 120 and 360 messages an
+# hour. tests/protocol_study.py found those settings, and docs/clock-protocols.md has the results.
 # `entrain simulate` runs the paper's law alone, with a low gain and a fast start, on the motes of sunny.yaml.
 duration: 6h
 measure_from: 2h

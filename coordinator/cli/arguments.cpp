@@ -76,6 +76,10 @@ class Parser {
                     "Such as links.jitter, t_settle or unsettled (default: list them)")
         ->type_name("NAME");
 
+    add("example", "List the examples, or copy one and its data files here", example_command)
+        .add_option("name", options_.topic, "Such as demo (default: list them)")
+        ->type_name("NAME");
+
     CLI::App& sweep = add("sweep", "Run a scenario over a grid of settings", sweep_command);
     takes_scenario(sweep);
     runs_many(sweep).footer(kResuming);

@@ -21,7 +21,7 @@ struct Options {
   RunMode mode;
   bool watch = false;
   std::string entry;
-  std::string topic;
+  std::string topic;  // for `explain` and `example`
   bool json = false;
   std::string jobs;
   std::string shard;  // I/N
@@ -39,6 +39,7 @@ experiment::Request request_of(const Options& options, const std::optional<input
 // Each command returns its exit status, or throws: InputError for bad input, anything else for a failure.
 int check_command(const Options& options);
 int deploy_command(const Options& options);
+int example_command(const Options& options);
 int explain_command(const Options& options);
 int hunt_command(const Options& options);
 int inject_command(const Options& options);

@@ -1,3 +1,4 @@
+# A protocol written in C++: build the folder with CMake, and run this with the program `ats`.
 duration: 40s
 topology: {generate: {kind: grid, agents: 6}}
 clocks: {rate: {uniform: [0.9, 1.1]}, offset: {uniform: [0s, 1s]}}

@@ -1,3 +1,4 @@
+# A law written in C++: build the folder with CMake, and run this with the program `relative`.
 duration: 15s
 topology: {paper: ring}
 trigger: {law: relative, share: 0.3}

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 with tempfile.TemporaryDirectory() as generated:
-    protos = Path(__file__).resolve().parents[2] / "proto"
+    protos = Path(__file__).resolve().parent
     flags = ["--experimental_allow_proto3_optional", f"--python_out={generated}"]  # the first for protoc 3.12
     subprocess.run(["protoc", *flags, "wire.proto", "control.proto"], cwd=protos, check=True)
     sys.path.insert(0, generated)
