@@ -25,5 +25,5 @@ foreach(script ${scripts})
                        ENVIRONMENT ENTRAIN_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 set_tests_properties(${long_tests} integration.timekeeping PROPERTIES COST 1000)
-# This one compiles everything again, beside all the others.
-set_tests_properties(install.clone PROPERTIES TIMEOUT 2400 COST 2000)
+# These compile everything again, unless ccache has this build's objects.
+set_tests_properties(install.clone install.wheel PROPERTIES TIMEOUT 2400 COST 2000)

@@ -8,10 +8,7 @@ import pytest
 
 from support import BUILD, ROOT, Results
 
-# Unoptimised, to compile quickly.
-CONFIGURE = ["cmake", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=None"]
-CACHED = {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache"} if shutil.which("ccache") else {}
-CONFIGURE += [f"-D{name}={value}" for name, value in CACHED.items()]
+CACHED = ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] if shutil.which("ccache") else []
 CAN_HIDE = (
     subprocess.run(["unshare", "--map-root-user", "--mount", "true"], capture_output=True).returncode == 0
 )
@@ -31,7 +28,8 @@ def call_without_checkout(*words):
 
 
 def build(source, binary, *flags, run=call):
-    run(*CONFIGURE, "-S", source, "-B", binary, *flags)
+    """Unoptimised unless the flags say otherwise, to compile quickly."""
+    run("cmake", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=None", *CACHED, "-S", source, "-B", binary, *flags)
     run("cmake", "--build", binary, "--parallel", os.cpu_count())
 
 

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from installing import assert_runs_the_main_job, build, call, call_without_checkout
+from notices import assert_has_notices
 from support import BUILD, ROOT, SANITIZED, Results, read_csv
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer build is not for installing")
@@ -44,10 +45,38 @@ def test_the_package_depends_on_each_library_that_it_loads(package):
 def test_the_package_runs_wherever_it_is_unpacked(package, tmp_path):
     _, prefix = package
     (tmp_path / "linked").symlink_to(prefix / "bin" / "entrain")
-    assert_runs_the_main_job(
-        tmp_path / "linked", prefix / "share/entrain/examples/demo.yaml", tmp_path / "out"
-    )
+    call_without_checkout("env", "--chdir", tmp_path, "./linked", "example", "demo")
+    assert (tmp_path / "demo.yaml").read_text() == (prefix / "share/entrain/examples/demo.yaml").read_text()
+    assert_runs_the_main_job(tmp_path / "linked", tmp_path / "demo.yaml", tmp_path / "out")
     assert (prefix / "share/entrain/schema/scenario.schema.json").exists()
+
+
+def test_the_package_has_the_licences_of_what_is_compiled_in(package):
+    assert_has_notices(package[1] / "share/doc/entrain/third-party")
+
+
+def test_a_library_whose_licence_is_unknown_stops_the_packaging(tmp_path):
+    (tmp_path / "libs").mkdir()
+    (tmp_path / "libs" / "libmine-0123abcd.so.1").touch()
+    words = [ROOT / "deploy/notices", BUILD, tmp_path / "out", tmp_path / "libs"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 1 and "libmine.so.1" in done.stderr and "No licence is known" in done.stderr
+
+
+def test_the_image_is_built_from_all_that_its_steps_read(tmp_path):
+    """No test builds the image. This configures a copy of what .dockerignore lets into it."""
+    call(
+        "cp",
+        "-a",
+        *re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.M),
+        "--parents",
+        tmp_path,
+        cwd=ROOT,
+    )
+    call("cmake", "--preset", "release", cwd=tmp_path)
+    examples = "coordinator/cli/example_files.cpp"
+    assert (tmp_path / "build" / examples).read_text() == (BUILD / examples).read_text()
+    assert (tmp_path / "deploy/notices").exists()
 
 
 def test_a_law_from_outside_the_tree_works_in_every_command(package, tmp_path):
