@@ -64,13 +64,16 @@ class Results:
             if not self.summary["complete"]:
                 cause = "if the command was killed, `entrain report` finishes its files"
             raise FileNotFoundError(f"these results have no {name}; {cause}")
-        table = pandas.read_csv(
+        # From pandas 3.1 on, every number is read back exactly, and asking for that is deprecated.
+        is_old = tuple(map(int, pandas.__version__.split(".")[:2])) < (3, 1)
+        exactly: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
+        table: DataFrame = pandas.read_csv(
             self.folder / name,
             dtype=dict.fromkeys([*_NAME_COLUMNS, *text_columns], str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
+            **exactly,
         )
         for column in table.select_dtypes(exclude=["number", "bool"]):
             cells = table[column].dropna().unique()
