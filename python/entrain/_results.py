@@ -143,7 +143,7 @@ class Sweep(Results):
         self,
         x: str,
         y: str,
-        by: str | Sequence[str] = (),
+        by: str | Sequence[str] | None = None,
         *,
         where: Mapping[str, object] | None = None,
         ax: "Axes | None" = None,
@@ -156,7 +156,7 @@ class Sweep(Results):
         """
         from ._sweep_plot import plot
 
-        return plot(self, x, y, [by] if isinstance(by, str) else list(by), where or {}, ax, style)
+        return plot(self, x, y, [by] if isinstance(by, str) else list(by or []), where or {}, ax, style)
 
 
 class Tuning(Results):

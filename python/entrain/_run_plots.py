@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 _MOST_NAMED_AGENTS = 10  # the colours that Matplotlib has by default
 _MOST_AGENT_LINES = 64
+_MOST_EVENT_ROWS = 100
 _MOST_MARKED_ENTRIES = 30
 _MOST_VECTOR_MARKS = 20_000  # more would make a PDF too slow to open
 _USUAL_CAUSES = ["threshold", "rebroadcast", "heartbeat"]  # each has the same mark in every plot
@@ -56,7 +57,10 @@ class Drawing:
     def line(self, x: ArrayLike, y: ArrayLike, part: str = "", **defaults: Any) -> Line2D:
         """`part` names the line among several of one plot."""
         label = ", ".join(filter(None, [self.style.get("label"), part]))
-        return self.axes.plot(x, y, **{**defaults, **self.style, "label": label})[0]
+        line = self.axes.plot(x, y, **{**defaults, **self.style, "label": label})[0]
+        if "label" in self.style:  # the run is one of several, so all its lines share a colour
+            self.style["color"] = line.get_color()
+        return line
 
     def time_axis(self, times: ArrayLike) -> Scale:
         self.time_scale = number_axis(self.axes, "x", Quantity("Time", "s"), times)
@@ -146,9 +150,7 @@ def _paths(drawing: Drawing) -> None:
 
 def _clock_error(drawing: Drawing) -> None:
     clocks = drawing.by_agent("virtual_time")
-    _over_agents(
-        drawing, Quantity("Clock minus the mean of all", "s"), clocks.sub(clocks.mean(axis=1), axis=0)
-    )
+    _over_agents(drawing, Quantity("Clock minus mean", "s"), clocks.sub(clocks.mean(axis=1), axis=0))
 
 
 def _falling(drawing: Drawing, quantity: Quantity, rows: DataFrame, curves: dict[str, Any]) -> None:
@@ -193,11 +195,14 @@ def _broadcasts(drawing: Drawing) -> None:
 
 
 def _events(drawing: Drawing) -> None:
-    events = drawing.rows(drawing.run.events)
     has_agents = (drawing.run.folder / "agents.csv").exists()  # a killed run lacks it
-    names = list((drawing.run.agents if has_agents else events).agent.astype(str).unique())
+    agents = (drawing.run.agents.agent if has_agents else drawing.run.events.agent.sort_values()).unique()
+    names = list(map(str, agents[:_MOST_EVENT_ROWS]))
+    events = drawing.rows(drawing.run.events)
+    events = events[events.agent.astype(str).isin(names)]
     scale = drawing.time_axis([drawing.since, drawing.run.summary["end"]])
-    name_axis(drawing.axes, "y", "Agent", names)
+    cut = f" (first {len(names)} of {len(agents):,})" if len(names) < len(agents) else ""
+    name_axis(drawing.axes, "y", f"Agent{cut}", names)
     places = {name: place for place, name in enumerate(names)}
     size = min(max(200 / max(len(names), 1), 1), 9)
     for index, cause in enumerate(dict.fromkeys([*_USUAL_CAUSES, *events.cause.unique()])):
@@ -294,7 +299,7 @@ def plot(run: "Run", name: str, axes: Axes | None, since: float | None, style: S
         # The clocks' first offsets would flatten the rest of this plot into one line.
         since = run.summary.get("measure_from", 0) if name == "clock_error" else 0
         since = since if since < run.summary["end"] else 0
-    if not 0 <= since <= run.summary["end"]:
+    if isinstance(since, str) or not 0 <= since <= run.summary["end"]:
         raise InputError(f"since: expected a time from 0 to {run.summary['end']:g} seconds")
     drawing = Drawing(run, axes or new_axes(), since, line_style(style))
     plots[name](drawing)

@@ -129,6 +129,29 @@ def _draw_lines(axes: Axes, marks: DataFrame, to_scale: bool, style: Style) -> N
         _explain(axes, "no run has the figure", "x")
 
 
+def _chosen_points(
+    sweep: "Sweep", varied: list[str], x: str, y: str, by: list[str], where: Mapping[str, object]
+) -> DataFrame:
+    """The rows of means.csv to draw. Refuses names that the sweep lacks."""
+    points = sweep._read("means.csv", text_columns=varied)
+    figures = [name for name in _native.figures if f"{name}_mean" in points]
+    if x not in varied and x not in figures:
+        raise _unknown("x", x, "varied key or figure", [*varied, *figures])
+    if y not in figures:
+        raise _unknown("y", y, "figure", figures)
+    for argument, key in [*(("by", key) for key in by), *(("where", key) for key in where)]:
+        if key not in varied:
+            raise _unknown(argument, key, "varied key", varied)
+    for key, wanted in where.items():
+        points = _select(points, key, wanted)
+    for figure in [y] if x in varied else [x, y]:
+        if points[f"{figure}_mean"].isna().all():
+            raise InputError(
+                f"no run of these points has {figure}; `entrain explain {figure}` says what it is"
+            )
+    return points
+
+
 def plot(
     sweep: "Sweep",
     x: str,
@@ -139,24 +162,7 @@ def plot(
     style: Style,
 ) -> Axes:
     varied = {entry["key"]: entry for entry in sweep.summary["vary"]}
-    points = sweep._read("means.csv", text_columns=varied)
-    figures = [name for name in _native.figures if f"{name}_mean" in points]
-    if x not in varied and x not in figures:
-        raise _unknown("x", x, "varied key or figure", [*varied, *figures])
-    if y not in figures:
-        raise _unknown("y", y, "figure", figures)
-    for argument, key in [*(("by", key) for key in by), *(("where", key) for key in where)]:
-        if key not in varied:
-            raise _unknown(argument, key, "varied key", list(varied))
-    for key, wanted in where.items():
-        points = _select(points, key, wanted)
-    drawn = [name for name in (x, y) if name not in varied]
-    for figure in drawn:
-        if points[f"{figure}_mean"].isna().all():
-            raise InputError(
-                f"no run of these points has {figure}; `entrain explain {figure}` says what it is"
-            )
-
+    points = _chosen_points(sweep, list(varied), x, y, by, where)
     if x not in varied and not by:
         by = [key for key in varied if key in _SELF_EXPLAINED]
 
@@ -190,9 +196,8 @@ def plot(
     marks["order"] = steps[0] if steps else marks.x
     scale = _figure_axis(axes, "y", points, y)
     marks[["y", "low", "high"]] = scale(points[[f"{y}_mean", f"{y}_low", f"{y}_high"]])
-    marks["partial"] = (
-        points[[f"{figure}_n" for figure in drawn]].min(axis=1) < points.runs
-    ) & marks.y.notna()
+    counted = points[[f"{name}_n" for name in (x, y) if name not in varied]].min(axis=1)
+    marks["partial"] = (counted < points.runs) & marks.y.notna()
     unjoined = {"linestyle": "none"} if along and not steps else {}  # since the points have no order
     _draw_lines(axes, marks.dropna(subset="x"), to_scale, unjoined | line_style(style))
     return finish(axes)

@@ -111,7 +111,9 @@ def test_the_wheel_takes_a_bare_machine_from_an_example_to_a_figure(installed, m
     assert results["complete"] and results["final_spread"] < 0.02
     assert len({row["pid"] for row in results.rows("agents.csv")}) == 5
 
-    version, label = machine.call("python", "-c", PAPER).split(maxsplit=1)
+    version, label = machine.call(
+        "python", "-W", "error::DeprecationWarning:entrain._results", "-c", PAPER
+    ).split(maxsplit=1)
     assert label == "Settling time (s)\n" and (machine.home / "spread.pdf").stat().st_size > 5000
     assert machine.call("entrain-agent", "--version") == f"entrain-agent {version}\n"
     assert installed[0].startswith(f"entrain-{version}-") and "manylinux" in installed[0]

@@ -63,7 +63,7 @@ def laws():
 def test_each_plot_of_a_run_names_its_units(crystals):
     assert {name: labels(crystals.plot(name, ax=blank())) for name in crystals.plots} == {
         "values": ("Time (min)", "Virtual clock rate (ppm)"),
-        "clock_error": ("Time (min)", "Clock minus the mean of all (µs)"),
+        "clock_error": ("Time (min)", "Clock minus mean (µs)"),
         "clock_spread": ("Time (min)", "Clock spread (µs)"),
         "broadcasts": ("Time (min)", "Broadcasts in all"),
         "spread": ("Time (min)", "Rate spread (ppm)"),
@@ -119,14 +119,17 @@ def test_a_dead_agents_line_breaks_and_names_stay_text():
 
 
 def test_many_agents_become_bands_and_a_summary_keeps_its_range():
-    torus = {"generate": {"kind": "torus", "agents": 100}}
+    torus = {"generate": {"kind": "torus", "agents": 121}}
     scenario = {"problem": "average", "duration": 2, "topology": torus, "initial": {"uniform": [0, 10]}}
     result = entrain.simulate(scenario)
     axes = result.plot("values", ax=blank())
-    assert legend(axes) == ["median", "middle 90%", "all 100 agents"]
+    assert legend(axes) == ["median", "middle 90%", "all 121 agents"]
     assert axes.lines[0].get_ydata() == pytest.approx(result.states.groupby("time").y.median().to_numpy())
     ticks = result.plot("energy", ax=blank()).get_xticklabels()
-    assert [tick.get_text() for tick in ticks] == ["20", "40", "60", "80", "100"]
+    assert [tick.get_text() for tick in ticks] == ["20", "40", "60", "80", "100", "120"]
+    marks = result.plot("events", ax=blank())
+    assert marks.get_ylabel() == "Agent (first 100 of 121)"
+    assert sum(len(line.get_xdata()) for line in marks.lines) == (result.events.agent <= 100).sum()
 
     brief = entrain.simulate(scenario | {"record": "summary"})
     assert brief.plots == ["values", "broadcasts", "spread", "lyapunov", "energy"]
@@ -142,6 +145,18 @@ def test_a_run_in_which_nothing_happens_still_draws():
     assert result.summary["broadcasts"] == 0
     for name in result.plots:
         assert result.plot(name, ax=blank()).get_yscale() == "linear"
+
+
+def test_a_killed_run_is_drawn_from_the_files_that_it_has(tmp_path):
+    folder = shutil.copytree(OLD / "run", tmp_path / "killed")
+    (folder / "agents.csv").unlink()
+    summary = json.loads((folder / "summary.json").read_text()) | {"complete": False}
+    (folder / "summary.json").write_text(json.dumps(summary))
+    result = entrain.load(folder)
+    ticks = result.plot("events", ax=blank()).get_yticklabels()
+    assert [tick.get_text() for tick in ticks] == list("12345") and "energy" not in result.plots
+    with pytest.raises(FileNotFoundError, match="no agents.csv; .* `entrain report` finishes its files"):
+        _ = result.agents
 
 
 def test_a_vector_has_a_plot_for_each_component():
