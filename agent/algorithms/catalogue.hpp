@@ -8,6 +8,8 @@
 
 namespace entrain {
 
+struct Equations;
+
 // An algorithm, with what it needs and promises. The defaults are those of any entrain::Algorithm.
 struct KnownAlgorithm : AlgorithmDefinition {
   bool built_in = true;
@@ -21,6 +23,10 @@ struct KnownAlgorithm : AlgorithmDefinition {
   bool needs_root = false;      // its clocks follow a root, and drift apart without one
   bool measures_delay = false;  // it asks and is answered, so it needs links both ways and no assumed delay
   bool smooth_clock = false;    // its clock jumps only after a restart, and its error changes smoothly
+  bool is_system = false;       // a scenario gives its equations; see system/equations.hpp
+  std::shared_ptr<const Equations> equations;  // null until it has
+  // The names of values that follow the components. They are recorded, but not judged.
+  std::vector<std::string> hidden;
 };
 
 // The paper's agent comes first, and is the default.
@@ -41,6 +47,7 @@ AlgorithmDefinition pisync_algorithm();
 AlgorithmDefinition triggered_pulse_algorithm();
 AlgorithmDefinition flood_pisync_algorithm();
 AlgorithmDefinition two_way_algorithm();
+KnownAlgorithm blank_system();
 
 inline LawParameter period_parameter() {
   return {.name = "period",

@@ -21,6 +21,9 @@ class GuardedLaw final : public TriggerLaw {
   void on_broadcast(const LawView& view) override {
     guard_([&] { law_->on_broadcast(view); });
   }
+  void on_degree(double degree) override {
+    guard_([&] { law_->on_degree(degree); });
+  }
 
  private:
   std::unique_ptr<TriggerLaw> law_;

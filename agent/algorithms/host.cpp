@@ -31,6 +31,7 @@ Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, con
     algorithm_ = definition.make(setup);
     if (!algorithm_) throw std::invalid_argument("its maker returned nothing");
   });
+  continuous_ = dynamic_cast<ContinuousAlgorithm*>(algorithm_.get());
 }
 
 template <class Call>
@@ -39,6 +40,11 @@ void Host::call(LocalTime now, const Call& into_algorithm) {
     into_algorithm();
     read_answers(now);
   });
+}
+
+template <class Call>
+void Host::call_if_continuous(LocalTime now, const Call& into_algorithm) {
+  if (continuous_ != nullptr) call(now, into_algorithm);
 }
 
 void Host::start(LocalTime now) {
@@ -63,7 +69,9 @@ bool Host::receive(std::size_t slot, const Frame& frame, LocalTime arrival) {
 }
 
 bool Host::receive_late(std::size_t slot, const Frame& frame, LocalTime arrival, LocalTime now) {
-  call(now, [] {});
+  call(now, [&] {
+    if (continuous_ != nullptr) continuous_->run_until(now);
+  });
   return receive(slot, frame, arrival);
 }
 
@@ -90,6 +98,36 @@ std::optional<Transmission> Host::decide(LocalTime now, LocalTime horizon) {
 void Host::step_clock(LocalTime now, double seconds) {
   state_.step += seconds;
   call(now, [&] { algorithm_->clock.level += seconds; });
+}
+
+void Host::reweigh(std::size_t slot, double weight, double degree, LocalTime now) {
+  if (degree > 0) call_if_continuous(now, [&] { continuous_->on_degree(degree, now); });
+  call(now, [&] { algorithm_->on_weight(slot, weight, now); });
+}
+
+LocalTime Host::runs_out_at() {
+  return continuous_ != nullptr ? continuous_->next_step() : LocalTime{kNever};
+}
+
+// This goes to the end of the step and not to `now`, which a clock with ticks may read as a little less.
+void Host::hold(LocalTime now) {
+  call_if_continuous(now, [&] { continuous_->run_until(continuous_->next_step()); });
+}
+
+void Host::release(LocalTime now) {
+  call_if_continuous(now, [&] { continuous_->resume(now); });
+}
+
+void Host::meet(std::size_t slot, LocalTime now) {
+  call_if_continuous(now, [&] { continuous_->meet(slot); });
+}
+
+void Host::part(std::size_t slot, LocalTime now) {
+  call_if_continuous(now, [&] { continuous_->part(slot, now); });
+}
+
+std::uint64_t Host::timeouts() const {
+  return continuous_ != nullptr ? continuous_->timeouts() : 0;
 }
 
 void Host::read_answers(LocalTime now) {

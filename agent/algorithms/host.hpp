@@ -5,6 +5,7 @@
 
 #include <span>
 
+#include "agent/algorithms/continuous.hpp"
 #include "agent/algorithms/guard.hpp"
 #include "agent/consensus/firmware.hpp"
 #include "entrain/algorithm.hpp"
@@ -18,7 +19,7 @@ struct Role {
   double rate_spread = 0;
   std::uint64_t seed = 0;
   double channel_delay = 0;
-  std::vector<double> initial;  // of each component, if the value is a vector
+  std::vector<double> initial;  // of each component and hidden value, if the value is a vector
 };
 
 class Host final : public Firmware {
@@ -32,19 +33,31 @@ class Host final : public Firmware {
   bool receive_late(std::size_t slot, const Frame& frame, LocalTime arrival, LocalTime now) override;
   std::optional<Transmission> decide(LocalTime now, LocalTime horizon) override;
   void step_clock(LocalTime now, double seconds) override;
+  void reweigh(std::size_t slot, double weight, double degree, LocalTime now) override;
 
-  // Empty unless the value is a vector. The first is also the trajectory's value.
+  // Only a ContinuousAlgorithm takes notice of these. While it is paused, each hold() takes it one step on.
+  [[nodiscard]] LocalTime runs_out_at() override;
+  void hold(LocalTime now) override;
+  void release(LocalTime now) override;
+  void meet(std::size_t slot, LocalTime now) override;
+  void part(std::size_t slot, LocalTime now) override;
+  [[nodiscard]] std::uint64_t timeouts() const override;
+
+  // Empty unless the value is a vector. The first is also the trajectory's value. Hidden values come last.
   [[nodiscard]] std::span<const Line> components() const { return components_; }
 
  private:
   template <class Call>
   void call(LocalTime now, const Call& into_algorithm);
+  template <class Call>
+  void call_if_continuous(LocalTime now, const Call& into_algorithm);
   void read_answers(LocalTime now);
   void read_components();
   void count_wake(LocalTime now);
 
   Guard guard_;
   std::unique_ptr<Algorithm> algorithm_;
+  ContinuousAlgorithm* continuous_ = nullptr;                    // the same object, if it is one
   std::vector<std::pair<std::uint32_t, std::uint64_t>> newest_;  // each neighbour's incarnation and sequence
   Message header_;                                               // of the last broadcast
   std::string payload_;                                          // likewise

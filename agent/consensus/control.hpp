@@ -44,6 +44,8 @@ class Control {
     recompute(all, own);
   }
 
+  void set_degree(double degree) { degree_ = degree; }
+
   // Returns u_i, or 0 if u_i is only rounding error, which would still fire the scale-free triggers.
   [[nodiscard]] double slope(double own) const {
     const double scale = degree_ * (square_peak_ + degree_ * own * own);

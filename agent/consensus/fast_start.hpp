@@ -45,6 +45,7 @@ class FastStartLaw final : public TriggerLaw {
     law_->on_elapse(seen(view), seconds * speed_);
   }
   void on_broadcast(const LawView& view) override { law_->on_broadcast(seen(view)); }
+  void on_degree(double degree) override { law_->on_degree(degree); }
 
  private:
   [[nodiscard]] double seen_age(double age) const {

@@ -59,6 +59,10 @@ class Firmware {
   virtual void meet(std::size_t /*slot*/, LocalTime /*now*/) {}
   virtual void part(std::size_t /*slot*/, LocalTime /*now*/) {}
 
+  // The neighbour's weight is now `weight`, which may be 0, and d_i is now `degree`. Laws divide by d_i, so
+  // an agent whose weights are now all 0 keeps the d_i that it had.
+  virtual void reweigh(std::size_t /*slot*/, double /*weight*/, double /*degree*/, LocalTime /*now*/) {}
+
   // Counts the times that a neighbour was dropped for staying silent.
   [[nodiscard]] virtual std::uint64_t timeouts() const { return 0; }
 

@@ -240,6 +240,22 @@ void Machine::part(std::size_t slot, LocalTime now) {
   update_deadline();
 }
 
+void Machine::reweigh(std::size_t slot, double weight, double degree, LocalTime now) {
+  release(now);
+  advance(now);
+  const double speed = fast_until_.seconds < kNever ? fast_law().settings().speed : 1;
+  neighbours_[slot].weight = speed * weight;
+  if (degree > 0) {
+    control_.set_degree(speed * degree);
+    law_->on_degree(degree);
+    set_window();
+  }
+  control_.recompute(neighbours_, broadcast_value_);
+  follow_control();
+  if (!is_overdue()) ask_law();
+  update_deadline();
+}
+
 LawView Machine::view() const {
   return {error_, state_.slope, control_.disagreement(), state_.time - started_at_,
           state_.time - last_broadcast_};

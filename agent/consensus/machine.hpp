@@ -56,6 +56,7 @@ class Machine final : public Firmware {
   void release(LocalTime now) override;
   void meet(std::size_t slot, LocalTime now) override;
   void part(std::size_t slot, LocalTime now) override;
+  void reweigh(std::size_t slot, double weight, double degree, LocalTime now) override;
   [[nodiscard]] std::uint64_t timeouts() const override { return liveness_.timeouts(); }
 
   [[nodiscard]] std::size_t neighbours() const { return neighbours_.size(); }

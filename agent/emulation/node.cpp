@@ -106,6 +106,7 @@ TrueTime Node::next_stop() const {
 void Node::finish(TrueTime now) {
   if (!transceiver_) return;
   transceiver_->finish(now);
+  end_ = std::min(end_, now);  // so that the firmware of a run that was cut short does not live to its end
   NoRecorder nowhere;
   take_deliveries({kNever}, nowhere);
 }
@@ -224,13 +225,17 @@ void Node::apply(const Fault& fault) {
     case Fault::Kind::part:
       firmware().part(fault.slot, read(fault.time));
       break;
+    case Fault::Kind::reweigh:
+      firmware().reweigh(fault.slot, fault.weight, fault.degree, read(fault.time));
+      break;
   }
 }
 
 void Node::record_components_and_root(Recorder& recorder) {
   if (hosted_ && hosted_->components().size() > 1) {
     const LocalTime now = oscillator_.read(recorded_);
-    std::vector<Component> rest;
+    thread_local std::vector<Component> rest;  // kept, so that a record allocates nothing
+    rest.clear();
     for (const Line& line : hosted_->components().subspan(1)) rest.push_back({line.at(now), line.slope});
     recorder.on_components(id_, rest);
   }

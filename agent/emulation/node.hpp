@@ -20,11 +20,13 @@
 namespace entrain {
 
 struct Fault {
-  enum class Kind : std::uint8_t { start, step, pause, resume, kill, meet, part };
+  enum class Kind : std::uint8_t { start, step, pause, resume, kill, meet, part, reweigh };
   TrueTime time;
   Kind kind = Kind::start;
-  std::uint32_t slot = 0;  // of the neighbour that comes into range, or leaves it
+  std::uint32_t slot = 0;  // of the neighbour that comes into range, leaves it, or has a new weight
   double seconds = 0;      // of a step
+  double weight = 0;       // the new one
+  double degree = 0;       // d_i with that weight
 };
 
 struct NodeConfig {
@@ -157,7 +159,7 @@ class Node {
   std::optional<Machine> machine_;
 
   std::forward_list<Fault> faults_;  // those to come
-  TrueTime hold_at_{kNever};         // when a paused agent's state stops
+  TrueTime hold_at_{kNever};         // when a paused agent's state leaves its line
   std::unique_ptr<Audience> audience_;
   std::uint64_t broadcasts_ = 0;
   std::uint64_t bytes_sent_ = 0;

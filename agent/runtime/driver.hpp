@@ -31,6 +31,8 @@ class Driver {
   virtual void obey(const control::ToAgent& order);
   // Ends the node's accounts, and sends the last records.
   void stop();
+  // Sends the records that have gathered.
+  void send_batch();
 
   [[nodiscard]] bool killed() const { return node_.killed(); }
   // Until this time on the host's clock, the agent needs no word from the coordinator.
@@ -51,7 +53,6 @@ class Driver {
   std::optional<Inbox::Taken> take(const transport::Decoded& datagram, TrueTime stamp);
   void send(const Outgoing& sent, TrueTime time);
   void send_beacon(TrueTime time);
-  void send_batch();
 
   control::Configure config_;
   transport::DatagramSocket& socket_;

@@ -75,6 +75,7 @@ class Session {
     try {
       while (!status_) loop_.run_once();
     } catch (const AgentError& error) {
+      driver_->send_batch();  // so that the results keep all that came before the failure
       report_failure(error.what());
       return 1;
     }

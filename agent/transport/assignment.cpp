@@ -54,6 +54,53 @@ Movement unpack_movement(const control::Configure& in) {
   return movement;
 }
 
+using Words = google::protobuf::RepeatedPtrField<std::string>;
+using WireEquations = google::protobuf::RepeatedPtrField<control::Configure::System::Equation>;
+
+void pack_formula(const Formula& formula, Words& out) {
+  out.Assign(formula.words().begin(), formula.words().end());
+}
+
+Formula unpack_formula(const Words& in) {
+  return Formula({in.begin(), in.end()});
+}
+
+void pack_system(const Equations& equations, control::Configure::System& out) {
+  const auto pack_group = [](const std::vector<Equation>& group, WireEquations& wire) {
+    for (const auto& [state, formula] : group) {
+      control::Configure::System::Equation& added = *wire.Add();
+      added.set_state(state);
+      pack_formula(formula, *added.mutable_formula());
+    }
+  };
+  pack_group(equations.states, *out.mutable_states());
+  pack_group(equations.hidden, *out.mutable_hidden());
+  pack_group(equations.between, *out.mutable_between());
+  pack_group(equations.sends, *out.mutable_sends());
+  pack_formula(equations.threshold, *out.mutable_threshold());
+  copy_fields(equations, out);
+}
+
+Equations unpack_system(const control::Configure::System& in) {
+  const auto unpack_group = [](const WireEquations& wire) {
+    std::vector<Equation> group;
+    for (const auto& equation : wire) group.push_back({equation.state(), unpack_formula(equation.formula())});
+    return group;
+  };
+  Equations equations{.threshold = unpack_formula(in.threshold()),
+                      .states = unpack_group(in.states()),
+                      .hidden = unpack_group(in.hidden()),
+                      .between = unpack_group(in.between()),
+                      .sends = unpack_group(in.sends())};
+  copy_fields(equations, in);
+  return equations;
+}
+
+std::shared_ptr<const KnownAlgorithm> unpack_algorithm(const control::Configure& in) {
+  if (in.has_system()) return system_algorithm(unpack_system(in.system()));
+  return algorithm_called(in.algorithm().empty() ? kDefaultAlgorithm : in.algorithm());
+}
+
 }  // namespace
 
 void pack(const NodeConfig& node, control::Configure& out) {
@@ -65,8 +112,8 @@ void pack(const NodeConfig& node, control::Configure& out) {
   out.set_has_unheard_listeners(!node.role.hears_listeners);
   out.mutable_components()->Assign(node.role.initial.begin(), node.role.initial.end());
   if (node.machine.fast_start.guide) out.set_fast_guide(*node.machine.fast_start.guide);
-  if (const auto& formula = node.machine.formula)
-    out.mutable_formula()->Assign(formula->words().begin(), formula->words().end());
+  if (node.machine.formula) pack_formula(*node.machine.formula, *out.mutable_formula());
+  if (node.algorithm->equations) pack_system(*node.algorithm->equations, *out.mutable_system());
   pack(node.oscillator.changes, *out.mutable_rate_changes());
   if (node.oscillator.trace) pack(*node.oscillator.trace, *out.mutable_trace());
   for (const Fault& fault : node.faults) copy_fields(fault, *out.add_faults());
@@ -84,7 +131,7 @@ void pack(const NodeConfig& node, control::Configure& out) {
 NodeConfig unpack_node(const control::Configure& in) {
   const int listeners = in.listeners_size();
   NodeConfig node{.agent = unpack_agent(in),
-                  .algorithm = algorithm_called(in.algorithm().empty() ? kDefaultAlgorithm : in.algorithm()),
+                  .algorithm = unpack_algorithm(in),
                   .role = {.hears_listeners = !in.has_unheard_listeners(),
                            .initial = {in.components().begin(), in.components().end()}},
                   .oscillator = unpack_oscillator(in),
@@ -94,8 +141,7 @@ NodeConfig unpack_node(const control::Configure& in) {
   copy_fields(node, in);
   if (in.has_fast_guide()) node.machine.fast_start.guide = in.fast_guide();
   if (!in.formula().empty())
-    node.machine.formula =
-        std::make_shared<const Formula>(std::vector(in.formula().begin(), in.formula().end()));
+    node.machine.formula = std::make_shared<const Formula>(unpack_formula(in.formula()));
   for (const auto& fault : in.faults()) node.faults.push_back(unpack<Fault>(fault));
   for (int i = 0; i < in.powers_size(); ++i) {
     const control::Listener& hearer = i < listeners ? in.listeners(i) : in.bystanders(i - listeners);

@@ -13,7 +13,7 @@ namespace entrain::transport {
 
 inline constexpr std::uint32_t kProtocolVersion = 1;
 // Within a version, how much of `Configure` an agent obeys. control.proto marks the fields.
-inline constexpr std::uint32_t kRevision = 4;
+inline constexpr std::uint32_t kRevision = 5;
 
 // A connected TCP socket, from which a Channel is made.
 struct Connection;

@@ -4,6 +4,7 @@
 
 #include <type_traits>
 
+#include "agent/algorithms/system/equations.hpp"
 #include "agent/emulation/node.hpp"
 
 // Copies between `member` and the field `name` of a message that is called `wire`.
@@ -93,6 +94,15 @@ void copy_fields(Is<Fault> auto& fault, auto& wire) {
   ENTRAIN_FIELD(kind, fault.kind)
   ENTRAIN_FIELD(seconds, fault.seconds)
   ENTRAIN_FIELD(neighbour, fault.slot)
+  ENTRAIN_FIELD(weight, fault.weight)
+  ENTRAIN_FIELD(degree, fault.degree)
+}
+
+void copy_fields(Is<Equations> auto& equations, auto& wire) {
+  ENTRAIN_FIELD(step, equations.step)
+  ENTRAIN_FIELD(trim, equations.trim)
+  ENTRAIN_FIELD(heartbeat, equations.heartbeat)
+  ENTRAIN_FIELD(timeout, equations.timeout)
 }
 
 void copy_fields(Is<LinkPhase> auto& phase, auto& wire) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "coordinator/analysis/entries.hpp"
+#include "coordinator/scenario/target.hpp"
 
 namespace entrain {
 namespace {
@@ -15,9 +16,11 @@ constexpr double kLastingShare = 0.9;  // agreement that begins later in the run
 double rounding_of_v1(const Plan& plan) {
   double squares = 0;
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+    if (plan.is_faulty(agent)) continue;
     const double y = plan.initial_y(agent, plan.rate[agent]);
     squares += y * y;
-    for (const PerAgent<double>& more : plan.more_initial) squares += more[agent] * more[agent];
+    for (std::size_t component = 1; component < plan.algorithm->components.size(); ++component)
+      squares += plan.initial_of(component)[agent] * plan.initial_of(component)[agent];
   }
   return 1e-24 * squares;
 }
@@ -40,16 +43,24 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
       history_(plan, clocks_),
       jumps_(plan, population_, clocks_, history_, breaches_),
       clock_window_(plan, population_, clocks_, history_, jumps_, breaches_),
+      tracking_(plan, population_, breaches_),
       recovery_(plan.timeline) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) degree_[agent] = plan.network.degree(agent);
-  for (const PerAgent<double>& more : plan.more_initial) {
-    for (const double value : more.values) found_.inputs.widen(value);
+  if (!plan.faulty.empty()) faulty_.emplace(plan);
+  for (std::size_t component = 1; component < population_.components(); ++component) {
+    for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
+      if (!is_faulty(agent)) found_.inputs.widen(plan.initial_of(component)[agent]);
+    }
   }
   if (sink != nullptr || !plan.timeline.empty()) next_sample_ = {0};
 }
 
 void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) {
   for (std::size_t component = 1; component <= rest.size(); ++component) {
+    if (is_faulty(agent) || component >= population_.components()) {
+      (is_faulty(agent) ? *faulty_ : population_).set(agent, component, rest[component - 1]);
+      continue;
+    }
     const analysis::Line before = population_.line(agent, now_, component);
     population_.set(agent, component, rest[component - 1]);
     on_new_line(agent, before, population_.line(agent, now_, component), moments_[component]);
@@ -124,11 +135,11 @@ void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
 // A sample at some time is taken once the records have moved past it, so it includes all those at that time.
 void Analysis::advance(TrueTime time) {
   while (next_sample_ < time) {
-    read_clocks(next_sample_);
+    take_readings(next_sample_);
     sample(next_sample_, next_sample_ == grid_time_);
     schedule_sample();
   }
-  read_clocks(time);
+  take_readings(time);
   integrate(time);
 }
 
@@ -194,14 +205,18 @@ double Analysis::final_limit() const {
 NetworkSample Analysis::measure(TrueTime time, SeriesSink* sink) const {
   NetworkSample network{.broadcasts = found_.broadcasts};
   for (AgentIndex agent = 0; agent < plan_.agents(); ++agent) {
-    if (!population_.alive(agent)) continue;
-    const Trajectory state = population_.trajectory(agent, time);
-    AgentSample sample{state.value, population_.line(agent, time).value, state.local_reading(),
-                       state.virtual_time(population_.rule())};
-    for (std::size_t component = 0; sink != nullptr && component < plan_.algorithm->components.size();
-         ++component)
-      sample.components.push_back(population_.line(agent, time, component).value);
-    if (sink != nullptr) sink->on_agent_sample(time, agent, sample);
+    const analysis::Population& group = is_faulty(agent) ? *faulty_ : population_;
+    if (!group.alive(agent)) continue;
+    const Trajectory state = group.trajectory(agent, time);
+    AgentSample sample{state.value, group.line(agent, time).value, state.local_reading(),
+                       state.virtual_time(group.rule())};
+    if (sink != nullptr) {
+      for (std::size_t component = 0; plan_.is_vector() && component <= plan_.more_initial.size();
+           ++component)
+        sample.components.push_back(group.line(agent, time, component).value);
+      sink->on_agent_sample(time, agent, sample);
+    }
+    if (is_faulty(agent)) continue;
     ++network.live;
     network.y_mean += sample.y;
     network.y.add(agent, sample.y);
@@ -235,6 +250,10 @@ void Analysis::sample(TrueTime time, bool on_grid) {
   recovery_.observe(time, network.spread);
   if (sink == nullptr) return;
   network.leader_error = clocks_.leader_error(network.clocks, time);
+  if (plan_.output.target) {
+    network.reference = plan_.output.target->at(time);
+    network.tracking_error = tracking_.error(time, network.reference).value_or(Gap{}).size;
+  }
   const double lambda = plan_.law.lambda.value_or(1);
   std::tie(network.v1, network.v2) = population_.v1_and_v2(time);
   network.v_lambda = lambda * network.v1 + (1 - lambda) * network.v2;
@@ -301,6 +320,8 @@ Metrics Analysis::finish(TrueTime end) {
   sample(now_, true);
   found_.roots = clock_window_.hops().roots();
   if (plan_.problem == Problem::clock) finish_clocks();
+  found_.tracking_error = tracking_.finish(now_);
+  if (!plan_.algorithm->keeps_average) found_.final_v1 = population_.lyapunov(1, now_).constant;
   if (!plan_.output.expectations.empty()) {
     const NetworkSample last = measure(now_, nullptr);
     breaches_.observe("final_spread", now_, last.y.gap());

@@ -13,6 +13,7 @@
 #include "coordinator/analysis/population.hpp"
 #include "coordinator/analysis/recovery.hpp"
 #include "coordinator/analysis/settling.hpp"
+#include "coordinator/analysis/tracking.hpp"
 
 namespace entrain {
 
@@ -21,7 +22,7 @@ struct AgentSample {
   double y = 0;
   double local_time = 0;
   double virtual_time = 0;
-  std::vector<double> components;  // if the value is a vector
+  std::vector<double> components;  // if the value is a vector; its hidden values come last
 };
 
 struct NetworkSample {
@@ -34,6 +35,8 @@ struct NetworkSample {
   Extremes y;
   Extremes clocks;  // without the agents that are in their grace
   std::optional<Gap> leader_error;
+  std::vector<double> reference;  // for each component that has one
+  double tracking_error = 0;
   std::uint64_t broadcasts = 0;  // so far
 };
 
@@ -59,6 +62,7 @@ class Analysis final : public Recorder {
   // A record that is older than the latest one takes effect at the latest one's time.
   void on_state(AgentIndex agent, const StateRecord& record) override {
     if (record.time > now_) advance(record.time);
+    if (is_faulty(agent)) return faulty_->set(agent, record);
     if (record.rate != population_.rate(agent)) on_new_rate(agent, record);
     jumps_.on_state(agent, record);
     const analysis::Line before = population_.line(agent, now_);
@@ -81,15 +85,17 @@ class Analysis final : public Recorder {
   [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
   [[nodiscard]] std::uint64_t broadcasts() const { return found_.broadcasts; }
   // Samples the agents at `time`, which must not be before the last record. The result has no Lyapunov
-  // functions, and no leader error. `sink` may be null.
+  // functions, no leader error and no reference. `sink` may be null.
   [[nodiscard]] NetworkSample measure(TrueTime time, SeriesSink* sink) const;
   // metrics() gives the figures so far. finish() ends the run, and adds the clock figures.
   [[nodiscard]] Metrics metrics() const;
   Metrics finish(TrueTime end);
 
  private:
+  [[nodiscard]] bool is_faulty(AgentIndex agent) const { return faulty_ && plan_.faulty[agent]; }
   void advance(TrueTime time);
-  void read_clocks(TrueTime before) {
+  void take_readings(TrueTime before) {
+    while (tracking_.next() < before) tracking_.read_next();
     while (std::min(clock_window_.next(), history_.next()) < before)
       clock_window_.next() <= history_.next() ? clock_window_.read_next() : history_.read_next();
   }
@@ -117,8 +123,9 @@ class Analysis final : public Recorder {
   double rounding_;  // a V1 below this is rounding error
   bool started_ = false;
   bool keeps_events_ = false;
-  analysis::Population population_;
-  std::vector<analysis::Moments> moments_;  // for each component
+  analysis::Population population_;             // to which the faulty agents are never alive
+  std::optional<analysis::Population> faulty_;  // those, if there are any; only the samples show them
+  std::vector<analysis::Moments> moments_;      // for each component
   TrueTime now_;
   TrueTime next_sample_{kNever};
 
@@ -137,6 +144,7 @@ class Analysis final : public Recorder {
   analysis::ClockHistory history_;
   analysis::Jumps jumps_;
   analysis::ClockWindow clock_window_;
+  analysis::Tracking tracking_;
 
   Metrics found_;
   std::vector<Event> events_;

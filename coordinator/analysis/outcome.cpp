@@ -118,7 +118,7 @@ Figures figures(const Plan& plan, const Outcome& outcome) {
   result.set("messages_per_hour",
              3600 * static_cast<double>(metrics.broadcasts) / plan.agents() / metrics.end);
   result.set("timeouts", total.timeouts);
-  if (!plan.is_vector()) result.set("final_mean", metrics.final_mean);
+  if (plan.has_one_value()) result.set("final_mean", metrics.final_mean);
   if (metrics.final_mean && limit) result.set("final_error", std::abs(*metrics.final_mean - *limit));
   result.set("final_spread", metrics.final_spread);
   result.set("clock_spread", metrics.clock_spread);
@@ -134,6 +134,10 @@ Figures figures(const Plan& plan, const Outcome& outcome) {
   result.set("packets.rejected", total.rejected());
   set_radio_figures(outcome.radio_total(), result);
   if (metrics.clocks) set_clock_figures(*metrics.clocks, result);
+  if (metrics.tracking_error) {
+    result.set("tracking_error.mean", metrics.tracking_error->mean);
+    result.set("tracking_error.max", metrics.tracking_error->max);
+  }
   if (outcome.timing) set_timing_figures(*outcome.timing, result);
   if (outcome.is_exact()) result.set("timing.overdue", total.overdue);
   return result;

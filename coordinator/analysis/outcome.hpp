@@ -19,6 +19,12 @@ struct ErrorFigures {
   double max = 0;
 };
 
+// From `measure_from` on, in the unit of the values.
+struct TrackingError {
+  double mean = 0;
+  double max = 0;
+};
+
 // The error of the clocks at one distance from the root, measured against the root's clock.
 struct HopError {
   double agents = 0;  // on average
@@ -92,11 +98,13 @@ struct Metrics {
   double initial_spread = 0;
   std::optional<double> final_mean;  // of the first component
   std::optional<double> final_spread;
+  double final_v1 = 0;  // only if the algorithm does not keep the average
   std::optional<double> clock_spread;
   std::optional<double> final_limit;  // where ideal links would lead from the final states
   Interval inputs;                    // of y: the initial values, times every rate that a clock has had
   std::vector<ComponentFigures> components;  // at the end, if the value is a vector
   std::optional<ClockFigures> clocks;
+  std::optional<TrackingError> tracking_error;
   ClockCourse course;
   std::optional<TimeJump> time_jump;  // the first
   std::optional<double> min_gap;

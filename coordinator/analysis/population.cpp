@@ -34,6 +34,7 @@ std::pair<Line, double> mean_and_count(const Population& population, const LineO
 Population::Population(const Plan& plan)
     : network_(plan.network),
       rule_(clock_rule(plan.problem, plan.virtual_clock)),
+      components_(std::max<std::size_t>(plan.algorithm->components.size(), 1)),
       records_(plan.agents()),
       rest_(plan.more_initial.size()),
       lines_(plan.agents()) {

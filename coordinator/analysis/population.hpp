@@ -55,8 +55,8 @@ class Population {
     const double slope = gain * record.rate * record.trajectory.slope;
     return {gain * record.trajectory.value + slope * (time - record.time), slope};
   }
-  // A value that is no vector has one component.
-  [[nodiscard]] std::size_t components() const { return rest_.size() + 1; }
+  // A value that is no vector has one component. Hidden values are not counted, and are numbered after these.
+  [[nodiscard]] std::size_t components() const { return components_; }
   [[nodiscard]] Line line(AgentIndex agent, TrueTime time, std::size_t component) const {
     if (component == 0) return line(agent, time);
     const auto& [from, then] = rest_[component - 1][agent];
@@ -85,6 +85,7 @@ class Population {
 
   const topology::Network& network_;
   ClockRule rule_;
+  std::size_t components_;
   std::vector<Latest> records_;
   std::vector<std::vector<std::pair<TrueTime, Line>>> rest_;  // by component, and then by agent
   mutable std::vector<Line> lines_;

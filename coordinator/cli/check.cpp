@@ -21,6 +21,12 @@ std::string describe_channel(const Plan& plan, const Air& air) {
                      wakes, air.reach());
 }
 
+const char* describe_reach(const Plan& plan, const results::Checked& checked) {
+  if (!plan.network.leaders.empty()) return "all in reach of the leaders";
+  return checked.balanced ? "strongly connected, weight-balanced"
+                          : "not weight-balanced, all in reach of some agent";
+}
+
 }  // namespace
 
 int check_command(const Options& options) {
@@ -33,9 +39,8 @@ int check_command(const Options& options) {
   std::vector<std::vector<std::string>> rows = {
       {"agents", std::to_string(plan.agents())},
       {"links", std::to_string(plan.network.links())},
-      {"graph", fmt::format("{}, {}", checked.directed ? "directed" : "undirected",
-                            plan.network.leaders.empty() ? "strongly connected, weight-balanced"
-                                                         : "all in reach of the leaders")},
+      {"graph",
+       fmt::format("{}, {}", checked.directed ? "directed" : "undirected", describe_reach(plan, checked))},
       {"lambda2", checked.lambda2 ? fmt::format("{:.6g}", *checked.lambda2) : "-"},
       {plan.algorithm->uses_law ? "law" : "algorithm",
        plan.algorithm->uses_law ? plan.law.name : plan.algorithm->name}};

@@ -30,6 +30,8 @@ constexpr auto kRows = [] {
       {"clock_settle", 4, "the clock error is at the level that it keeps", clocks},
       {"messages_per_hour", 5, "for each agent", clocks},
       {"clock_drift", 6, "of the mean virtual clock against true time", clocks},
+      {"tracking_error.mean", 3, "the farthest agent from the reference, from measure_from on", known},
+      {"tracking_error.max", 3, "", known},
       {"t_settle", 4, "V1 is at 1%, and stays there"},
       {"n_settle", 0, "broadcasts up to t_settle"},
       {"t_con", 4, "the law's Lyapunov function first reaches 1%", law},
@@ -85,7 +87,7 @@ void print_figures(Console& console, const Plan& plan, const Outcome& outcome,
     if (row.when == Row::When::law && !plan.algorithm->uses_law) continue;
     if (row.when == Row::When::shared && !plan.air) continue;
     if (row.figure == "limit" && !plan.limit()) continue;
-    if (row.figure == "final_mean" && plan.is_vector()) continue;
+    if (row.figure == "final_mean" && !plan.has_one_value()) continue;
     std::vector<std::string>& cells = rows.emplace_back(1, std::string(row.figure->name));
     for (const Figures& column : columns) cells.push_back(cell_of(row, column[row.figure]));
     cells.emplace_back(row.meaning);

@@ -24,11 +24,11 @@ results::Checked inspect(const Plan& plan) {
       checked.tau.widen(bounds->interval);
     }
   }
-  // With leaders, lambda2 says nothing of the slowest mode.
-  if (!plan.network.leaders.empty()) {
+  const bool has_leaders = !plan.network.leaders.empty();
+  if (has_leaders || !plan.algorithm->needs_balance)
     checked.balanced = topology::imbalance(plan.network).empty();
-    return checked;
-  }
+  // With leaders or without balance, lambda2 says nothing of the slowest mode.
+  if (has_leaders || !checked.balanced) return checked;
   if (plan.movement) return checked;  // lambda2 does not describe a graph that changes either
   checked.lambda2 = topology::algebraic_connectivity(plan.network);
   if (!checked.lambda2) {

@@ -12,6 +12,7 @@ namespace {
 constexpr double kLargeOutput = 1e9;  // bytes, as are the next
 constexpr double kEventRow = 62;
 constexpr double kStateRow = 85;
+constexpr double kCell = 19;
 constexpr double kNetworkRow = 170;
 constexpr std::chrono::milliseconds kTimeBetweenLooks{250};
 
@@ -67,7 +68,8 @@ std::optional<Warning> large_output(const Plan& plan) {
   Sizes sizes;
   sizes["network.csv"] = samples * kNetworkRow;
   if (plan.output.record_events) {
-    sizes["states.csv"] = samples * plan.agents() * kStateRow;
+    sizes["states.csv"] =
+        samples * plan.agents() * (kStateRow + kCell * static_cast<double>(plan.recorded_names().size()));
     sizes["events.csv"] = plan.duration * schedule.rate * kEventRow;
   }
   if (sizes.total() <= kLargeOutput) return std::nullopt;

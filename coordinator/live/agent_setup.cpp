@@ -85,6 +85,7 @@ std::optional<std::string> AgentSetup::beyond(AgentIndex agent, const Fleet& fle
       fleet[agent].peer ? fleet[agent].peer->join().revision() : transport::kRevision;
   if (revision >= transport::kRevision) return std::nullopt;
   // These are no keys of a scenario.
+  if (revision < kRevisionThatReweighs && changes_weights(plan_.lives(agent))) return "change of weight";
   if (revision < 4 && mode_.pcap) return "--pcap";
   if (revision < kRevisionForLockstep && mode_.lockstep) return "lockstep";
   if (revision < 3 && mode_.exact) return "--exact";

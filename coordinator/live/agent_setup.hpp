@@ -8,6 +8,14 @@
 
 namespace entrain::live {
 
+inline constexpr std::uint32_t kRevisionThatReweighs = 5;
+
+inline bool changes_weights(const std::vector<Life>& lives) {
+  return std::ranges::any_of(lives, [](const Life& life) {
+    return std::ranges::count(life.faults, Fault::Kind::reweigh, &Fault::kind) > 0;
+  });
+}
+
 class AgentSetup {
  public:
   // `mode` must outlive this. It may change until the first agent is configured.

@@ -4,6 +4,7 @@
 
 #include "agent/transport/assignment.hpp"
 #include "coordinator/input/error.hpp"
+#include "coordinator/live/agent_setup.hpp"
 #include "coordinator/results/claim.hpp"
 #include "coordinator/scenario/scenario.hpp"
 
@@ -23,6 +24,8 @@ TrueTime round_up(TrueTime time, double speed) {
 input::Value with_injected(const input::Value& scenario, const input::Value& entry, TrueTime time) {
   if (!entry.is_map()) entry.fail("expected a timeline entry, such as {kill: 2} or {agent: 3, rate: 1.1}");
   if (entry.at("at")) entry.at("at").fail("leave this out; the entry takes effect at once");
+  if (entry.at("every"))
+    entry.at("every").fail("an injected entry cannot repeat; put it in the scenario's timeline");
   input::Value timed = input::parse_yaml("{at: " + input::yaml_number(time.seconds) + "}", "<entry>");
   for (const auto& [key, value] : entry.entries()) timed = timed.with(key, value);
   std::vector<input::Value> entries = scenario.at("timeline").items();
@@ -35,6 +38,7 @@ void adopt_timeline(Plan& plan, Plan later) {
   plan.timeline = std::move(later.timeline);
   plan.rate_changes = std::move(later.rate_changes);
   plan.eventful_lives = std::move(later.eventful_lives);
+  plan.weight_changes = std::move(later.weight_changes);
   plan.link_profiles = std::move(later.link_profiles);
   plan.links_in_profile = std::move(later.links_in_profile);
   plan.profile_of_link = std::move(later.profile_of_link);
@@ -125,6 +129,8 @@ void Injector::amend(Plan later, TrueTime time) {
     if (member.peer->join().revision() < kRevisionThatAmends)
       throw InputError(
           fmt::format("the program of agent {} takes no entries during a run", fleet_.label(agent)));
+    if (member.peer->join().revision() < kRevisionThatReweighs && changes_weights(later.lives(agent)))
+      throw InputError(fmt::format("the program of agent {} takes no change of weight", fleet_.label(agent)));
     messages.emplace_back(agent, std::move(*message));
   }
   for (const auto& [agent, message] : messages) fleet_.send(agent, message);

@@ -25,6 +25,7 @@ struct Summary {
   std::size_t agents = 0;
   std::vector<std::string> front;       // a sweep's two figures
   std::vector<std::string> components;  // of a run whose value is a vector
+  std::vector<std::string> hidden;      // the hidden states of a system
   JsonText json;                        // all of it
 };
 
@@ -39,6 +40,9 @@ Summary read_summary(const fs::path& folder) {
   for (results::Json& component : json["components"]) {
     if (component.is_object() && component["name"].is_string())
       summary.components.push_back(component["name"]);
+  }
+  for (const results::Json& name : json["hidden"]) {
+    if (name.is_string()) summary.hidden.push_back(name);
   }
   if (json["agents"].is_number_unsigned()) summary.agents = json["agents"].get<std::size_t>();
   for (const results::Json& figure : json["front"]) {
@@ -70,14 +74,17 @@ JsonText run_data(const fs::path& folder, const Summary& summary) {
   const std::vector<std::string_view> followed(shown.begin(),
                                                shown.begin() + std::min(std::ssize(shown), kMostTracks));
   const bool few = summary.agents <= kMostDrawnAgents;
-  const JsonText components = json_array(summary.components, [&](const std::string& name) {
-    return states_data(folder / "states.csv", summary.agents, name);
-  });
+  const auto columns = [&](const std::vector<std::string>& names, const char* prefix) {
+    return json_array(names, [&](const std::string& name) {
+      return states_data(folder / "states.csv", summary.agents, prefix + name);
+    });
+  };
   return json_object(
       {{"summary", summary.json},
        {"scenario", text_start(folder / "scenario.yaml")},
        {"story", hunt_story(folder)},
-       {"components", components},
+       {"components", columns(summary.components, "value_")},
+       {"hidden", columns(summary.hidden, "hidden_")},
        {"network", sampled_table(folder / "network.csv", kMostNetworkRows)},
        {"twin_network", sampled_table(folder / "twin" / "network.csv", kMostNetworkRows)},
        {"states", states_data(folder / "states.csv", summary.agents)},

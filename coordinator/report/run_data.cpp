@@ -141,15 +141,15 @@ std::size_t raster_row(const std::string& name, std::vector<std::string>& shown)
 }  // namespace
 
 JsonText states_data(const std::filesystem::path& file, std::size_t agents,
-                     const std::optional<std::string>& component) {
+                     const std::optional<std::string>& column) {
   CsvReader csv(file);
   if (!csv) return kNull;
   const std::size_t time = csv.column("time");
   const std::size_t agent = csv.column("agent");
-  const std::size_t y = csv.column(component ? "value_" + *component : "y");
+  const std::size_t y = csv.column(column.value_or("y"));
   const std::size_t local_time = csv.column("local_time");
   const std::size_t virtual_time = csv.column("virtual_time");
-  const bool with_clocks = !component;
+  const bool with_clocks = !column;
   const bool lines = agents <= kMostAgentsAsLines;
   EvenSample samples(1200);
   Instant instant;

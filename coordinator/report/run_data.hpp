@@ -10,9 +10,9 @@
 namespace entrain::report {
 
 // states.csv: a row for each sample, with each agent's state if they are few and percentiles otherwise.
-// With a `component`, it has that component of a vector, and no clocks.
+// With a `column` such as value_p, it has that column in place of y, and no clocks.
 JsonText states_data(const std::filesystem::path& file, std::size_t agents,
-                     const std::optional<std::string>& component = std::nullopt);
+                     const std::optional<std::string>& column = std::nullopt);
 
 // events.csv: the broadcasts of some agents, and a histogram of the times between those of all. The agents
 // are those in `shown`, which grows while there is room.

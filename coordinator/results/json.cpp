@@ -27,6 +27,9 @@ void add_plan(Json& json, const Plan& plan) {
   json["algorithm"] = plan.algorithm->name;
   json["law"] = plan.algorithm->uses_law ? Json(plan.law.name) : Json();
   json["leaders"] = names_of(plan, plan.network.leaders);
+  for (AgentIndex agent = 0; agent < plan.faulty.size(); ++agent) {
+    if (plan.faulty[agent]) json["faulty"].push_back(plan.network.names[agent]);
+  }
   json["seed"] = plan.seed;
   json["agents"] = plan.agents();
   json["links"] = plan.network.links();
@@ -54,6 +57,7 @@ void add_components(Json& json, const Plan& plan, const Metrics& metrics) {
                                   {"final_mean", measured ? Json(metrics.components[i].mean) : Json()},
                                   {"final_spread", measured ? Json(metrics.components[i].spread) : Json()}});
   }
+  if (!plan.algorithm->hidden.empty()) json["hidden"] = plan.algorithm->hidden;
 }
 
 void add_radio_states(Json& json, const Plan& plan, const Outcome& outcome) {

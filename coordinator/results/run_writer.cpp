@@ -5,6 +5,7 @@
 
 #include "coordinator/results/csv.hpp"
 #include "coordinator/results/json.hpp"
+#include "coordinator/scenario/target.hpp"
 
 namespace entrain::results {
 namespace {
@@ -124,12 +125,19 @@ SeriesWriter::SeriesWriter(const std::filesystem::path& folder, const Plan& plan
     : network_(folder / "network.csv"), is_vector_(plan.is_vector()) {
   network_.write("time,live,v1,v2,v_lambda,y_mean,y_min,y_max,clock_spread,broadcasts");
   const bool has_leader = plan.problem == Problem::clock && !plan.network.leaders.empty();
-  network_.write(is_vector_ ? ",spread\n" : has_leader ? ",leader_error\n" : "\n");
+  network_.write(is_vector_ ? ",spread" : has_leader ? ",leader_error" : "");
+  if (const auto& target = plan.output.target) {
+    network_.write(",tracking_error");
+    for (const std::size_t component : target->components())
+      network_.write(is_vector_ ? ",reference_" + plan.algorithm->components[component] : ",reference");
+  }
+  network_.write("\n");
   if (plan.output.record_events) {
     for (const std::string& name : plan.network.names) name_cells_.push_back(csv_text(name));
     events_.emplace(folder / "events.csv").write("time,agent,cause,value,local_time\n");
     std::string heading = "time,agent,x,y,local_time,virtual_time";
     for (const std::string& name : plan.algorithm->components) heading += ",value_" + name;
+    for (const std::string& name : plan.algorithm->hidden) heading += ",hidden_" + name;
     if (with_states) states_.emplace(folder / "states.csv").write(heading + "\n");
   }
   flush();
@@ -150,6 +158,8 @@ void SeriesWriter::on_agent_sample(TrueTime time, AgentIndex agent, const AgentS
 void SeriesWriter::on_network_sample(TrueTime time, const NetworkSample& sample) {
   std::string last = is_vector_ ? fmt::format(",{}", sample.spread) : "";
   if (sample.leader_error) last = fmt::format(",{}", sample.leader_error->size);
+  if (!sample.reference.empty())
+    last += fmt::format(",{},{}", sample.tracking_error, fmt::join(sample.reference, ","));
   network_.write(fmt::format("{},{},{},{},{},{},{},{},{},{}{}\n", time.seconds, sample.live, sample.v1,
                              sample.v2, sample.v_lambda, sample.y_mean, sample.y.low, sample.y.high,
                              sample.clocks.gap().size, sample.broadcasts, last));

@@ -7,6 +7,7 @@
 #include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
+#include "coordinator/scenario/system.hpp"
 
 namespace entrain::scenario {
 namespace {
@@ -79,17 +80,26 @@ Keys algorithm_keys(Plan& plan) {
   Keys keys{choice("name", names_of(algorithms()), "The algorithm. `consensus` is the paper's agent.")
                 .usually(std::string(kDefaultAlgorithm))};
   keys.front().write = [&plan](const Value&) { return quote_yaml(plan.algorithm->name); };
-  add_parameter_keys(keys, algorithms(), &plan.parameters);
+  // A user's algorithm may declare a parameter with the name of a system's key, and then keeps that name.
+  for (Key& key : system_keys(plan)) {
+    if (plan.algorithm->is_system ||
+        std::ranges::count(plan.algorithm->parameters, key.name, &LawParameter::name) == 0)
+      keys.push_back(std::move(key));
+  }
+  add_parameter_keys(keys, algorithms(), plan.algorithm->is_system ? nullptr : &plan.parameters);
   return keys;
 }
 
-void choose_algorithm(const Value& section, Plan& plan) {
+void choose_algorithm(const Value& scenario, Plan& plan) {
+  const Value section = scenario.at("algorithm");
   const Value name = section.is_scalar() ? section : section.at("name");
   if (section && !name) section.fail("say which with name, such as {name: ftsp}");
   if (name) plan.algorithm = algorithm_called(algorithms()[name.choice(names_of(algorithms()))].name);
-  if (plan.algorithm->any_problem || plan.algorithm->problem == plan.problem) return;
-  name.fail(fmt::format("{} is for problem: {}; set that, or choose another algorithm", name.text(),
-                        name_of(plan.algorithm->problem)));
+  if (!plan.algorithm->any_problem && plan.algorithm->problem != plan.problem) {
+    name.fail(fmt::format("{} is for problem: {}; set that, or choose another algorithm", name.text(),
+                          name_of(plan.algorithm->problem)));
+  }
+  if (plan.algorithm->is_system) choose_system(scenario, plan);
 }
 
 void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
@@ -100,8 +110,13 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
     plan.warn("other_algorithm", fmt::format("{}: has no effect on algorithm {}", value.where(), name));
   };
   const Keys keys = algorithm_keys(plan);
-  for (const Value& value : foreign_parameters(keys.read(section), keys, plan.algorithm->parameters, roster))
-    ignored(value);
+  const bool is_system = plan.algorithm->is_system;
+  const std::vector<LawParameter> declared =
+      is_system ? std::vector<LawParameter>() : plan.algorithm->parameters;
+  for (const Value& value : foreign_parameters(keys.read(section), keys, declared, roster)) ignored(value);
+  for (const Key& key : system_keys(plan)) {
+    if (!is_system && section.at(key.name) && !keys[key.name].is_parameter) ignored(section.at(key.name));
+  }
 
   // The sections of the paper's agent are checked in any case, so that a sweep can vary the algorithm.
   const std::size_t warnings = plan.warnings.size();
@@ -114,13 +129,15 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
   const bool assumes_delay = protocol.is_map() && !plan.algorithm->measures_delay;
   if (!assumes_delay) plan.assumed_delay.reset();
   if (scenario.at("trigger")) ignored(scenario.at("trigger"));
-  if (assumes_delay ? !protocol.without("assumed_delay").entries().empty() : bool(protocol))
-    ignored(protocol);
+  Value unused = assumes_delay ? protocol.without("assumed_delay") : protocol;
+  if (assumes_delay && is_system) unused = unused.without("heartbeat").without("timeout");
+  if (assumes_delay ? !unused.entries().empty() : bool(protocol)) ignored(protocol);
   if (std::exchange(plan.virtual_clock, VirtualClock::steered) != VirtualClock::steered)
     ignored(scenario.at("clocks").at("virtual"));
   plan.law = {};
   plan.parameters.clear();
-  read_parameters(section, plan.algorithm->parameters, roster, plan.parameters);
+  read_parameters(section, declared, roster, plan.parameters);
+  if (is_system) complete_system(section, roster, plan);
 }
 
 void prepare_algorithm(const Value& scenario, Plan& plan) {
@@ -134,7 +151,7 @@ void prepare_algorithm(const Value& scenario, Plan& plan) {
       if (!plan.network.find_link(sender, listener)) plan.hears_listeners[sender] = false;
     }
   }
-  if (plan.algorithm->built_in) plan.law.common_rate = common_rate(plan);
+  if (plan.algorithm->built_in && plan.problem == Problem::clock) plan.law.common_rate = common_rate(plan);
   if (plan.algorithm->measures_delay) warn_of_one_way_links(scenario.at("algorithm"), plan);
   try_making(scenario.at("algorithm"), plan);
   warn_of_noise(scenario.at("algorithm"), plan);

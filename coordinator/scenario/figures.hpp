@@ -131,6 +131,10 @@ inline constexpr auto kFigures = [] {
        "The largest step, either way, that any virtual clock took from `measure_from` on."},
       {"min_gap", "s", energy, "Shortest gap", "The shortest time between two broadcasts of one agent.",
        gain},
+      {"tracking_error.mean", "", values, "Tracking error",
+       "How far the farthest agent is from `reference`, on average from `measure_from` on."},
+      {"tracking_error.max", "", values, "Tracking error, largest",
+       "The largest tracking error from `measure_from` on."},
   });
 }();
 

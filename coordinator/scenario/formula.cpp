@@ -1,13 +1,13 @@
 // muParser parses the text, and its bytecode is read back as postfix words. It is given only our own names,
 // and never evaluates for an agent: finding the first crossing takes bounds over time, which it cannot give.
+#include "coordinator/scenario/formula.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <muParser.h>
 
 #include <algorithm>
 #include <numbers>
-
-#include "coordinator/scenario/sections.hpp"
 
 namespace entrain::scenario {
 namespace {
@@ -27,11 +27,11 @@ std::vector<std::string_view> function_names() {
 
 class FormulaReader {
  public:
-  FormulaReader(const Value& text, const Value& constants)
-      : value_(text), text_(text.text()), names_(Formula::kVariables.begin(), Formula::kVariables.end()) {
+  FormulaReader(const Value& text, const Vocabulary& vocabulary)
+      : value_(text), vocabulary_(vocabulary), text_(text.text()), names_(vocabulary.variables) {
     if (text_.size() > kLongestFormula)
       text.fail(fmt::format("a formula has at most {} characters", kLongestFormula));
-    for (const auto& [name, value] : constants.entries()) add_constant(name, value);
+    names_.insert(names_.end(), vocabulary.constants.begin(), vocabulary.constants.end());
     std::ranges::replace_if(
         text_, [](char letter) { return letter == '\n' || letter == '\r' || letter == '\t'; }, ' ');
     cells_.resize(names_.size());
@@ -52,17 +52,6 @@ class FormulaReader {
   }
 
  private:
-  void add_constant(const std::string& name, const Value& value) {
-    if (name.empty() || name.size() > 64 || name.find_first_not_of(kNameLetters) != std::string::npos ||
-        (name[0] >= '0' && name[0] <= '9'))
-      value.fail(
-          "a constant's name has up to 64 letters from a to z, digits and _, and starts with no digit");
-    if (name == "pi" ||
-        std::ranges::count(Formula::kVariables, name) + std::ranges::count(function_names(), name) > 0)
-      value.fail(fmt::format("{} already has a meaning in a formula; choose another name", name));
-    names_.push_back(name);
-  }
-
   void define_names() {
     parser_.EnableOptimizer(false);
     parser_.ClearConst();
@@ -93,7 +82,7 @@ class FormulaReader {
       const bool compares = text.compare(i, 2, "==") == 0 ||
                             (i > 0 && std::string_view("=<>!").find(text[i - 1]) != std::string_view::npos);
       if (code == '=' && !compares)
-        fail_at(i, "a formula cannot assign; give only the threshold, and compare with ==");
+        fail_at(i, "a formula cannot assign; give only its right side, and compare with ==");
     }
     for (std::size_t place = 0; (place = text.find(" (")) != std::string::npos;) text.replace(place, 2, "( ");
     return text;
@@ -185,8 +174,10 @@ class FormulaReader {
       fail_at(place, fmt::format("{0} needs brackets, as in {0}(q)", name));
     known.insert(known.begin(), names_.begin(), names_.end());
     const std::string hint = name.size() > 2 ? input::suggest(name, known) : "";
-    fail_at(place, fmt::format("there is no '{}'{} A formula knows {}, pi, and what trigger.constants names",
-                               name, hint.empty() ? "." : hint, fmt::join(known, ", ")));
+    const std::string& constants = vocabulary_.constants_words;
+    fail_at(place,
+            fmt::format("there is no '{}'{} This formula knows {}, {}", name, hint.empty() ? "." : hint,
+                        fmt::join(known, ", "), constants.empty() ? "and pi" : "pi, and " + constants));
   }
 
   [[noreturn]] void fail_at(std::size_t place, const std::string& cause) const {
@@ -195,6 +186,7 @@ class FormulaReader {
   }
 
   const Value& value_;
+  const Vocabulary& vocabulary_;
   std::string text_;
   std::vector<std::string> names_;  // the variables and then the constants
   std::vector<double> cells_;       // by whose addresses the bytecode knows them
@@ -203,8 +195,48 @@ class FormulaReader {
 
 }  // namespace
 
+Formula read_formula(const Value& text, const Vocabulary& vocabulary) {
+  return FormulaReader(text, vocabulary).read();
+}
+
 Formula read_formula(const Value& text, const Value& constants) {
-  return FormulaReader(text, constants).read();
+  Vocabulary vocabulary{.variables = {Formula::kVariables.begin(), Formula::kVariables.end()},
+                        .constants_words = "what trigger.constants names"};
+  for (const auto& [name, value] : constants.entries()) {
+    check_formula_name(name, value, vocabulary.variables);
+    vocabulary.constants.push_back(name);
+  }
+  return read_formula(text, vocabulary);
+}
+
+void check_formula_name(const std::string& name, const Value& place, const std::vector<std::string>& taken) {
+  if (name.empty() || name.size() > 64 || name.find_first_not_of(kNameLetters) != std::string::npos ||
+      (name[0] >= '0' && name[0] <= '9'))
+    place.fail("a name has up to 64 letters from a to z, digits and _, and starts with no digit");
+  if (name == "pi" || std::ranges::count(taken, name) + std::ranges::count(function_names(), name) > 0)
+    place.fail(fmt::format("{} already has a meaning in a formula; choose another name", name));
+}
+
+void refuse_split_formula(const Value& map) {
+  for (const auto& [name, value] : map.entries()) {
+    if (!value && std::ranges::count(name, ')') > std::ranges::count(name, '('))
+      value.fail("between { and }, a comma ends a formula; put the whole formula in quotes");
+  }
+}
+
+Key constants_key(std::string help) {
+  return {"constants",
+          {"a map from names to numbers",
+           R"({"type": "object", "additionalProperties": {"$ref": "#/definitions/perAgent"}})"},
+          std::move(help)};
+}
+
+void read_constants(const Value& constants, const Roster& roster, Plan& plan) {
+  for (const auto& [name, value] : constants.entries()) {
+    const bool is_time = value.is_scalar() && input::parse_quantity(value.text(), Unit::time);
+    plan.parameters[name] =
+        roster.read(value, {name, is_time ? Unit::time : Unit::number, kAny, true}, std::nullopt);
+  }
 }
 
 }  // namespace entrain::scenario

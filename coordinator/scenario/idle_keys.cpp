@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "coordinator/scenario/sections.hpp"
+#include "coordinator/scenario/system.hpp"
 #include "coordinator/scenario/traffic.hpp"
 
 namespace entrain::scenario {
@@ -59,7 +60,9 @@ void check_radio(const Value& radio, const Air& air, Plan& plan) {
 
 void check_average(const Value& scenario, Plan& plan) {
   constexpr std::string_view kClocks = "'problem: clock'";
-  for (const char* key : {"measure_from", "clock_band", "grace"})
+  warn_if(scenario.at("measure_from") && !plan.output.target, scenario.at("measure_from"),
+          "'problem: clock' or a 'reference'", plan);
+  for (const char* key : {"clock_band", "grace"})
     warn_if(bool(scenario.at(key)), scenario.at(key), kClocks, plan);
   warn_if(plan.virtual_clock != VirtualClock::steered, scenario.at("clocks").at("virtual"), kClocks, plan);
   if (plan.algorithm->uses_law && plan.assumed_delay.value_or(0) > 0)
@@ -98,6 +101,7 @@ void warn_of_idle_keys(const Value& scenario, Plan& plan) {
   check_links(scenario.at("links"), plan);
   if (plan.air) check_radio(scenario.at("radio"), *plan.air, plan);
   if (plan.problem == Problem::average) check_average(scenario, plan);
+  if (plan.algorithm->is_system) warn_of_unused_constants(scenario.at("algorithm"), plan);
   check_launcher(scenario.at("cluster"), plan);
   if (const PerAgent<double>* period = asked_period(plan))
     check_period(scenario.at(plan.algorithm->uses_law ? "trigger" : "algorithm"), "period", *period, plan);

@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "coordinator/scenario/sections.hpp"
 
 namespace entrain::scenario {
@@ -41,16 +43,25 @@ std::vector<PerAgent<double>> read_components(const Value& initial, const std::v
 
 }  // namespace
 
+// A system of one state takes either form, so that one scenario serves it and the paper's agent.
+bool is_plain_initial(const Value& initial, const Plan& plan) {
+  if (!plan.is_vector()) return true;
+  if (!plan.has_one_value()) return false;
+  if (initial.is_list()) return std::ranges::none_of(initial.items(), &Value::is_list);
+  const auto is_given = [&](const std::string& name) { return bool(initial.at(name)); };
+  return !initial.is_map() || std::ranges::none_of(plan.recorded_names(), is_given);
+}
+
 void read_initial(const Value& initial, const Roster& roster, Plan& plan) {
   if (plan.problem == Problem::clock) {
     plan.initial = roster.read(initial, {"initial", Unit::number, kRates}, all(1));
-  } else if (plan.is_vector()) {
-    const std::vector<PerAgent<double>> columns =
-        read_components(initial, plan.algorithm->components, roster);
+  } else if (!is_plain_initial(initial, plan)) {
+    const std::vector<PerAgent<double>> columns = read_components(initial, plan.recorded_names(), roster);
     plan.initial = columns.front();
     plan.more_initial.assign(columns.begin() + 1, columns.end());
   } else if (initial) {
     plan.initial = roster.read(initial, {"initial", Unit::number, kValues}, std::nullopt);
+    plan.more_initial.assign(plan.algorithm->hidden.size(), all(0));
   } else {
     initial.fail("problem average needs the values to average, such as initial: {uniform: [0, 10]}");
   }

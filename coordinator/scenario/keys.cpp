@@ -7,6 +7,11 @@ namespace entrain::scenario {
 namespace {
 
 constexpr Shape kBounds{"a map from figures to bounds", R"({"$ref": "#/definitions/bounds"})"};
+constexpr Shape kInitial{
+    "a number, which may differ by agent; for a vector, a map from its components to such, or a row for each "
+    "agent",
+    R"({"anyOf": [{"$ref": "#/definitions/perAgent"}, {"type": "array", "items": {"type": "array"}},)"
+    R"( {"type": "object", "additionalProperties": {"$ref": "#/definitions/perAgent"}}]})"};
 
 }  // namespace
 
@@ -92,8 +97,7 @@ Keys scenario_keys(Plan& plan) {
           .usually("required"),
       Key{"mobility", kSection, "How the agents move.", mobility_keys()}.needs(2, plan.movement != nullptr),
       {"leaders", kNames, "The agents that the rest follow."},
-      per_agent("initial", Unit::number, kAny, "Each agent's first state. An average needs it.")
-          .usually("1 for clocks"),
+      Key{"initial", kInitial, "Each agent's first state. An average needs it."}.usually("1 for clocks"),
       {"clocks", kSection, "The agents' oscillators and clocks.", clock_keys(plan)},
       Key{"algorithm",
           {"a name, or a map of keys", R"({"anyOf": [{"$ref": "#/definitions/algorithmName"}, KEYS]})"},
@@ -113,8 +117,14 @@ Keys scenario_keys(Plan& plan) {
       {"expect", kBounds,
        "Bounds on figures, each a map with `at_least`, `at_most` or both. A bare bound is an upper one. A "
        "run that misses one ends with status 1."},
+      {"reference",
+       {"a formula of `t`, or a map from components to formulas",
+        R"({"type": ["string", "number", "object"]})"},
+       "In an average, where the agents should be at the true time `t`, for `tracking_error`."},
+      {"faulty", kNames,
+       "In an average, the agents that every figure of agreement leaves out. They still run and send."},
       quantity("measure_from", Unit::time, kNotNegative,
-               "When the clock figures begin to be measured. Set it past the start-up.")
+               "When the clock figures and `tracking_error` begin to be measured. Set it past the start-up.")
           .in(output.measure_from)
           .usually("half of `duration`"),
       quantity(

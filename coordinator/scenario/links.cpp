@@ -47,43 +47,6 @@ void check_settings(const Value& map, const LinkSettings& settings) {
   check_bursts(map, settings);
 }
 
-std::vector<LinkIndex> selected_links(const Value& change, const Roster& roster,
-                                      const topology::Network& network) {
-  std::vector<LinkIndex> links;
-  if (const Value between = change.at("between")) {
-    const std::vector<AgentIndex> ends = roster.find_all(between);
-    if (ends.size() != 2 || change.at("from") || change.at("to")) {
-      between.fail("expected two agents, and no from or to beside them");
-    }
-    for (const auto link : {network.find_link(ends[0], ends[1]), network.find_link(ends[1], ends[0])}) {
-      if (link) links.push_back(*link);
-    }
-  } else {
-    std::vector<AgentIndex> senders;
-    std::vector<AgentIndex> listeners;
-    if (change.at("from")) senders = roster.find_all(change.at("from"));
-    if (change.at("to")) {
-      listeners = roster.find_all(change.at("to"));
-    } else {
-      listeners.resize(network.agents());
-      std::iota(listeners.begin(), listeners.end(), 0);
-    }
-    std::ranges::sort(senders);
-    for (const AgentIndex listener : listeners) {
-      for (const LinkIndex link : network.links_of(listener)) {
-        if (senders.empty() || std::ranges::binary_search(senders, network.sender[link]))
-          links.push_back(link);
-      }
-    }
-  }
-  if (links.empty() && network.links() > 0) {
-    change.fail("the topology has no such link; packets go from an agent to those that listen to it");
-  }
-  std::ranges::sort(links);
-  links.erase(std::ranges::unique(links).begin(), links.end());
-  return links;
-}
-
 void edit_links(const std::vector<LinkIndex>& links, TrueTime time, const Edit& edit, Plan& plan) {
   std::map<std::uint32_t, std::vector<LinkIndex>> by_profile;
   for (const LinkIndex link : links) by_profile[plan.profile_index(link)].push_back(link);
@@ -191,6 +154,43 @@ Key link_change_key(std::string name, Shape shape, std::string help) {
     return keys;
   }();
   return {std::move(name), shape, std::move(help), kKeys};
+}
+
+std::vector<LinkIndex> selected_links(const Value& change, const Roster& roster,
+                                      const topology::Network& network) {
+  std::vector<LinkIndex> links;
+  if (const Value between = change.at("between")) {
+    const std::vector<AgentIndex> ends = roster.find_all(between);
+    if (ends.size() != 2 || change.at("from") || change.at("to")) {
+      between.fail("expected two agents, and no from or to beside them");
+    }
+    for (const auto link : {network.find_link(ends[0], ends[1]), network.find_link(ends[1], ends[0])}) {
+      if (link) links.push_back(*link);
+    }
+  } else {
+    std::vector<AgentIndex> senders;
+    std::vector<AgentIndex> listeners;
+    if (change.at("from")) senders = roster.find_all(change.at("from"));
+    if (change.at("to")) {
+      listeners = roster.find_all(change.at("to"));
+    } else {
+      listeners.resize(network.agents());
+      std::iota(listeners.begin(), listeners.end(), 0);
+    }
+    std::ranges::sort(senders);
+    for (const AgentIndex listener : listeners) {
+      for (const LinkIndex link : network.links_of(listener)) {
+        if (senders.empty() || std::ranges::binary_search(senders, network.sender[link]))
+          links.push_back(link);
+      }
+    }
+  }
+  if (links.empty() && network.links() > 0) {
+    change.fail("the topology has no such link; packets go from an agent to those that listen to it");
+  }
+  std::ranges::sort(links);
+  links.erase(std::ranges::unique(links).begin(), links.end());
+  return links;
 }
 
 void change_links(const Value& change, TrueTime time, const Roster& roster, Plan& plan) {

@@ -34,7 +34,8 @@ void read_network(const Value& scenario, std::optional<scenario::Mobility>& mobi
   topology::SetMoving set_moving;
   if (const Value moving = scenario.at("mobility"))
     set_moving = std::bind_front(&scenario::Mobility::link, &mobility.emplace(moving, plan));
-  plan.network = topology::build_network(section, plan.seed, find_leaders, set_moving);
+  plan.network =
+      topology::build_network(section, plan.seed, find_leaders, set_moving, plan.algorithm->needs_balance);
   if (plan.network.leaders.size() == plan.agents())
     leaders.fail("these are all the agents; leave some to follow");
   // Any other algorithm's leader may have to hear its followers.
@@ -106,7 +107,7 @@ void warn_of_unequal_delays(const Value& links, Plan& plan) {
 }
 
 void warn_of_unequal_leaders(const Value& leaders, Plan& plan) {
-  if (!plan.algorithm->deaf_leaders || plan.leaders_agree()) return;
+  if (!plan.algorithm->deaf_leaders || !plan.algorithm->keeps_average || plan.leaders_agree()) return;
   plan.warn("leaders_differ",
             fmt::format("{}: the leaders' {} differ, so the others will stay between them, and not agree",
                         leaders.where(), plan.problem == Problem::clock ? "rates or offsets" : "values"));
@@ -130,7 +131,7 @@ Plan load_plan(const Value& scenario) {
   Plan plan;
   scenario::scenario_keys(plan).read(scenario);
 
-  scenario::choose_algorithm(scenario.at("algorithm"), plan);
+  scenario::choose_algorithm(scenario, plan);
   std::optional<scenario::Mobility> mobility;
   read_network(scenario, mobility, plan);
 
@@ -148,6 +149,7 @@ Plan load_plan(const Value& scenario) {
   scenario::prepare_algorithm(scenario, plan);
   warn_of_unequal_leaders(scenario.at("leaders"), plan);
   complete_output(scenario, plan);
+  scenario::read_target(scenario, roster, plan);
   scenario::read_cluster(scenario.at("cluster"), plan);
   scenario::warn_of_idle_keys(scenario, plan);
   return plan;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "agent/algorithms/system/equations.hpp"
 #include "agent/random/random.hpp"
 #include "coordinator/topology/paths.hpp"
 
@@ -28,7 +29,23 @@ void add_contacts(const Model& model, AgentIndex agent, const Life& life, std::v
   std::ranges::stable_sort(faults, {}, &Fault::time);
 }
 
+// The constants that the agent's own formulas use, and its degree.
+LawParameters system_parameters(const Model& model, AgentIndex agent) {
+  LawParameters own;
+  for (const LawParameter& parameter : model.algorithm->parameters) {
+    const std::string& name = parameter.name;
+    own[name] = name == kDegreeParameter ? model.degree(agent) : model.parameters.at(name)[agent];
+  }
+  return own;
+}
+
 }  // namespace
+
+std::vector<std::string> Model::recorded_names() const {
+  std::vector<std::string> names = algorithm->components;
+  names.insert(names.end(), algorithm->hidden.begin(), algorithm->hidden.end());
+  return names;
+}
 
 const std::vector<Life>& Model::lives(AgentIndex agent) const {
   static const std::vector<Life> kUneventful(1);
@@ -117,8 +134,9 @@ NodeConfig Model::node_config(AgentIndex agent, std::uint32_t incarnation) const
   }
   if (!algorithm->uses_law) {
     config.role.hears_listeners = hears_listeners[agent];
-    for (std::size_t component = 0; component < algorithm->components.size(); ++component)
+    for (std::size_t component = 0; is_vector() && component <= more_initial.size(); ++component)
       config.role.initial.push_back(initial_of(component)[agent]);
+    if (algorithm->is_system) config.agent.parameters = system_parameters(*this, agent);
     config.role.rate_spread = rate_spread;
     config.role.channel_delay = channel_delay();
     config.role.seed = Random(seed, "algorithm").of(network.names[agent]).of(incarnation).key();
@@ -218,7 +236,7 @@ double Model::shortest_delay() const {
 }
 
 std::optional<double> Model::limit() const {
-  if (is_vector()) return std::nullopt;
+  if (is_vector() || !algorithm->keeps_average) return std::nullopt;
   const auto y = [this](AgentIndex agent) { return initial_y(agent, rate[agent]); };
   if (!network.leaders.empty()) {
     const double first = y(network.leaders.front());
@@ -226,6 +244,7 @@ std::optional<double> Model::limit() const {
         std::ranges::all_of(network.leaders, [&](AgentIndex leader) { return y(leader) == first; });
     return alike ? std::optional(first) : std::nullopt;
   }
+  if (!faulty.empty()) return std::nullopt;
   if (!algorithm->keeps_sum) {
     if (problem == Problem::clock) return std::nullopt;
     double sum = 0;

@@ -23,6 +23,12 @@ inline const char* name_of(Problem problem) {
   return problem == Problem::clock ? "clock" : "average";
 }
 
+// Whether the fault is a pause, its end, or a kill.
+inline bool changes_status(const Fault& fault) {
+  return fault.kind == Fault::Kind::pause || fault.kind == Fault::Kind::resume ||
+         fault.kind == Fault::Kind::kill;
+}
+
 // One process's time as an agent.
 struct Life {
   TrueTime start;
@@ -33,8 +39,7 @@ struct Life {
   }
   [[nodiscard]] bool is_over(TrueTime time) const { return ends_in_kill() && faults.back().time <= time; }
   [[nodiscard]] bool ends_paused() const {
-    const auto last = std::find_if(faults.rbegin(), faults.rend(),
-                                   [](const Fault& fault) { return fault.kind != Fault::Kind::step; });
+    const auto last = std::find_if(faults.rbegin(), faults.rend(), changes_status);
     return last != faults.rend() && last->kind == Fault::Kind::pause;
   }
 };
@@ -43,6 +48,11 @@ struct TimelineEntry {
   TrueTime time;
   std::string what;  // "kill 2"
   bool injected = false;
+};
+
+struct WeightChange {
+  TrueTime time;
+  double weight = 0;
 };
 
 // How far jitter and ticks put a clock reading out, if it is passed from the first agent or the leaders to
@@ -73,7 +83,8 @@ struct Model {
   topology::Network network;
   std::vector<std::uint32_t> listeners;  // how many each agent has
   PerAgent<double> initial;
-  std::vector<PerAgent<double>> more_initial;  // of a vector's second and later components
+  std::vector<PerAgent<double>> more_initial;  // of a vector's later components, and then its hidden values
+  std::vector<bool> faulty;  // for each agent, whether the figures leave it out; empty if none is
 
   VirtualClock virtual_clock = VirtualClock::steered;
   PerAgent<double> rate;
@@ -111,6 +122,9 @@ struct Model {
   std::vector<TimelineEntry> timeline;
   std::map<AgentIndex, RateSeries> rate_changes;
   std::map<AgentIndex, std::vector<Life>> eventful_lives;
+  std::map<LinkIndex, std::vector<WeightChange>> weight_changes;  // by time
+  std::size_t weights_changed = 0;                                // how many those are in all
+  double longest_repeat = 0;  // the longest `every`, in seconds, of the entries that repeat until the end
 
   [[nodiscard]] AgentIndex agents() const { return network.agents(); }
   [[nodiscard]] const std::vector<Life>& lives(AgentIndex agent) const;
@@ -145,6 +159,13 @@ struct Model {
   [[nodiscard]] NodeConfig node_config(AgentIndex agent, std::uint32_t incarnation) const;
 
   [[nodiscard]] bool is_vector() const { return !algorithm->components.empty(); }
+  // Whether there is a single number to agree on.
+  [[nodiscard]] bool has_one_value() const {
+    return !is_vector() || (algorithm->is_system && algorithm->components.size() == 1);
+  }
+  // The names of a vector's components, and then of its hidden values.
+  [[nodiscard]] std::vector<std::string> recorded_names() const;
+  [[nodiscard]] bool is_faulty(AgentIndex agent) const { return !faulty.empty() && faulty[agent]; }
   [[nodiscard]] const PerAgent<double>& initial_of(std::size_t component) const {
     return component == 0 ? initial : more_initial[component - 1];
   }

@@ -8,10 +8,13 @@
 
 namespace entrain {
 
+class Target;
+
 // What is measured and kept. None of it changes an event.
 struct Output {
   std::vector<Expectation> expectations;
-  double measure_from = 0;  // when the clock figures' window begins
+  std::shared_ptr<const Target> target;  // the scenario's `reference`, if it has one
+  double measure_from = 0;  // when the window of the clock figures and of the tracking error begins
   double clock_band = 0;    // the clock error that counts as synchronised, or 0 if the scenario gives none
   double grace = 0;         // seconds after a restart in which the clock figures leave the agent out
   bool record_events = true;

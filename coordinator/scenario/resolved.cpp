@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <ranges>
 
+#include "agent/algorithms/system/equations.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 #include "coordinator/topology/source.hpp"
@@ -111,11 +112,32 @@ std::string named_values(const std::string& name, const PerAgent<double>& values
 }
 
 std::string initial_value(const Plan& plan, const Value& given) {
-  if (!plan.is_vector()) return one_line(per_agent_yaml(plan.initial, given));
+  if (is_plain_initial(given, plan)) return one_line(per_agent_yaml(plan.initial, given));
   if (given.is_list()) return one_line(to_yaml(given));
   std::string text;
-  for (std::size_t i = 0; i < plan.algorithm->components.size(); ++i)
-    text += named_values(plan.algorithm->components[i], plan.initial_of(i), given);
+  const std::vector<std::string> names = plan.recorded_names();
+  for (std::size_t i = 0; i < names.size(); ++i) text += named_values(names[i], plan.initial_of(i), given);
+  return text;
+}
+
+std::string constants_value(const Plan& plan, const Value& section) {
+  std::string text;
+  for (const auto& [name, values] : plan.parameters)
+    text += named_values(name, values, section.at("constants"));
+  return text;
+}
+
+// The part of `protocol` that an algorithm without a law obeys.
+std::string hosted_protocol_value(const Plan& plan) {
+  std::string text;
+  const auto add = [&](std::string_view entry, double seconds) {
+    if (seconds < kNever) text += nested(entry, one_line(yaml_number(seconds)));
+  };
+  add("assumed_delay:", plan.assumed_delay.value_or(kNever));
+  if (const auto& equations = plan.algorithm->equations) {
+    add("heartbeat:", equations->heartbeat);
+    add("timeout:", equations->timeout);
+  }
   return text;
 }
 
@@ -141,12 +163,11 @@ SpecialValues special_values(const Plan& plan, const Value& scenario, Files& cop
   if (!leaders.empty()) special["leaders"] = fmt::format(" [{}]", fmt::join(leaders, ", "));
   if (!plan.algorithm->uses_law) {
     special["trigger"] = "";
-    special["protocol"] =
-        plan.assumed_delay ? nested("assumed_delay:", one_line(yaml_number(*plan.assumed_delay))) : "";
+    special["protocol"] = hosted_protocol_value(plan);
+    if (plan.algorithm->is_system)
+      special["algorithm.constants"] = constants_value(plan, scenario.at("algorithm"));
   } else if (plan.law.formula) {
-    std::string& constants = special["trigger.constants"];
-    for (const auto& [name, values] : plan.parameters)
-      constants += named_values(name, values, scenario.at("trigger").at("constants"));
+    special["trigger.constants"] = constants_value(plan, scenario.at("trigger"));
   }
   // These defaults are left out, so that they follow a changed scenario.
   for (const char* key : {"measure_from", "clock_band", "grace"}) {

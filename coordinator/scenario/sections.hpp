@@ -22,6 +22,7 @@ Keys cluster_keys(Cluster& cluster);
 Keys link_keys(LinkSettings& link);
 Keys link_section_keys(LinkSettings& defaults);
 Key link_change_key(std::string name, input::Shape shape, std::string help);
+Key weight_key();
 const Keys& mobility_keys();
 const Keys& timeline_keys();
 
@@ -32,7 +33,7 @@ inline Keys keys_of(const Plan& plan) {
 
 // The readers, in the order in which load_plan() calls them. Each may use what the earlier ones have filled
 // in.
-void choose_algorithm(const Value& section, Plan& plan);
+void choose_algorithm(const Value& scenario, Plan& plan);
 void read_initial(const Value& initial, const Roster& roster, Plan& plan);
 void read_clocks(const Value& section, const Roster& roster, Plan& plan);
 void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan);
@@ -43,17 +44,25 @@ void read_radio(const Value& section, Plan& plan);
 // What the algorithm needs to know of the links and clocks at the start, and what it has against the
 // scenario. No agent may be told anything that depends on a later entry of the timeline.
 void prepare_algorithm(const Value& scenario, Plan& plan);
+void read_target(const Value& scenario, const Roster& roster, Plan& plan);
 void read_cluster(const Value& section, Plan& plan);
 void warn_of_idle_keys(const Value& scenario, Plan& plan);
 
 // Parts of the above.
 void read_trigger(const Value& section, const Roster& roster, Plan& plan);
-// `constants` is the map that names them, or missing. Throws InputError, with the place in the text.
-Formula read_formula(const Value& text, const Value& constants);
 void read_protocol(const Value& section, Plan& plan);
 void prepare_law(const Value& scenario, Plan& plan);
 void check_stability(const Value& trigger, Plan& plan);
 
+// Whether `initial` is one value for each agent, and does not name the components.
+bool is_plain_initial(const Value& initial, const Plan& plan);
+
+// The links that the keys `from`, `to` and `between` of a change select, in order.
+std::vector<LinkIndex> selected_links(const Value& change, const Roster& roster,
+                                      const topology::Network& network);
+// Applies the `weight` of such a change from `time` on. Call restore_weights() when an agent restarts.
+void change_weights(const Value& change, TrueTime time, const Roster& roster, Plan& plan);
+void restore_weights(AgentIndex agent, TrueTime time, Plan& plan);
 // Applies a map of link settings, with or without `from`, `to` or `between`, from `time` on.
 void change_links(const Value& change, TrueTime time, const Roster& roster, Plan& plan);
 // Cuts the links between groups from `time` on, and mends all others.

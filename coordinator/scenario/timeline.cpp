@@ -13,8 +13,9 @@ constexpr std::size_t kMostEntries = 10'000;
 
 std::string_view action_of(const Value& entry) {
   std::vector<std::string_view> actions = names_of(timeline_keys());
-  std::erase_if(actions,
-                [](std::string_view key) { return key == "at" || key == "agent" || key == "injected"; });
+  std::erase_if(actions, [](std::string_view key) {
+    return key == "at" || key == "every" || key == "until" || key == "agent" || key == "injected";
+  });
   std::vector<std::string_view> given = actions;
   std::erase_if(given, [&](std::string_view key) { return !entry.at(key); });
   if (given.size() != 1)
@@ -36,6 +37,7 @@ void affect_life(std::string_view action, const Value& entry, TrueTime time, Age
   if (action == "restart") {
     refuse_if(!life.ends_in_kill(), "not dead: kill it before you restart it; it is still running");
     lives.push_back({time});
+    restore_weights(agent, time, plan);
     return;
   }
   refuse_if(life.ends_in_kill(), "dead");
@@ -78,7 +80,9 @@ void apply_entry(const Value& entry, TrueTime time, const Roster& roster, Plan& 
   const Value value = entry.at(action);
   std::string what = fmt::format("{} {}", action, shown(value));
   if (action == "links") {
-    change_links(value, time, roster, plan);
+    timeline_keys()["links"].keys.read(value);
+    change_links(value.without("weight"), time, roster, plan);
+    if (value.at("weight")) change_weights(value, time, roster, plan);
   } else if (action == "partition") {
     partition_links(read_groups(value, roster), time, plan);
   } else if (action == "heal") {
@@ -99,15 +103,50 @@ void apply_entry(const Value& entry, TrueTime time, const Roster& roster, Plan& 
   plan.timeline.push_back({time, what, entry.at("injected").flag_or(false)});
 }
 
+// When an entry takes effect. It is not repeated at the very end of the run, where it could do nothing.
+std::vector<double> times_of(const Value& entry, Plan& plan) {
+  const Keys& keys = timeline_keys();
+  const double first = keys["at"].number(entry);
+  if (first > plan.duration) {
+    entry.at("at").fail(fmt::format("{} is past the end of the run at {:g} s; raise duration",
+                                    entry.at("at").text(), plan.duration));
+  }
+  std::vector<double> times{first};
+  if (!entry.at("every")) {
+    if (entry.at("until")) entry.at("until").fail("this ends an entry's repeats; say how often with every");
+    return times;
+  }
+  const double every = keys["every"].number(entry);
+  const double until = keys["until"].number(entry, kNever);
+  if (until < first) entry.at("until").fail("this is before the entry's first time; raise it, or lower at");
+  if (until + every >= plan.duration) plan.longest_repeat = std::max(plan.longest_repeat, every);
+  while (times.size() <= kMostEntries) {
+    // Whole nanoseconds make 0.1 + 2 * 0.1 the same time as another entry's 0.3.
+    const double time = std::round((first + static_cast<double>(times.size()) * every) * 1e9) / 1e9;
+    if (time > until + kInstant / 2 || time >= plan.duration) break;
+    times.push_back(time);
+  }
+  return times;
+}
+
+Key links_entry_key() {
+  Key key = link_change_key("links", kSection, "Changes the settings of some or all links.");
+  key.keys.push_back(weight_key());
+  return key;
+}
+
 }  // namespace
 
 const Keys& timeline_keys() {
   static const Keys kKeys{
       quantity("at", Unit::time, kNotNegative, "When the entry takes effect.").usually("required"),
+      quantity("every", Unit::time, {1e-6, 1e7}, "Repeats the entry at this interval."),
+      quantity("until", Unit::time, kNotNegative, "The latest time at which the entry is repeated.")
+          .usually("the end of the run"),
       {"agent", kNames, "The agents whose clocks `rate` or `step` changes."},
       quantity("rate", Unit::rate, kRates, "Sets an oscillator's rate."),
       quantity("step", Unit::time, kOffsets, "Makes a clock jump by this much."),
-      link_change_key("links", kSection, "Changes the settings of some or all links."),
+      links_entry_key(),
       {"partition",
        {"a list of lists of names", R"({"type": "array", "items": {"$ref": "#/definitions/list"}})"},
        "Cuts the links between these groups. The agents that are not named form one more group."},
@@ -123,15 +162,11 @@ const Keys& timeline_keys() {
 void read_timeline(const Value& section, const Roster& roster, Plan& plan) {
   std::multimap<TrueTime, Value> by_time;
   for (const Value& entry : section.items()) {
-    if (by_time.size() == kMostEntries)
-      section.fail(fmt::format("a timeline has at most {} entries", kMostEntries));
-    const Value at = timeline_keys().read(entry).at("at");
-    const double time = timeline_keys()["at"].number(entry);
-    if (time > plan.duration) {
-      at.fail(
-          fmt::format("{} is past the end of the run at {:g} s; raise duration", at.text(), plan.duration));
-    }
-    by_time.emplace(TrueTime{time}, entry);
+    for (const double time : times_of(timeline_keys().read(entry), plan))
+      by_time.emplace(TrueTime{time}, entry);
+    if (by_time.size() > kMostEntries)
+      section.fail(
+          fmt::format("a timeline has at most {} entries, and each repeat counts as one", kMostEntries));
   }
   for (const auto& [time, entry] : by_time) apply_entry(entry, time, roster, plan);
 }

@@ -24,7 +24,8 @@ double most_to_come(double rate, bool is_scheduled) {
 
 const PerAgent<double>* asked_period(const Plan& plan) {
   const auto period = plan.parameters.find("period");
-  const bool sends_by_it = plan.algorithm->uses_law ? plan.law.period[0] < kNever : plan.algorithm->built_in;
+  const bool sends_by_it = plan.algorithm->uses_law ? plan.law.period[0] < kNever
+                                                    : plan.algorithm->built_in && !plan.algorithm->is_system;
   return sends_by_it && period != plan.parameters.end() ? &period->second : nullptr;
 }
 

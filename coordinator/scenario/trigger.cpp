@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "agent/consensus/registry.hpp"
+#include "coordinator/scenario/formula.hpp"
 #include "coordinator/scenario/parameters.hpp"
 #include "coordinator/scenario/sections.hpp"
 
@@ -67,10 +68,8 @@ void read_threshold(const Value& section, const Roster& roster, Plan& plan) {
   const Value threshold = section.at("threshold");
   if (!threshold) threshold.fail("law formula needs this key, such as threshold: sqrt(0.5 * q / (4 * d))");
   plan.law.formula = std::make_shared<const Formula>(read_formula(threshold, section.at("constants")));
+  read_constants(section.at("constants"), roster, plan);
   for (const auto& [name, value] : section.at("constants").entries()) {
-    const bool is_time = value.is_scalar() && input::parse_quantity(value.text(), Unit::time);
-    plan.parameters[name] =
-        roster.read(value, {name, is_time ? Unit::time : Unit::number, kAny, true}, std::nullopt);
     if (std::ranges::count(plan.law.formula->words(), name) == 0)
       plan.warn("unused_constant", value.where() + ": the threshold does not use this constant");
   }
@@ -120,22 +119,18 @@ void warn_of_long_period(const Value& trigger, Plan& plan) {
 }  // namespace
 
 Keys trigger_keys(Plan& plan) {
-  Keys keys{choice("law", names_of(laws()), "The rule that says when an agent broadcasts.")
-                .in(plan.law.name)
-                .usually(std::string(kDefaultLaw)),
-            per_agent("every", {"every", Unit::time, {0, 1e7}},
-                      "The time between two checks of the law, from 1 µs up. 0 checks it always.",
-                      plan.law.every, plan)
-                .needs(3),
-            Key{"threshold",
-                {"a formula", R"({"type": ["string", "number"]})"},
-                "The size of error at which an agent broadcasts. For `formula`."}
-                .needs(3, plan.law.formula != nullptr),
-            Key{"constants",
-                {"a map from names to numbers",
-                 R"({"type": "object", "additionalProperties": {"$ref": "#/definitions/perAgent"}})"},
-                "The constants of `threshold`, each of which may differ by agent. For `formula`."}
-                .needs(3, plan.law.formula != nullptr)};
+  Keys keys{
+      choice("law", names_of(laws()), "The rule that says when an agent broadcasts.")
+          .in(plan.law.name)
+          .usually(std::string(kDefaultLaw)),
+      per_agent("every", {"every", Unit::time, {0, 1e7}},
+                "The time between two checks of the law, from 1 µs up. 0 checks it always.", plan.law.every,
+                plan)
+          .needs(3),
+      Key{"threshold", kFormula, "The size of error at which an agent broadcasts. For `formula`."}.needs(
+          3, plan.law.formula != nullptr),
+      constants_key("The constants of `threshold`, each of which may differ by agent. For `formula`.")
+          .needs(3, plan.law.formula != nullptr)};
   // A user's law may declare a parameter with the name of one of those keys, and then keeps that name.
   if (const KnownLaw* law = find_law(plan.law.name)) {
     std::erase_if(keys, [&](const Key& key) {

@@ -5,7 +5,9 @@ namespace entrain {
 std::span<const WarningKind> warning_kinds() {
   using enum WarningKind::About;
   static constexpr WarningKind kKinds[] = {
-      {"diverged", result, "The values end over ten times as far apart as the inputs were.",
+      {"diverged", result,
+       "The values end over ten times as far apart as the inputs were. If the algorithm does not keep the "
+       "average, they must also still be moving apart.",
        "Lower the weights, the delay or the period."},
       {"unsettled", result,
        "The agents never agreed, agreed only in the last tenth of the run, or are all dead. Or their clocks "
@@ -46,8 +48,11 @@ std::span<const WarningKind> warning_kinds() {
        "Add links that join the parts, or name one leader."},
       {"rebroadcast_flood", result, "Over five in six broadcasts were rebroadcasts.",
        "Lower `trigger.window` or `protocol.max_rebroadcasts`."},
-      {"message_storm", result, "An agent sent over ten times as often as its weights and its law explain.",
-       "Raise the law's threshold, or `protocol.min_interval`."},
+      {"message_storm", result,
+       "An agent sent over ten times as often as its weights and its law explain, or an agent of a `system` "
+       "sent at nearly every step.",
+       "Raise the threshold, or `protocol.min_interval`. For a `system`, raise the threshold or lower "
+       "`step`."},
       {"channel_overloaded", result, "Over a quarter of the packets collided, or were given up unsent.",
        "Send fewer messages, or shorten `radio.wake_interval`."},
       {"battery_empty", result, "A battery would be empty before the end, but its agent runs on.",

@@ -60,7 +60,8 @@ const Keys& topology_keys() {
                "With `positions` or `mobility`, the distance up to which agents hear each other."),
       choice("component", {"largest"}, "Keeps only the largest piece of a network that is in pieces."),
       choice("weights", {"given", "unit", "metropolis", "balance"}, "How the links get their weights.")
-          .usually("given if the source has any; else metropolis, balanced unless there are leaders"),
+          .usually("given if the source has any; else metropolis, balanced unless there are leaders or the "
+                   "algorithm needs no balance"),
       quantity("gain", Unit::number, kPositive, "Multiplies every weight. A low gain means fewer messages.")
           .usually("1"),
       quantity("scale", Unit::number, {1e-9, 1e9}, "Multiplies every position, to make it metres.")

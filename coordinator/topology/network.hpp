@@ -1,5 +1,5 @@
 // A digraph of named agents. It is strongly connected and weight-balanced, or else its leaders reach every
-// agent.
+// agent. For an algorithm that needs no balance, some agent reaches every other.
 #pragma once
 
 #include <array>

@@ -104,6 +104,25 @@ std::vector<Descent> descents(const Network& network, std::span<const AgentIndex
   return found;
 }
 
+// Each search starts from an agent that no earlier search has reached. The last such agent is the answer.
+AgentIndex farthest_upstream(const Network& network, const std::function<bool(AgentIndex)>& present) {
+  const Audiences audiences(network);
+  std::vector<bool> seen(network.agents());
+  AgentIndex last = 0;
+  for (AgentIndex start = 0; start < network.agents(); ++start) {
+    if (seen[start] || (present && !present(start))) continue;
+    last = start;
+    for (std::vector<AgentIndex> open{start}; !open.empty();) {
+      const AgentIndex agent = open.back();
+      open.pop_back();
+      if (seen[agent]) continue;
+      seen[agent] = true;
+      for (const Audiences::Member& member : audiences.of(agent)) open.push_back(member.listener);
+    }
+  }
+  return last;
+}
+
 std::vector<AgentIndex> outsiders(const Network& network) {
   const std::vector<AgentIndex> piece = pieces(network);
   std::vector<AgentIndex> size(piece.size());

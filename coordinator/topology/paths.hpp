@@ -53,6 +53,11 @@ struct Descent {
 std::vector<Descent> descents(const Network& network, std::span<const AgentIndex> roots,
                               const std::function<bool(AgentIndex)>& present = nullptr);
 
+// A `present` agent that no other reaches without being reached by it. If any agent reaches all that are
+// present, then this one does. At least one must be present, and links must join only those that are.
+AgentIndex farthest_upstream(const Network& network,
+                             const std::function<bool(AgentIndex)>& present = nullptr);
+
 // The agents outside the largest strongly connected piece, in order. Of equal pieces, the one with the
 // earliest agent is largest.
 std::vector<AgentIndex> outsiders(const Network& network);

@@ -207,8 +207,19 @@ void keep_connected(Network& network, const std::vector<AgentIndex>& outside, co
                 : "; `component: largest` would leave a single agent"));
 }
 
-void weigh(Network& network, bool weighted, const Value& section, const Value& source) {
-  const bool must_balance = network.leaders.empty();
+void require_root(const Network& network, const Value& section, const Value& source, bool moving) {
+  const AgentIndex root = farthest_upstream(network);
+  const std::vector<Descent> ways = descents(network, std::array{root});
+  const auto unreached = std::ranges::find(ways, Descent::kUnreached, &Descent::hops);
+  if (unreached == ways.end()) return;
+  source.fail(fmt::format(
+      "some agent's news must reach all the others, but no agent reaches both {} and {}. {}{}",
+      list_agents(network, {static_cast<AgentIndex>(unreached - ways.begin())}), list_agents(network, {root}),
+      other_remedy(section, network, moving),
+      network.symmetric() ? "" : "; in [a, b], a listens to b, and `reverse: true` turns that around"));
+}
+
+void weigh(Network& network, bool weighted, bool must_balance, const Value& section, const Value& source) {
   const Weighting unweighted = must_balance ? Weighting::balance : Weighting::metropolis;
   const Weighting weighting = weighting_of(section).value_or(weighted ? Weighting::given : unweighted);
   if (weighting == Weighting::given && !weighted) {
@@ -218,7 +229,7 @@ void weigh(Network& network, bool weighted, const Value& section, const Value& s
   if (weighting == Weighting::balance) {
     if (!must_balance && !outsiders(network).empty())
       section.at("weights").fail(
-          "only a strongly connected network can be balanced, and one with leaders need not be; remove this");
+          "only a strongly connected network can be balanced, and this one need not be; remove this");
     balance(network);
   }
   if (!must_balance) return;
@@ -247,7 +258,7 @@ void apply_gain(Network& network, const Value& section) {
 }  // namespace
 
 Network build_network(const Value& section, std::uint64_t seed, const FindLeaders& find_leaders,
-                      const SetMoving& set_moving) {
+                      const SetMoving& set_moving, bool needs_balance) {
   const bool moving = set_moving != nullptr;
   const Source& source = source_of(section, moving);
   const Value value = section.at(source.key);
@@ -256,9 +267,14 @@ Network build_network(const Value& section, std::uint64_t seed, const FindLeader
                                                              : draw(section, seed, set_moving);
   if (network.agents() < 2)
     value.fail(fmt::format("a network needs at least 2 agents; this has {}", network.agents()));
-  find_leaders ? keep_led(network, find_leaders, section, value, moving)
-               : keep_connected(network, outside, section, value, moving);
-  weigh(network, weighted, section, value);
+  if (find_leaders) {
+    keep_led(network, find_leaders, section, value, moving);
+  } else if (needs_balance || may_drop_agents(section)) {
+    keep_connected(network, outside, section, value, moving);
+  } else {
+    require_root(network, section, value, moving);
+  }
+  weigh(network, weighted, needs_balance && !find_leaders, section, value);
   apply_gain(network, section);
   return std::move(network);
 }

@@ -20,8 +20,10 @@ using SetMoving = std::function<void(Graph&)>;
 
 // Reads, generates and weights the network. Throws InputError, naming the agents at fault and the key that
 // mends it, unless the result is strongly connected and weight-balanced, or has leaders that reach all of it.
+// Without `needs_balance`, it is also enough that any one agent reaches all of it.
 Network build_network(const input::Value& section, std::uint64_t seed,
-                      const FindLeaders& find_leaders = nullptr, const SetMoving& set_moving = nullptr);
+                      const FindLeaders& find_leaders = nullptr, const SetMoving& set_moving = nullptr,
+                      bool needs_balance = true);
 
 // The lines under `topology:` (indented by two) that rebuild exactly `network`, with the same order of
 // agents. Hints are left out: the scenario writes them under `links:`.

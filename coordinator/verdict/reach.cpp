@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "coordinator/topology/paths.hpp"
 #include "coordinator/verdict/checks.hpp"
@@ -17,9 +18,28 @@ bool is_alive(const Plan& plan, AgentIndex agent) {
   return !plan.lives(agent).back().ends_in_kill();
 }
 
+// Entries that repeat may switch a link on and off to the end. Such a link counts if it works in their last
+// round.
+TrueTime last_round(const Plan& plan) {
+  return {plan.duration - plan.longest_repeat};
+}
+
 bool delivers(const Plan& plan, LinkIndex link) {
-  const LinkSettings& last = settings_at(plan.profile(link), {plan.duration});
-  return !last.cut && last.loss < 1 && last.measured_loss < 1;
+  for (const LinkPhase& phase : plan.profile(link) | std::views::reverse) {
+    if (!phase.settings.cut && phase.settings.loss < 1 && phase.settings.measured_loss < 1) return true;
+    if (phase.from <= last_round(plan)) break;
+  }
+  return false;
+}
+
+bool has_weight(const Plan& plan, LinkIndex link) {
+  const auto changes = plan.weight_changes.find(link);
+  if (changes == plan.weight_changes.end()) return true;
+  for (const WeightChange& change : changes->second | std::views::reverse) {
+    if (change.weight > 0) return true;
+    if (change.time <= last_round(plan)) return false;
+  }
+  return true;
 }
 
 // Agents that move are often out of range for a while, so any meeting in the later half of the run counts.
@@ -46,7 +66,8 @@ Network working_network(const Plan& plan) {
   for (AgentIndex listener = 0; listener < plan.agents(); ++listener) {
     for (const LinkIndex link : plan.network.links_of(listener)) {
       const AgentIndex sender = plan.network.sender[link];
-      if (is_awake(listener) && is_awake(sender) && delivers(plan, link) && meet(plan, listener, link))
+      if (is_awake(listener) && is_awake(sender) && delivers(plan, link) && has_weight(plan, link) &&
+          meet(plan, listener, link))
         working.sender.push_back(sender);
     }
     working.first_link.push_back(working.links());
@@ -93,6 +114,7 @@ std::optional<std::string> dead_link(const Plan& plan) {
 }
 
 // Without leaders, news must get from each agent to every other. With leaders, it need only get from them.
+// For an algorithm that needs no balance, it need only get from some agent.
 Found network_split(const Plan& plan, const Outcome& /*outcome*/) {
   if (is_untouched(plan)) return std::nullopt;
   const std::vector<AgentIndex> alive = live_agents(plan);
@@ -111,6 +133,10 @@ Found network_split(const Plan& plan, const Outcome& /*outcome*/) {
                     ends.first, ends.second, cut_off.size(), alive.size(),
                     cut_off.size() == 1 ? "is" : "are")};
   };
+  if (plan.network.leaders.empty() && !plan.algorithm->needs_balance) {
+    const auto is_present = [&](AgentIndex agent) { return is_alive(plan, agent); };
+    return search({topology::farthest_upstream(working, is_present)}, Toward::listeners);
+  }
   if (plan.network.leaders.empty()) {
     const Found unheard = search({alive[0]}, Toward::listeners);
     return unheard ? unheard : search({alive[0]}, Toward::senders);

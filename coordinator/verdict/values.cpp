@@ -13,6 +13,7 @@ constexpr double kMovedShare = 5e-4;  // of the inputs' range; a delay of 2 ms m
 // Rates are learnt from noisy timestamps, so oscillators that are closer than this are taken to span it.
 constexpr double kNarrowestRates = 20e-6;
 constexpr double kRoundingShare = 1e-12;
+constexpr double kDivergedFactor = 10;
 
 // Agents agree when their gaps are about a tenth of the first ones. Some keys let larger gaps stand for ever.
 std::optional<std::string> coarse_key(const Plan& plan, const Metrics& metrics) {
@@ -64,6 +65,9 @@ std::string why_moved(const Plan& plan, const Outcome& outcome) {
   const auto ends_paused = [](const auto& entry) { return entry.second.back().ends_paused(); };
   if (std::ranges::any_of(plan.eventful_lives, ends_paused))
     return "an agent that never resumes keeps its share";
+  if (!plan.weight_changes.empty())
+    return "the timeline changes weights, which keeps the average only if they stay balanced and no packet "
+           "is late or lost";
   if (!plan.algorithm->keeps_sum) return "the algorithm does not keep it on these links";
   if (plan.has_changing_rates()) return "each value counts by its clock's rate, and those changed";
   const double delay = plan.longest_delay() + plan.channel_delay();
@@ -105,6 +109,10 @@ Found diverged(const Plan& plan, const Outcome& outcome) {
   const double scale = std::max(metrics.inputs.width() + 2 * kRoundingShare * metrics.inputs.size(),
                                 plan.problem == Problem::clock ? metrics.inputs.high / 100 : 0);
   if (!metrics.final_spread || *metrics.final_spread <= 10 * scale) return std::nullopt;
+  // Noise or a disturbance may rightly keep such agents further apart than they began. They diverge only if
+  // V1 ends far above its mean over the run, as it does after it has grown exponentially.
+  const double mean_v1 = metrics.h2 / 2 / metrics.end;
+  if (!plan.algorithm->keeps_average && !(metrics.final_v1 > kDivergedFactor * mean_v1)) return std::nullopt;
   return Warning{"diverged",
                  plan.algorithm->uses_law
                      ? "the agents diverged; lower the weights, the delay or the time between broadcasts"
@@ -114,6 +122,7 @@ Found diverged(const Plan& plan, const Outcome& outcome) {
 Found not_settled(const Plan& plan, const Outcome& outcome) {
   const Metrics& metrics = outcome.metrics;
   if (!metrics.final_mean) return Warning{"unsettled", "no agent is alive at the end"};
+  if (plan.output.target) return std::nullopt;  // the tracking error says how well such a run went
   if (plan.problem != Problem::clock) return disagreement(plan, metrics);
   // Oscillators that start all but equal leave less to agree on than the noise in their timestamps.
   if (metrics.initial_spread < kNarrowestRates && *metrics.final_spread < kNarrowestRates / 10)
@@ -131,7 +140,7 @@ Found out_of_range(const Plan& plan, const Outcome& outcome) {
   const bool noisy = !metrics.roots.empty() || (plan.problem == Problem::clock && !plan.algorithm->uses_law);
   const double margin = noisy ? metrics.final_spread.value_or(0) : 0;
   // A vector may have velocities in it, which carry its positions anywhere.
-  if (!metrics.final_mean || plan.is_vector() ||
+  if (!metrics.final_mean || plan.is_vector() || !plan.algorithm->keeps_average ||
       allowed_range(plan, metrics).distance(*metrics.final_mean) <= margin)
     return std::nullopt;
   const bool clocks = plan.problem == Problem::clock;

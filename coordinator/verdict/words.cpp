@@ -60,6 +60,12 @@ std::string verdict_of(const Plan& plan, const Outcome& outcome) {
     }
     text += '\n';
   }
+  if (const std::optional<TrackingError>& error = metrics.tracking_error) {
+    return fmt::format(
+        "From {:g} s on, the farthest agent is {:.3g} from the reference on average, and {:.3g} at most. "
+        "The run took {} broadcasts.{}",
+        plan.output.measure_from, error->mean, error->max, metrics.broadcasts, battery_life(plan, outcome));
+  }
   return text + settling(plan, metrics) + battery_life(plan, outcome);
 }
 

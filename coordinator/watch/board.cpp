@@ -34,7 +34,7 @@ char status_at(const Plan& plan, AgentIndex agent, TrueTime time) {
   for (const Life& life : plan.lives(agent)) {
     if (life.start <= time) status = 'r';
     for (const Fault& fault : life.faults) {
-      if (fault.time > time || fault.kind == Fault::Kind::step) continue;
+      if (fault.time > time || !changes_status(fault)) continue;
       status = fault.kind == Fault::Kind::kill ? 'd' : fault.kind == Fault::Kind::pause ? 'p' : 'r';
     }
   }

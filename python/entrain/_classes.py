@@ -49,7 +49,7 @@ class View(NamedTuple):
 
 class LawSetup(NamedTuple):
     degree: float
-    """d: the sum of the agent's weights."""
+    """d: the sum of the agent's weights. It follows the timeline's changes of weight."""
     max_weight: float
     neighbours: int
 
@@ -126,6 +126,10 @@ class Algorithm(ABC):
     problem: ClassVar[Literal["clock", "average"]] = "clock"
     components: ClassVar[Sequence[str]] = ()
     """In `average`, the names that make the value a vector."""
+    keeps_average: ClassVar[bool] = True
+    """In `average`: whether the agents should end at the average of their initial values."""
+    needs_balance: ClassVar[bool] = True
+    """Whether the network must be weight-balanced. If not, some agent's news need only reach all others."""
 
     setup: AlgorithmSetup
     """This and the parameters are set before `__init__`."""
@@ -150,3 +154,7 @@ class Algorithm(ABC):
     @abstractmethod
     def wake(self, now: float) -> Send | None:
         """`deadline` has come, and has been cleared."""
+
+    def on_weight(self, neighbour: int, weight: float, now: float) -> None:
+        """The timeline has given `setup.neighbours[neighbour]` a new weight, which may be 0."""
+        raise NotImplementedError("the timeline changes a weight, and the algorithm has no on_weight()")

@@ -56,6 +56,9 @@ class _HostedLaw:
     def on_broadcast(self, view: Sequence[float]) -> None:
         self._law.on_broadcast(View(*view))
 
+    def on_degree(self, degree: float) -> None:
+        self._law.setup = self._law.setup._replace(degree=degree)
+
 
 class _HostedAlgorithm:
     """Of the algorithm's lines, only those that the problem uses go back and forth."""
@@ -81,6 +84,10 @@ class _HostedAlgorithm:
     def wake(self, now: float) -> _Answers:
         self._algorithm.deadline = math.inf
         return self._answers(self._algorithm.wake(now))
+
+    def on_weight(self, neighbour: int, weight: float, now: float) -> _Answers:
+        self._algorithm.on_weight(neighbour, weight, now)
+        return self._answers()
 
     def _answers(self, send: object = None) -> _Answers:
         algorithm = self._algorithm
@@ -125,6 +132,8 @@ class Definition:
             raise ValueError(f"{self.name}.components must be a list of names, not {components!r}")
         self.averages = problem == "average"
         self.components = [str(name) for name in components]
+        self.keeps_average = bool(getattr(cls, "keeps_average", True))
+        self.needs_balance = bool(getattr(cls, "needs_balance", True))
 
     def make(self, parameters: dict[str, float], setup: dict[str, Any]) -> object:
         if issubclass(self._class, Law):

@@ -81,6 +81,9 @@ class PythonLaw final : public TriggerLaw {
   void on_broadcast(const LawView& view) override {
     if (has_memory_) call_([&](py::handle law) { law.attr("on_broadcast")(tuple_of(view)); });
   }
+  void on_degree(double degree) override {
+    call_([&](py::handle law) { law.attr("on_degree")(degree); });
+  }
 
  private:
   Instance call_;
@@ -113,6 +116,10 @@ class PythonAlgorithm final : public Algorithm {
   }
   std::optional<Send> wake(LocalTime now) override {
     return exchange([&](py::handle algorithm) { return algorithm.attr("wake")(now.seconds); });
+  }
+  void on_weight(std::size_t neighbour, double weight, LocalTime now) override {
+    exchange(
+        [&](py::handle algorithm) { return algorithm.attr("on_weight")(neighbour, weight, now.seconds); });
   }
 
  private:
@@ -166,7 +173,8 @@ void register_class(py::handle definition) {
     return std::make_unique<PythonAlgorithm>(definition, setup, problem);
   };
   register_algorithm(
-      {name, problem, parameters, make, definition.attr("components").cast<std::vector<std::string>>()});
+      {name, problem, parameters, make, definition.attr("components").cast<std::vector<std::string>>(),
+       definition.attr("keeps_average").cast<bool>(), definition.attr("needs_balance").cast<bool>()});
 }
 
 std::shared_mutex catalogues_mutex;

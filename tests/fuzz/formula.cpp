@@ -1,5 +1,5 @@
+#include "coordinator/scenario/formula.hpp"
 #include "agent/consensus/registry.hpp"
-#include "coordinator/scenario/sections.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 void fuzz(const std::string& bytes) {

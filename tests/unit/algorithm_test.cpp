@@ -103,6 +103,43 @@ TEST(Algorithm, AveragingHasTheSameFiguresAndWarnings) {
   EXPECT_THAT(codes_of(run_warnings(lossy, simulate(lossy))), ElementsAre("average_moved"));
 }
 
+TEST(Algorithm, OneThatKeepsNoAverageAndNeedsNoBalanceIsNotJudgedByThose) {
+  register_algorithm({.name = "free",
+                      .problem = Problem::average,
+                      .make = [](const auto& setup) { return std::make_unique<Diffusion>(setup); },
+                      .keeps_average = false,
+                      .needs_balance = false});
+  const std::string chain = R"(
+problem: average
+duration: 60
+topology: {directed: true, edges: [[2, 1], [3, 2]], names: [1, 2, 3]}
+initial: [1, 2, 9]
+algorithm: free
+)";
+  const Plan plan = load_plan(input::parse_yaml(chain, "test"));
+  const Outcome outcome = simulate(plan);
+  EXPECT_EQ(plan.limit(), std::nullopt);
+  EXPECT_NEAR(outcome.metrics.final_mean.value_or(0), 1, 1e-9);
+  EXPECT_THAT(run_warnings(plan, outcome), testing::IsEmpty());
+
+  const Plan reweighed =
+      load_plan(input::parse_yaml(chain + "timeline: [{at: 1, links: {weight: 2}}]", "test"));
+  EXPECT_THAT(simulate(reweighed).failures, ElementsAre(HasSubstr("has no on_weight()")));
+}
+
+TEST(Algorithm, AParameterMayHaveTheNameOfASystemsKey) {
+  register_algorithm({.name = "stepped",
+                      .parameters = {{.name = "step"}, {.name = "threshold"}},
+                      .make = [](const auto& setup) { return std::make_unique<Diffusion>(setup); }});
+  const input::Value given = input::parse_yaml(
+      "{topology: {paper: ring}, algorithm: {name: stepped, step: -3, threshold: [1, 2, 3, 4, 5]}}", "test");
+  const Plan first = load_plan(given);
+  const Plan plan =
+      load_plan(input::parse_yaml(resolved_scenario(first, given).at("scenario.yaml"), "saved"));
+  EXPECT_THAT(first.warnings, testing::IsEmpty());
+  EXPECT_EQ(parameters_of(plan.parameters, 3), (LawParameters{{"step", -3}, {"threshold", 4}}));
+}
+
 TEST(Algorithm, NamesAreUnique) {
   const auto make = [](const auto& setup) { return std::make_unique<Diffusion>(setup); };
   for (const char* name : {"", "ftsp", "consensus"})
@@ -112,10 +149,10 @@ TEST(Algorithm, NamesAreUnique) {
 
 TEST(Algorithm, ALaterBuiltInGivesWayToAUsersOfItsName) {
   const auto make = [](const auto& setup) { return std::make_unique<Diffusion>(setup); };
-  for (const char* name : {"flood_pisync", "two_way"}) {
+  for (const char* name : {"flood_pisync", "two_way", "system"}) {
     register_algorithm({.name = name, .make = make});
     const auto own = algorithm_called(name);
-    EXPECT_FALSE(own->built_in || own->needs_root || own->measures_delay);
+    EXPECT_FALSE(own->built_in || own->needs_root || own->measures_delay || own->is_system);
     EXPECT_THROW(register_algorithm({.name = name, .make = make}), std::invalid_argument);
     forget_registered_algorithms();
     EXPECT_TRUE(algorithm_called(name)->built_in);

@@ -68,7 +68,7 @@ TEST(Assignment, ALinkSurvives) {
 TEST(Assignment, ANodeSurvives) {
   // The first seven are for the driver, and not for the node.
   auto wire = filled<control::Configure>(
-      "Configure", {"run", "speed", "batch", "log_level", "exact", "lockstep", "capture", "air"});
+      "Configure", {"run", "speed", "batch", "log_level", "exact", "lockstep", "capture", "air", "system"});
   *wire.mutable_air() = filled<control::Configure::Air>("Air");
   *wire.add_faults() = filled<control::Configure::Fault>("Fault");
   *wire.add_parameters() = filled<control::Configure::Parameter>("Parameter");
@@ -84,6 +84,23 @@ TEST(Assignment, ANodeSurvives) {
   control::Configure again;
   pack(unpack_node(wire), again);
   EXPECT_EQ(again.SerializeAsString(), wire.SerializeAsString());
+}
+
+TEST(Assignment, ASystemSurvives) {
+  control::Configure wire;
+  control::Configure::System& system = *wire.mutable_system() = filled<control::Configure::System>("System");
+  const auto fill = [](control::Configure::System::Equation* equation, const char* state, const char* word) {
+    equation->set_state(state);
+    equation->add_formula(word);
+  };
+  fill(system.add_states(), "p", "u_p");
+  fill(system.add_hidden(), "h", "q");
+  fill(system.add_between(), "p", "t");
+  fill(system.add_sends(), "p", "noise");
+  system.add_threshold("h");
+  control::Configure again;
+  pack(unpack_node(wire), again);
+  EXPECT_EQ(again.system().SerializeAsString(), system.SerializeAsString());
 }
 
 }  // namespace

@@ -36,6 +36,12 @@ class AdaptiveLaw final : public TriggerLaw {
     thrift_ = std::clamp(thrift_ * std::exp(kStep * (1 - per_second_ * view.silence)), kLeast, kMost);
   }
 
+  // The gain changes as it does in the paper's laws.
+  void on_degree(double degree) override {
+    gain_ *= (degree_ / degree) * (degree_ / degree);
+    degree_ = degree;
+  }
+
  private:
   static constexpr double kStep = 0.5;
   static constexpr double kLeast = 1e-4;

@@ -116,7 +116,11 @@ class FormulaLaw final : public TriggerLaw {
       if (!setup.parameters.contains(name)) throw std::invalid_argument("the formula lacks its " + name);
       registers_[place] = setup.parameters.at(name);
     }
-    registers_[Formula::degree] = setup.degree;
+    on_degree(setup.degree);
+  }
+
+  void on_degree(double degree) override {
+    registers_[Formula::degree] = degree;
     formula_->evaluate(Formula::fixed, registers_.data());
   }
 

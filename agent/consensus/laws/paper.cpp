@@ -25,8 +25,8 @@ PaperConstants paper_constants(const LawSetup& setup, const Margin& margin, doub
 
 class PaperLaw final : public TriggerLaw {
  public:
-  PaperLaw(const PaperConstants& constants, double window)
-      : constants_(constants), window_(window * constants.bound) {}
+  PaperLaw(const PaperConstants& constants, double window, double degree)
+      : constants_(constants), window_(window * constants.bound), degree_(degree) {}
 
   [[nodiscard]] double wait(const LawView& view) const override {
     const double threshold =
@@ -35,9 +35,19 @@ class PaperLaw final : public TriggerLaw {
   }
   [[nodiscard]] double window() const override { return window_; }
 
+  // The law becomes what it would be if all weights had changed alike, with b and c in inverse proportion.
+  void on_degree(double degree) override {
+    const double ratio = degree_ / degree;
+    constants_.spread_gain *= ratio;
+    constants_.control_gain *= ratio * ratio;
+    window_ *= ratio;
+    degree_ = degree;
+  }
+
  private:
   PaperConstants constants_;
   double window_;
+  double degree_;
 };
 
 class PaperRules final : public MarginRules {
@@ -104,7 +114,7 @@ KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda) 
   const auto make = [rules](const LawSetup& setup) {
     const PaperConstants constants =
         paper_constants(setup, positive_margin(setup), rules->lambda_of(setup.parameters));
-    return std::make_unique<PaperLaw>(constants, setup.parameters.at("window"));
+    return std::make_unique<PaperLaw>(constants, setup.parameters.at("window"), setup.degree);
   };
   return {{name, with_margin_parameters(parameters), make}, rules};
 }

@@ -19,6 +19,9 @@ function settling(summary) {
   if (summary.t_settle === undefined) {
     return [false, summary.t_con == null ? `Did not converge ${within}` : `First agreed at ${when("t_con", "n_e")}; settling was not measured`];
   }
+  if (summary.tracking_error?.mean != null) {
+    return [true, `${metricText(summary, "tracking_error.mean")} from the reference on average, with ${formatCount(summary.broadcasts, "broadcast")}`];
+  }
   const settled = summary.t_settle !== null;
   if (summary.clock_error?.mean == null) return [settled, settled ? `Settled in ${when("t_settle", "n_settle")}` : `Did not settle ${within}`];
   // A clock protocol is judged by its clocks, since its rates may stay noisy.
@@ -74,13 +77,14 @@ function keyFigures({ summary }) {
     ...(clocks && lasting && {
       "clock_error.mean": `mean from ${formatQuantity(summary.measure_from, "s")} on`, messages_per_hour: "for each agent",
     }),
+    ...(summary.tracking_error?.mean != null && { "tracking_error.mean": `mean from ${formatQuantity(summary.measure_from, "s")} on` }),
     ...(summary.leader_error?.max != null && { "leader_error.max": `against leader ${shorten(summary.leaders[0], 24)}` }),
     ...(clocks && { clock_spread: "at the end" }),
     ...(summary.law === null && clocks && "clock_settle" in summary ? { clock_settle: "the error keeps its level from then on" } : lasting ? { t_settle: `first agreed at ${metricText(summary, "t_con_v1")}` } : { t_con: `by V₁: ${metricText(summary, "t_con_v1")}` }),
     ...(!(clocks && lasting) && {
       [lasting ? "n_settle" : "n_e"]: `${metricText(summary, "broadcasts")} in the whole run`, final_spread: "highest minus lowest",
     }),
-    ...(!summary.components && { final_mean: summary.limit == null ? "at the end" : `predicted: ${metricText(summary, "limit")}` }),
+    ...((!summary.components || summary.final_mean != null) && { final_mean: summary.limit == null ? "at the end" : `predicted: ${metricText(summary, "limit")}` }),
     energy_radio: "all agents",
   };
   return tiles(Object.entries(details).map(([key, detail]) =>
@@ -114,7 +118,8 @@ function chartsOverTime(run) {
   if (end === 0) return null;
   const picture = run.tracks ? tracksFigure(run) : topologyFigure(run);
   const agreement = [picture, ...(run.summary.components ? vectorFigures(run) : [valuesFigure(run)]),
-    ...(run.summary.problem === "clock" ? [clockErrorFigure(run), clockSpreadFigure(run), leaderErrorFigure(run), hopsFigure(run)] : []), lyapunovFigure(run), spreadFigure(run)];
+    ...(run.summary.problem === "clock" ? [clockErrorFigure(run), clockSpreadFigure(run), leaderErrorFigure(run), hopsFigure(run)] : []),
+    trackingFigure(run), lyapunovFigure(run), spreadFigure(run)];
   const costs = [[rasterFigure(run)], [gapsFigure(run), radioStatesFigure(run) ?? energyFigure(run), collisionsFigure(run, picture), broadcastsFigure(run)]];
   const [from, to] = [0, end].map((value) => Object.assign(element("input"), { type: "number", step: "any", min: 0, value }));
   const [upper, lower] = [element("div"), element("div")];
@@ -140,9 +145,10 @@ function runPage(run) {
   const clocks = summary.problem === "clock";
   return [
     heading(real ? `Real processes${summary.timing?.exact ? ", exact" : ""}` : "Simulation",
-      `${clocks ? "Clock synchronisation" : summary.components ? "Vector consensus" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
+      `${clocks ? "Clock synchronisation" : summary.algorithm === "system" ? "System" : summary.components ? "Vector consensus" : "Average consensus"} of ${formatCount(summary.agents, "agent")}`,
       [summary.law ? `Law: ${lawName(summary.law)}` : `Algorithm: ${summary.algorithm}`,
-        summary.leaders?.length > 0 && formatCount(summary.leaders.length, "leader"), formatCount(summary.links, "directed link"), summary.radio_states && "a shared channel", formatQuantity(summary.duration, "s", 6),
+        summary.leaders?.length > 0 && formatCount(summary.leaders.length, "leader"), summary.faulty && formatCount(summary.faulty.length, "faulty agent"),
+        formatCount(summary.links, "directed link"), summary.radio_states && "a shared channel", formatQuantity(summary.duration, "s", 6),
         summary.timing?.speed > 0 && summary.timing.speed !== 1 && `at ${Number(summary.timing.speed.toPrecision(4))}× real time`, `seed ${summary.seed}`]),
     verdict(runHeadline(run), runRemarks(run)),
     hasFigures(run) && keyFigures(run),

@@ -33,7 +33,7 @@ const hasAgentLines = (run) => Boolean(run.states?.columns.includes("agents"));
 function agentLines(run, values) {
   const samples = records(run.states).map((sample) => ({ ...sample, shown: values(sample) }));
   return distinct(samples.flatMap(({ agents }) => agents)).map((name, i) => ({
-    label: name, ...style(i),
+    label: run.summary.faulty?.includes(name) ? `${name} (faulty)` : name, ...style(i),
     points: samples.map(({ time, agents, shown }) => ({ x: time, y: shown[agents.indexOf(name)] ?? null })),
   }));
 }
@@ -55,6 +55,18 @@ function withTwin(run, label, value, index = 0) {
     { label: `${label}, twin`, ...twinStyle(style(index).colour), points: overTime(run.twin_network, value) }];
 }
 
+// Where the agents should be, if network.csv has that column.
+function referenceLine({ network }, column) {
+  return network?.columns.includes(column) && { label: "reference", colour: INK, width: 2, dash: [6, 4], points: overTime(network, column) };
+}
+
+function trackingFigure(run) {
+  return run.network?.columns.includes("tracking_error") && timeFigure(run, run.network, {
+    id: "tracking-error", title: "Tracking error", y: { label: "Tracking error", log: true },
+    caption: "The distance of the farthest agent from the reference.", series: withTwin(run, "error", "tracking_error"),
+  });
+}
+
 function valuesFigure(run) {
   const { summary, states, network } = run;
   const range = records(network).map((row) => ({ x: toNumber(row.time), low: toNumber(row.y_min), high: toNumber(row.y_max) }));
@@ -66,7 +78,7 @@ function valuesFigure(run) {
   return timeFigure(run, states ?? network, {
     id: "values", title: summary.problem === "clock" ? "Clock rates" : "Values", y: { label: valueLabel(summary) },
     caption: hasAgentLines(run) ? "One line for each agent." : `Bands across ${formatCount(summary.agents, "agent")}.`,
-    series: [...series, { label: "predicted", colour: GREY, width: 1, dash: [1, 2], behind: true, points: predicted },
+    series: [...series, referenceLine(run, "reference"), { label: "predicted", colour: GREY, width: 1, dash: [1, 2], behind: true, points: predicted },
       { label: "twin's extremes", ...twinStyle(GREY), points: twinEdges }],
   });
 }

@@ -21,6 +21,7 @@
 #include <bit>
 #include <cstring>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -61,6 +62,11 @@ class Algorithm {
   virtual void receive(std::size_t neighbour, std::string_view payload, LocalTime arrival) = 0;
   // `deadline` has come, perhaps a while ago, and has been cleared.
   virtual std::optional<Send> wake(LocalTime now) = 0;
+  // The timeline has given `setup.neighbours[neighbour]` a new weight, which may be 0. An algorithm that does
+  // not override this ends such a run, and so cannot ignore the change unnoticed.
+  virtual void on_weight(std::size_t /*neighbour*/, double /*weight*/, LocalTime /*now*/) {
+    throw std::logic_error("the timeline changes a weight, and the algorithm has no on_weight()");
+  }
 
   // The answers, which are read after each call.
   LocalTime deadline{kNever};
@@ -95,6 +101,12 @@ struct AlgorithmDefinition {
   // In `average`, the value may be a vector, such as {"x", "y"}: up to kMaxComponents names of letters,
   // digits and _. They are the keys under `initial:`.
   std::vector<std::string> components;
+  // In `average`: whether the agents should end at the average of their initial values. If not, a run has no
+  // `limit`, and gets no warning about the average or the initial values' range.
+  bool keeps_average = true;
+  // Whether the network must be strongly connected and weight-balanced. If not, it is enough that some
+  // agent's news can reach all the others.
+  bool needs_balance = true;
 };
 
 // Adds an algorithm, before coordinator_main() or agent_main(). Throws std::invalid_argument if the name is

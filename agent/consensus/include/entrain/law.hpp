@@ -45,6 +45,8 @@ class TriggerLaw {
   // For laws with memory: `seconds` pass from `view`; the agent broadcasts at `view`, for any cause.
   virtual void on_elapse(const LawView& /*view*/, double /*seconds*/) {}
   virtual void on_broadcast(const LawView& /*view*/) {}
+  // For laws that depend on d_i: the timeline has changed the weights, which now add up to `degree`, above 0.
+  virtual void on_degree(double /*degree*/) {}
 };
 
 using LawParameters = std::map<std::string, double>;
