@@ -85,8 +85,10 @@ class Drawing:
         """A line for each column of `y`. A few agents are told apart, unless the caller labels the run."""
         columns = zip(names, numpy.broadcast_to(x, y.shape).T, y.T, strict=True)
         if len(names) <= _MOST_NAMED_AGENTS and not {"label", "color"} & self.style.keys():
+            notes = dict.fromkeys(self.run.summary.get("faulty", []), " (faulty)")
             return [
-                self.line(across, up, plain(f"agent {name}"), linewidth=1.2) for name, across, up in columns
+                self.line(across, up, plain(f"agent {name}{notes.get(str(name), '')}"), linewidth=1.2)
+                for name, across, up in columns
             ]
         lines: list[Line2D] = []
         for _, across, up in columns:
@@ -104,16 +106,26 @@ class Drawing:
         line.sticky_edges.y.append(0)
 
 
-def _over_agents(drawing: Drawing, quantity: Quantity, table: DataFrame) -> None:
+def _over_agents(drawing: Drawing, quantity: Quantity, table: DataFrame, reference: str = "") -> None:
+    """`reference` is the column of network.csv that says where the agents should be."""
     times = drawing.time_axis(table.index)(table.index)
-    values = number_axis(drawing.axes, "y", quantity, table)(table)
+    scale = number_axis(drawing.axes, "y", quantity, table)
     if table.shape[1] <= _MOST_AGENT_LINES:
-        drawing.agent_lines(list(table.columns), times[:, None], values)
+        drawing.agent_lines(list(table.columns), times[:, None], scale(table))
+    else:
+        lowest, low, median, high, highest = numpy.nanpercentile(scale(table), [0, 5, 50, 95, 100], axis=1)
+        line = drawing.line(times, median, "median")
+        drawing.band(times, low, high, line, "middle 90%", 0.3)
+        drawing.band(times, lowest, highest, line, f"all {table.shape[1]:,} agents", 0.15)
+    _reference(drawing, reference, scale)
+
+
+def _reference(drawing: Drawing, column: str, scale: Scale) -> None:
+    if drawing.time_scale is None or column not in _columns(drawing.run, "network.csv"):
         return
-    lowest, low, median, high, highest = numpy.nanpercentile(values, [0, 5, 50, 95, 100], axis=1)
-    line = drawing.line(times, median, "median")
-    drawing.band(times, low, high, line, "middle 90%", 0.3)
-    drawing.band(times, lowest, highest, line, f"all {table.shape[1]:,} agents", 0.15)
+    rows = drawing.rows(drawing.run.network)
+    label = once(drawing.axes, "reference")
+    drawing.axes.plot(drawing.time_scale(rows.time), scale(rows[column]), "k--", linewidth=1.2, label=label)
 
 
 def _value_quantity(run: "Run") -> Quantity:
@@ -121,7 +133,7 @@ def _value_quantity(run: "Run") -> Quantity:
 
 
 def _values(drawing: Drawing) -> None:
-    _over_agents(drawing, _value_quantity(drawing.run), drawing.by_agent("y"))
+    _over_agents(drawing, _value_quantity(drawing.run), drawing.by_agent("y"), "reference")
 
 
 def _range_of_values(drawing: Drawing) -> None:
@@ -131,10 +143,12 @@ def _range_of_values(drawing: Drawing) -> None:
     scale = number_axis(drawing.axes, "y", _value_quantity(drawing.run), rows[["y_min", "y_max"]])
     line = drawing.line(times, scale(rows.y_mean), "mean")
     drawing.band(times, scale(rows.y_min), scale(rows.y_max), line, "all agents", 0.2)
+    _reference(drawing, "reference", scale)
 
 
 def _component(column: str, drawing: Drawing) -> None:
-    _over_agents(drawing, Quantity(column.partition("_")[2]), drawing.by_agent(column))
+    name = column.partition("_")[2]
+    _over_agents(drawing, Quantity(name), drawing.by_agent(column), f"reference_{name}")
 
 
 def _paths(drawing: Drawing) -> None:

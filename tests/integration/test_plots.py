@@ -171,6 +171,26 @@ def test_a_vector_has_a_plot_for_each_component():
     assert (paths.lines[1].get_xydata() == second[["value_x", "value_y"]].to_numpy()).all()
 
 
+def test_a_system_has_plots_of_its_states_its_hidden_states_and_its_reference():
+    change = {"duration": 4, "measure_from": 2, "expect": None, "faulty": [5], "algorithm.hidden": {"age": 1}}
+    result = entrain.simulate(ROOT / "examples/tracking.yaml", set=change)
+    times = result.network.time.to_numpy()
+    axes = result.plot("value_p", ax=blank())
+    assert legend(axes) == ["agent 1", "agent 2", "agent 3", "agent 4", "agent 5 (faulty)", "reference"]
+    assert axes.lines[5].get_xydata() == pytest.approx(numpy.c_[times, 3 * numpy.sin(times)])
+    assert "reference" not in legend(result.plot("value_v", ax=blank()))
+    assert result.plot("hidden_age", ax=blank()).lines[0].get_ydata() == pytest.approx(times)
+    error = result.plot("tracking_error", ax=blank()).lines[0].get_ydata()
+    assert list(error) == list(result.network.tracking_error)
+
+
+@pytest.mark.parametrize("record", ["events", "summary"])
+def test_a_plain_value_is_drawn_with_its_reference(record):
+    result = entrain.simulate(RING | {"problem": "average", "initial": 1, "reference": "t", "record": record})
+    line = result.plot("values", ax=blank()).lines[-1]
+    assert line.get_label() == "reference" and list(line.get_ydata()) == list(result.network.time)
+
+
 def test_a_sweep_draws_each_point_with_its_interval(laws):
     axes = laws.plot(x="trigger.sigma", y="t_settle", by="trigger.law", ax=blank())
     assert labels(axes) == ("σ", "Settling time (s)")
