@@ -395,3 +395,58 @@ def test_the_report_draws_the_vector_and_shows_in_a_notebook(meeting, tmp_path):
         browser.switch_to.frame(0)
         assert page.text("h1") == "Vector consensus of 6 agents"
         assert page.run("return Object.keys(Chart.instances).length") == len(page.charts)
+
+
+class Follower(entrain.Algorithm):
+    """Moves at the speed of its weights, and sends nothing."""
+
+    problem = "average"
+    keeps_average = False
+    needs_balance = False
+
+    def start(self, now):
+        self.value = entrain.Line(now, self.value.level, sum(link.weight for link in self.setup.neighbours))
+
+    def on_weight(self, neighbour, weight, now):
+        self.value = entrain.Line(now, self.value.at(now), weight)
+
+    def receive(self, neighbour, payload, arrival):
+        pass
+
+    def wake(self, now):
+        pass
+
+
+def test_an_algorithm_may_need_no_balance_and_follow_a_weight():
+    chain = {"directed": True, "edges": [[2, 1, 1]], "names": [1, 2]}
+    scenario = {
+        "problem": "average",
+        "duration": 4,
+        "topology": chain,
+        "initial": [9, 0],
+        "algorithm": Follower,
+    }
+    scenario["timeline"] = [{"at": 1, "links": {"weight": 4}}]
+    summary = entrain.simulate(scenario | {"reference": 9, "faulty": []}).summary
+    assert (summary["final_mean"], summary["limit"], summary["warnings"]) == (11, None, [])
+
+    class Released(Follower):
+        needs_balance = True
+        on_weight = entrain.Algorithm.on_weight
+
+    with pytest.raises(entrain.InputError, match="not strongly connected"):
+        entrain.simulate(scenario | {"algorithm": Released})
+    with pytest.raises(entrain.RunError, match="has no on_weight"):
+        entrain.simulate(scenario | {"algorithm": Released, "topology": {"edges": [[1, 2]]}})
+
+
+def test_a_laws_degree_follows_the_weights():
+    class Relative(entrain.Law):
+        def wait(self, view):
+            return view.time_to_error(math.sqrt(view.disagreement / self.setup.degree) / 3)
+
+    scenario = RING | {"duration": 1, "protocol": "paper", "trigger": {"law": Relative}}
+    changed = entrain.simulate(scenario | {"timeline": [{"at": 0, "links": {"weight": 2}}]})
+    assert list(changed.events.time) == pytest.approx(
+        list(entrain.simulate(scenario, set={"topology.gain": 4}).events.time)
+    )

@@ -1,6 +1,7 @@
 """report.html, as a browser shows it."""
 
 import json
+import math
 import re
 import shutil
 import struct
@@ -572,3 +573,16 @@ def test_a_sweeps_table_has_days_and_the_worst_seed(show, execute):
     assert re.search(rf"ms; worst [\d.]+ ms at seed {row['leader_error.max_worst_seed']}", page.text())
     assert re.search(rf"{float(row['lifetime_mean']) / 86_400:.4g} ± \S+ days", page.text())
     assert page.charts["lifetime"]["y"] == "Lifetime (days)"
+
+
+def test_a_system_shows_its_reference_its_hidden_states_and_its_faulty_agents(show, execute):
+    flags = ["--set", "faulty=[5]", "--set", "algorithm.hidden={age: 1}"]
+    results = execute("simulate", ROOT / "examples" / "tracking.yaml", *flags)
+    page = show(results.folder)
+    times, reference = zip(*page.points("values-p", "reference"), strict=True)
+    assert len(times) == 401 and reference == pytest.approx([3 * math.sin(time) for time in times])
+    assert "reference" not in page.charts["values-v"]["series"]
+    assert [y for _, y in page.points("hidden-age", "5 (faulty)")] == pytest.approx(times)
+    errors = [float(row["tracking_error"]) for row in results.rows("network.csv")]
+    assert [y for _, y in page.points("tracking-error", "error")] == pytest.approx(errors)
+    assert page.text("h1") == "System of 5 agents" and "from the reference on average" in page.text()
