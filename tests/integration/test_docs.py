@@ -10,21 +10,23 @@ import pytest
 from support import BUILD, ROOT, SANITIZED
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PYTHON = {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg"}
 
 
 def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize(("page", "quotes"), [("tutorial.md", 5), ("judging.md", 2), ("hunting.md", 2)])
+@pytest.mark.parametrize(
+    ("page", "quotes"), [("tutorial.md", 5), ("from-a-paper.md", 7), ("judging.md", 2), ("hunting.md", 2)]
+)
 def test_a_page_of_commands(tmp_path, page, quotes):
-    environment = os.environ | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
+    environment = os.environ | PYTHON | {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     quoted = 0
     for language, text in blocks(page):
-        if language == "sh":
-            done = subprocess.run(
-                ["bash", "-ec", text], cwd=tmp_path, env=environment, capture_output=True, text=True
-            )
+        if language == "sh" or (language == "python" and not SANITIZED):
+            command = ["bash", "-ec", text] if language == "sh" else [sys.executable, "-Bc", text]
+            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
         elif language == "text":
             assert set(text.splitlines()) <= set((done.stdout + done.stderr).splitlines()), done
@@ -35,7 +37,7 @@ def test_a_page_of_commands(tmp_path, page, quotes):
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer build has no Python module")
 def test_the_python_page(tmp_path):
     code = "\n".join(text for language, text in blocks("python.md") if language == "python")
-    environment = os.environ | {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg"}
+    environment = os.environ | PYTHON
     done = subprocess.run(
         [sys.executable, "-Bc", code], cwd=tmp_path, env=environment, capture_output=True, text=True
     )
