@@ -1,7 +1,7 @@
 # A jammer blocks every link for one second in every four, and the agents still agree.
 # Lost packets move the common value, which a system does not repair. Compare --set timeline=null.
 problem: average
-duration: 40s
+duration: 20s
 topology: {paper: ring}
 initial: [6.3, 8.1, -7.5, 8.3, 2.6]
 algorithm:

@@ -65,12 +65,13 @@ Keys system_keys(const Plan& plan) {
       quantity("step", Unit::time, {kShortestStep, 1e7},
                "The step of the integration, and the time between two checks of `threshold`.")
           .usually("10ms")};
-  const std::shared_ptr<const Equations> equations = plan.algorithm->equations;
+  const Equations* equations = plan.algorithm->equations.get();
   for (Key& key : keys) {
     key.help += " For `system`.";
     key = std::move(key).needs(5, equations != nullptr);
   }
-  if (equations) keys.back().write = [step = equations->step](const Value&) { return yaml_number(step); };
+  if (equations != nullptr)
+    keys.back().write = [step = equations->step](const Value&) { return yaml_number(step); };
   return keys;
 }
 

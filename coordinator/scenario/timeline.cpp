@@ -119,13 +119,15 @@ std::vector<double> times_of(const Value& entry, Plan& plan) {
   const double every = keys["every"].number(entry);
   const double until = keys["until"].number(entry, kNever);
   if (until < first) entry.at("until").fail("this is before the entry's first time; raise it, or lower at");
-  if (until + every >= plan.duration) plan.longest_repeat = std::max(plan.longest_repeat, every);
   while (times.size() <= kMostEntries) {
     // Whole nanoseconds make 0.1 + 2 * 0.1 the same time as another entry's 0.3.
     const double time = std::round((first + static_cast<double>(times.size()) * every) * 1e9) / 1e9;
     if (time > until + kInstant / 2 || time >= plan.duration) break;
     times.push_back(time);
   }
+  const bool changes_links = entry.at("links") || entry.at("partition") || entry.at("heal");
+  if (changes_links && times.size() > 1 && times.back() + every + kInstant >= plan.duration)
+    plan.longest_repeat = std::max(plan.longest_repeat, every);
   return times;
 }
 

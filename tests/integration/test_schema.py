@@ -51,7 +51,8 @@ def test_the_schema_is_one():
 def test_examples_and_their_resolved_forms_are_valid(execute, example):
     resolved = execute("simulate", example).folder / "scenario.yaml"
     for file in [example, resolved]:
-        jsonschema.validate(yaml.safe_load(file.read_text()), SCHEMA)
+        # As in an editor, the way through JSON turns the keys that are numbers into text.
+        jsonschema.validate(json.loads(json.dumps(yaml.safe_load(file.read_text()))), SCHEMA)
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_jamming(execute):
     model = integrators(0.3, 0.0001, heartbeat=0.5, is_lost=lambda time, *_: 1 <= time % 4 < 2)
     results = execute("simulate", example("jamming"))
     assert_follows(results, model)
-    assert [entry["at"] for entry in results["timeline"]] == [t for t in range(40) if t % 4 in (1, 2)]
+    assert [entry["at"] for entry in results["timeline"]] == [t for t in range(20) if t % 4 in (1, 2)]
 
 
 def test_the_dynamic_trigger(execute):

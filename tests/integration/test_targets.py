@@ -78,7 +78,8 @@ def test_a_link_that_is_switched_to_the_end_does_not_split_the_network(execute):
     switch = [{"at": 0.5, "links": {"weight": 0}}, {"at": 1, "links": {"weight": 0.5}}]
     switching = [entry | {"every": 1} for entry in switch]
     assert execute("simulate", RING | {"timeline": switching})["warning_codes"] == []
-    assert "network_split" in execute("simulate", RING | {"timeline": switch[:1]})["warning_codes"]
+    for ending in [switch[0], switch[0] | {"every": 100}]:
+        assert "network_split" in execute("simulate", RING | {"timeline": [ending]})["warning_codes"]
 
 
 def test_the_papers_agent_follows_a_switching_graph(execute):

@@ -247,7 +247,10 @@ std::string Dynamics::no_number(const std::string& what, const Formula& formula)
   std::string inputs;
   for (const auto& [name, place] : system_->file.names()) {
     if (std::ranges::count(formula.words(), name) > 0)
-      inputs += (inputs.empty() ? " at " : ", ") + name + " = " + rounded(registers_[place], 6);
+      inputs.append(inputs.empty() ? " at " : ", ")
+          .append(name)
+          .append(" = ")
+          .append(rounded(registers_[place], 6));
   }
   const bool lacks_degree = registers_[system_->degree] == 0 && std::ranges::count(formula.words(), "d") > 0;
   return what + " is no finite number" + inputs +

@@ -20,7 +20,9 @@ function settling(summary) {
     return [false, summary.t_con == null ? `Did not converge ${within}` : `First agreed at ${when("t_con", "n_e")}; settling was not measured`];
   }
   if (summary.tracking_error?.mean != null) {
-    return [true, `${metricText(summary, "tracking_error.mean")} from the reference on average, with ${formatCount(summary.broadcasts, "broadcast")}`];
+    // Only a bound can say whether a tracking error is small enough.
+    const bounded = summary.expectations.some(({ field }) => field.startsWith("tracking_error"));
+    return [bounded, `${metricText(summary, "tracking_error.mean")} from the reference on average, with ${formatCount(summary.broadcasts, "broadcast")}`];
   }
   const settled = summary.t_settle !== null;
   if (summary.clock_error?.mean == null) return [settled, settled ? `Settled in ${when("t_settle", "n_settle")}` : `Did not settle ${within}`];

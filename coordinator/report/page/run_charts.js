@@ -61,7 +61,8 @@ function referenceLine({ network }, column) {
 }
 
 function trackingFigure(run) {
-  return run.network?.columns.includes("tracking_error") && timeFigure(run, run.network, {
+  if (!run.network?.columns.includes("tracking_error")) return null;
+  return timeFigure(run, run.network, {
     id: "tracking-error", title: "Tracking error", y: { label: "Tracking error", log: true },
     caption: "The distance of the farthest agent from the reference.", series: withTwin(run, "error", "tracking_error"),
   });
