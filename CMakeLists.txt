@@ -23,6 +23,11 @@ if(ENTRAIN_CONSENSUS_ONLY)
   return()
 endif()
 
+if(CMAKE_SYSTEM_NAME STREQUAL Generic)  # a microcontroller
+  add_subdirectory(agent/device)
+  return()
+endif()
+
 if(SKBUILD)
   message(STATUS "Entrain needs Debian's development packages. If one is not found below, run ./dev install in a checkout.")
 endif()
@@ -34,7 +39,7 @@ add_subdirectory(agent)
 add_subdirectory(coordinator)
 
 if(PROJECT_IS_TOP_LEVEL)
-  add_custom_target(programs DEPENDS entrain entrain-agent)
+  add_custom_target(programs DEPENDS entrain entrain-agent entrain_firmware_consensus entrain_firmware_triggered_pulse)
   include(cmake/Install.cmake)
 endif()
 if(ENTRAIN_TESTS)

@@ -1,6 +1,8 @@
 add_subdirectory(consensus)
 add_subdirectory(random)
 add_subdirectory(algorithms)
+add_subdirectory(device)
+add_subdirectory(firmware)
 add_subdirectory(emulation)
 add_subdirectory(log)
 add_subdirectory(transport)

@@ -33,7 +33,8 @@ std::vector<KnownAlgorithm> built_in_algorithms() {
           with_root(triggered_pulse_algorithm()),
           with_root(flood_pisync_algorithm()),
           measuring_delay(with_root(two_way_algorithm())),
-          blank_system()};
+          blank_system(),
+          {{.name = std::string(kFirmwareAlgorithm)}}};
 }
 
 std::vector<KnownAlgorithm>& catalogue() {
@@ -44,7 +45,8 @@ std::vector<KnownAlgorithm>& catalogue() {
 // A program that was written before these were built in may have an algorithm of its own by such a name.
 bool yields_its_name(const KnownAlgorithm& algorithm) {
   if (algorithm.is_system) return true;
-  return algorithm.built_in && (algorithm.name == "flood_pisync" || algorithm.name == "two_way");
+  return algorithm.built_in && (algorithm.name == "flood_pisync" || algorithm.name == "two_way" ||
+                                algorithm.name == kFirmwareAlgorithm);
 }
 
 void check_components(const AlgorithmDefinition& algorithm) {

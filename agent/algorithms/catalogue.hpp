@@ -12,6 +12,8 @@ struct Equations;
 
 // An algorithm, with what it needs and promises. The defaults are those of any entrain::Algorithm.
 struct KnownAlgorithm : AlgorithmDefinition {
+  // A user's firmware, if that is what it runs. Its agents share one thread, and its frames have no envelope.
+  std::shared_ptr<const class FirmwareLibrary> library;
   bool built_in = true;
   bool any_problem = false;  // it solves both problems, and not only `problem`
   // `trigger` and `protocol` set it. It is a Machine, which sends the paper's datagram and needs no `make`.
@@ -37,6 +39,11 @@ std::shared_ptr<const KnownAlgorithm> algorithm_called(std::string_view name);
 void forget_registered_algorithms();
 
 inline constexpr std::string_view kDefaultAlgorithm = "consensus";
+// This entry only holds the name, until a scenario gives it a library.
+inline constexpr std::string_view kFirmwareAlgorithm = "firmware";
+inline bool awaits_library(const KnownAlgorithm& algorithm) {
+  return algorithm.built_in && algorithm.name == kFirmwareAlgorithm;
+}
 
 // The parameter by which an algorithm promises a clock error.
 inline constexpr const char* kAccuracy = "accuracy";

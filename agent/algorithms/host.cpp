@@ -17,7 +17,7 @@ bool is_bounded(double number) {
 
 }  // namespace
 
-Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role)
+Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role, double tick)
     : Firmware(config),
       guard_{config.id, "algorithm", &definition.name},
       newest_(config.neighbours.size()),
@@ -30,6 +30,8 @@ Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, con
   guard_([&] {
     algorithm_ = definition.make(setup);
     if (!algorithm_) throw std::invalid_argument("its maker returned nothing");
+    board_ = dynamic_cast<BoardAlgorithm*>(algorithm_.get());
+    if (board_ != nullptr) board_->mount(config, tick);
   });
   continuous_ = dynamic_cast<ContinuousAlgorithm*>(algorithm_.get());
 }
@@ -71,6 +73,7 @@ bool Host::receive(std::size_t slot, const Frame& frame, LocalTime arrival) {
 bool Host::receive_late(std::size_t slot, const Frame& frame, LocalTime arrival, LocalTime now) {
   call(now, [&] {
     if (continuous_ != nullptr) continuous_->run_until(now);
+    if (board_ != nullptr) board_->advance(now);
   });
   return receive(slot, frame, arrival);
 }
@@ -97,6 +100,7 @@ std::optional<Transmission> Host::decide(LocalTime now, LocalTime horizon) {
 
 void Host::step_clock(LocalTime now, double seconds) {
   state_.step += seconds;
+  if (board_ != nullptr) return call(now, [&] { board_->step_counter(now, seconds); });
   call(now, [&] { algorithm_->clock.level += seconds; });
 }
 

@@ -22,11 +22,22 @@ struct Role {
   std::vector<double> initial;  // of each component and hidden value, if the value is a vector
 };
 
+// An algorithm that emulates a board, with a counter in place of a clock that can be set.
+class BoardAlgorithm : public Algorithm {
+ public:
+  // The host calls this first. `tick` is the clock's resolution, or 0.
+  virtual void mount(const AgentConfig& config, double tick) = 0;
+  // The next frame is taken in at `now`, which is later than its timestamp.
+  virtual void advance(LocalTime now) = 0;
+  // A `step` of the timeline comes here, and is not added to `clock`.
+  virtual void step_counter(LocalTime now, double seconds) = 0;
+};
+
 class Host final : public Firmware {
  public:
   // Throws std::invalid_argument for parameters that the algorithm does not declare. All members throw
   // AgentError.
-  Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role);
+  Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role, double tick = 0);
 
   void start(LocalTime now) override;
   bool receive(std::size_t slot, const Frame& frame, LocalTime arrival) override;
@@ -59,6 +70,7 @@ class Host final : public Firmware {
   std::unique_ptr<Algorithm> algorithm_;
   ContinuousAlgorithm* continuous_ = nullptr;                    // the same object, if it is one
   std::vector<std::pair<std::uint32_t, std::uint64_t>> newest_;  // each neighbour's incarnation and sequence
+  BoardAlgorithm* board_ = nullptr;                              // the algorithm, if it is one
   Message header_;                                               // of the last broadcast
   std::string payload_;                                          // likewise
   std::vector<Line> components_;

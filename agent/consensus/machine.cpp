@@ -9,6 +9,14 @@
 #include "agent/consensus/registry.hpp"
 #include "agent/consensus/sampling.hpp"
 
+// Inlining all that receive() and decide() call saves a tenth of their instructions, but doubles the size of
+// the agent in a microcontroller's flash.
+#ifdef __OPTIMIZE_SIZE__
+#define ENTRAIN_FLATTEN
+#else
+#define ENTRAIN_FLATTEN [[gnu::flatten]]
+#endif
+
 namespace entrain {
 
 using NeighbourState = Neighbour::State;
@@ -22,6 +30,15 @@ constexpr double kLargestSlew = 1;
 constexpr double kSameAge = 0.01;
 // A restarted agent's anchor waits at most this many seconds for its neighbours, since one may be dead.
 constexpr double kLongestRejoining = 600;
+
+// A microcontroller's build has no exceptions.
+void require(bool holds, [[maybe_unused]] const char* rule) {
+#ifdef __cpp_exceptions
+  if (!holds) throw std::invalid_argument(rule);
+#else
+  if (!holds) __builtin_trap();
+#endif
+}
 
 }  // namespace
 
@@ -46,9 +63,8 @@ Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineO
       waves_(config.protocol),
       id_(config.id),
       incarnation_(config.incarnation) {
-  if (!(config.self_weight >= 0) || !(std::abs(config.initial) < kLargestValue)) {
-    throw std::invalid_argument("the initial value must be finite and the self-weight not negative");
-  }
+  require(config.self_weight >= 0 && std::abs(config.initial) < kLargestValue,
+          "the initial value must be finite and the self-weight not negative");
   root_ = leader;
   take_neighbours(config, options);
   LawSetup setup = law_setup(config.self_weight, neighbours_, config.parameters, &Neighbour::weight);
@@ -73,7 +89,7 @@ void Machine::take_neighbours(const AgentConfig& config, const MachineOptions& o
   neighbours_ = memory.neighbours;
   for (std::size_t slot = 0; slot < neighbours_.size(); ++slot) {
     const double weight = config.neighbours[slot].weight;
-    if (!(weight > 0 && weight < kNever)) throw std::invalid_argument("weights must be positive");
+    require(weight > 0 && weight < kNever, "weights must be positive");
     neighbours_[slot] = {.weight = weight};
   }
   if (memory.clock_links != nullptr) timekeeper_.emplace(config, options.timekeeper, memory);
@@ -110,8 +126,7 @@ void Machine::start(LocalTime now) {
   update_deadline();
 }
 
-// Inlining all that this and decide() call saves a tenth of their instructions.
-[[gnu::flatten]] bool Machine::receive(std::size_t slot, const Frame& frame, LocalTime arrival) {
+ENTRAIN_FLATTEN bool Machine::receive(std::size_t slot, const Frame& frame, LocalTime arrival) {
   const Message& message = frame.message;
   const Accounts::News news{slot, message, arrival};
   if (!is_news(news)) return false;
@@ -164,7 +179,7 @@ bool Machine::receive_late(std::size_t slot, const Frame& frame, LocalTime arriv
   return receive(slot, frame, arrival);
 }
 
-[[gnu::flatten]] std::optional<Transmission> Machine::decide(LocalTime now, LocalTime horizon) {
+ENTRAIN_FLATTEN std::optional<Transmission> Machine::decide(LocalTime now, LocalTime horizon) {
   if (deadline_ > horizon) return std::nullopt;
   advance(now);
   if (fast_until_ <= horizon) end_fast_start();

@@ -11,6 +11,7 @@
 namespace entrain {
 
 inline constexpr std::string_view kDefaultLaw = "combined";
+inline constexpr double kDefaultSigma = 0.5;
 
 struct KnownLaw : LawDefinition {
   std::shared_ptr<const LawRules> rules = std::make_shared<LawRules>();
@@ -58,7 +59,7 @@ std::unique_ptr<TriggerLaw> make_formula_law(std::shared_ptr<const Formula> form
 
 inline LawParameter sigma_parameter() {
   return {.name = "sigma",
-          .fallback = 0.5,
+          .fallback = kDefaultSigma,
           .low = 0,
           .high = 1,
           .low_open = true,

@@ -21,6 +21,7 @@ Node::Node(const NodeConfig& config)
                                      entrain::clock_rule(config.agent.problem, config.agent.virtual_clock))),
       plain_(config.algorithm->uses_law && !config.role.leader),
       explains_(config.explains),
+      bare_frames_(config.algorithm->library != nullptr),
       faults_(config.faults.begin(), config.faults.end()) {
   if (config.algorithm->uses_law) {
     const auto make = [&config](LawSetup setup) {
@@ -30,7 +31,7 @@ Node::Node(const NodeConfig& config)
     options.timekeeper.tick = config.tick;
     machine_.emplace(config.agent, make, options, config.role.leader);
   } else {
-    hosted_ = std::make_unique<Host>(*config.algorithm, config.agent, config.role);
+    hosted_ = std::make_unique<Host>(*config.algorithm, config.agent, config.role, config.tick);
   }
   while (oscillator_.next_change() <= config.start) oscillator_.apply_next_change();
   if (config.air || config.movement)

@@ -121,6 +121,7 @@ class Node {
   }
   [[nodiscard]] LocalTime first_tick_from(LocalTime time) const;
   [[nodiscard]] std::uint32_t bytes_of(const Frame& frame) const {
+    if (bare_frames_) return static_cast<std::uint32_t>(frame.payload.size());
     return hosted_ ? datagram_bytes(frame.payload.size())
                    : datagram_bytes_ + timekeeping_bytes(frame.message);
   }
@@ -152,6 +153,7 @@ class Node {
   bool root_ = false;  // as last recorded
   bool plain_;         // the paper's agent and no leader, so that a state is all that there is to record
   bool explains_;
+  bool bare_frames_;  // whether a frame costs only its payload, without the envelope of a datagram
   std::unique_ptr<Transceiver> transceiver_;
   // One of these is the firmware. The paper's agent lies in place, which spares a large simulation a cache
   // miss for each packet.

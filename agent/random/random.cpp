@@ -12,16 +12,6 @@ Random Random::of(std::string_view name) const {
   return stream;
 }
 
-// Boost's uniform_01 gives the same, but converts the bits with a branch that no processor can predict.
-double Random::uniform(double low, double high) {
-  for (;;) {
-    const std::uint64_t bits = (*this)();
-    const double share =
-        static_cast<std::uint32_t>(bits >> 32) * 0x1p-32 + static_cast<std::uint32_t>(bits) * 0x1p-64;
-    if (share < 1) return low + (high - low) * share;
-  }
-}
-
 double Random::normal(double mean, double deviation) {
   return boost::random::normal_distribution<double>(mean, deviation)(*this);
 }

@@ -20,7 +20,15 @@ class Random {
   [[nodiscard]] Random of(std::uint64_t number) const { return Random(mix(mix(state_ + kStride) ^ number)); }
   [[nodiscard]] std::uint64_t key() const { return state_; }
 
-  double uniform(double low = 0, double high = 1);
+  // This gives the same as Boost's uniform_01, but it is faster, and a microcontroller needs no Boost for it.
+  double uniform(double low = 0, double high = 1) {
+    for (;;) {
+      const std::uint64_t bits = (*this)();
+      const double share =
+          static_cast<std::uint32_t>(bits >> 32) * 0x1p-32 + static_cast<std::uint32_t>(bits) * 0x1p-64;
+      if (share < 1) return low + (high - low) * share;
+    }
+  }
   double normal(double mean, double deviation);
   double exponential();  // with mean 1
   std::uint64_t below(std::uint64_t count);

@@ -180,6 +180,12 @@ class Session {
   }
 
   void configure(const control::Configure& config) {
+    // Without a token, any user of this host could pose as the coordinator and have its code run here.
+    if (!config.library().empty() && settings_.token.empty()) {
+      return report_failure(
+          std::string("an agent runs a firmware only for a coordinator that has its token; set ") +
+          transport::kTokenVariable + " for both");
+    }
     try {
       const Process process{loop_, socket_, key_, log_, [this](const control::ToCoordinator& message) {
                               send(message);

@@ -1,5 +1,7 @@
 #include "agent/transport/assignment.hpp"
 
+#include "agent/firmware/board.hpp"
+
 namespace entrain::transport {
 namespace {
 
@@ -27,6 +29,16 @@ AgentConfig unpack_agent(const control::Configure& in) {
     agent.neighbours.push_back({.weight = neighbour.weight(), .assumed_delay = neighbour.assumed_delay()});
   for (const auto& parameter : in.parameters()) agent.parameters[parameter.name()] = parameter.value();
   return agent;
+}
+
+std::shared_ptr<const KnownAlgorithm> unpack_firmware(const control::Configure& in) {
+  std::vector<std::string> settings;
+  for (const auto& parameter : in.parameters()) settings.push_back(parameter.name());
+  try {
+    return firmware_algorithm(checked_firmware(in.library()), settings);
+  } catch (const std::invalid_argument& error) {
+    throw std::invalid_argument(std::string("algorithm.library does not work on this host: ") + error.what());
+  }
 }
 
 void pack_track(std::uint32_t agent, const Movement& movement, control::Configure& out) {
@@ -109,6 +121,7 @@ void pack(const NodeConfig& node, control::Configure& out) {
   copy_fields(node.oscillator, out);
   copy_fields(node.radio, out);
   if (node.algorithm->name != kDefaultAlgorithm) out.set_algorithm(node.algorithm->name);
+  if (node.algorithm->library) out.set_library(node.algorithm->library->bytes());
   out.set_has_unheard_listeners(!node.role.hears_listeners);
   out.mutable_components()->Assign(node.role.initial.begin(), node.role.initial.end());
   if (node.machine.fast_start.guide) out.set_fast_guide(*node.machine.fast_start.guide);
@@ -139,6 +152,7 @@ NodeConfig unpack_node(const control::Configure& in) {
                   .radio = unpack<Radio>(in),
                   .air_key = in.air().key()};
   copy_fields(node, in);
+  if (!in.library().empty()) node.algorithm = unpack_firmware(in);
   if (in.has_fast_guide()) node.machine.fast_start.guide = in.fast_guide();
   if (!in.formula().empty())
     node.machine.formula = std::make_shared<const Formula>(unpack_formula(in.formula()));

@@ -69,7 +69,7 @@ Problem::Problem(const Value& scenario) : base(without_searches(scenario)), plan
       std::ranges::all_of(kinds, [](Fault::Kind kind) { return Fault{kind}.stops_an_agent(); }))
     section.at("spare").fail("this spares every agent, so none of the faults can be drawn");
   if (plan.problem == entrain::Problem::clock && std::ranges::count(kinds, Fault::Kind::reboot) > 0 &&
-      plan.offset.all_equal()) {
+      plan.offset.all_equal() && !plan.algorithm->library) {
     plan.warn(
         "offsets_equal",
         scenario.at("clocks").at("offset").where() +

@@ -31,14 +31,15 @@ std::optional<double> quantile(const Histogram& histogram, double share) {
   return std::nullopt;
 }
 
-// Compares the clocks' errors. The host's own jitter adds to the real one.
+// Compares the clocks' errors. The host's own jitter usually adds to the real one. A real error that is much
+// smaller is as suspect, since the two runs cannot both show what the design does.
 void compare_clocks(Outcome& outcome, const Outcome& twin) {
   constexpr double kTolerableFactor = 1.5;
   const std::optional<ClockFigures>& real = outcome.metrics.clocks;
   const std::optional<ClockFigures>& simulated = twin.metrics.clocks;
-  if (!outcome.complete || !real || !simulated ||
-      real->error.mean <= kTolerableFactor * simulated->error.mean)
-    return;
+  if (!outcome.complete || !real || !simulated) return;
+  const auto [smaller, larger] = std::minmax(real->error.mean, simulated->error.mean);
+  if (larger <= kTolerableFactor * smaller) return;
   outcome.warnings.push_back(
       {"twin_differs",
        fmt::format("real timing changed the result: clock_error.mean is {:.3g} s here and {:.3g} s in the "

@@ -163,7 +163,8 @@ void Fleet::on_message(Peer& peer, control::ToCoordinator& message) {
     member.send_error = message.unheard().send_error();
     --probes_awaited_;
   } else if (message.has_failure()) {
-    drop(*peer.agent, message.failure());
+    const bool is_in_run = member.stage == Stage::running;
+    drop(*peer.agent, message.failure() + (is_in_run ? fmt::format(" (seed {})", plan_.seed) : ""));
   } else {
     callbacks_.on_lockstep(*peer.agent, message);
   }

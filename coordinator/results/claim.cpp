@@ -69,8 +69,8 @@ constexpr auto kKnownFiles = std::to_array<KnownFile>({
 constexpr const char* kScenario = "scenario.yaml";
 constexpr const char* kSmallest = "smallest.yaml";
 // The names of the copies that a saved scenario may refer to.
-constexpr auto kCopies = std::to_array(
-    {"network", "network.*", "network-source.*", "movement", "movement.*", "trace-*.csv", "inputs/*"});
+constexpr auto kCopies = std::to_array({"network", "network.*", "network-source.*", "movement", "movement.*",
+                                        "trace-*.csv", "firmware.so", "inputs/*"});
 // Starts a line of a saved scenario, if the user's own file lay where a copy of it would have gone.
 constexpr std::string_view kNoCopy = "# Entrain did not write ";
 

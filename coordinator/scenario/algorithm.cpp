@@ -17,7 +17,7 @@ void try_making(const Value& section, const Plan& plan) {
   for (AgentIndex agent = 0; agent < plan.agents(); ++agent) {
     const NodeConfig config = plan.node_config(agent, 0);
     try {
-      const Host trial(*plan.algorithm, config.agent, config.role);
+      const Host trial(*plan.algorithm, config.agent, config.role, config.tick);
     } catch (const AgentError& error) {
       section.fail(fmt::format("agent '{}': {}", plan.network.names[agent], error.what()));
     }
@@ -74,19 +74,31 @@ double common_rate(const Plan& plan) {
   return sum / plan.agents();
 }
 
+// These are the keys of a system and of a firmware, which are more than one number for each agent.
+Keys keys_beside_parameters(const Plan& plan) {
+  const bool is_firmware = plan.algorithm->library != nullptr;
+  Keys keys = system_keys(plan);
+  keys.push_back(Key{"library", kFile,
+                     "A shared library that is built against `entrain/firmware.h`. Its code is run. For `firmware`."}
+                     .needs(5, is_firmware));
+  keys.push_back(constants_key("The constants of a system's formulas, or the settings of a firmware. Each may differ by agent.")
+                     .needs(5, is_firmware || plan.algorithm->is_system));
+  return keys;
+}
+
 }  // namespace
 
 Keys algorithm_keys(Plan& plan) {
   Keys keys{choice("name", names_of(algorithms()), "The algorithm. `consensus` is the paper's agent.")
                 .usually(std::string(kDefaultAlgorithm))};
   keys.front().write = [&plan](const Value&) { return quote_yaml(plan.algorithm->name); };
-  // A user's algorithm may declare a parameter with the name of a system's key, and then keeps that name.
-  for (Key& key : system_keys(plan)) {
-    if (plan.algorithm->is_system ||
-        std::ranges::count(plan.algorithm->parameters, key.name, &LawParameter::name) == 0)
+  // A user's algorithm may declare a parameter with the name of one of these keys, and then keeps that name.
+  const bool has_constants = plan.algorithm->is_system || plan.algorithm->library;
+  for (Key& key : keys_beside_parameters(plan)) {
+    if (has_constants || std::ranges::count(plan.algorithm->parameters, key.name, &LawParameter::name) == 0)
       keys.push_back(std::move(key));
   }
-  add_parameter_keys(keys, algorithms(), plan.algorithm->is_system ? nullptr : &plan.parameters);
+  add_parameter_keys(keys, algorithms(), has_constants ? nullptr : &plan.parameters);
   return keys;
 }
 
@@ -114,8 +126,10 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
   const std::vector<LawParameter> declared =
       is_system ? std::vector<LawParameter>() : plan.algorithm->parameters;
   for (const Value& value : foreign_parameters(keys.read(section), keys, declared, roster)) ignored(value);
-  for (const Key& key : system_keys(plan)) {
-    if (!is_system && section.at(key.name) && !keys[key.name].is_parameter) ignored(section.at(key.name));
+  for (const Key& key : keys_beside_parameters(plan)) {
+    const bool is_own = awaits_library(*plan.algorithm) ? key.name == "library" || key.name == "constants"
+                                                        : is_system && key.name != "library";
+    if (!is_own && section.at(key.name) && !keys[key.name].is_parameter) ignored(section.at(key.name));
   }
 
   // The sections of the paper's agent are checked in any case, so that a sweep can vary the algorithm.
@@ -136,6 +150,7 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
     ignored(scenario.at("clocks").at("virtual"));
   plan.law = {};
   plan.parameters.clear();
+  if (awaits_library(*plan.algorithm)) return read_firmware(scenario, section, roster, plan);
   read_parameters(section, declared, roster, plan.parameters);
   if (is_system) complete_system(section, roster, plan);
 }
@@ -152,6 +167,8 @@ void prepare_algorithm(const Value& scenario, Plan& plan) {
     }
   }
   if (plan.algorithm->built_in && plan.problem == Problem::clock) plan.law.common_rate = common_rate(plan);
+  if (plan.algorithm->library)
+    plan.law.protocol.connectivity = estimate_connectivity(plan.network, plan.network.weight);
   if (plan.algorithm->measures_delay) warn_of_one_way_links(scenario.at("algorithm"), plan);
   try_making(scenario.at("algorithm"), plan);
   warn_of_noise(scenario.at("algorithm"), plan);

@@ -8,6 +8,7 @@
 #include <ranges>
 
 #include "agent/algorithms/system/equations.hpp"
+#include "agent/firmware/library.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
 #include "coordinator/topology/source.hpp"
@@ -164,10 +165,14 @@ SpecialValues special_values(const Plan& plan, const Value& scenario, Files& cop
   if (!plan.algorithm->uses_law) {
     special["trigger"] = "";
     special["protocol"] = hosted_protocol_value(plan);
-    if (plan.algorithm->is_system)
+    if (plan.algorithm->is_system || plan.algorithm->library)
       special["algorithm.constants"] = constants_value(plan, scenario.at("algorithm"));
   } else if (plan.law.formula) {
     special["trigger.constants"] = constants_value(plan, scenario.at("trigger"));
+  }
+  if (plan.algorithm->library) {
+    copies["firmware.so"] = plan.algorithm->library->bytes();
+    special["algorithm.library"] = one_line(quote_yaml("firmware.so"));
   }
   // These defaults are left out, so that they follow a changed scenario.
   for (const char* key : {"measure_from", "clock_band", "grace"}) {

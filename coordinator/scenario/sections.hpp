@@ -50,6 +50,7 @@ void warn_of_idle_keys(const Value& scenario, Plan& plan);
 
 // Parts of the above.
 void read_trigger(const Value& section, const Roster& roster, Plan& plan);
+void read_firmware(const Value& scenario, const Value& section, const Roster& roster, Plan& plan);
 void read_protocol(const Value& section, Plan& plan);
 void prepare_law(const Value& scenario, Plan& plan);
 void check_stability(const Value& trigger, Plan& plan);

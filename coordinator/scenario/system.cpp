@@ -61,7 +61,6 @@ Keys system_keys(const Plan& plan) {
       whole("trim", {0, 1000},
             "For each state, how many of the highest and of the lowest neighbours an agent ignores.")
           .usually("0"),
-      constants_key("The constants of the formulas, each of which may differ by agent."),
       quantity("step", Unit::time, {kShortestStep, 1e7},
                "The step of the integration, and the time between two checks of `threshold`.")
           .usually("10ms")};

@@ -112,7 +112,7 @@ std::span<const WarningKind> warning_kinds() {
       {"no_effect", scenario, "A key does nothing without another, such as `links.loss_bad` without `burst`.",
        "Set the key that the text names, or remove this one."},
       {"other_law", scenario, "A key under `trigger` belongs to another law.", "Remove it."},
-      {"unused_constant", scenario, "A formula does not use one of its constants.", "Remove it."},
+      {"unused_constant", scenario, "A formula or a firmware does not use one of its constants.", "Remove it."},
       {"other_algorithm", scenario, "A key or a section belongs to another algorithm.", "Remove it."},
       {"offsets_equal", scenario,
        "A hunt draws reboots, but every clock would restart with nearly the right time.",

@@ -124,7 +124,7 @@ class PartedLoop {
 
 // With too short a min_interval, one window could hold broadcasts without end.
 bool suits_parts(const Plan& plan) {
-  return plan.agents() >= kFewestAgents && !plan.air && !plan.movement &&
+  return plan.agents() >= kFewestAgents && !plan.air && !plan.movement && !plan.algorithm->library &&
          plan.shortest_delay() >= kLeastDelay &&
          kMostBroadcastsInWindow * plan.law.protocol.min_interval >=
              std::min(plan.shortest_delay(), kLongestWindow);

@@ -30,7 +30,8 @@ Outcome run_world(const Plan& plan, const SimulationOptions& options) {
 }  // namespace
 
 std::string simulation::describe(const AgentError& error, const Plan& plan, TrueTime time) {
-  return fmt::format("agent '{}' at {:g} s: {}", plan.network.names[error.agent], time.seconds, error.what());
+  return fmt::format("agent '{}' at {:g} s: {} (seed {})", plan.network.names[error.agent], time.seconds,
+                     error.what(), plan.seed);
 }
 
 Outcome simulate(const Plan& plan, const SimulationOptions& options) {

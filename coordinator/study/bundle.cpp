@@ -48,7 +48,8 @@ bool names_input(const Value& scalar, std::string_view key) {
       (is_within(key, "clocks.trace") || is_within(key, "clocks.temperature")) &&
       std::ranges::none_of(kSettings, [&](std::string_view end) { return key.ends_with(end); });
   std::error_code unreadable;
-  return (in_trace || key == "topology.file" || key == "topology.positions" || key == "mobility.file") &&
+  return (in_trace || key == "topology.file" || key == "topology.positions" || key == "mobility.file" ||
+          key == "algorithm.library") &&
          fs::is_regular_file(scalar.path(), unreadable);
 }
 

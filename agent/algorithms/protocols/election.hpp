@@ -17,7 +17,7 @@ namespace entrain::protocols {
 inline constexpr std::uint32_t kFollowerRanks = 1U << 31;
 
 // The lower rank wins an election. Leaders rank below all other agents, and within each group the id decides.
-inline std::uint32_t rank_of(const AlgorithmSetup& setup) {
+std::uint32_t rank_of(const auto& setup) {
   return setup.id | (setup.leader ? 0 : kFollowerRanks);
 }
 
@@ -27,7 +27,7 @@ struct Round {
 };
 
 // Each life numbers its rounds from a higher base, so a restarted root's rounds are newer than its old ones.
-inline std::uint64_t first_round(const AlgorithmSetup& setup) {
+std::uint64_t first_round(const auto& setup) {
   return std::uint64_t{setup.incarnation} << 40;
 }
 

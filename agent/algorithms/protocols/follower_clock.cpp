@@ -5,7 +5,6 @@
 namespace entrain::protocols {
 namespace {
 
-constexpr std::size_t kMostReadings = 7;
 constexpr double kSlideShare = 0.2;  // the share of the accuracy that a slide may use; noise needs the rest
 constexpr double kDoubt = 2.5;       // a curvature within this many standard deviations may be noise
 // Weather causes slides up to kUsualSlide, per second. A steeper one must exceed kGraveDoubt deviations.
@@ -56,18 +55,18 @@ bool FollowerClock::is_step(const Reading& reading, double off_line, bool new_ro
   // stand.
   constexpr int kMostSteps = 4;
   constexpr std::size_t kEnoughForNoise = 4;
-  if (readings_.empty()) return false;
-  const double since = reading.local - readings_.back().local;
-  const bool knows_noise = readings_.size() >= kEnoughForNoise;
+  if (empty()) return false;
+  const double since = reading.local - readings().back().local;
+  const bool knows_noise = count_ >= kEnoughForNoise;
   if (knows_noise) steps_ = 0;
   // The readings survive a new root only if it continues the old root's time. An offset would skew the rate.
-  if (new_root && off_line > std::min(2 * accuracy_, kGraveDoubt * noise() + kSuccessorRate * since))
+  if (new_root && off_line > std::min(2 * accuracy_, kGraveDoubt * noise_ + kSuccessorRate * since))
     return true;
   if (steps_ >= kMostSteps) return false;
   const double by_any_crystal =
-      std::max(accuracy_, kStep * noise()) + 2 * std::max(rate_spread_, kWidestCrystals) * since;
+      std::max(accuracy_, kStep * noise_) + 2 * std::max(rate_spread_, kWidestCrystals) * since;
   const bool stepped =
-      off_line > by_any_crystal || (knows_noise && off_line > kStep * std::max(accuracy_, noise()));
+      off_line > by_any_crystal || (knows_noise && off_line > kStep * std::max(accuracy_, noise_));
   steps_ = stepped ? steps_ + 1 : 0;
   return stepped;
 }
@@ -75,23 +74,25 @@ bool FollowerClock::is_step(const Reading& reading, double off_line, bool new_ro
 void FollowerClock::add(Reading reading, double slope_so_far, bool new_root) {
   const double off_line = std::abs(reading.global - line_.at(reading.local));
   if (is_step(reading, off_line, new_root)) {
-    readings_.clear();
+    count_ = 0;
     slope_so_far = steady_slope_.value_or(slope_so_far);
   }
-  if (readings_.size() == kMostReadings) readings_.erase(readings_.begin());
-  readings_.push_back(reading);
+  if (count_ == kMostReadings) {
+    std::shift_left(readings_.begin(), readings_.end(), 1);
+    --count_;
+  }
+  readings_[count_++] = reading;
   measure_noise();
 
-  const std::span<const Reading> all = readings_;
-  const double deviation = noise();
+  const std::span<const Reading> all = readings();
   double slide = 0;
   for (std::size_t count = 3; count <= all.size() && sampled_ > 0; ++count) {
     const Slide found = slide_of(all.last(count));
-    const double blur = deviation * found.deviation;
+    const double blur = noise_ * found.deviation;
     slide =
         std::max({slide, std::min(found.size - kDoubt * blur, kUsualSlide), found.size - kGraveDoubt * blur});
   }
-  const double miss = std::max(kSlideShare * accuracy_, kLeastMiss * deviation);
+  const double miss = std::max(kSlideShare * accuracy_, kLeastMiss * noise_);
   const double gap = std::max(std::sqrt(miss / slide), kShortestGap);
 
   // Two readings close together would give a wild rate, so the line reaches back half a gap at least.
@@ -99,27 +100,27 @@ void FollowerClock::add(Reading reading, double slope_so_far, bool new_root) {
   std::size_t count = 1;
   while (count < all.size() && (age(count) < gap / 2 || age(count + 1) <= kMemory * gap)) ++count;
   const std::optional<Line> fitted =
-      age(count) >= kShortestGap / 2 ? fit_line(all.last(count)) : std::nullopt;
+      age(count) >= kShortestGap / 2 ? fit_line<kMostReadings>(all.last(count)) : std::nullopt;
   line_ = fitted.value_or(Line{reading.local, reading.global, slope_so_far});
   const bool is_long = age(all.size()) >= kSteadySpan;
   const bool foreseen =
-      all.size() >= 3 && off_line <= std::min(kForeseenRate * age(2),
-                                              std::max(kSlideShare * accuracy_, kGraveDoubt * deviation));
+      all.size() >= 3 &&
+      off_line <= std::min(kForeseenRate * age(2), std::max(kSlideShare * accuracy_, kGraveDoubt * noise_));
   if (foreseen && (is_long ? age(count) >= kSteadySpan / 2 : !is_settled_)) {
     steady_slope_ = line_.slope;
     is_settled_ = is_long;
   } else if (is_settled_ && !is_long && steady_slope_ &&
              std::abs(line_.slope - *steady_slope_) * age(count) <=
-                 kGraveDoubt * deviation + kSuccessorRate * age(count)) {
+                 kGraveDoubt * noise_ + kSuccessorRate * age(count)) {
     line_.slope = *steady_slope_;  // so short a table has a worse slope, unless the rate has clearly changed
   }
   timeout_ = std::min(gap, kReach * std::max(age(count), kShortestGap));
 }
 
 void FollowerClock::measure_noise() {
-  if (readings_.size() < 4) return;
-  const Reading& newest = readings_.back();
-  const std::span before = std::span(readings_).last(4).first(3);
+  if (count_ < 4) return;
+  const Reading& newest = readings().back();
+  const std::span before = readings().last(4).first(3);
   // Lagrange's form of the parabola gives both its prediction and the variance of that prediction.
   double miss = 0;
   double variance = 1;
@@ -130,18 +131,11 @@ void FollowerClock::measure_noise() {
     miss += share * (newest.global - one.global);
     variance += share * share;
   }
-  if (std::isfinite(variance))
-    noise_samples_[sampled_++ % kNoiseSamples] = std::abs(miss) / std::sqrt(variance);
-}
-
-// The standard deviation of a reading, in seconds.
-double FollowerClock::noise() const {
+  if (!std::isfinite(variance)) return;
+  noise_samples_[sampled_++ % kNoiseSamples] = std::abs(miss) / std::sqrt(variance);
   constexpr double kMedianSize = 0.6745;  // of a normal draw, in standard deviations
   std::array<double, kNoiseSamples> samples = noise_samples_;
-  const std::span taken = std::span(samples).first(std::min(sampled_, kNoiseSamples));
-  const auto middle = taken.begin() + std::ssize(taken) / 2;
-  std::ranges::nth_element(taken, middle);
-  return taken.empty() ? 0 : *middle / kMedianSize;
+  noise_ = median(std::span(samples).first(std::min(sampled_, kNoiseSamples))) / kMedianSize;
 }
 
 }  // namespace entrain::protocols

@@ -19,7 +19,7 @@
 
 #include <array>
 
-#include "agent/algorithms/protocols/time_fit.hpp"
+#include "agent/algorithms/protocols/reading.hpp"
 
 namespace entrain::protocols {
 
@@ -41,37 +41,40 @@ class FollowerClock {
     is_settled_ = false;
   }
 
-  [[nodiscard]] bool empty() const { return readings_.empty(); }
+  [[nodiscard]] bool empty() const { return count_ == 0; }
   // Whether the steady slope comes from readings that spanned a minute.
   [[nodiscard]] bool is_settled() const { return is_settled_; }
   [[nodiscard]] const std::optional<double>& steady_slope() const { return steady_slope_; }
   // Whether the last reading is so recent that even a poor slope has done no harm. Its age may exceed that by
   // `allowance` seconds, which passing it on takes.
   [[nodiscard]] bool is_fresh(LocalTime now, double allowance) const {
-    return now - readings_.back().local <= timeout_ / 10 + allowance;
+    return now - readings().back().local <= timeout_ / 10 + allowance;
   }
   [[nodiscard]] const Line& line() const { return line_; }
   [[nodiscard]] double carried_to(LocalTime time) const {
-    return readings_.back().carried_to(time, line_.slope);
+    return readings().back().carried_to(time, line_.slope);
   }
   // Returns the timeout: the local seconds from the last pulse until the next is needed.
   [[nodiscard]] double timeout() const { return timeout_; }
 
  private:
+  static constexpr std::size_t kMostReadings = 7;
   static constexpr std::size_t kNoiseSamples = 25;
 
+  [[nodiscard]] std::span<const Reading> readings() const { return {readings_.data(), count_}; }
   bool is_step(const Reading& reading, double off_line, bool new_root);
   void measure_noise();
-  [[nodiscard]] double noise() const;
 
   double accuracy_;
   double rate_spread_;
-  int steps_ = 0;  // how many readings in a row were taken for steps
   std::optional<double> steady_slope_;
   bool is_settled_ = false;
-  std::vector<Reading> readings_;  // the oldest first
+  int steps_ = 0;                                // how many readings in a row were taken for steps
+  std::array<Reading, kMostReadings> readings_;  // the oldest first
+  std::size_t count_ = 0;                        // how many of `readings_` are in use
   Line line_;
   double timeout_ = 0;
+  double noise_ = 0;  // the standard deviation of a reading, in seconds
   std::array<double, kNoiseSamples> noise_samples_{};
   std::size_t sampled_ = 0;
 };

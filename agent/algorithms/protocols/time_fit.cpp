@@ -4,19 +4,10 @@
 #include <stdexcept>
 
 #include "agent/algorithms/catalogue.hpp"
-#include "agent/consensus/timekeeping/line_fit.hpp"
 
 namespace entrain::protocols {
 
-std::optional<Line> fit_line(std::span<const Reading> readings) {
-  // The local time is the exact one here, so it takes the place of the time of sending.
-  std::vector<Timestamps> pairs;
-  pairs.reserve(readings.size());
-  for (const Reading& reading : readings) pairs.push_back({reading.local.seconds, reading.global});
-  const ArrivalLine line = entrain::fit_line(pairs).line;
-  if (!(line.slope > 1e-9 && line.slope < 1e9)) return std::nullopt;
-  return Line{readings.back().local, line.point.arrived, line.slope};
-}
+constexpr std::size_t kMostEntries = 64;
 
 // The default limit is TinyOS's 500 ticks, on its clock that ticks each microsecond.
 TimeFit::TimeFit(const AlgorithmSetup& setup)
@@ -33,7 +24,7 @@ std::vector<LawParameter> TimeFit::parameters() {
       {.name = "entries",
        .fallback = 8,
        .low = 2,
-       .high = 64,
+       .high = kMostEntries,
        .help = "The number of readings that a clock is fitted to."},
       {.name = "outlier_limit",
        .fallback = kOnlyIfGiven,
@@ -54,7 +45,7 @@ void TimeFit::add(Reading reading, double slope_so_far, bool new_root) {
   outliers_ = 0;
   if (size() == entries_) readings_.erase(readings_.begin());
   readings_.push_back(reading);
-  line_ = fit_line(readings_).value_or(Line{reading.local, reading.global, slope_so_far});
+  line_ = fit_line<kMostEntries>(readings_).value_or(Line{reading.local, reading.global, slope_so_far});
 }
 
 bool TimeFit::is_outlier(const Reading& reading) const {

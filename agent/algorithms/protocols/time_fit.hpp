@@ -1,26 +1,11 @@
 // Estimates the root's time as a straight line in local time, by least squares through the last few readings.
 #pragma once
 
-#include <span>
 #include <vector>
 
-#include "entrain/algorithm.hpp"
+#include "agent/algorithms/protocols/reading.hpp"
 
 namespace entrain::protocols {
-
-// A reading pairs the root's time in a message, `global`, with the local time at which the message arrived.
-struct Reading {
-  LocalTime local;
-  double global = 0;
-
-  // Extrapolates this reading to `time`. Over a short span, that passes on almost none of a fit's error.
-  [[nodiscard]] double carried_to(LocalTime time, double slope) const {
-    return global + slope * (time - local);
-  }
-};
-
-// The newest reading must be last. Returns nothing for a single reading, or for a slope that no clock has.
-std::optional<Line> fit_line(std::span<const Reading> readings);
 
 // The regression table of FTSP, PulseSync and two_way, which holds the latest `entries` readings.
 //

@@ -20,8 +20,7 @@ Margin margin_of(const LawSetup& setup) {
   const double degree = setup.degree;
   const double b = given_or("b", 0.5 / degree);
   const double c = given_or("c", 0.5 / degree);
-  const double delta = 1 - degree * b / 2 - given_or(kNeighbourC, degree * c) / 2;
-  return {delta, 2 * delta * b * c / ((b + c) * degree)};
+  return Margin::of(degree, b, c, given_or(kNeighbourC, degree * c));
 }
 
 Margin positive_margin(const LawSetup& setup) {

@@ -9,6 +9,12 @@ namespace entrain {
 struct Margin {
   double delta = 1;
   double gain = 0;  // k_i
+
+  // `neighbour_c` is the sum of w_ij c_j.
+  static Margin of(double degree, double b, double c, double neighbour_c) {
+    const double delta = 1 - degree * b / 2 - neighbour_c / 2;
+    return {delta, 2 * delta * b * c / ((b + c) * degree)};
+  }
 };
 
 // b, c and neighbour_c default to those of a regular graph.

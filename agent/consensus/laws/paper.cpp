@@ -1,54 +1,17 @@
-// The laws of Xu, Nowzari and Tian. docs/model.md has the formulas.
+// The paper's laws as a scenario knows them: their keys, and their rules for a whole network.
+#include "agent/consensus/laws/paper.hpp"
+
 #include <optional>
 
-#include "agent/consensus/laws/margin.hpp"
 #include "agent/consensus/registry.hpp"
 
 namespace entrain {
 namespace {
 
-struct PaperConstants {
-  double spread_gain = 0;   // the threshold's factor on the sum of w_ij g_ij^2
-  double control_gain = 0;  // the threshold's factor on u_i^2
-  double bound = 0;         // tau_i
-};
-
 PaperConstants paper_constants(const LawSetup& setup, const Margin& margin, double lambda) {
-  if (setup.neighbours == 0) return {};
-  const double sigma = setup.parameters.at("sigma");
-  const double spread_gain = sigma * lambda / (4 * setup.degree);
-  const double control_gain = sigma * (1 - lambda) * margin.gain;
-  const double bound_squared =
-      spread_gain / (setup.max_weight * static_cast<double>(setup.neighbours)) + control_gain;
-  return {spread_gain, control_gain, std::sqrt(bound_squared)};
+  return setup.neighbours == 0 ? PaperConstants{}
+                               : PaperConstants::of(setup, margin, setup.parameters.at("sigma"), lambda);
 }
-
-class PaperLaw final : public TriggerLaw {
- public:
-  PaperLaw(const PaperConstants& constants, double window, double degree)
-      : constants_(constants), window_(window * constants.bound), degree_(degree) {}
-
-  [[nodiscard]] double wait(const LawView& view) const override {
-    const double threshold =
-        constants_.spread_gain * view.disagreement + constants_.control_gain * view.control * view.control;
-    return view.time_to_error(std::sqrt(threshold));
-  }
-  [[nodiscard]] double window() const override { return window_; }
-
-  // The law becomes what it would be if all weights had changed alike, with b and c in inverse proportion.
-  void on_degree(double degree) override {
-    const double ratio = degree_ / degree;
-    constants_.spread_gain *= ratio;
-    constants_.control_gain *= ratio * ratio;
-    window_ *= ratio;
-    degree_ = degree;
-  }
-
- private:
-  PaperConstants constants_;
-  double window_;
-  double degree_;
-};
 
 class PaperRules final : public MarginRules {
  public:
@@ -99,13 +62,13 @@ KnownLaw paper_law(const std::string& name, std::optional<double> fixed_lambda) 
   if (!fixed_lambda)
     parameters.push_back(
         {.name = "lambda",
-         .fallback = 0.5,
+         .fallback = kDefaultLambda,
          .low = 0,
          .high = 1,
          .help = "λ chooses the Lyapunov function: 1 is Algorithm 1, and 0 is Algorithm 2."});
   parameters.push_back(
       {.name = "window",
-       .fallback = 0.1,
+       .fallback = kDefaultWindow,
        .low = 0,
        .high = 1,
        .high_open = true,

@@ -14,12 +14,6 @@ constexpr double kExactScatter = 1e-8;
 // An outlier is this many median residuals from the line. The median of so few can be far too small.
 constexpr double kOutlierMedians = 12;
 
-double median(std::span<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
-
 // The Theil-Sen line: it has the median slope of all chords, and half of the pairs lie above it.
 ArrivalLine median_line(std::span<const Timestamps> pairs) {
   std::array<double, kMostPairsToFit * kMostPairsToFit / 2> values{};
@@ -35,6 +29,14 @@ ArrivalLine median_line(std::span<const Timestamps> pairs) {
 }
 
 }  // namespace
+
+// An insertion sort is quick for so few values, and takes a tenth of the flash that std::nth_element does.
+double median(std::span<double> values) {
+  for (std::size_t sorted = 1; sorted < values.size(); ++sorted) {
+    for (std::size_t i = sorted; i > 0 && values[i] < values[i - 1]; --i) std::swap(values[i], values[i - 1]);
+  }
+  return values[values.size() / 2];
+}
 
 // The noise is in the arrival times, so they are fitted to the sending times. The reverse would be biased.
 LineFit fit_line(std::span<const Timestamps> pairs) {

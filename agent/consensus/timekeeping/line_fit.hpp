@@ -33,6 +33,9 @@ struct LineFit {
 
 inline constexpr std::size_t kMostPairsToFit = 8;
 
+// Reorders a few dozen values at most, and returns the middle one, or the higher of the two in the middle.
+double median(std::span<double> values);
+
 // Least squares, through pairs in the order of their sending. A single pair gives a slope of NaN.
 LineFit fit_line(std::span<const Timestamps> pairs);
 // The same for 2 to kMostPairsToFit pairs, but without the pairs that lie far from the line of the others.

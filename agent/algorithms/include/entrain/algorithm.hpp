@@ -65,7 +65,9 @@ class Algorithm {
   // The timeline has given `setup.neighbours[neighbour]` a new weight, which may be 0. An algorithm that does
   // not override this ends such a run, and so cannot ignore the change unnoticed.
   virtual void on_weight(std::size_t /*neighbour*/, double /*weight*/, LocalTime /*now*/) {
+#ifdef __cpp_exceptions
     throw std::logic_error("the timeline changes a weight, and the algorithm has no on_weight()");
+#endif
   }
 
   // The answers, which are read after each call.

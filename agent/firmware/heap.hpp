@@ -1,0 +1,53 @@
+// The memory that one agent's firmware has allocated. It is given back when the agent's life ends.
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <unordered_map>
+
+namespace entrain::firmware {
+
+// A block that the C library allocated for the firmware, as strdup() does, can be resized and released here
+// too.
+class Heap {
+ public:
+  static constexpr std::size_t kMostBytes = std::size_t{1} << 20;
+
+  Heap() = default;
+  Heap(const Heap&) = delete;
+  Heap& operator=(const Heap&) = delete;
+  ~Heap() {
+    for (const auto& [block, size] : blocks_) std::free(block);
+  }
+
+  // These three are realloc(), calloc() and free(). The first two return null beyond kMostBytes.
+  void* resize(void* block, std::size_t size) {
+    size = std::max<std::size_t>(size, 1);
+    if (size > kMostBytes - used_) return nullptr;
+    forget(block);
+    void* moved = std::realloc(block, size);
+    if (moved == nullptr) return nullptr;
+    blocks_[moved] = size;
+    used_ += size;
+    return moved;
+  }
+  void* zeroed(std::size_t count, std::size_t size) {
+    void* block = count <= kMostBytes && size <= kMostBytes ? resize(nullptr, count * size) : nullptr;
+    return block == nullptr ? nullptr : std::memset(block, 0, count * size);
+  }
+  void release(void* block) {
+    forget(block);
+    std::free(block);
+  }
+
+ private:
+  void forget(void* block) {
+    if (const auto entry = blocks_.extract(block)) used_ -= entry.mapped();
+  }
+
+  std::unordered_map<void*, std::size_t> blocks_;  // with their sizes
+  std::size_t used_ = 0;
+};
+
+}  // namespace entrain::firmware

@@ -1,0 +1,173 @@
+#include "agent/firmware/trap.hpp"
+
+#include <ucontext.h>
+#include <unistd.h>
+
+#include <array>
+#include <csetjmp>
+#include <csignal>
+#include <cstdarg>
+#include <cstdint>
+#include <cstdio>
+#include <cstring>
+#include <mutex>
+#include <string>
+#include <system_error>
+
+namespace entrain::firmware {
+namespace {
+
+constexpr int kWatchdogSignal = SIGVTALRM;  // which debuggers pass on without stopping
+constexpr int kChecksPerSecond = 100;
+constexpr int kLongestCall = 1;         // seconds of processor time
+constexpr int kLongestCallOutside = 5;  // the same, for a firmware that is never found in its own code
+constexpr std::size_t kHandlerStack = 1 << 16;
+
+struct RunningCall {
+  sigjmp_buf exit;
+  volatile bool is_running;
+  volatile int checks;  // how often the watchdog has found it running
+  std::uintptr_t code_begin;
+  std::uintptr_t code_end;
+
+  // These say how it ended.
+  int signal;  // 0 if Trap::fail() gave a reason
+  std::uintptr_t place;
+  void* faulting_address;
+  std::array<char, 400> reason;
+
+  [[nodiscard]] bool is_in_code(std::uintptr_t address) const {
+    return address >= code_begin && address < code_end;
+  }
+};
+
+thread_local RunningCall running_call;
+std::array<struct sigaction, NSIG> earlier_handlers;
+
+std::uintptr_t program_counter([[maybe_unused]] const ucontext_t& context) {
+#if defined(__x86_64__)
+  return static_cast<std::uintptr_t>(context.uc_mcontext.gregs[REG_RIP]);
+#elif defined(__aarch64__)
+  return context.uc_mcontext.pc;
+#else
+  return 0;
+#endif
+}
+
+void on_trapped_signal(int signal, siginfo_t* info, void* context) {
+  RunningCall& call = running_call;
+  const std::uintptr_t place = program_counter(*static_cast<const ucontext_t*>(context));
+  if (signal == kWatchdogSignal) {
+    if (!call.is_running) return;
+    call.checks = call.checks + 1 + info->si_overrun;
+    if (call.checks <= kChecksPerSecond * (call.is_in_code(place) ? kLongestCall : kLongestCallOutside))
+      return;
+  } else if (!call.is_running) {
+    // An instruction that faulted runs again when this returns. Any other signal must be raised again.
+    ::sigaction(signal, &earlier_handlers[signal], nullptr);
+    if (info->si_code <= 0 || signal == SIGTRAP) ::raise(signal);
+    return;
+  }
+  call.is_running = false;
+  call.signal = signal;
+  call.place = place;
+  call.faulting_address = info->si_addr;
+  siglongjmp(call.exit, 1);
+}
+
+// The handler does not block its signal, so the jump need not restore a mask, which would take a system call.
+void install_handlers() {
+  struct sigaction action {};
+  action.sa_sigaction = on_trapped_signal;
+  action.sa_flags = SA_SIGINFO | SA_NODEFER | SA_ONSTACK | SA_RESTART;
+  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, kWatchdogSignal})
+    ::sigaction(signal, &action, &earlier_handlers[signal]);
+}
+
+std::string hexadecimal(std::uintptr_t number) {
+  std::array<char, 20> text{};
+  std::snprintf(text.data(), text.size(), "0x%jx", static_cast<std::uintmax_t>(number));
+  return text.data();
+}
+
+std::string ending_of(const RunningCall& call) {
+  if (call.signal == 0) return call.reason.data();
+  const std::string place = call.is_in_code(call.place)
+                                ? ", at " + hexadecimal(call.place - call.code_begin) + " in the library"
+                                : ", outside the library's own code";
+  if (call.signal == kWatchdogSignal) {
+    return "is in an endless loop: it has not returned after " + std::to_string(kLongestCall) +
+           " s of processor time" + place +
+           ". The counter stands still during a call, so wait with board_set_timer()";
+  }
+  std::string text =
+      std::string("crashed with SIG") + ::sigabbrev_np(call.signal) + " (" + ::sigdescr_np(call.signal) + ")";
+  if (call.signal == SIGSEGV)
+    text += " on the address " + hexadecimal(reinterpret_cast<std::uintptr_t>(call.faulting_address));
+  return text + place;
+}
+
+}  // namespace
+
+Trap::Trap() {
+  static std::once_flag installed;
+  std::call_once(installed, install_handlers);
+  running_call.is_running = false;  // a handler must not be the first to touch a thread's variables
+
+  sigevent event{};
+  event.sigev_notify = SIGEV_THREAD_ID;
+  event.sigev_signo = kWatchdogSignal;
+  event._sigev_un._tid = ::gettid();
+  if (::timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &timer_) != 0)
+    throw std::system_error(errno, std::generic_category(),
+                            "cannot make the timer that watches for endless loops");
+  const timespec interval{.tv_nsec = 1'000'000'000 / kChecksPerSecond};
+  const itimerspec repeating{interval, interval};
+  ::timer_settime(timer_, 0, &repeating, nullptr);
+  sigset_t watchdog;
+  sigemptyset(&watchdog);
+  sigaddset(&watchdog, kWatchdogSignal);
+  ::pthread_sigmask(SIG_UNBLOCK, &watchdog, nullptr);
+
+  stack_t stack{};
+  ::sigaltstack(nullptr, &stack);
+  if ((stack.ss_flags & SS_DISABLE) == 0) return;
+  stack_.resize(kHandlerStack);
+  stack = {.ss_sp = stack_.data(), .ss_size = stack_.size()};
+  ::sigaltstack(&stack, nullptr);
+}
+
+Trap::~Trap() {
+  ::timer_delete(timer_);
+  const stack_t none{.ss_flags = SS_DISABLE};
+  if (!stack_.empty()) ::sigaltstack(&none, nullptr);
+}
+
+void Trap::run(const char* function, std::span<const char> code, void (*call)(const void*),
+               const void* closure) {
+  running_call.code_begin = reinterpret_cast<std::uintptr_t>(code.data());
+  running_call.code_end = running_call.code_begin + code.size();
+  running_call.checks = 0;
+  if (sigsetjmp(running_call.exit, 0) != 0)
+    throw std::runtime_error(function + (" " + ending_of(running_call)));
+  running_call.is_running = true;
+  try {
+    call(closure);
+  } catch (...) {  // from a firmware that is written in C++
+    running_call.is_running = false;
+    throw;
+  }
+  running_call.is_running = false;
+}
+
+void Trap::fail(const char* format, ...) {
+  running_call.is_running = false;
+  running_call.signal = 0;
+  std::va_list arguments;
+  va_start(arguments, format);
+  std::vsnprintf(running_call.reason.data(), running_call.reason.size(), format, arguments);
+  va_end(arguments);
+  siglongjmp(running_call.exit, 1);
+}
+
+}  // namespace entrain::firmware
