@@ -19,7 +19,8 @@ bool is_bounded(double number) {
 
 Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role, double tick)
     : Firmware(config),
-      guard_{config.id, "algorithm", &definition.name},
+      name_(definition.name),
+      guard_{config.id, "algorithm", &name_},
       newest_(config.neighbours.size()),
       header_{.sender = config.id, .incarnation = config.incarnation} {
   AlgorithmSetup setup{

@@ -66,6 +66,7 @@ class Host final : public Firmware {
   void read_components();
   void count_wake(LocalTime now);
 
+  std::string name_;  // for the guard, since the definition need not outlive the host
   Guard guard_;
   std::unique_ptr<Algorithm> algorithm_;
   ContinuousAlgorithm* continuous_ = nullptr;                    // the same object, if it is one

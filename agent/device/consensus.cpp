@@ -136,21 +136,22 @@ class ConsensusNode {
 ConsensusNode* node = nullptr;  // it lives until the next boot
 
 }  // namespace
+}  // namespace entrain::device
 
-extern "C" void firmware_start() {
+using namespace entrain::device;
+
+void firmware_start() {
   node = new ConsensusNode(config_from_settings());
 }
 
-extern "C" void firmware_timer() {
+void firmware_timer() {
   node->on_timer();
 }
 
-extern "C" void firmware_receive(const void* data, size_t size, uint32_t arrival_ticks) {
+void firmware_receive(const void* data, size_t size, uint32_t arrival_ticks) {
   node->on_frame({static_cast<const char*>(data), size}, arrival_ticks);
 }
 
-extern "C" int64_t firmware_time() {
+int64_t firmware_time() {
   return nanoseconds(node->time());
 }
-
-}  // namespace entrain::device

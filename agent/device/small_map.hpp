@@ -36,7 +36,7 @@ class SmallMap {
   }
 
  private:
-  static constexpr int kCapacity = 8;
+  static constexpr int kCapacity = 6;
 
   std::array<Entry, kCapacity> entries_;  // in the order of their writing
   int size_ = 0;

@@ -12,8 +12,12 @@ std::optional<protocols::TriggeredPulse<SmallMap>> pulses;
 double link_delay = 0;  // seconds
 
 }  // namespace
+}  // namespace entrain::device
 
-extern "C" void firmware_start() {
+using namespace entrain;
+using namespace entrain::device;
+
+void firmware_start() {
   link_delay = board_setting("delay", 0);
   const std::uint64_t seed = board_random();
   pulses.emplace(protocols::PulseSetup{.id = board_id(),
@@ -30,7 +34,7 @@ extern "C" void firmware_start() {
   board_clock.set_timer(pulses->deadline);
 }
 
-extern "C" void firmware_timer() {
+void firmware_timer() {
   const LocalTime now = board_clock.read();
   if (board_clock.has_reached(pulses->deadline)) {
     if (const auto sent = pulses->wake(std::max(now, pulses->deadline)))
@@ -39,14 +43,12 @@ extern "C" void firmware_timer() {
   board_clock.set_timer(pulses->deadline);
 }
 
-extern "C" void firmware_receive(const void* data, size_t size, uint32_t arrival_ticks) {
+void firmware_receive(const void* data, size_t size, uint32_t arrival_ticks) {
   board_clock.read();
   pulses->receive({static_cast<const char*>(data), size}, board_clock.earlier(arrival_ticks), link_delay);
   board_clock.set_timer(pulses->deadline);
 }
 
-extern "C" int64_t firmware_time() {
+int64_t firmware_time() {
   return nanoseconds(pulses->clock.at(board_clock.read()));
 }
-
-}  // namespace entrain::device

@@ -152,7 +152,10 @@ class Board final : public BoardAlgorithm {
       Trap::fail("sent a frame while %zu were waiting", frames_.size());
     frames_.push_back({std::string(data, size), cause_});
   }
-  Heap& heap() { return heap_; }
+  Heap& heap() {
+    if (ahead_) Trap::fail("allocated or freed memory, which only the other three functions may do");
+    return heap_;
+  }
   unsigned& rand_state() { return rand_state_; }
 
  private:
@@ -207,12 +210,15 @@ void Board::call(const char* function, const auto& into_firmware) {
   loaded_->copy_out(statics_);
 }
 
-// The variables are not copied out again, since firmware_time() may note the readings that it has seen.
+// firmware_time() may note the readings that it has seen, and these lie in the future. So the variables are
+// not copied out again, and the heap is put back.
 ClockReader::Times Board::ask_time(std::int64_t between, std::int64_t end) {
   const auto time = [&](std::int64_t ahead) {
     ahead_ = ahead;
     return loaded_->function<std::int64_t()>(library_->layout().time)();
   };
+  thread_local std::vector<char> heap_before;
+  heap_.save(heap_before);
   ClockReader::Times times;
   current_board = this;
   loaded_->copy_in(statics_);
@@ -222,6 +228,7 @@ ClockReader::Times Board::ask_time(std::int64_t between, std::int64_t end) {
     times.end = end > 0 ? time(end) : times.now;
   });
   ahead_.reset();
+  heap_.restore(heap_before);
   return times;
 }
 
@@ -234,6 +241,12 @@ std::uintptr_t address_of(const auto& lambda) {
 const FirmwareLibrary::Supplied& supplied_functions() {
   const auto exit = [](int status) { Trap::fail("called exit(%d)", status); };
   const auto seed = [](unsigned number) { current_board->rand_state() = number; };
+  const auto release = [](void* block) { current_board->heap().release(block); };
+  const auto operator_new = [](std::size_t size) {
+    void* block = current_board->heap().resize(nullptr, size);
+    if (block == nullptr) Trap::fail("ran out of heap, whose limit is %zu bytes", Heap::kMostBytes);
+    return block;
+  };
   static const FirmwareLibrary::Supplied kFunctions{
       {"board_id", address_of([] { return current_board->id(); })},
       {"board_boots", address_of([] { return current_board->boots(); })},
@@ -255,7 +268,14 @@ const FirmwareLibrary::Supplied& supplied_functions() {
        })},
       {"realloc",
        address_of([](void* block, std::size_t size) { return current_board->heap().resize(block, size); })},
-      {"free", address_of([](void* block) { current_board->heap().release(block); })},
+      {"free", address_of(release)},
+      // These six are the names of C++'s new, new[], delete and delete[].
+      {"_Znwm", address_of(operator_new)},
+      {"_Znam", address_of(operator_new)},
+      {"_ZdlPv", address_of(release)},
+      {"_ZdlPvm", address_of(release)},
+      {"_ZdaPv", address_of(release)},
+      {"_ZdaPvm", address_of(release)},
       {"__cxa_atexit", address_of([] { return 0; })},  // a device never runs the destructors of its globals
       {"exit", address_of(exit)},
       {"_exit", address_of(exit)},

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <unordered_map>
+#include <vector>
 
 namespace entrain::firmware {
 
@@ -39,6 +40,20 @@ class Heap {
   void release(void* block) {
     forget(block);
     std::free(block);
+  }
+
+  // restore() puts back what the blocks held at save(). No block may come or go between the two.
+  void save(std::vector<char>& contents) const {
+    contents.resize(used_);
+    char* next = contents.data();
+    for (const auto& [block, size] : blocks_) next = std::copy_n(static_cast<const char*>(block), size, next);
+  }
+  void restore(const std::vector<char>& contents) const {
+    const char* next = contents.data();
+    for (const auto& [block, size] : blocks_) {
+      std::memcpy(block, next, size);
+      next += size;
+    }
   }
 
  private:

@@ -57,6 +57,14 @@ std::optional<std::string> EndlessSending::judge(TrueTime now, std::uint64_t bro
   const double seconds = now - std::exchange(time_, now);
   const double pace = static_cast<double>(broadcasts - std::exchange(broadcasts_, broadcasts)) / seconds;
   const double rate = pace / plan_.agents();
+  if (const double to_come = pace * (plan_.duration - now.seconds);
+      plan_.algorithm->library && to_come > most_to_come(rate, false)) {
+    return fmt::format(
+        "stopped at {:g} s: each agent's firmware sends {:.3g} frames a second, so the run would need {:.2g} "
+        "more; "
+        "it probably answers every frame that it hears, or sets its timer in the past (seed {})",
+        now.seconds, rate, to_come, plan_.seed);
+  }
   // Any other algorithm's host has a guard of its own.
   if (!plan_.algorithm->uses_law || rate < kRestlessRate) return std::nullopt;
   const double min_interval = plan_.law.protocol.min_interval;

@@ -172,7 +172,7 @@ TEST(Payload, UnpacksOnlyWhatFits) {
 TEST(Election, ADeadRootsLastRoundsDoNotBringItBack) {
   using News = protocols::Election::News;
   protocols::Election election({.id = 5});
-  const std::uint32_t first = protocols::rank_of({.id = 0});
+  const std::uint32_t first = protocols::rank_of(AlgorithmSetup{.id = 0});
   EXPECT_EQ(election.hear({first, 40}), News::root);
   EXPECT_EQ(election.hear({first, 40}), News::none);
   for (int period = 0; period < 5; ++period) election.tick();
