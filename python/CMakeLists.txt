@@ -15,9 +15,11 @@ set_target_properties(entrain_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTP
 if(SKBUILD)
   install(TARGETS entrain_python DESTINATION entrain COMPONENT python)
   install(TARGETS entrain entrain-agent DESTINATION entrain/bin COMPONENT python)
-  # A virtual environment then has the headers where any other prefix has them.
+  # A virtual environment then has the headers and the firmware libraries where any other prefix has them.
   get_property(headers GLOBAL PROPERTY entrain_headers)
   install(FILES ${headers} DESTINATION ${SKBUILD_DATA_DIR}/include/entrain COMPONENT python)
+  get_property(device_libraries GLOBAL PROPERTY entrain_device_libraries)
+  install(TARGETS ${device_libraries} DESTINATION ${SKBUILD_DATA_DIR}/lib COMPONENT python)
   return()
 endif()
 

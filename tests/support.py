@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import socket
 import subprocess
 import time
@@ -50,6 +51,11 @@ class Results:
 
     def rows(self, name):
         return read_csv(self.folder / name)
+
+
+def blocks(page):
+    """The language and the text of each fenced block on a page of the manual."""
+    return re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.M | re.S)
 
 
 def case(name):

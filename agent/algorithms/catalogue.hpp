@@ -41,6 +41,10 @@ void forget_registered_algorithms();
 inline constexpr std::string_view kDefaultAlgorithm = "consensus";
 // This entry only holds the name, until a scenario gives it a library.
 inline constexpr std::string_view kFirmwareAlgorithm = "firmware";
+// The seconds in one tick of a firmware's counter, given the clock's resolution.
+inline double firmware_tick(double resolution) {
+  return resolution > 0 ? resolution : 1e-6;
+}
 inline bool awaits_library(const KnownAlgorithm& algorithm) {
   return algorithm.built_in && algorithm.name == kFirmwareAlgorithm;
 }

@@ -1,4 +1,4 @@
-// The frame in which the paper's agent broadcasts on a device. docs/firmware.md has its layout.
+// The frame in which the paper's agent broadcasts on a device. docs/firmware.md lists its layout.
 #pragma once
 
 #include "agent/algorithms/protocols/packed.hpp"

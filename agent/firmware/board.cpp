@@ -17,7 +17,6 @@
 namespace entrain::firmware {
 namespace {
 
-constexpr double kDefaultTick = 1e-6;              // seconds
 constexpr std::int64_t kLongestStretch = 1 << 30;  // the most ticks for which the clock is read ahead
 constexpr std::size_t kMostWaitingFrames = 1000;
 
@@ -63,11 +62,8 @@ class Board final : public BoardAlgorithm {
 
   void mount(const AgentConfig& config, double tick) override {
     settings_.emplace("connectivity", config.protocol.connectivity);
-    if (tick == 0) return;
-    if (tick < 1e-9 || tick > 1)
-      throw std::invalid_argument("clocks.resolution is the tick of its counter, and must be from 1ns to 1s");
-    tick_ = tick;
-    reader_ = ClockReader(tick);
+    tick_ = firmware_tick(tick);
+    reader_ = ClockReader(tick_);
   }
 
   void start(LocalTime now) override {
@@ -190,13 +186,13 @@ class Board final : public BoardAlgorithm {
   Random random_;
   unsigned rand_state_ = 1;  // as C starts it
 
-  double tick_ = kDefaultTick;
+  double tick_ = 0;                    // seconds
   LocalTime zero_;                     // when the counter read 0
   std::int64_t ticks_ = 0;             // the counter before it is cut to 32 bits
   std::optional<std::int64_t> timer_;  // likewise
   std::list<Send> frames_;
   Cause cause_ = Cause::heartbeat;  // of a frame that is sent now
-  ClockReader reader_{kDefaultTick};
+  ClockReader reader_{0};
   // While the clock is read, this many ticks are added to the counter, and the firmware can change nothing.
   std::optional<std::int64_t> ahead_;
 };

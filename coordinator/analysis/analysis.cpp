@@ -279,6 +279,7 @@ Metrics Analysis::metrics() const {
   metrics.min_gap = cadence_.shortest_gap();
   metrics.fastest_lap = cadence_.fastest_lap();
   metrics.time_jump = jumps_.first_time_jump();
+  metrics.wrap = jumps_.first_wrap();
   metrics.breaches = breaches_.found();
   if (const NetworkSample last = measure(now_, nullptr); last.live > 0) {
     metrics.final_mean = last.y_mean;

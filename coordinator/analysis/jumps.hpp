@@ -38,10 +38,12 @@ class Jumps {
   // In seconds, from `measure_from` on.
   [[nodiscard]] double largest() const { return largest_; }
   [[nodiscard]] const std::optional<TimeJump>& first_time_jump() const { return time_jump_; }
+  [[nodiscard]] const std::optional<Wrap>& first_wrap() const { return wrap_; }
 
  private:
   void watch(AgentIndex agent, const StateRecord& record);
   void measure_step(AgentIndex agent, const StateRecord& record, const Trajectory& before);
+  void look_for_wrap(AgentIndex agent, const StateRecord& record, const Trajectory& before);
   void follow_newcomer(AgentIndex agent, const StateRecord& record);
   void compare_with_newcomers(AgentIndex agent, const StateRecord& record, const Trajectory& before);
   void admit(AgentIndex newcomer);
@@ -59,6 +61,8 @@ class Jumps {
   std::size_t keepers_ = 0;  // the live agents that have the network's time
   TrueTime founded_;         // when the first of them started
   std::optional<TimeJump> time_jump_;
+  std::map<AgentIndex, LocalTime> reboots_;  // when each firmware that has restarted last did
+  std::optional<Wrap> wrap_;
 };
 
 }  // namespace entrain::analysis

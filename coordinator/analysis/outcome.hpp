@@ -64,6 +64,13 @@ struct TimeJump {
   double ahead = 0;    // seconds by which the newcomer's clock was ahead of the agent's
 };
 
+// A firmware's time fell back at the moment at which its counter wrapped.
+struct Wrap {
+  TrueTime time;
+  AgentIndex agent = 0;
+  double fall = 0;  // seconds
+};
+
 // A long run of one agent's broadcasts.
 struct Lap {
   TrueTime from;
@@ -107,6 +114,7 @@ struct Metrics {
   std::optional<TrackingError> tracking_error;
   ClockCourse course;
   std::optional<TimeJump> time_jump;  // the first
+  std::optional<Wrap> wrap;           // the first
   std::optional<double> min_gap;
   Lap fastest_lap;
   bool had_root = false;

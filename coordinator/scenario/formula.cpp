@@ -193,6 +193,14 @@ class FormulaReader {
   mu::Parser parser_;
 };
 
+// Whether any number in the value, at any depth, has a unit of time.
+bool has_time_unit(const Value& value) {
+  if (value.is_list()) return std::ranges::any_of(value.items(), has_time_unit);
+  if (value.is_map())
+    return std::ranges::any_of(value.entries(), has_time_unit, &std::pair<std::string, Value>::second);
+  return value && parse_quantity(value.text(), Unit::time) && !parse_quantity(value.text(), Unit::number);
+}
+
 }  // namespace
 
 Formula read_formula(const Value& text, const Vocabulary& vocabulary) {
@@ -233,9 +241,8 @@ Key constants_key(std::string help) {
 
 void read_constants(const Value& constants, const Roster& roster, Plan& plan) {
   for (const auto& [name, value] : constants.entries()) {
-    const bool is_time = value.is_scalar() && input::parse_quantity(value.text(), Unit::time);
     plan.parameters[name] =
-        roster.read(value, {name, is_time ? Unit::time : Unit::number, kAny, true}, std::nullopt);
+        roster.read(value, {name, has_time_unit(value) ? Unit::time : Unit::number, kAny, true}, std::nullopt);
   }
 }
 

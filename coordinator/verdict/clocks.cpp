@@ -180,6 +180,16 @@ Found time_jumped(const Plan& plan, const Outcome& outcome) {
                   jump->ahead < 0 ? "behind" : "ahead")};
 }
 
+Found wrap_forgotten(const Plan& plan, const Outcome& outcome) {
+  const std::optional<Wrap>& wrap = outcome.metrics.wrap;
+  if (!wrap) return std::nullopt;
+  return Warning{
+      "wrap_forgotten",
+      fmt::format(
+          "at {:.6g} s, the counter of agent '{}' wrapped, and its firmware's time fell back by {:.6g} s",
+          wrap->time.seconds, plan.network.names[wrap->agent], wrap->fall)};
+}
+
 Found clocks_unsteady(const Plan& plan, const Outcome& outcome) {
   const Metrics& metrics = outcome.metrics;
   if (!metrics.clocks) return std::nullopt;

@@ -21,7 +21,8 @@ std::vector<Warning> run_warnings(const Plan& plan, const Outcome& outcome) {
           clocks_drift_away, accuracy_missed, budget_missed, several_roots})
       add(check(plan, outcome));
   }
-  for (const auto check : {time_jumped, rebroadcast_flood, message_storm, channel_overloaded, battery_empty})
+  for (const auto check :
+       {wrap_forgotten, time_jumped, rebroadcast_flood, message_storm, channel_overloaded, battery_empty})
     add(check(plan, outcome));
   return warnings;
 }

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support import BUILD, ROOT, Results
+from support import BUILD, ROOT, Results, blocks
 
 CACHED = ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] if shutil.which("ccache") else []
 CAN_HIDE = (
@@ -38,3 +38,15 @@ def assert_runs_the_main_job(program, scenario, folder):
     results = Results(folder)
     assert results["mode"] == "run" and results["complete"] and results["final_spread"] < 0.02
     assert (folder / "report.html").stat().st_size > 100_000
+
+
+def assert_the_firmware_page_works(prefix, folder):
+    environment = os.environ | {"PREFIX": str(prefix), "PATH": f"{prefix / 'bin'}:{os.environ['PATH']}"}
+    page = {language: [] for language in ["c", "sh", "text"]}
+    for language, text in blocks("firmware.md"):
+        page.get(language, []).append(text)
+    (folder / "simple.c").write_text(*page["c"])
+    output = call("bash", "-ec", "exec 2>&1\n" + "".join(page["sh"]), cwd=folder, env=environment)
+    assert all(
+        text in output for text in [*page["text"], "agent '1' goes down", "Every event equals"]
+    ), output

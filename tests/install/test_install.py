@@ -5,7 +5,13 @@ import subprocess
 
 import pytest
 
-from installing import assert_runs_the_main_job, build, call, call_without_checkout
+from installing import (
+    assert_runs_the_main_job,
+    assert_the_firmware_page_works,
+    build,
+    call,
+    call_without_checkout,
+)
 from notices import assert_has_notices
 from support import BUILD, ROOT, SANITIZED, Results, read_csv
 
@@ -121,6 +127,10 @@ def test_an_algorithm_from_outside_the_tree_works_in_every_command(package, tmp_
     ]
     done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 1 and "no algorithm 'ats'" in done.stderr
+
+
+def test_the_firmware_page_works(package, tmp_path):
+    assert_the_firmware_page_works(package[1], tmp_path)
 
 
 @pytest.mark.parametrize("way", ["find_package", "add_subdirectory"])

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from cloning import NEEDS_A_CLONE, Clone
-from installing import assert_runs_the_main_job, call, call_without_checkout
+from installing import assert_runs_the_main_job, assert_the_firmware_page_works, call, call_without_checkout
 from notices import assert_has_notices
 from support import ROOT, Results
 
@@ -172,6 +172,10 @@ def test_the_wheel_has_the_public_headers(installed):
     public = {file.name: file.read_text() for file in ROOT.glob("*/*/include/entrain/*")}
     assert "algorithm.hpp" in public
     assert {file.name: file.read_text() for file in (installed[1] / "include/entrain").iterdir()} == public
+
+
+def test_the_firmware_page_works_with_the_wheel(installed, tmp_path):
+    assert_the_firmware_page_works(installed[1], tmp_path)
 
 
 def test_pip_installs_a_typed_package_from_a_git_url(tmp_path):

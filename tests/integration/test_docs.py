@@ -7,14 +7,10 @@ import sys
 
 import pytest
 
-from support import BUILD, ROOT, SANITIZED
+from support import BUILD, ROOT, SANITIZED, blocks
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PYTHON = {"PYTHONPATH": str(BUILD / "python"), "MPLBACKEND": "agg"}
-
-
-def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```$", (ROOT / "docs" / page).read_text(), re.M | re.S)
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,8 @@ def test_a_hunt_finds_that_the_example_does_not_survive_its_roots_reboot(example
     assert "agent '1' goes down" in entrain("hunt", example, *flags, status=1).stdout
     (example.parent / "node.so").unlink()
     entrain("simulate", tmp_path / "hunt/smallest.yaml", "--out", tmp_path / "again", status=1)
-    assert Results(tmp_path / "again")["clock_error"]["max"] > 1000
+    results = Results(tmp_path / "again")
+    assert results["clock_error"]["max"] > 1000 and "wrap_forgotten" not in results["warning_codes"]
 
 
 @pytest.mark.parametrize(
@@ -170,6 +171,17 @@ def test_a_forgotten_wrap_is_caught_when_it_comes(execute, build, timer):
     assert results["clock_jump"] == pytest.approx(WRAP, abs=1e-6)
     assert re.search(r"first broke at 4294\.97 s", results.process.stderr)
     assert clocks(results) == pytest.approx({time: time % WRAP for time in range(0, 5001, 100)}, abs=1e-6)
+
+
+@pytest.mark.parametrize(("time", "wrap"), [("board_ticks()", WRAP), ("(int32_t)board_ticks()", WRAP / 2)])
+def test_a_forgotten_wrap_is_warned_of_without_a_bound_and_before_the_measured_time(
+    execute, build, time, wrap
+):
+    scenario = {"duration": 6000, "sample": 100, "measure_from": 5000, "clocks": {"rate": 1}}
+    scenario["timeline"] = [{"at": 0, "kill": [1, 2, 3]}, {"at": 100, "restart": [1, 2, 3]}]
+    results = execute("simulate", RING | scenario | build(time=f"return {time} * 1000LL"))
+    warning = f"at {100 + wrap:.6g} s, the counter of agent '1' wrapped, and its firmware's time fell back by"
+    assert f"{warning} {WRAP:.6g} s [wrap_forgotten]" in results.process.stderr
 
 
 def test_the_counter_starts_at_each_boot_and_follows_the_oscillator(execute, build):
@@ -279,7 +291,6 @@ def test_other_files_and_keys_are_refused(build, tmp_path):
         assert text in refusal(tmp_path, {"algorithm": {"name": "firmware", "library": "other.so"}})
     assert "absent.so" in refusal(tmp_path, {"algorithm": {"name": "firmware", "library": "absent.so"}})
     assert "needs this key" in refusal(tmp_path, {"algorithm": "firmware"})
-    assert "from 1ns to 1s" in refusal(tmp_path, firmware | {"clocks": {"resolution": "1e-10"}})
 
 
 def faulty(build, fault, condition="board_id() == 1", **bodies):
@@ -329,7 +340,7 @@ def test_a_sweep_loses_only_the_runs_that_fail(build, tmp_path):
     entrain("sweep", scenario, "--jobs", 2, "--out", tmp_path / "out", status=1)
     runs = read_csv(tmp_path / "out/runs.csv")
     assert [run["status"] for run in runs] == ["ok", "failed", "failed", "ok"]
-    assert "crashed" in runs[1]["warnings"] and "endless loop" in runs[2]["warnings"]
+    assert "crashed" in runs[1]["note"] and "endless loop" in runs[2]["note"]
 
 
 def test_a_firmware_that_echoes_every_frame_is_stopped(execute, build):

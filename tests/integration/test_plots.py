@@ -10,6 +10,7 @@ import sys
 
 import numpy
 import pytest
+import yaml
 from matplotlib.figure import Figure
 
 from support import BUILD, DRIFTS, ROOT, SANITIZED
@@ -257,6 +258,7 @@ def test_dotted_keys_reach_into_a_summary_that_is_still_the_files(crystals):
     with pytest.raises(KeyError, match="clock_error.p98"):
         summary["clock_error.p98"]
     assert json.loads(json.dumps(summary)) == json.loads((crystals.folder / "summary.json").read_text())
+    assert yaml.safe_dump(summary) == yaml.dump(summary) == yaml.dump(dict(summary))
 
 
 def test_a_pickle_outlives_its_folder(tmp_path):
