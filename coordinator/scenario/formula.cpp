@@ -241,8 +241,8 @@ Key constants_key(std::string help) {
 
 void read_constants(const Value& constants, const Roster& roster, Plan& plan) {
   for (const auto& [name, value] : constants.entries()) {
-    plan.parameters[name] =
-        roster.read(value, {name, has_time_unit(value) ? Unit::time : Unit::number, kAny, true}, std::nullopt);
+    plan.parameters[name] = roster.read(
+        value, {name, has_time_unit(value) ? Unit::time : Unit::number, kAny, true}, std::nullopt);
   }
 }
 

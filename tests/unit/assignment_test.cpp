@@ -67,8 +67,8 @@ TEST(Assignment, ALinkSurvives) {
 
 TEST(Assignment, ANodeSurvives) {
   // The first seven are for the driver, and not for the node. A `library` must be a real one.
-  auto wire = filled<control::Configure>(
-      "Configure", {"run", "speed", "batch", "log_level", "exact", "lockstep", "capture", "air", "system", "library"});
+  auto wire = filled<control::Configure>("Configure", {"run", "speed", "batch", "log_level", "exact",
+                                                       "lockstep", "capture", "air", "system", "library"});
   *wire.mutable_air() = filled<control::Configure::Air>("Air");
   *wire.add_faults() = filled<control::Configure::Fault>("Fault");
   *wire.add_parameters() = filled<control::Configure::Parameter>("Parameter");
