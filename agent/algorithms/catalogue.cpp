@@ -44,9 +44,8 @@ std::vector<KnownAlgorithm>& catalogue() {
 
 // A program that was written before these were built in may have an algorithm of its own by such a name.
 bool yields_its_name(const KnownAlgorithm& algorithm) {
-  if (algorithm.is_system) return true;
-  return algorithm.built_in && (algorithm.name == "flood_pisync" || algorithm.name == "two_way" ||
-                                algorithm.name == kFirmwareAlgorithm);
+  if (algorithm.is_system || awaits_library(algorithm)) return true;
+  return algorithm.built_in && (algorithm.name == "flood_pisync" || algorithm.name == "two_way");
 }
 
 void check_components(const AlgorithmDefinition& algorithm) {

@@ -9,11 +9,10 @@
 namespace entrain {
 
 struct Equations;
+class FirmwareLibrary;
 
 // An algorithm, with what it needs and promises. The defaults are those of any entrain::Algorithm.
 struct KnownAlgorithm : AlgorithmDefinition {
-  // A user's firmware, if that is what it runs. Its agents share one thread, and its frames have no envelope.
-  std::shared_ptr<const class FirmwareLibrary> library;
   bool built_in = true;
   bool any_problem = false;  // it solves both problems, and not only `problem`
   // `trigger` and `protocol` set it. It is a Machine, which sends the paper's datagram and needs no `make`.
@@ -29,6 +28,8 @@ struct KnownAlgorithm : AlgorithmDefinition {
   std::shared_ptr<const Equations> equations;  // null until it has
   // The names of values that follow the components. They are recorded, but not judged.
   std::vector<std::string> hidden;
+  // A user's firmware, if that is what it runs. Its agents share one thread, and its frames have no envelope.
+  std::shared_ptr<const FirmwareLibrary> library;
 };
 
 // The paper's agent comes first, and is the default.
@@ -41,12 +42,13 @@ void forget_registered_algorithms();
 inline constexpr std::string_view kDefaultAlgorithm = "consensus";
 // This entry only holds the name, until a scenario gives it a library.
 inline constexpr std::string_view kFirmwareAlgorithm = "firmware";
+inline bool awaits_library(const KnownAlgorithm& algorithm) {
+  return algorithm.built_in && algorithm.name == kFirmwareAlgorithm;
+}
+
 // The seconds in one tick of a firmware's counter, given the clock's resolution.
 inline double firmware_tick(double resolution) {
   return resolution > 0 ? resolution : 1e-6;
-}
-inline bool awaits_library(const KnownAlgorithm& algorithm) {
-  return algorithm.built_in && algorithm.name == kFirmwareAlgorithm;
 }
 
 // The parameter by which an algorithm promises a clock error.

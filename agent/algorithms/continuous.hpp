@@ -17,7 +17,7 @@ class ContinuousAlgorithm : public Algorithm {
   // A pause has ended, so the deadline that passed during it must be replaced.
   virtual void resume(LocalTime now) = 0;
 
-  // These three are as in Firmware.
+  // These three are as in Software.
   virtual void meet(std::size_t neighbour) = 0;
   virtual void part(std::size_t neighbour, LocalTime now) = 0;
   [[nodiscard]] virtual std::uint64_t timeouts() const = 0;

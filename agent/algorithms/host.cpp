@@ -18,7 +18,7 @@ bool is_bounded(double number) {
 }  // namespace
 
 Host::Host(const AlgorithmDefinition& definition, const AgentConfig& config, const Role& role, double tick)
-    : Firmware(config),
+    : Software(config),
       name_(definition.name),
       guard_{config.id, "algorithm", &name_},
       newest_(config.neighbours.size()),

@@ -5,9 +5,10 @@
 
 #include <span>
 
+#include "agent/algorithms/board.hpp"
 #include "agent/algorithms/continuous.hpp"
 #include "agent/algorithms/guard.hpp"
-#include "agent/consensus/firmware.hpp"
+#include "agent/consensus/software.hpp"
 #include "entrain/algorithm.hpp"
 
 namespace entrain {
@@ -22,18 +23,7 @@ struct Role {
   std::vector<double> initial;  // of each component and hidden value, if the value is a vector
 };
 
-// An algorithm that emulates a board, with a counter in place of a clock that can be set.
-class BoardAlgorithm : public Algorithm {
- public:
-  // The host calls this first. `tick` is the clock's resolution, or 0.
-  virtual void mount(const AgentConfig& config, double tick) = 0;
-  // The next frame is taken in at `now`, which is later than its timestamp.
-  virtual void advance(LocalTime now) = 0;
-  // A `step` of the timeline comes here, and is not added to `clock`.
-  virtual void step_counter(LocalTime now, double seconds) = 0;
-};
-
-class Host final : public Firmware {
+class Host final : public Software {
  public:
   // Throws std::invalid_argument for parameters that the algorithm does not declare. All members throw
   // AgentError.
@@ -70,8 +60,8 @@ class Host final : public Firmware {
   Guard guard_;
   std::unique_ptr<Algorithm> algorithm_;
   ContinuousAlgorithm* continuous_ = nullptr;                    // the same object, if it is one
+  BoardAlgorithm* board_ = nullptr;                              // likewise
   std::vector<std::pair<std::uint32_t, std::uint64_t>> newest_;  // each neighbour's incarnation and sequence
-  BoardAlgorithm* board_ = nullptr;                              // the algorithm, if it is one
   Message header_;                                               // of the last broadcast
   std::string payload_;                                          // likewise
   std::vector<Line> components_;

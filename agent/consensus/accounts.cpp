@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "agent/consensus/firmware.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 

@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <span>
 
-#include "agent/consensus/firmware.hpp"
 #include "agent/consensus/neighbour.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 

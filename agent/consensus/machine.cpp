@@ -52,7 +52,7 @@ bool is_sane(const Message& message) {
 }
 
 Machine::Machine(const AgentConfig& config, const LawMaker& make, const MachineOptions& options, bool leader)
-    : Firmware(config),
+    : Software(config),
       announce_(config.incarnation > 0),
       broadcast_value_(config.initial),
       every_(options.every),

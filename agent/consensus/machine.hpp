@@ -11,10 +11,10 @@
 #include "agent/consensus/accounts.hpp"
 #include "agent/consensus/control.hpp"
 #include "agent/consensus/fast_start.hpp"
-#include "agent/consensus/firmware.hpp"
 #include "agent/consensus/formula/formula.hpp"
 #include "agent/consensus/liveness.hpp"
 #include "agent/consensus/neighbourhood.hpp"
+#include "agent/consensus/software.hpp"
 #include "agent/consensus/timekeeping/timekeeper.hpp"
 #include "agent/consensus/waves.hpp"
 
@@ -34,7 +34,7 @@ struct MachineOptions {
   Neighbourhood memory;  // lent storage for the neighbours; if empty, the machine allocates its own
 };
 
-class Machine final : public Firmware {
+class Machine final : public Software {
  public:
   using LawMaker = std::function<std::unique_ptr<TriggerLaw>(LawSetup)>;
 

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "agent/consensus/firmware.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 

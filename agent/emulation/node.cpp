@@ -42,7 +42,7 @@ Node::Node(const NodeConfig& config)
     transceiver_ = std::make_unique<Transceiver>(config.radio, *config.air, *audience_, queue,
                                                  Random(config.air_key), config.start, oscillator_.rate());
   }
-  if (config.explains) firmware().decisions().open();
+  if (config.explains) software().decisions().open();
 }
 
 void Node::hear_from_radio(TrueTime now, Recorder& recorder) {
@@ -59,7 +59,7 @@ void Node::take_deliveries(TrueTime now, Recorder& recorder) {
     const Parcel& parcel = *delivery->parcel;
     const Frame frame{parcel.message, parcel.payload};
     const LocalTime taken = read(std::min(now, end_));
-    count_heard(firmware().receive_late(parcel.slot, frame, read(delivery->stamp), taken), frame, now,
+    count_heard(software().receive_late(parcel.slot, frame, read(delivery->stamp), taken), frame, now,
                 recorder);
   }
 }
@@ -107,21 +107,21 @@ TrueTime Node::next_stop() const {
 void Node::finish(TrueTime now) {
   if (!transceiver_) return;
   transceiver_->finish(now);
-  end_ = std::min(end_, now);  // so that the firmware of a run that was cut short does not live to its end
+  end_ = std::min(end_, now);  // so that the software of a run that was cut short does not live to its end
   NoRecorder nowhere;
   take_deliveries({kNever}, nowhere);
 }
 
 inline std::optional<Frame> Node::decide(TrueTime now, Recorder& recorder) {
   if (status_ != Status::running || oscillator_.when(alarm()) > now + kInstant) return std::nullopt;
-  const LocalTime horizon = std::max(read(now + kInstant), firmware().deadline());
-  const std::optional<Transmission> sent = firmware().decide(read(now), horizon);
+  const LocalTime horizon = std::max(read(now + kInstant), software().deadline());
+  const std::optional<Transmission> sent = software().decide(read(now), horizon);
   record(now, recorder);
   if (explains_) report_decisions(now, recorder);
   if (!sent) return std::nullopt;
   ++broadcasts_;
   bytes_sent_ += bytes_of(sent->frame);
-  const Trajectory& state = firmware().trajectory();
+  const Trajectory& state = software().trajectory();
   recorder.on_broadcast(
       id_, {recorded_, sent->frame.message.sequence, sent->cause, state.value, state.local_reading()});
   return sent->frame;
@@ -143,7 +143,7 @@ Tally Node::tally(const Radio& radio) const {
       .bytes_received = bytes_received_,
       .energy = static_cast<double>(broadcasts_) * radio.send_energy(mean(bytes_sent_, broadcasts_)) +
                 static_cast<double>(delivered_) * radio.receive_energy(mean(bytes_received_, delivered_)),
-      .timeouts = firmware().timeouts()};
+      .timeouts = software().timeouts()};
   if (transceiver_) transceiver_->add_to(tally);
   return tally;
 }
@@ -163,7 +163,7 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
     } else if (oscillator_.next_change() <= time) {
       oscillator_.apply_next_change();
     } else if (hold_at_ <= time) {
-      firmware().hold(read(time));
+      software().hold(read(time));
     } else {
       apply(faults_.front());
       faults_.pop_front();
@@ -171,7 +171,7 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
     if (transceiver_) transceiver_->set_clock_rate(oscillator_.rate());
     record(time, recorder);
     if (explains_) report_decisions(time, recorder);
-    hold_at_ = status_ == Status::paused ? std::max(oscillator_.when(firmware().runs_out_at()), time)
+    hold_at_ = status_ == Status::paused ? std::max(oscillator_.when(software().runs_out_at()), time)
                                          : TrueTime{kNever};
     find_next_change();
   }
@@ -197,12 +197,12 @@ void Node::amend(std::span<const Fault> faults, const OscillatorConfig& oscillat
 void Node::apply(const Fault& fault) {
   switch (fault.kind) {
     case Fault::Kind::start:
-      firmware().start(read(fault.time));
+      software().start(read(fault.time));
       if (transceiver_) transceiver_->switch_on(fault.time, next_stop());
       status_ = Status::running;
       break;
     case Fault::Kind::step:
-      firmware().step_clock(read(fault.time), fault.seconds);
+      software().step_clock(read(fault.time), fault.seconds);
       break;
     case Fault::Kind::pause:
       ENTRAIN_ASSERT(status_ == Status::running);
@@ -211,7 +211,7 @@ void Node::apply(const Fault& fault) {
       break;
     case Fault::Kind::resume:
       ENTRAIN_ASSERT(status_ == Status::paused);
-      firmware().release(read(fault.time));
+      software().release(read(fault.time));
       if (transceiver_) transceiver_->switch_on(fault.time, next_stop());
       status_ = Status::running;
       break;
@@ -221,13 +221,13 @@ void Node::apply(const Fault& fault) {
       finish(fault.time);
       break;
     case Fault::Kind::meet:
-      firmware().meet(fault.slot, read(fault.time));
+      software().meet(fault.slot, read(fault.time));
       break;
     case Fault::Kind::part:
-      firmware().part(fault.slot, read(fault.time));
+      software().part(fault.slot, read(fault.time));
       break;
     case Fault::Kind::reweigh:
-      firmware().reweigh(fault.slot, fault.weight, fault.degree, read(fault.time));
+      software().reweigh(fault.slot, fault.weight, fault.degree, read(fault.time));
       break;
   }
 }
@@ -240,13 +240,13 @@ void Node::record_components_and_root(Recorder& recorder) {
     for (const Line& line : hosted_->components().subspan(1)) rest.push_back({line.at(now), line.slope});
     recorder.on_components(id_, rest);
   }
-  if (root_ == (firmware().is_root() && !killed())) return;
+  if (root_ == (software().is_root() && !killed())) return;
   root_ = !root_;
   recorder.on_root(id_, root_);
 }
 
 void Node::report_decisions(TrueTime time, Recorder& recorder) {
-  firmware().decisions().drain([&](const Decision& decision) { recorder.on_decision(id_, time, decision); });
+  software().decisions().drain([&](const Decision& decision) { recorder.on_decision(id_, time, decision); });
 }
 
 }  // namespace entrain

@@ -1,4 +1,4 @@
-// One life of an agent in its emulated hardware: its firmware, its oscillator, its radio and the faults
+// One life of an agent in its emulated hardware: its software, its oscillator, its radio and the faults
 // that the timeline has in store for it. A driver supplies true time and moves the packets. It does so
 // through Stepper::step(), which calls hear() and act() in the order that instant.hpp defines.
 #pragma once
@@ -35,7 +35,7 @@ struct NodeConfig {
   Role role;
   MachineOptions machine;
   OscillatorConfig oscillator;
-  double tick = 0;  // seconds; the firmware sees only whole ticks of its clock
+  double tick = 0;  // seconds; the software sees only whole ticks of its clock
   TrueTime start;
   TrueTime end;
   std::vector<Fault> faults;  // by time, from `start` on
@@ -45,7 +45,7 @@ struct NodeConfig {
   std::uint64_t air_key = 0;                 // of its draws there
   std::shared_ptr<const Movement> movement;  // if agents move
   std::vector<Hearer> hearers;               // set if `air` or `movement` is; see Audience
-  bool explains = false;                     // whether the recorder is told the firmware's decisions
+  bool explains = false;                     // whether the recorder is told the software's decisions
 };
 
 // Beacons go out at even steps over about a second, the last `lead` seconds before the start at the latest.
@@ -58,9 +58,9 @@ class Node {
   // Throws std::invalid_argument if this program does not have the law.
   explicit Node(const NodeConfig& config);
 
-  [[nodiscard]] std::optional<Message> beacon(TrueTime now) const { return firmware().beacon(read(now)); }
+  [[nodiscard]] std::optional<Message> beacon(TrueTime now) const { return software().beacon(read(now)); }
   void hear_beacon(std::size_t slot, const Message& message, TrueTime arrival) {
-    firmware().receive(slot, {message}, read(arrival));
+    software().receive(slot, {message}, read(arrival));
   }
 
   // Counts a packet that its link lost or doubled.
@@ -90,9 +90,9 @@ class Node {
   void finish(TrueTime now);
 
   // The paper's agent, if that is what runs here.
-  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): see firmware()
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): see software()
   [[nodiscard]] const Machine* machine() const { return hosted_ ? nullptr : &*machine_; }
-  [[nodiscard]] ClockRule clock_rule() const { return firmware().clock_rule(); }
+  [[nodiscard]] ClockRule clock_rule() const { return software().clock_rule(); }
   [[nodiscard]] bool killed() const { return status_ == Status::killed; }
   [[nodiscard]] Tally tally(const Radio& radio) const;
   // Null unless the channel is shared.
@@ -104,9 +104,9 @@ class Node {
   enum class Status : std::uint8_t { waiting, running, paused, killed };
 
   // NOLINTBEGIN(bugprone-unchecked-optional-access): there is a machine wherever there is no host
-  [[nodiscard]] Firmware& firmware() { return hosted_ ? *hosted_ : static_cast<Firmware&>(*machine_); }
-  [[nodiscard]] const Firmware& firmware() const {
-    return hosted_ ? *hosted_ : static_cast<const Firmware&>(*machine_);
+  [[nodiscard]] Software& software() { return hosted_ ? *hosted_ : static_cast<Software&>(*machine_); }
+  [[nodiscard]] const Software& software() const {
+    return hosted_ ? *hosted_ : static_cast<const Software&>(*machine_);
   }
   // NOLINTEND(bugprone-unchecked-optional-access)
   // To the nearest tick, so that timestamps are not early on average.
@@ -114,9 +114,9 @@ class Node {
     const LocalTime exact = oscillator_.read(time);
     return tick_ == 0 ? exact : LocalTime{tick_ * std::round(exact.seconds / tick_)};
   }
-  // The first tick at or after the firmware's deadline.
+  // The first tick at or after the software's deadline.
   [[nodiscard]] LocalTime alarm() const {
-    const LocalTime deadline = firmware().deadline();
+    const LocalTime deadline = software().deadline();
     return tick_ == 0 ? deadline : first_tick_from(deadline);
   }
   [[nodiscard]] LocalTime first_tick_from(LocalTime time) const;
@@ -155,7 +155,7 @@ class Node {
   bool explains_;
   bool bare_frames_;  // whether a frame costs only its payload, without the envelope of a datagram
   std::unique_ptr<Transceiver> transceiver_;
-  // One of these is the firmware. The paper's agent lies in place, which spares a large simulation a cache
+  // One of these is the software. The paper's agent lies in place, which spares a large simulation a cache
   // miss for each packet.
   std::unique_ptr<Host> hosted_;
   std::optional<Machine> machine_;
@@ -179,7 +179,7 @@ void Node::hear(std::size_t slot, const Frame& frame, TrueTime arrival, R& recor
     ++dropped_;
     return;
   }
-  count_heard(firmware().receive(slot, frame, read(arrival)), frame, arrival, recorder);
+  count_heard(software().receive(slot, frame, read(arrival)), frame, arrival, recorder);
 }
 
 template <AnyRecorder R>
@@ -198,7 +198,7 @@ template <AnyRecorder R>
 void Node::record(TrueTime time, R& recorder) {
   ENTRAIN_ASSERT(status_ != Status::waiting);
   recorded_ = std::max(recorded_, time);
-  StateRecord state{recorded_, killed() ? 0 : oscillator_.rate(), firmware().trajectory()};
+  StateRecord state{recorded_, killed() ? 0 : oscillator_.rate(), software().trajectory()};
   if (const LocalTime now = oscillator_.read(recorded_); now != state.trajectory.time)
     state.trajectory = state.trajectory.at(now, clock_rule());
   recorder.on_state(id_, state);

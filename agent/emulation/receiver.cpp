@@ -4,7 +4,7 @@
 #include <bit>
 #include <utility>
 
-#include "agent/consensus/firmware.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 namespace {

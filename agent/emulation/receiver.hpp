@@ -35,7 +35,7 @@ struct Parcel {
   std::size_t slot = 0;
   Message message;
   std::string payload;
-  TrueTime stamped;  // when the sender's firmware made the frame
+  TrueTime stamped;  // when the sender's software made the frame
   Fate fate;         // what the link does to the frame, if the radio decodes it
 };
 

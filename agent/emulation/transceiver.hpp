@@ -8,7 +8,7 @@
 #include <deque>
 #include <vector>
 
-#include "agent/consensus/firmware.hpp"
+#include "agent/consensus/software.hpp"
 #include "agent/emulation/audience.hpp"
 #include "agent/emulation/radio.hpp"
 #include "agent/emulation/receiver.hpp"
@@ -19,7 +19,7 @@ namespace entrain {
 // A frame that leaves a node. Without a shared channel, `on_air` equals `stamped`.
 struct Outgoing {
   Frame frame;
-  TrueTime stamped;  // when the firmware made it
+  TrueTime stamped;  // when the software made it
   TrueTime on_air;
   double copies = 1;  // how many copies are sent back to back
 };

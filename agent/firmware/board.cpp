@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <list>
 
-#include "agent/algorithms/host.hpp"
+#include "agent/algorithms/board.hpp"
 #include "agent/firmware/clock_reader.hpp"
 #include "agent/firmware/heap.hpp"
 #include "agent/firmware/loaded_library.hpp"

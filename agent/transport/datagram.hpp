@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "agent/consensus/firmware.hpp"
+#include "agent/consensus/software.hpp"
 #include "agent/transport/keys.hpp"
 
 namespace entrain::transport {

@@ -48,7 +48,7 @@ void change_weights(const Value& change, TrueTime time, const Roster& roster, Pl
   const double weight = weight_key().number(change);
   if (const std::string fault = topology::weight_fault(weight); !fault.empty()) key.fail(fault);
   const KnownAlgorithm& algorithm = *plan.algorithm;
-  if (algorithm.built_in && !algorithm.uses_law && !algorithm.is_system) {
+  if (algorithm.library || (algorithm.built_in && !algorithm.uses_law && !algorithm.is_system)) {
     const std::string text = fmt::format("{}: has no effect on algorithm {}", key.where(), algorithm.name);
     if (std::ranges::count(plan.warnings, text, &Warning::text) == 0) plan.warn("other_algorithm", text);
     return;

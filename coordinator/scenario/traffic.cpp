@@ -61,8 +61,7 @@ std::optional<std::string> EndlessSending::judge(TrueTime now, std::uint64_t bro
       plan_.algorithm->library && to_come > most_to_come(rate, false)) {
     return fmt::format(
         "stopped at {:g} s: each agent's firmware sends {:.3g} frames a second, so the run would need {:.2g} "
-        "more; "
-        "it probably answers every frame that it hears, or sets its timer in the past (seed {})",
+        "more; it probably answers every frame that it hears, or sets its timer in the past (seed {})",
         now.seconds, rate, to_come, plan_.seed);
   }
   // Any other algorithm's host has a guard of its own.

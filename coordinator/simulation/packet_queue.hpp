@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "agent/consensus/firmware.hpp"
 #include "agent/consensus/invariant.hpp"
+#include "agent/consensus/software.hpp"
 #include "agent/emulation/true_time.hpp"
 
 namespace entrain::simulation {

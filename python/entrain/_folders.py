@@ -22,7 +22,8 @@ _RESULT_FILES = [
         "trials.csv",
     ],
     *["summary.json", "hunt.json", "report.html", "scenario.yaml", "smallest.yaml", "best.yaml"],
-    *["network", "network.*", "network-source.*", "movement", "movement.*", "trace-*.csv", "inputs/*"],
+    *["network", "network.*", "network-source.*", "movement", "movement.*", "trace-*.csv"],
+    *["firmware.so", "inputs/*"],
 ]
 
 

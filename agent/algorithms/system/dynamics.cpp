@@ -3,8 +3,8 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "agent/consensus/firmware.hpp"
 #include "agent/consensus/law_rules.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 namespace {

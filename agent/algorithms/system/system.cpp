@@ -10,8 +10,8 @@
 
 #include "agent/algorithms/continuous.hpp"
 #include "agent/algorithms/system/zeno.hpp"
-#include "agent/consensus/firmware.hpp"
 #include "agent/consensus/law_rules.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 namespace {

@@ -8,9 +8,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "agent/consensus/firmware.hpp"
 #include "agent/consensus/formula/lower_bound.hpp"
 #include "agent/consensus/registry.hpp"
+#include "agent/consensus/software.hpp"
 
 namespace entrain {
 namespace {

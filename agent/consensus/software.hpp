@@ -1,6 +1,6 @@
 // The interface through which an emulated node drives the program that runs on it.
 //
-// There are two kinds of firmware: Machine is the paper's agent, and Host runs any entrain::Algorithm. The
+// There are two kinds of software: Machine is the paper's agent, and Host runs any entrain::Algorithm. The
 // public Algorithm interface is smaller than this one, with no beacons, slewed clock or accounts of a pause.
 #pragma once
 
@@ -32,11 +32,11 @@ struct Transmission {
   Cause cause = Cause::threshold;
 };
 
-class Firmware {
+class Software {
  public:
-  virtual ~Firmware() = default;
+  virtual ~Software() = default;
 
-  // Returns the message to send before the start, if the firmware has one.
+  // Returns the message to send before the start, if the software has one.
   [[nodiscard]] virtual std::optional<Message> beacon(LocalTime /*now*/) const { return std::nullopt; }
   virtual void start(LocalTime now) = 0;
   // Returns false if the frame is ignored, because it is a duplicate or a newer frame has overtaken it.
@@ -73,11 +73,11 @@ class Firmware {
   [[nodiscard]] DecisionLog& decisions() { return decisions_; }
 
  protected:
-  explicit Firmware(const AgentConfig& config)
+  explicit Software(const AgentConfig& config)
       : state_{.value = config.initial},
         clock_rule_(entrain::clock_rule(config.problem, config.virtual_clock)) {}
-  Firmware(Firmware&&) = default;
-  Firmware& operator=(Firmware&&) = default;
+  Software(Software&&) = default;
+  Software& operator=(Software&&) = default;
 
   Trajectory state_;
   LocalTime deadline_{kNever};
