@@ -49,7 +49,7 @@ class BoardClock {
 };
 
 inline std::int64_t nanoseconds(double seconds) {
-  return static_cast<std::int64_t>(seconds * 1e9 + 0.5);
+  return static_cast<std::int64_t>(seconds * 1e9);
 }
 
 // A leader's counter starts from 0 when it restarts. It has then lost its time, and must follow the others.
