@@ -52,9 +52,17 @@ inline std::int64_t nanoseconds(double seconds) {
   return static_cast<std::int64_t>(seconds * 1e9);
 }
 
-// A leader's counter starts from 0 when it restarts. It has then lost its time, and must follow the others.
-inline bool is_leader() {
-  return board_setting("leader", 0) != 0 && board_boots() == 0;
+// Stops the processor if the setting is outside the closed range, since a library has no way to report that.
+inline double setting(const char* name, double fallback, double low, double high) {
+  const double value = board_setting(name, fallback);
+  if (!(value >= low && value <= high)) __builtin_trap();
+  return value;
 }
+
+inline bool is_set(const char* name) {
+  return board_setting(name, 0) != 0;
+}
+
+inline constexpr double kLongestDelay = 1e4;  // seconds
 
 }  // namespace entrain::device

@@ -13,21 +13,24 @@
 namespace entrain::device {
 namespace {
 
-constexpr double kDefaultNeighbours = 8;
 constexpr int kBeaconsToSend = 8;
 constexpr double kLeastBeaconGap = 0.125;  // seconds
 
+double neighbours() {
+  return setting("neighbours", 8, 0, 1000);
+}
+
 AgentConfig config_from_settings() {
-  const double count = board_setting("neighbours", kDefaultNeighbours);
-  const double delay = board_setting("delay", 0);
+  const double count = neighbours();
+  const double delay = setting("delay", 0, 0, kLongestDelay);
   AgentConfig config{.id = board_id(), .incarnation = board_boots()};
-  if (!is_leader())
-    config.neighbours = std::vector<NeighbourConfig>(static_cast<std::size_t>(count),
-                                                     {board_setting("weight", 1 / (1 + count)), delay});
+  if (count >= 1 && (!is_set("leader") || config.incarnation > 0))
+    config.neighbours = std::vector<NeighbourConfig>(
+        static_cast<std::size_t>(count), {setting("weight", 1 / (1 + count), 1e-12, 1e12), delay});
   Protocol& protocol = config.protocol;
-  protocol.heartbeat = board_setting("heartbeat", protocol.heartbeat);
+  protocol.heartbeat = setting("heartbeat", protocol.heartbeat, 1e-3, kNever);
   protocol.timeout = 10 * protocol.heartbeat;
-  protocol.connectivity = board_setting("connectivity", protocol.connectivity);
+  protocol.connectivity = setting("connectivity", protocol.connectivity, 0, kNever);
   // This is a round trip on which jitter has doubled the delay.
   protocol.instant = 4 * delay + 2.0 / board_ticks_per_second();
   return config;
@@ -38,9 +41,9 @@ std::unique_ptr<TriggerLaw> law_from_settings(const LawSetup& setup) {
   PaperConstants constants;
   if (setup.neighbours > 0) {
     const double b = 0.5 / setup.degree;
-    constants =
-        PaperConstants::of(setup, Margin::of(setup.degree, b, b, 0.5), board_setting("sigma", kDefaultSigma),
-                           board_setting("lambda", kDefaultLambda));
+    const double sigma = setting("sigma", kDefaultSigma, 1e-9, 1 - 1e-9);
+    const double lambda = setting("lambda", kDefaultLambda, 0, 1);
+    constants = PaperConstants::of(setup, Margin::of(setup.degree, b, b, 0.5), sigma, lambda);
   }
   return std::make_unique<PaperLaw>(constants, kDefaultWindow, setup.degree);
 }
@@ -52,8 +55,9 @@ class ConsensusNode {
                  {.timekeeper = {.tick = 1.0 / board_ticks_per_second(), .delay_is_guess = true}}),
         senders_(config.neighbours.size(), kNobody),
         // On a shared channel, all neighbours' beacons must fit into one gap with room to spare.
-        beacon_gap_(std::max(kLeastBeaconGap, 4 * board_setting("neighbours", kDefaultNeighbours) *
-                                                  board_setting("channel_delay", 0))) {
+        beacon_gap_(
+            std::max(kLeastBeaconGap, 4 * neighbours() * setting("channel_delay", 0, 0, kLongestDelay))),
+        leads_(is_set("leader")) {
     const LocalTime now = clock_.read();
     if (config.incarnation > 0) {
       start(now);
@@ -80,6 +84,9 @@ class ConsensusNode {
         message && is_sane(*message) ? slot_of(message->sender) : std::nullopt;
     if (!slot) return;
     const LocalTime now = clock_.read();
+    leads_ =
+        leads_ && message->clock - message->booted_at <= now.seconds + kSameBoot + kWidestRates * now.seconds;
+    if (leads_) return;
     const LocalTime arrival = clock_.earlier(arrival_ticks);
     started_ ? machine_.receive_late(*slot, {*message}, arrival, now)
              : machine_.receive(*slot, {*message}, arrival);
@@ -93,6 +100,10 @@ class ConsensusNode {
 
  private:
   static constexpr std::uint32_t kNobody = UINT32_MAX;
+  // A clock is older than this node's only by more than these seconds, and than this share for its other
+  // rate.
+  static constexpr double kSameBoot = 1;
+  static constexpr double kWidestRates = 1e-3;
 
   // Returns nothing for a new sender when all slots are taken.
   std::optional<std::size_t> slot_of(std::uint32_t sender) {
@@ -128,7 +139,10 @@ class ConsensusNode {
   Machine machine_;
   std::vector<std::uint32_t> senders_;  // the id in each slot
   double beacon_gap_;                   // seconds
-  LocalTime next_step_;                 // when the next beacon is due, or after the last one the start
+  // A leader listens to nobody. One that has booted before may have lost the network's time with its counter,
+  // so it becomes a follower if it hears a clock that is older than its own.
+  bool leads_;
+  LocalTime next_step_;  // when the next beacon is due, or after the last one the start
   int beacons_sent_ = 0;
   bool started_ = false;
 };

@@ -17,18 +17,21 @@ double link_delay = 0;  // seconds
 using namespace entrain;
 using namespace entrain::device;
 
+// A leader that has booted before may have lost the network's time with its counter, so it asks for that time
+// as any other node does.
 void firmware_start() {
-  link_delay = board_setting("delay", 0);
+  link_delay = setting("delay", 0, 0, kLongestDelay);
   const std::uint64_t seed = board_random();
-  pulses.emplace(protocols::PulseSetup{.id = board_id(),
-                                       .incarnation = board_boots(),
-                                       .leader = is_leader(),
-                                       .hears_listeners = board_setting("one_way", 0) == 0,
-                                       .accuracy = board_setting("accuracy", protocols::kDefaultAccuracy),
-                                       .longest_delay = link_delay,
-                                       .channel_delay = board_setting("channel_delay", 0),
-                                       .rate_spread = board_setting("rate_spread", 0),
-                                       .seed = seed << 32U | board_id()});
+  pulses.emplace(
+      protocols::PulseSetup{.id = board_id(),
+                            .incarnation = board_boots(),
+                            .leader = is_set("leader") && board_boots() == 0,
+                            .hears_listeners = !is_set("one_way"),
+                            .accuracy = setting("accuracy", protocols::kDefaultAccuracy, 1e-9, 1e3),
+                            .longest_delay = link_delay,
+                            .channel_delay = setting("channel_delay", 0, 0, kLongestDelay),
+                            .rate_spread = setting("rate_spread", 0, 0, kNever),
+                            .seed = seed << 32U | board_id()});
   pulses->clock.slope = 1;
   pulses->start(board_clock.read());
   board_clock.set_timer(pulses->deadline);

@@ -1,1 +1,3 @@
-entrain_library(firmware HOT SOURCES board.cpp clock_reader.cpp library.cpp loaded_library.cpp trap.cpp USES entrain_algorithms)
+entrain_library(firmware HOT
+  SOURCES algorithm.cpp board.cpp clock_reader.cpp library.cpp loaded_library.cpp supplied.cpp trap.cpp
+  USES entrain_algorithms)

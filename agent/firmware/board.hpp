@@ -1,16 +1,82 @@
-// The algorithm `firmware`: Entrain as the board of entrain/firmware.h, for a user's library.
+// The emulated board of one agent, for one life: a counter, a timer, a queue of frames, a heap and the
+// firmware's variables. No time passes during a call into the firmware.
 #pragma once
 
-#include "agent/algorithms/catalogue.hpp"
-#include "agent/firmware/library.hpp"
+#include <list>
 
-namespace entrain {
+#include "agent/algorithms/board.hpp"
+#include "agent/firmware/clock_reader.hpp"
+#include "agent/firmware/heap.hpp"
+#include "agent/firmware/loaded_library.hpp"
+#include "agent/firmware/trap.hpp"
+#include "agent/random/random.hpp"
 
-// Checks the library and tries to load it. Throws std::invalid_argument, with the cause, if it cannot work.
-std::shared_ptr<const FirmwareLibrary> checked_firmware(std::string bytes);
+namespace entrain::firmware {
 
-// Returns the algorithm that runs the library. `settings` are the names of the scenario's constants.
-std::shared_ptr<const KnownAlgorithm> firmware_algorithm(std::shared_ptr<const FirmwareLibrary> library,
-                                                         const std::vector<std::string>& settings);
+class Board final : public BoardAlgorithm {
+ public:
+  Board(std::shared_ptr<const FirmwareLibrary> library, const AlgorithmSetup& setup);
 
-}  // namespace entrain
+  void mount(const AgentConfig& config, double tick) override;
+  void start(LocalTime now) override;
+  void receive(std::size_t neighbour, std::string_view payload, LocalTime arrival) override;
+  std::optional<Send> wake(LocalTime now) override;
+  void advance(LocalTime now) override { ticks_ = std::max(ticks_, ticks_at(now)); }
+  void step_counter(LocalTime now, double seconds) override;
+
+  // The rest of this section serves the firmware's calls. current() is the board whose firmware is running.
+  static Board& current();
+  [[nodiscard]] std::uint32_t id() const { return id_; }
+  [[nodiscard]] std::uint32_t boots() const { return boots_; }
+  [[nodiscard]] std::uint32_t counter() const {
+    return static_cast<std::uint32_t>(ticks_ + ahead_.value_or(0));
+  }
+  [[nodiscard]] std::uint32_t ticks_per_second() const {
+    return static_cast<std::uint32_t>(std::llround(1 / tick_));
+  }
+  double setting(const char* name, double fallback);
+  std::uint32_t random();
+  void set_timer(std::uint32_t at_ticks);
+  void send(const char* data, std::size_t size);
+  Heap& heap();
+  unsigned& rand_state() { return rand_state_; }
+
+ private:
+  [[nodiscard]] std::int64_t ticks_at(LocalTime time) const { return std::llround((time - zero_) / tick_); }
+  [[nodiscard]] LocalTime time_at(std::int64_t ticks) const {
+    return zero_ + tick_ * static_cast<double>(ticks);
+  }
+
+  void call(const char* function, const auto& into_firmware);
+  [[nodiscard]] std::string clues() const;
+  std::optional<ClockReader::Times> ask_time(std::int64_t between, std::int64_t end);
+  void answer();
+
+  std::shared_ptr<const FirmwareLibrary> library_;
+  std::shared_ptr<Trap> trap_;
+  std::shared_ptr<LoadedLibrary> loaded_;
+  LoadedLibrary::Statics statics_;
+  Heap heap_;
+  LawParameters settings_;
+  std::uint32_t id_;
+  std::uint32_t boots_;
+  Random random_;
+  unsigned rand_state_ = 1;  // as C starts it
+
+  double tick_ = 0;                    // seconds
+  LocalTime zero_;                     // when the counter read 0
+  std::int64_t ticks_ = 0;             // the counter before it is cut to 32 bits
+  std::optional<std::int64_t> timer_;  // likewise
+  std::list<Send> frames_;
+  Cause cause_ = Cause::heartbeat;  // of a frame that is sent now
+  ClockReader reader_{0};
+  // While the clock is read, this many ticks are added to the counter, and the firmware can change nothing.
+  std::optional<std::int64_t> ahead_;
+
+  // These only help to explain a failure.
+  const LawParameters::value_type* last_setting_ = nullptr;  // the latest that the running call has asked for
+  std::int32_t last_wait_ = 0;  // the ticks from the counter to the last timer that was set
+  int equal_waits_ = 0;         // how many timers in a row were set that far in the past
+};
+
+}  // namespace entrain::firmware

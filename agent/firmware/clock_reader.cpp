@@ -24,8 +24,12 @@ std::int64_t ClockReader::read(LocalTime now, std::int64_t longest, const Ask& a
   for (std::int64_t stretch = longest;; stretch = std::max(stretch / kShrinking, kShortestStretch)) {
     // A clock that wraps at a power of two would look straight at the middle of a round stretch.
     const std::int64_t between = 3 * stretch / 8;
-    const Times times = ask(between, stretch);
+    const std::optional<Times> answer = ask(between, stretch);
+    if (!answer && stretch > kShortestStretch) continue;
+    // The failure is so near that the agent wakes at each tick until it comes.
+    const Times times = answer ? *answer : *ask(0, 0);
     level_ = 1e-9 * static_cast<double>(times.now);
+    if (!answer) return 1;
     if (stretch < kShortestStretch) return stretch;
 
     const double seconds = tick_ * static_cast<double>(stretch);

@@ -6,12 +6,14 @@
 // between. If the three do not lie on one line, it tries a shorter stretch. The agent must wake at the
 // stretch's end, to be read again.
 //
-// So the lines follow firmware_time() to within two ticks. A clock that moves in coarser steps, such as whole
-// milliseconds, is recognised after two of them, and is then followed to within two of those.
+// So the lines follow firmware_time() to within two ticks, unless it leaves a line and comes back to it
+// between two readings. A clock that moves in coarser steps, such as whole milliseconds, is recognised after
+// two of them, and is then followed to within two of those.
 #pragma once
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 #include "entrain/time.hpp"
 
@@ -25,8 +27,8 @@ class ClockReader {
     std::int64_t between = 0;
     std::int64_t end = 0;
   };
-  // Its arguments count ticks from now.
-  using Ask = std::function<Times(std::int64_t between, std::int64_t end)>;
+  // Its arguments count ticks from now. It gives nothing if the firmware fails at a reading that lies ahead.
+  using Ask = std::function<std::optional<Times>(std::int64_t between, std::int64_t end)>;
 
   // `tick` is in local seconds.
   explicit ClockReader(double tick) : tick_(tick), resolution_(tick) {}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdlib>
 #include <cstring>
 #include <unordered_map>
@@ -25,7 +26,10 @@ class Heap {
   // These three are realloc(), calloc() and free(). The first two return null beyond kMostBytes.
   void* resize(void* block, std::size_t size) {
     size = std::max<std::size_t>(size, 1);
-    if (size > kMostBytes - used_) return nullptr;
+    if (size > kMostBytes - used_) {
+      has_refused_ = true;
+      return nullptr;
+    }
     forget(block);
     void* moved = std::realloc(block, size);
     if (moved == nullptr) return nullptr;
@@ -34,13 +38,15 @@ class Heap {
     return moved;
   }
   void* zeroed(std::size_t count, std::size_t size) {
-    void* block = count <= kMostBytes && size <= kMostBytes ? resize(nullptr, count * size) : nullptr;
+    void* block = resize(nullptr, count <= kMostBytes && size <= kMostBytes ? count * size : SIZE_MAX);
     return block == nullptr ? nullptr : std::memset(block, 0, count * size);
   }
   void release(void* block) {
     forget(block);
     std::free(block);
   }
+
+  [[nodiscard]] bool has_refused() const { return has_refused_; }
 
   // restore() puts back what the blocks held at save(). No block may come or go between the two.
   void save(std::vector<char>& contents) const {
@@ -63,6 +69,7 @@ class Heap {
 
   std::unordered_map<void*, std::size_t> blocks_;  // with their sizes
   std::size_t used_ = 0;
+  bool has_refused_ = false;
 };
 
 }  // namespace entrain::firmware

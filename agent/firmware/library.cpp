@@ -255,6 +255,11 @@ std::string FirmwareLibrary::edited(const Supplied& supplied) const {
     if (tag.d_tag == DT_FLAGS_1) tag.d_un.d_val &= ~decltype(tag.d_un.d_val){DF_1_NODELETE};
     std::memcpy(&copy[tag.offset], static_cast<const ElfTag*>(&tag), sizeof(ElfTag));
   }
+  for (auto& segment : file.segments()) {
+    if (segment.p_type != PT_LOAD || segment.p_vaddr + segment.p_memsz != layout_.size) continue;
+    segment.p_memsz += kSpareBytes;
+    std::memcpy(&copy[segment.offset], static_cast<const ElfSegment*>(&segment), sizeof(ElfSegment));
+  }
   return copy;
 }
 

@@ -6,6 +6,7 @@
 //   - Each name that the library defines is local, so that a variable called `timezone` is its own.
 //   - Each name that Entrain supplies, such as board_send() or rand(), is defined as that function's address.
 //   - The library has no constructors or destructors. Each agent runs the constructors at its own boot.
+//   - Spare memory follows its variables. That is then protected, so that an overrun of a buffer faults.
 #pragma once
 
 #include <cstdint>
@@ -20,6 +21,7 @@ class FirmwareLibrary {
  public:
   static constexpr std::size_t kLargestFile = std::size_t{32} << 20;  // bytes
   static constexpr std::size_t kLargestStatics = std::size_t{1} << 20;
+  static constexpr std::size_t kSpareBytes = std::size_t{1} << 20;
 
   // Addresses count from the place at which the library is loaded.
   struct Span {
@@ -33,7 +35,7 @@ class FirmwareLibrary {
     std::uintptr_t time = 0;
     Span constructors;          // an array of pointers to functions
     std::vector<Span> statics;  // all that the library can write to
-    std::size_t size = 0;       // of the whole library in memory
+    std::size_t size = 0;       // of the whole library in memory, without the spare bytes
   };
   using Supplied = std::map<std::string_view, std::uintptr_t>;  // functions' addresses, by name
 

@@ -21,7 +21,12 @@ constexpr int kWatchdogSignal = SIGVTALRM;  // which debuggers pass on without s
 constexpr int kChecksPerSecond = 100;
 constexpr int kLongestCall = 1;         // seconds of processor time
 constexpr int kLongestCallOutside = 5;  // the same, for a firmware that is never found in its own code
-constexpr std::size_t kHandlerStack = 1 << 16;
+constexpr std::size_t kHandlerStack = 1 << 16;  // bytes
+constexpr std::size_t kStackGap = 1 << 14;
+
+// These are the values with which a call jumps back.
+constexpr int kReturned = 1;
+constexpr int kFailed = 2;
 
 struct RunningCall {
   sigjmp_buf exit;
@@ -33,7 +38,8 @@ struct RunningCall {
   // These say how it ended.
   int signal;  // 0 if Trap::fail() gave a reason
   std::uintptr_t place;
-  void* faulting_address;
+  std::uintptr_t stack;
+  std::uintptr_t faulting_address;
   std::array<char, 400> reason;
 
   [[nodiscard]] bool is_in_code(std::uintptr_t address) const {
@@ -44,19 +50,26 @@ struct RunningCall {
 thread_local RunningCall running_call;
 std::array<struct sigaction, NSIG> earlier_handlers;
 
-std::uintptr_t program_counter([[maybe_unused]] const ucontext_t& context) {
+// Where the processor was when a signal came.
+struct Registers {
+  std::uintptr_t program_counter = 0;
+  std::uintptr_t stack_pointer = 0;
+};
+
+Registers registers_in([[maybe_unused]] const ucontext_t& context) {
 #if defined(__x86_64__)
-  return static_cast<std::uintptr_t>(context.uc_mcontext.gregs[REG_RIP]);
+  const auto& saved = context.uc_mcontext.gregs;
+  return {static_cast<std::uintptr_t>(saved[REG_RIP]), static_cast<std::uintptr_t>(saved[REG_RSP])};
 #elif defined(__aarch64__)
-  return context.uc_mcontext.pc;
+  return {context.uc_mcontext.pc, context.uc_mcontext.sp};
 #else
-  return 0;
+  return {};
 #endif
 }
 
 void on_trapped_signal(int signal, siginfo_t* info, void* context) {
   RunningCall& call = running_call;
-  const std::uintptr_t place = program_counter(*static_cast<const ucontext_t*>(context));
+  const auto [place, stack] = registers_in(*static_cast<const ucontext_t*>(context));
   if (signal == kWatchdogSignal) {
     if (!call.is_running) return;
     call.checks = call.checks + 1 + info->si_overrun;
@@ -71,8 +84,9 @@ void on_trapped_signal(int signal, siginfo_t* info, void* context) {
   call.is_running = false;
   call.signal = signal;
   call.place = place;
-  call.faulting_address = info->si_addr;
-  siglongjmp(call.exit, 1);
+  call.faulting_address = reinterpret_cast<std::uintptr_t>(info->si_addr);
+  call.stack = stack;
+  siglongjmp(call.exit, kFailed);
 }
 
 // The handler does not block its signal, so the jump need not restore a mask, which would take a system call.
@@ -100,11 +114,21 @@ std::string ending_of(const RunningCall& call) {
            " s of processor time" + place +
            ". The counter stands still during a call, so wait with board_set_timer()";
   }
-  std::string text =
+  const std::string crashed =
       std::string("crashed with SIG") + ::sigabbrev_np(call.signal) + " (" + ::sigdescr_np(call.signal) + ")";
-  if (call.signal == SIGSEGV)
-    text += " on the address " + hexadecimal(reinterpret_cast<std::uintptr_t>(call.faulting_address));
-  return text + place;
+  if (call.signal != SIGSEGV) return crashed + place;
+  const bool is_at_stack = call.faulting_address + kStackGap - call.stack < 2 * kStackGap;
+  if (is_at_stack) return crashed + " as its stack overflowed" + place;
+  return crashed + " on the address " + hexadecimal(call.faulting_address) + place;
+}
+
+// AddressSanitizer would mark the whole gap at every call.
+[[noreturn, gnu::noinline, gnu::no_sanitize_address]] void call_beyond_gap(void (*call)(const void*),
+                                                                           const void* closure) {
+  void* gap = __builtin_alloca(kStackGap);
+  asm volatile("" : : "r"(gap) : "memory");  // or the compiler would leave the unused gap out
+  call(closure);
+  siglongjmp(running_call.exit, kReturned);
 }
 
 }  // namespace
@@ -148,16 +172,25 @@ void Trap::run(const char* function, std::span<const char> code, void (*call)(co
   running_call.code_begin = reinterpret_cast<std::uintptr_t>(code.data());
   running_call.code_end = running_call.code_begin + code.size();
   running_call.checks = 0;
-  if (sigsetjmp(running_call.exit, 0) != 0)
-    throw std::runtime_error(function + (" " + ending_of(running_call)));
+  switch (sigsetjmp(running_call.exit, 0)) {
+    case kReturned:
+      running_call.is_running = false;
+      return;
+    case kFailed: {
+      const std::string text = function + (" " + ending_of(running_call));
+      if (running_call.signal == kWatchdogSignal) throw std::runtime_error(text);
+      throw Crash(text);
+    }
+    default:
+      break;
+  }
   running_call.is_running = true;
   try {
-    call(closure);
+    call_beyond_gap(call, closure);
   } catch (...) {  // from a firmware that is written in C++
     running_call.is_running = false;
     throw;
   }
-  running_call.is_running = false;
 }
 
 void Trap::fail(const char* format, ...) {
@@ -167,7 +200,7 @@ void Trap::fail(const char* format, ...) {
   va_start(arguments, format);
   std::vsnprintf(running_call.reason.data(), running_call.reason.size(), format, arguments);
   va_end(arguments);
-  siglongjmp(running_call.exit, 1);
+  siglongjmp(running_call.exit, kFailed);
 }
 
 }  // namespace entrain::firmware

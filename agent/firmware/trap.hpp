@@ -6,11 +6,15 @@
 // own code, where it holds none of the C library's locks. A signal that comes outside a call goes to its
 // earlier handler.
 //
+// A firmware that overruns a buffer on its stack overwrites the frames of its callers. So the call is made
+// beyond a gap in the stack, and it returns by the same jump, which restores the registers.
+//
 // This is no sandbox: a stray write that does not fault can still damage the program.
 #pragma once
 
 #include <ctime>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
 namespace entrain::firmware {
@@ -18,6 +22,11 @@ namespace entrain::firmware {
 // A Trap belongs to the thread that made it, and a thread has at most one.
 class Trap {
  public:
+  // A call has ended without returning, for any reason but an endless loop.
+  struct Crash : std::runtime_error {
+    using std::runtime_error::runtime_error;
+  };
+
   Trap();
   Trap(const Trap&) = delete;
   Trap& operator=(const Trap&) = delete;

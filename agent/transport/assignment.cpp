@@ -1,6 +1,6 @@
 #include "agent/transport/assignment.hpp"
 
-#include "agent/firmware/board.hpp"
+#include "agent/firmware/algorithm.hpp"
 
 namespace entrain::transport {
 namespace {

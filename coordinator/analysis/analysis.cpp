@@ -120,7 +120,7 @@ void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (record.time > now_) advance(record.time);
   ++found_.broadcasts;
   if (keeps_events_) events_.push_back({record, agent});
-  clock_window_.on_broadcast(now_);
+  clock_window_.on_peak(now_);
   cadence_.on_broadcast(agent, record);
   breaches_.observe("broadcasts", now_, {static_cast<double>(found_.broadcasts), agent, agent});
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
@@ -279,7 +279,7 @@ Metrics Analysis::metrics() const {
   metrics.min_gap = cadence_.shortest_gap();
   metrics.fastest_lap = cadence_.fastest_lap();
   metrics.time_jump = jumps_.first_time_jump();
-  metrics.wrap = jumps_.first_wrap();
+  metrics.time_fall = jumps_.first_fall();
   metrics.breaches = breaches_.found();
   if (const NetworkSample last = measure(now_, nullptr); last.live > 0) {
     metrics.final_mean = last.y_mean;

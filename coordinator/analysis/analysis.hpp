@@ -64,11 +64,13 @@ class Analysis final : public Recorder {
     if (record.time > now_) advance(record.time);
     if (is_faulty(agent)) return faulty_->set(agent, record);
     if (record.rate != population_.rate(agent)) on_new_rate(agent, record);
-    jumps_.on_state(agent, record);
+    const bool is_largest_step = jumps_.on_state(agent, record);
     const analysis::Line before = population_.line(agent, now_);
     const analysis::Line after = population_.line_of(record, now_);
     const bool lives_on = population_.alive(agent) && record.rate > 0;
     population_.set(agent, record);
+    // A built-in clock steps towards the others. A firmware with a bug may step away from them.
+    if (is_largest_step && plan_.algorithm->library) clock_window_.on_peak(now_);
     if (lives_on) return on_new_line(agent, before, after, moments_.front());
     on_regrouped(agent, before, after);
   }

@@ -22,7 +22,8 @@ class ClockWindow {
   // When the next reading is due. Call read_next() before the population takes any later record.
   [[nodiscard]] TrueTime next() const { return next_; }
   void read_next();
-  void on_broadcast(TrueTime time) {
+  // Call this at a broadcast, or at another moment at which the error may be at a peak.
+  void on_peak(TrueTime time) {
     if (time >= peaks_from_) read(time, Purpose::peak);
   }
   // Call this when an agent dies or comes to life.

@@ -34,7 +34,6 @@ Jumps::Jumps(const Plan& plan, const Population& population, const Clocks& clock
 
 void Jumps::on_birth(AgentIndex agent, const StateRecord& record) {
   newcomers_.erase(agent);
-  if (plan_.algorithm->library && record.time > TrueTime{0}) reboots_[agent] = record.trajectory.time;
   if (record.time <= TrueTime{0} || keepers_ == 0 || population_.rule() != ClockRule::steered) {
     if (keepers_++ == 0) founded_ = record.time;
     return;
@@ -60,7 +59,7 @@ void Jumps::watch(AgentIndex agent, const StateRecord& record) {
   if (record.rate == 0 || !population_.alive(agent) || plan_.problem != Problem::clock) return;
   const Trajectory before = population_.trajectory(agent, record.time);
   if (record.time.seconds >= plan_.output.measure_from) measure_step(agent, record, before);
-  if (plan_.algorithm->library && !wrap_) look_for_wrap(agent, record, before);
+  if (plan_.algorithm->library && !fall_) look_for_fall(agent, record, before);
   if (newcomers_.empty()) return;
   if (newcomers_.contains(agent)) return follow_newcomer(agent, record);
   compare_with_newcomers(agent, record, before);
@@ -77,16 +76,12 @@ void Jumps::measure_step(AgentIndex agent, const StateRecord& record, const Traj
   breaches_.observe("clock_jump", record.time, {step, agent, agent});
 }
 
-// A counter that is read as a signed number wraps at 2^31 too. A process may record the fall a little late.
-void Jumps::look_for_wrap(AgentIndex agent, const StateRecord& record, const Trajectory& before) {
-  const double half_turn = 0x1p31 * firmware_tick(plan_.resolution[agent]);
-  const double fall = before.clock - record.trajectory.clock;
-  if (fall < half_turn / 2) return;
-  const auto reboot = reboots_.find(agent);
-  const double age =
-      record.trajectory.local_reading() - (reboot == reboots_.end() ? 0 : reboot->second.seconds);
-  if (age > half_turn / 2 && std::abs(std::remainder(age, half_turn)) < half_turn / 1000)
-    wrap_ = {record.time, agent, fall};
+// If all agents' times fall together, as at a forgotten wrap, the error between them shows nothing.
+void Jumps::look_for_fall(AgentIndex agent, const StateRecord& record, const Trajectory& before) {
+  constexpr double kLargestCorrection = 60;  // seconds, or a quarter of the counter's turn if that is less
+  const double fall = before.clock - record.trajectory.clock + (record.trajectory.step - before.step);
+  if (fall > std::min(kLargestCorrection, 0x1p30 * firmware_tick(plan_.resolution[agent])))
+    fall_ = {record.time, agent, fall};
 }
 
 void Jumps::follow_newcomer(AgentIndex agent, const StateRecord& record) {

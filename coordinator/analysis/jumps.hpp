@@ -30,20 +30,24 @@ class Jumps {
   // Call these before the population takes the record, and on_state() last.
   void on_birth(AgentIndex agent, const StateRecord& record);
   void on_death(AgentIndex agent);
-  void on_state(AgentIndex agent, const StateRecord& record) {
-    if (may_jump_ || !plan_.timeline.empty()) watch(agent, record);
+  // Returns whether the record holds the largest step so far.
+  bool on_state(AgentIndex agent, const StateRecord& record) {
+    if (!may_jump_ && plan_.timeline.empty()) return false;
+    const double before = largest_;
+    watch(agent, record);
+    return largest_ > before;
   }
 
   [[nodiscard]] const std::map<AgentIndex, Newcomer>& newcomers() const { return newcomers_; }
   // In seconds, from `measure_from` on.
   [[nodiscard]] double largest() const { return largest_; }
   [[nodiscard]] const std::optional<TimeJump>& first_time_jump() const { return time_jump_; }
-  [[nodiscard]] const std::optional<Wrap>& first_wrap() const { return wrap_; }
+  [[nodiscard]] const std::optional<TimeFall>& first_fall() const { return fall_; }
 
  private:
   void watch(AgentIndex agent, const StateRecord& record);
   void measure_step(AgentIndex agent, const StateRecord& record, const Trajectory& before);
-  void look_for_wrap(AgentIndex agent, const StateRecord& record, const Trajectory& before);
+  void look_for_fall(AgentIndex agent, const StateRecord& record, const Trajectory& before);
   void follow_newcomer(AgentIndex agent, const StateRecord& record);
   void compare_with_newcomers(AgentIndex agent, const StateRecord& record, const Trajectory& before);
   void admit(AgentIndex newcomer);
@@ -61,8 +65,7 @@ class Jumps {
   std::size_t keepers_ = 0;  // the live agents that have the network's time
   TrueTime founded_;         // when the first of them started
   std::optional<TimeJump> time_jump_;
-  std::map<AgentIndex, LocalTime> reboots_;  // when each firmware that has restarted last did
-  std::optional<Wrap> wrap_;
+  std::optional<TimeFall> fall_;
 };
 
 }  // namespace entrain::analysis

@@ -64,11 +64,11 @@ struct TimeJump {
   double ahead = 0;    // seconds by which the newcomer's clock was ahead of the agent's
 };
 
-// A firmware's time fell back at the moment at which its counter wrapped.
-struct Wrap {
+// A firmware's time fell back by more than any correction explains.
+struct TimeFall {
   TrueTime time;
   AgentIndex agent = 0;
-  double fall = 0;  // seconds
+  double seconds = 0;
 };
 
 // A long run of one agent's broadcasts.
@@ -114,7 +114,7 @@ struct Metrics {
   std::optional<TrackingError> tracking_error;
   ClockCourse course;
   std::optional<TimeJump> time_jump;  // the first
-  std::optional<Wrap> wrap;           // the first
+  std::optional<TimeFall> time_fall;  // the first
   std::optional<double> min_gap;
   Lap fastest_lap;
   bool had_root = false;

@@ -1,7 +1,7 @@
 // The keys of the algorithm `firmware`.
 #include <fmt/format.h>
 
-#include "agent/firmware/board.hpp"
+#include "agent/firmware/algorithm.hpp"
 #include "coordinator/input/bytes.hpp"
 #include "coordinator/input/error.hpp"
 #include "coordinator/scenario/sections.hpp"
@@ -52,7 +52,7 @@ void read_firmware(const Value& scenario, const Value& section, const Roster& ro
   std::vector<std::string> settings;
   for (const auto& [name, value] : section.at("constants").entries()) {
     settings.push_back(name);
-    if (library->bytes().find(name + '\0') == std::string::npos)
+    if (name != kAccuracy && library->bytes().find(name + '\0') == std::string::npos)
       plan.warn("unused_constant",
                 value.where() + ": the library has no such name, so it cannot ask for this setting");
   }

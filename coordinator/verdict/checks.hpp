@@ -26,7 +26,7 @@ Interval allowed_range(const Plan& plan, const Metrics& metrics);
 Found no_root(const Plan& plan, const Outcome& outcome);
 Found several_roots(const Plan& plan, const Outcome& outcome);
 Found time_jumped(const Plan& plan, const Outcome& outcome);
-Found wrap_forgotten(const Plan& plan, const Outcome& outcome);
+Found time_fell_back(const Plan& plan, const Outcome& outcome);
 // `clocks_drift_apart`, `clocks_still_closing` or `unsettled`
 Found clocks_unsteady(const Plan& plan, const Outcome& outcome);
 Found clocks_drift_away(const Plan& plan, const Outcome& outcome);

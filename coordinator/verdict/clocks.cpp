@@ -180,14 +180,17 @@ Found time_jumped(const Plan& plan, const Outcome& outcome) {
                   jump->ahead < 0 ? "behind" : "ahead")};
 }
 
-Found wrap_forgotten(const Plan& plan, const Outcome& outcome) {
-  const std::optional<Wrap>& wrap = outcome.metrics.wrap;
-  if (!wrap) return std::nullopt;
-  return Warning{
-      "wrap_forgotten",
-      fmt::format(
-          "at {:.6g} s, the counter of agent '{}' wrapped, and its firmware's time fell back by {:.6g} s",
-          wrap->time.seconds, plan.network.names[wrap->agent], wrap->fall)};
+// After a time jump, the cause is known and has its own warning.
+Found time_fell_back(const Plan& plan, const Outcome& outcome) {
+  const std::optional<TimeFall>& fall = outcome.metrics.time_fall;
+  const std::optional<TimeJump>& jump = outcome.metrics.time_jump;
+  if (!fall || (jump && jump->time <= fall->time)) return std::nullopt;
+  return Warning{"time_fell_back",
+                 fmt::format("at {:.6g} s, the time of agent '{}' fell back by {:.6g} s; look for an "
+                             "overflow, or a forgotten wrap of the "
+                             "counter, which comes every {:.6g} s",
+                             fall->time.seconds, plan.network.names[fall->agent], fall->seconds,
+                             0x1p32 * firmware_tick(plan.resolution[fall->agent]))};
 }
 
 Found clocks_unsteady(const Plan& plan, const Outcome& outcome) {
@@ -225,14 +228,17 @@ Found clocks_drift_away(const Plan& plan, const Outcome& outcome) {
       allowed_range(plan, metrics).distance(clocks->rate) * clocks->span <= clocks->error.max + clocks->jump)
     return std::nullopt;
   const auto ppm = [](double rate) { return 1e6 * (rate - 1); };
+  const char* cause = "look for a link, above all a one-way link, whose delay is not what the agents assume";
+  if (metrics.had_root && plan.has_kills()) cause = "a new root may have kept a wrong rate";
+  if (plan.algorithm->library)
+    cause =
+        "see that firmware_time() gives nanoseconds and does not wrap, and that the links' delay is allowed "
+        "for";
   return Warning{
       "clocks_drift_away",
       fmt::format(
           "the virtual clocks run at {:+.6g} ppm, away from every oscillator ({:+.6g} to {:+.6g} ppm); {}",
-          ppm(clocks->rate), ppm(metrics.inputs.low), ppm(metrics.inputs.high),
-          metrics.had_root && plan.has_kills()
-              ? "a new root may have kept a wrong rate"
-              : "look for a link, above all a one-way link, whose delay is not what the agents assume")};
+          ppm(clocks->rate), ppm(metrics.inputs.low), ppm(metrics.inputs.high), cause)};
 }
 
 Found accuracy_missed(const Plan& plan, const Outcome& outcome) {

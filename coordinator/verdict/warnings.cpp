@@ -22,7 +22,7 @@ std::vector<Warning> run_warnings(const Plan& plan, const Outcome& outcome) {
       add(check(plan, outcome));
   }
   for (const auto check :
-       {wrap_forgotten, time_jumped, rebroadcast_flood, message_storm, channel_overloaded, battery_empty})
+       {time_fell_back, time_jumped, rebroadcast_flood, message_storm, channel_overloaded, battery_empty})
     add(check(plan, outcome));
   return warnings;
 }

@@ -25,7 +25,7 @@ static void put_line(const char* line) {
   semihost(4, line);
 }
 static void stop(int success) {
-  semihost(0x18, (const void*)(success ? 0x20026 : 0x20023));
+  semihost(0x18, success ? (const void*)0x20026 : (const void*)0x20023);
 }
 
 uint32_t board_id(void) {

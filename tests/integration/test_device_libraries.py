@@ -58,6 +58,29 @@ def test_no_reboot_takes_the_networks_time_away(execute, protocol):
     assert results["clock_error"]["max"] < 1e-3 and results["clock_jump"] < 1e-3
 
 
+def test_nodes_that_boot_one_by_one_follow_a_leader_that_boots_first(execute, protocol):
+    timeline = [{"at": 0, "kill": [1, 2, 3, 4]}]
+    timeline += [{"at": at, "restart": agent} for at, agent in [(1, 4), (300, 3), (360, 2), (420, 1)]]
+    scenario = {
+        "duration": "1h",
+        "topology": {"generate": {"kind": "line", "agents": 4}},
+        "leaders": [4],
+        "clocks": {"rate": ["30ppm", "30ppm", "30ppm", 1]},
+        "links": {"delay": "1ms", "jitter": "10us"},
+    }
+    results = execute("simulate", scenario | {"timeline": timeline, "algorithm": protocol[1]})
+    assert results["clock_error"]["max"] < 200e-6 and abs(results["clock_drift"]) < 0.1
+
+
+def test_a_setting_out_of_its_range_is_named(execute, protocol):
+    name = "accuracy" if protocol[1]["constants"] else "sigma"
+    scenario = NETWORK | {"algorithm": protocol[1] | {"constants": {name: 0}}}
+    assert (
+        f"the last setting that it read was {name} = 0"
+        in execute("simulate", scenario, status=1).process.stderr
+    )
+
+
 @pytest.mark.parametrize("name", PROTOCOLS)
 def test_a_library_needs_only_the_board_and_a_little_of_the_c_library(name):
     needed = {line.split()[1] for line in call("nm", "-u", archive(name)).splitlines() if " U " in line}

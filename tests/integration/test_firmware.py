@@ -123,7 +123,7 @@ def test_a_hunt_finds_that_the_example_does_not_survive_its_roots_reboot(example
     (example.parent / "node.so").unlink()
     entrain("simulate", tmp_path / "hunt/smallest.yaml", "--out", tmp_path / "again", status=1)
     results = Results(tmp_path / "again")
-    assert results["clock_error"]["max"] > 1000 and "wrap_forgotten" not in results["warning_codes"]
+    assert results["clock_error"]["max"] > 1000 and "time_fell_back" not in results["warning_codes"]
 
 
 @pytest.mark.parametrize(
@@ -173,15 +173,32 @@ def test_a_forgotten_wrap_is_caught_when_it_comes(execute, build, timer):
     assert clocks(results) == pytest.approx({time: time % WRAP for time in range(0, 5001, 100)}, abs=1e-6)
 
 
-@pytest.mark.parametrize(("time", "wrap"), [("board_ticks()", WRAP), ("(int32_t)board_ticks()", WRAP / 2)])
-def test_a_forgotten_wrap_is_warned_of_without_a_bound_and_before_the_measured_time(
-    execute, build, time, wrap
-):
-    scenario = {"duration": 6000, "sample": 100, "measure_from": 5000, "clocks": {"rate": 1}}
-    scenario["timeline"] = [{"at": 0, "kill": [1, 2, 3]}, {"at": 100, "restart": [1, 2, 3]}]
-    results = execute("simulate", RING | scenario | build(time=f"return {time} * 1000LL"))
-    warning = f"at {100 + wrap:.6g} s, the counter of agent '1' wrapped, and its firmware's time fell back by"
-    assert f"{warning} {WRAP:.6g} s [wrap_forgotten]" in results.process.stderr
+@pytest.mark.parametrize(
+    ("time", "when", "fall"),
+    [
+        ("board_ticks() * 1000LL", WRAP, WRAP),
+        ("(int32_t)board_ticks() * 1000LL", WRAP / 2, WRAP),
+        ("(int64_t)(board_ticks() * 4000000000ULL) / 4000000", 2**63 / 4e15, 2**64 / 4e15),
+    ],
+)
+def test_a_fall_of_all_times_is_warned_of_even_before_the_measured_time(execute, build, time, when, fall):
+    scenario = {"duration": 6000, "sample": 100, "measure_from": 5000}
+    results = execute("simulate", RING | scenario | build(time=f"return {time}"))
+    warning = f"at {when:.6g} s, the time of agent '1' fell back by {fall:.6g} s; look for an overflow"
+    assert warning in results.process.stderr and "time_fell_back" in results["warning_codes"]
+
+
+def test_the_largest_error_includes_the_moment_between_two_wraps(execute, build):
+    scenario = {"duration": 5000, "sample": 100, "clocks": {"rate": ["1ppm", 1, 1]}}
+    results = execute("simulate", RING | scenario | build())
+    assert results["clock_error"]["max"] == pytest.approx(WRAP, abs=0.01)
+
+
+def test_a_crash_of_the_time_counts_only_when_the_run_gets_there(execute, build):
+    time = f"assert(board_ticks() < {12 * SECOND}); return board_ticks() * 1000LL"
+    assert execute("simulate", RING | build(time=time))["complete"]
+    error = execute("simulate", RING | build(time=time) | {"duration": 20}, status=1).process.stderr
+    assert "at 12 s: algorithm 'firmware' failed: firmware_time() failed the assertion" in error
 
 
 def test_the_counter_starts_at_each_boot_and_follows_the_oscillator(execute, build):
@@ -304,7 +321,10 @@ def faulty(build, fault, condition="board_id() == 1", **bodies):
     [
         ("*(volatile int*)16 = 0", "crashed with SIGSEGV (Segmentation fault) on the address 0x10"),
         ("__builtin_trap()", "crashed with SIG"),
-        ("firmware_timer()", "crashed with SIGSEGV"),
+        ("firmware_timer()", "crashed with SIGSEGV (Segmentation fault) as its stack overflowed"),
+        ("char small[32]; volatile int size = 2000; memset(small, 'A', size); return", "crashed with SIG"),
+        ("static char small[32]; volatile int size = 20000; memset(small, 'A', size)", "crashed with SIG"),
+        ("board_send(0, 8)", "gave board_send() a null pointer"),
         ("while (board_ticks() < 4000000) continue", "is in an endless loop"),
         ("assert(1 > 2)", "failed the assertion 1 > 2, at "),
         ("exit(3)", "called exit(3)"),
@@ -317,6 +337,20 @@ def test_a_fault_names_the_agent_the_time_and_the_seed(execute, build, fault, te
     error = results.process.stderr
     assert f"agent '2' at 3 s: algorithm 'firmware' failed: firmware_timer() {text}" in error
     assert "(seed 7)" in error and not results["complete"] and max(clocks(results)) == 3
+
+
+@pytest.mark.parametrize(
+    ("bodies", "text"),
+    [
+        ({"start": "for (;;) *(volatile char*)malloc(1000) = 0"}, "malloc() had returned null"),
+        (
+            dict.fromkeys(["start", "timer"], "board_set_timer(board_ticks() + 3000000000u)"),
+            "3000000000 ticks ahead",
+        ),
+    ],
+)
+def test_a_limit_of_the_board_is_named(execute, build, bodies, text):
+    assert text in execute("simulate", RING | build(**bodies), status=1).process.stderr
 
 
 def test_a_crash_says_where_in_the_source_it_was(execute, build):
