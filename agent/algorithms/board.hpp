@@ -14,6 +14,11 @@ class BoardAlgorithm : public Algorithm {
   virtual void advance(LocalTime now) = 0;
   // A `step` of the timeline comes here, and is not added to `clock`.
   virtual void step_counter(LocalTime now, double seconds) = 0;
+
+  // `clock` holds up to line_end(). While the agent is paused, the host then calls follow_clock() in place of
+  // wake().
+  [[nodiscard]] virtual LocalTime line_end() const = 0;
+  virtual void follow_clock() = 0;
 };
 
 }  // namespace entrain

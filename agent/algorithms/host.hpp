@@ -36,7 +36,8 @@ class Host final : public Software {
   void step_clock(LocalTime now, double seconds) override;
   void reweigh(std::size_t slot, double weight, double degree, LocalTime now) override;
 
-  // Only a ContinuousAlgorithm takes notice of these. While it is paused, each hold() takes it one step on.
+  // These serve a ContinuousAlgorithm or a BoardAlgorithm. While it is paused, each hold() takes it to the
+  // end of its present line.
   [[nodiscard]] LocalTime runs_out_at() override;
   void hold(LocalTime now) override;
   void release(LocalTime now) override;

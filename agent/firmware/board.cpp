@@ -112,6 +112,16 @@ void Board::step_counter(LocalTime now, double seconds) {
   answer();
 }
 
+// A halted processor would not make these calls. So if one crashes, the clock simply keeps its line.
+void Board::follow_clock() {
+  advance(line_end_);
+  try {
+    read_clock(kLongestStretch);
+  } catch (const Trap::Crash&) {
+    line_end_ = {kNever};
+  }
+}
+
 Board& Board::current() {
   return *current_board;
 }
@@ -187,29 +197,35 @@ std::optional<ClockReader::Times> Board::ask_time(std::int64_t between, std::int
   current_board = this;
   loaded_->copy_in(statics_);
   std::optional<ClockReader::Times> times;
+  std::exception_ptr failure;
   try {
     Trap::run("firmware_time()", loaded_->memory(), [&] {
       const std::int64_t now = time(0);
       times = {now, end > 0 ? time(between) : now, end > 0 ? time(end) : now};
     });
   } catch (const Trap::Crash&) {
-    if (ahead_ == 0) throw;
+    if (ahead_ == 0) failure = std::current_exception();
   }
   ahead_.reset();
   heap_.restore(heap_before);
+  if (failure) std::rethrow_exception(failure);
   return times;
 }
 
-// Sets the clock and the deadline. The clock is not read past the timer, on which its arithmetic may rely.
-void Board::answer() {
-  std::int64_t longest =
-      timer_ ? std::clamp<std::int64_t>(*timer_ - ticks_, 0, kLongestStretch) : kLongestStretch;
-  if (!frames_.empty()) longest = 0;
+// Finds the clock's line for at most `longest` ticks.
+void Board::read_clock(std::int64_t longest) {
   const LocalTime now = time_at(ticks_);
   const std::int64_t stretch = reader_.read(
       now, longest, [this](std::int64_t between, std::int64_t end) { return ask_time(between, end); });
   clock = {now, reader_.level(), reader_.slope()};
-  deadline = time_at(ticks_ + stretch);
+  line_end_ = time_at(ticks_ + stretch);
+}
+
+// Sets the clock and the deadline. The clock is not read past the timer, on which its arithmetic may rely.
+void Board::answer() {
+  const std::int64_t until_timer = timer_ ? *timer_ - ticks_ : kLongestStretch;
+  read_clock(frames_.empty() ? std::clamp<std::int64_t>(until_timer, 0, kLongestStretch) : 0);
+  deadline = line_end_;
 }
 
 }  // namespace entrain::firmware

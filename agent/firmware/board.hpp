@@ -23,6 +23,8 @@ class Board final : public BoardAlgorithm {
   std::optional<Send> wake(LocalTime now) override;
   void advance(LocalTime now) override { ticks_ = std::max(ticks_, ticks_at(now)); }
   void step_counter(LocalTime now, double seconds) override;
+  [[nodiscard]] LocalTime line_end() const override { return line_end_; }
+  void follow_clock() override;
 
   // The rest of this section serves the firmware's calls. current() is the board whose firmware is running.
   static Board& current();
@@ -50,6 +52,7 @@ class Board final : public BoardAlgorithm {
   void call(const char* function, const auto& into_firmware);
   [[nodiscard]] std::string clues() const;
   std::optional<ClockReader::Times> ask_time(std::int64_t between, std::int64_t end);
+  void read_clock(std::int64_t longest);
   void answer();
 
   std::shared_ptr<const FirmwareLibrary> library_;
@@ -70,6 +73,7 @@ class Board final : public BoardAlgorithm {
   std::list<Send> frames_;
   Cause cause_ = Cause::heartbeat;  // of a frame that is sent now
   ClockReader reader_{0};
+  LocalTime line_end_;
   // While the clock is read, this many ticks are added to the counter, and the firmware can change nothing.
   std::optional<std::int64_t> ahead_;
 

@@ -6,7 +6,7 @@
 // between. If the three do not lie on one line, it tries a shorter stretch. The agent must wake at the
 // stretch's end, to be read again.
 //
-// So the lines follow firmware_time() to within two ticks, unless it leaves a line and comes back to it
+// So the lines follow firmware_time() to within six ticks, unless it leaves a line and comes back to it
 // between two readings. A clock that moves in coarser steps, such as whole milliseconds, is recognised after
 // two of them, and is then followed to within two of those.
 #pragma once

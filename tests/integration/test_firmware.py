@@ -211,9 +211,11 @@ def test_the_counter_starts_at_each_boot_and_follows_the_oscillator(execute, bui
     assert "clocks.offset: has no effect on a firmware" in results.process.stderr
 
 
-def test_a_slew_is_followed_and_is_no_jump(execute, build):
+@pytest.mark.parametrize("timeline", [[], [{"at": 1.5, "pause": 1}, {"at": 7, "resume": 1}]])
+def test_a_slew_is_followed_and_is_no_jump(execute, build, timeline):
     time = "int64_t t = board_ticks(); return 1000 * t + 500 * (t < 3333333 ? t : 3333333)"
-    results = execute("simulate", RING | build(time=time) | {"sample": 0.01, "measure_from": 0})
+    firmware = build(time=time, start=EACH_SECOND, timer=EACH_SECOND)
+    results = execute("simulate", RING | firmware | {"sample": 0.01, "measure_from": 0, "timeline": timeline})
     assert all(abs(clock - t - min(t, 3.333333) / 2) < 4e-6 for t, clock in clocks(results).items())
     assert results["clock_jump"] < 4e-6
 
