@@ -22,7 +22,7 @@ double rounding_of_v1(const Plan& plan) {
     for (std::size_t component = 1; component < plan.algorithm->components.size(); ++component)
       squares += plan.initial_of(component)[agent] * plan.initial_of(component)[agent];
   }
-  return 1e-24 * squares;
+  return analysis::kRoundingOfSquares * squares;
 }
 
 }  // namespace
@@ -39,6 +39,7 @@ Analysis::Analysis(const Plan& plan, SeriesSink* sink, DecisionSink decisions)
       degree_(plan.agents()),
       breaches_(plan),
       cadence_(plan.agents(), breaches_),
+      step_storm_(plan),
       clocks_(plan, population_),
       history_(plan, clocks_),
       jumps_(plan, population_, clocks_, history_, breaches_),
@@ -122,6 +123,7 @@ void Analysis::on_broadcast(AgentIndex agent, const BroadcastRecord& record) {
   if (keeps_events_) events_.push_back({record, agent});
   clock_window_.on_peak(now_);
   cadence_.on_broadcast(agent, record);
+  step_storm_.on_broadcast(agent, record.time);
   breaches_.observe("broadcasts", now_, {static_cast<double>(found_.broadcasts), agent, agent});
   found_.rebroadcasts += record.cause == Cause::rebroadcast ? 1 : 0;
   if (sink_ != nullptr && plan_.output.record_events) sink_->on_event(agent, record);
@@ -151,7 +153,10 @@ inline void Analysis::integrate(TrueTime time) {
       moments.rebase(population_, now_, static_cast<std::size_t>(&moments - moments_.data()));
     spread += moments.spread();
   }
-  if (settling_) settling_->watch(spread, {now_.seconds, found_.broadcasts}, seconds);
+  if (settling_) {
+    settling_->allow_for_rounding(moments_, seconds);
+    settling_->watch(spread, {now_.seconds, found_.broadcasts}, seconds);
+  }
   if (converging_) watch_crossings(spread, seconds);
   found_.h2 += std::max(spread.integral(seconds), 0.0);
   for (analysis::Moments& moments : moments_) moments.advance(seconds);
@@ -182,6 +187,7 @@ void Analysis::watch_crossings(const analysis::Quadratic& spread, double seconds
     // Settling follows the moments' spread, which is twice V1, so its thresholds are doubled.
     settling_.emplace(analysis::Settling::Moment{*v1_.time(), found_.broadcasts}, 2 * v1_.goal(),
                       2 * rounding_);
+    settling_->allow_for_rounding(moments_, seconds);
     // V1 may have risen again by the end of this very step.
     const double rest = seconds - (*v1_.time() - now_.seconds);
     if (const double last = spread.at(seconds); rest > kInstant)
@@ -278,6 +284,7 @@ Metrics Analysis::metrics() const {
   metrics.clock_recovery = history_.recoveries();
   metrics.min_gap = cadence_.shortest_gap();
   metrics.fastest_lap = cadence_.fastest_lap();
+  metrics.step_storm = step_storm_.first();
   metrics.time_jump = jumps_.first_time_jump();
   metrics.time_fall = jumps_.first_fall();
   metrics.breaches = breaches_.found();

@@ -13,6 +13,7 @@
 #include "coordinator/analysis/population.hpp"
 #include "coordinator/analysis/recovery.hpp"
 #include "coordinator/analysis/settling.hpp"
+#include "coordinator/analysis/step_storm.hpp"
 #include "coordinator/analysis/tracking.hpp"
 
 namespace entrain {
@@ -142,6 +143,7 @@ class Analysis final : public Recorder {
   std::optional<analysis::Settling> settling_;  // from V1's crossing on
   Breaches breaches_;
   analysis::Cadence cadence_;
+  analysis::StepStorm step_storm_;
   analysis::Clocks clocks_;
   analysis::ClockHistory history_;
   analysis::Jumps jumps_;

@@ -117,6 +117,7 @@ struct Metrics {
   std::optional<TimeFall> time_fall;  // the first
   std::optional<double> min_gap;
   Lap fastest_lap;
+  std::optional<Lap> step_storm;  // the first time that an agent of a system sent at nearly every step
   bool had_root = false;
   std::vector<AgentIndex> roots;                // at the end
   std::vector<std::optional<Breach>> breaches;  // for each expectation

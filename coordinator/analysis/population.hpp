@@ -11,6 +11,8 @@ namespace entrain::analysis {
 
 // Agents agree when a Lyapunov function is at this share of its start.
 inline constexpr double kGoalShare = 0.01;
+// A Lyapunov function below this share of the sum of the values' squares is rounding error.
+inline constexpr double kRoundingOfSquares = 1e-24;
 
 // An agent's y, and how much it changes in one true second.
 struct Line {
@@ -122,6 +124,13 @@ class Moments {
     squares_ += seconds * (2 * products_ + seconds * slope_squares_);
     products_ += seconds * slope_squares_;
     sum_ += seconds * slopes_;
+  }
+
+  // How much of spread() may be rounding error within the next `seconds`. The values carry their own, and the
+  // sums lose digits when all the agents move away from the centre together.
+  [[nodiscard]] double rounding(double seconds) const {
+    const double values = per_agent_ > 0 ? centre_ * centre_ / per_agent_ : 0;
+    return kRoundingOfSquares * values + 1e-12 * (squares_ + seconds * seconds * peak_);
   }
 
   [[nodiscard]] double slope_squares() const { return slope_squares_; }

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <span>
 
 #include "coordinator/analysis/population.hpp"
 
@@ -22,6 +23,14 @@ class Settling {
   // V1, or a fixed multiple of V1, first met `goal` at `first`. A value below `rounding` counts as zero.
   Settling(Moment first, double goal, double rounding)
       : since_(first), goal_(std::max(goal, rounding)), started_agreed_(goal <= rounding) {}
+
+  // Agents that start in agreement have no goal but the rounding error, which grows when they move together.
+  void allow_for_rounding(std::span<const Moments> components, double seconds) {
+    if (!started_agreed_) return;
+    double rounding = 0;
+    for (const Moments& moments : components) rounding += moments.rounding(seconds);
+    goal_ = std::max(goal_, rounding);
+  }
 
   // Follows V1 through the next `seconds`, during which no agent changes its slope.
   void watch(const Quadratic& v1, Moment now, double seconds) {

@@ -1,6 +1,7 @@
 // entrain explain
 #include <fmt/format.h>
 
+#include "agent/algorithms/catalogue.hpp"
 #include "coordinator/cli/commands.hpp"
 #include "coordinator/cli/console.hpp"
 #include "coordinator/input/error.hpp"
@@ -20,6 +21,26 @@ std::string detail(std::string_view heading, std::string_view text) {
   return text.empty() ? "" : fmt::format("  {:9}{}\n", heading, text);
 }
 
+std::string list_entry(const Topic& topic) {
+  return fmt::format("  {:26} {:10}{}\n", topic.name, topic.kind, topic.help);
+}
+
+// The help of each key under `algorithm` names the algorithms that it is for.
+Topic algorithm_topic(const KnownAlgorithm& algorithm, const std::vector<Topic>& topics) {
+  std::string keys;
+  for (const Topic& topic : topics) {
+    const bool is_own =
+        topic.name.starts_with("algorithm.") &&
+        topic.help.find("`" + algorithm.name + "`", topic.help.rfind(" For ")) != std::string::npos;
+    if (is_own || (algorithm.uses_law && (topic.name == "trigger" || topic.name == "protocol")))
+      keys += list_entry(topic);
+  }
+  return {algorithm.name, "algorithm",
+          fmt::format("Choose it with `algorithm.name`. {}",
+                      keys.empty() ? "It has no keys." : "These are its keys."),
+          keys};
+}
+
 std::vector<Topic> all_topics() {
   std::vector<Topic> topics;
   for (const auto& [name, takes, usual, help] : scenario::key_facts())
@@ -30,6 +51,7 @@ std::vector<Topic> all_topics() {
   for (const WarningKind& kind : warning_kinds())
     topics.push_back(
         {std::string(kind.name), "warning", std::string(kind.help), detail("remedy", kind.remedy)});
+  for (const KnownAlgorithm& algorithm : algorithms()) topics.push_back(algorithm_topic(algorithm, topics));
   return topics;
 }
 
@@ -38,8 +60,7 @@ std::string list_under(const std::string& prefix, const std::vector<Topic>& topi
   std::string text;
   for (const Topic& topic : topics) {
     const bool is_deeper = topic.kind == "key" && topic.name.find('.', prefix.size()) != std::string::npos;
-    if (topic.name.starts_with(prefix) && !is_deeper)
-      text += fmt::format("  {:26} {:8}{}\n", topic.name, topic.kind, topic.help);
+    if (topic.name.starts_with(prefix) && !is_deeper) text += list_entry(topic);
   }
   return text;
 }

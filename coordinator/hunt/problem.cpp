@@ -28,11 +28,17 @@ std::vector<Fault::Kind> read_kinds(const Value& given) {
   return kinds;
 }
 
-// By default the clocks' faults lie in the measured time, and an average's lie where it is still being found.
-// Either way the run goes on for as long again, so that the agents can recover.
+// By default the faults lie in the measured time if the clocks or the tracking error are judged. An average's
+// otherwise lie where it is still being found. Either way the run goes on for as long again, so that the
+// agents can recover.
 Interval read_span(const Value& given, const Plan& plan) {
   if (!given) {
-    const double first = plan.problem == entrain::Problem::clock ? plan.output.measure_from : 0;
+    const auto is_tracking = [](const Expectation& bound) {
+      return bound.figure->name.starts_with("tracking_error");
+    };
+    const bool is_measured =
+        plan.problem == entrain::Problem::clock || std::ranges::any_of(plan.output.expectations, is_tracking);
+    const double first = is_measured ? plan.output.measure_from : 0;
     return {first, (first + plan.duration) / 2};
   }
   if (!given.is_list() || given.items().size() != 2) given.fail("expected two times, such as [20min, 1h]");
@@ -94,7 +100,7 @@ Value Problem::scenario_of(const Case& drawn, const Plan& unfaulted) const {
   Value scenario = with_seed(base, drawn.seed).with("timeline", base.at("timeline").with_items(entries));
   if (!drawn.duration) return scenario;
   // `measure_from` defaults to half of the duration, and must not move when the run is cut short.
-  if (plan.problem == entrain::Problem::clock && !base.at("measure_from"))
+  if ((plan.problem == entrain::Problem::clock || plan.output.target) && !base.at("measure_from"))
     scenario = scenario.with("measure_from", number(plan.output.measure_from));
   return scenario.with("duration", number(*drawn.duration));
 }

@@ -163,7 +163,19 @@ class Shrinker {
     for (double share = 1.1; needed > 0 && share * needed < unfaulted_.duration; share *= 1.5) {
       Case smaller = smallest_.drawn;
       smaller.duration = round_to(share * needed, exponent_of(share * needed) - 1);
-      if (smaller.duration < unfaulted_.duration && keep(smaller)) return;
+      if (smaller.duration < unfaulted_.duration && needs_its_faults(smaller) && keep(smaller)) return;
+    }
+  }
+
+  // A mean over a run that is cut short may miss its bound without any fault.
+  [[nodiscard]] bool needs_its_faults(Case cut) const {
+    if (cut.faults.empty()) return true;
+    cut.faults.clear();
+    try {
+      const std::optional<Trial> trial = attempt(problem_, cut, unfaulted_, hooks_.interrupted);
+      return trial && !is_same_miss(*trial);
+    } catch (const InputError&) {  // as when the run would end before `measure_from`
+      return false;
     }
   }
 

@@ -32,8 +32,12 @@ std::string shown(const YamlNode& node) {
   const std::string& text = value.node().text;
   const bool comma =
       text.find(',') != std::string::npos && text.find_first_of("0123456789") != std::string::npos;
-  value.fail(fmt::format("expected {}, found {}{}", what, shown(value.node()),
-                         comma ? "; write decimals with a point" : ""));
+  const char* hint = comma ? "; write decimals with a point" : "";
+  // YAML reads `a ? b : c` as a map with the key `a ? b`.
+  if (value.is_map() && value.node().keys.size() == 1 &&
+      value.node().keys[0]->text.find('?') != std::string::npos)
+    hint = R"(; put a formula that has a colon in quotes, as in "t < 5 ? 0.1 : 0.01")";
+  value.fail(fmt::format("expected {}, found {}{}", what, shown(value.node()), hint));
 }
 
 std::size_t edit_distance(std::string_view from, std::string_view to) {

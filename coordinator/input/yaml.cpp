@@ -196,7 +196,12 @@ Value parse(const std::string& given, const YamlOrigin& origin) {
     const std::size_t line = static_cast<std::size_t>(std::max(error.mark.line, 0)) + 1;
     if (const std::size_t open = first_runaway_quote(text); open > 0 && open <= line)
       builder.fail(open, kOpenQuote);
-    builder.fail(line, "not valid YAML: " + error.msg);
+    // Between { and }, YAML stumbles over the ? or the : of `a ? b : c`.
+    const std::size_t place = std::min(static_cast<std::size_t>(std::max(error.mark.pos, 0)), text.size());
+    const std::size_t last = text.find_last_of("?\n", place);
+    const bool has_choice = last != std::string::npos && text[last] == '?';
+    builder.fail(
+        line, "not valid YAML: " + error.msg + (has_choice ? "; put a formula that has a ? in quotes" : ""));
   }
   return {builder.root(), ""};
 }

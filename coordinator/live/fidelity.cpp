@@ -233,7 +233,9 @@ void judge_fidelity(const Plan& plan, Outcome& outcome) {
   const double interval = span * std::min(plan.agents() / broadcasts, 1.0);
   const double lateness = timing.lateness_p99.value_or(0);
   const double latency = timing.latency_p99.value_or(0);
-  if (interval > 0 && std::max(lateness, latency) * timing.speed > kTolerableDelay * interval) {
+  // A run that failed before any agent sent twice has no time between broadcasts to judge by.
+  const bool has_pace = interval > 0 && (outcome.complete || metrics.broadcasts > plan.agents());
+  if (has_pace && std::max(lateness, latency) * timing.speed > kTolerableDelay * interval) {
     outcome.warnings.push_back(
         {"machine_slow",
          fmt::format(

@@ -151,7 +151,8 @@ JsonText states_data(const std::filesystem::path& file, std::size_t agents,
   const std::size_t virtual_time = csv.column("virtual_time");
   const bool with_clocks = !column;
   const bool lines = agents <= kMostAgentsAsLines;
-  EvenSample samples(1200);
+  // A component may oscillate, so it gets more instants if its agents are few enough to leave room for them.
+  EvenSample samples(1200 * (lines && column ? kMostAgentsAsLines / std::max<std::size_t>(agents, 1) : 1));
   Instant instant;
   const auto finish_instant = [&] {
     if (!instant.y.empty()) samples.add(lines ? each_agent(instant) : percentiles(instant));

@@ -82,10 +82,9 @@ Keys keys_beside_parameters(const Plan& plan) {
       Key{"library", kFile,
           "A shared library that is built against `entrain/firmware.h`. Its code is run. For `firmware`."}
           .needs(5, is_firmware));
-  keys.push_back(
-      constants_key(
-          "The constants of a system's formulas, or the settings of a firmware. Each may differ by agent.")
-          .needs(5, is_firmware || plan.algorithm->is_system));
+  keys.push_back(constants_key("The constants of a system's formulas, or the settings of a firmware. Each "
+                               "may differ by agent. For `system`, `firmware`.")
+                     .needs(5, is_firmware || plan.algorithm->is_system));
   return keys;
 }
 

@@ -25,6 +25,20 @@ std::vector<std::string_view> function_names() {
   return names;
 }
 
+// These functions are written out in other operations, so an agent need not know them. Their names are not
+// reserved: a variable or a constant of the same name hides the function.
+constexpr auto kShorthands = std::to_array<OperationWord>({{"sign", 1, true}, {"round", 1, true}});
+
+// Where the operand begins that ends just before `end`, among postfix words.
+template <class Iterator>
+Iterator start_of_operand(Iterator end) {
+  for (int missing = 1; missing > 0; --missing) {
+    const auto operation = std::ranges::find(kOperationWords, *--end, &OperationWord::word);
+    if (operation != kOperationWords.end()) missing += operation->operands;
+  }
+  return end;
+}
+
 class FormulaReader {
  public:
   FormulaReader(const Value& text, const Vocabulary& vocabulary)
@@ -43,7 +57,9 @@ class FormulaReader {
       parser_.SetExpr(in_muparser_syntax());
       static_cast<void>(parser_.Eval());
       refuse_chained_comparisons();
-      return Formula(words());
+      Formula formula(words());
+      refuse_e_as_exponential(formula.words());
+      return formula;
     } catch (const mu::ParserError& error) {
       explain(error);
     } catch (const std::invalid_argument& error) {
@@ -59,16 +75,22 @@ class FormulaReader {
     parser_.DefineConst("pi", std::numbers::pi);
     for (std::size_t i = 0; i < names_.size(); ++i) parser_.DefineVar(names_[i], &cells_[i]);
     for (const OperationWord& operation : kOperationWords) {
-      if (!operation.is_function) continue;
-      const std::string name(operation.word);
-      void* identity = const_cast<OperationWord*>(&operation);  // it is only read
-      if (operation.operands == 1) {
-        parser_.DefineFunUserData(
-            name, +[](void*, double) { return 0.0; }, identity);
-      } else {
-        parser_.DefineFunUserData(
-            name, +[](void*, const double*, int) { return 0.0; }, identity);
-      }
+      if (operation.is_function) define_function(operation);
+    }
+    for (const OperationWord& shorthand : kShorthands) {
+      if (std::ranges::count(names_, shorthand.word) == 0) define_function(shorthand);
+    }
+  }
+
+  void define_function(const OperationWord& function) {
+    const std::string name(function.word);
+    void* identity = const_cast<OperationWord*>(&function);  // it is only read
+    if (function.operands == 1) {
+      parser_.DefineFunUserData(
+          name, +[](void*, double) { return 0.0; }, identity);
+    } else {
+      parser_.DefineFunUserData(
+          name, +[](void*, const double*, int) { return 0.0; }, identity);
     }
   }
 
@@ -104,6 +126,19 @@ class FormulaReader {
     }
   }
 
+  // Papers write e^(-t) for exp(-t), but in a system e is the error.
+  void refuse_e_as_exponential(const std::vector<std::string>& words) const {
+    const std::vector<std::string>& variables = vocabulary_.variables;
+    if (std::ranges::count(variables, "e") == 0) return;
+    for (auto word = words.begin(); word != words.end(); ++word) {
+      if (*word != "^") continue;
+      const auto exponent = start_of_operand(word);
+      if (*std::prev(exponent) == "e" &&
+          std::find_first_of(exponent, word, variables.begin(), variables.end()) != word)
+        value_.fail("e is the agent's error here; for the exponential function write exp(...), not e^(...)");
+    }
+  }
+
   [[nodiscard]] std::vector<std::string> words() const {
     if (parser_.GetNumResults() != 1)
       value_.fail("a comma only parts the arguments of min and max; write 0.5, not 0,5");
@@ -130,12 +165,21 @@ class FormulaReader {
     return words;
   }
 
-  static void add_call(const mu::SToken& call, std::vector<std::string>& words) {
-    if (const auto* function = static_cast<const OperationWord*>(call.Fun.cb._pUserData)) {
+  void add_call(const mu::SToken& call, std::vector<std::string>& words) const {
+    const auto* function = static_cast<const OperationWord*>(call.Fun.cb._pUserData);
+    if (function == nullptr) {  // a leading + or -
+      if (call.Fun.cb.call_fun<1>(1.0) < 0) words.emplace_back("~");
+    } else if (function->word == "round") {
+      words.insert(words.end(), {"0.5", "+", "floor"});
+    } else if (function->word == "sign") {  // (a > 0) - (a < 0)
+      const std::vector<std::string> operand(start_of_operand(words.end()), words.end());
+      if (operand.size() > kLongestFormula) value_.fail("too many calls of sign stand within one another");
+      words.insert(words.end(), {"0", ">"});
+      words.insert(words.end(), operand.begin(), operand.end());
+      words.insert(words.end(), {"0", "<", "-"});
+    } else {
       // The count is negative for min and max, which take any number.
       words.insert(words.end(), call.Fun.argc < 0 ? -call.Fun.argc - 1 : 1, std::string(function->word));
-    } else if (call.Fun.cb.call_fun<1>(1.0) < 0) {  // a sign
-      words.emplace_back("~");
     }
   }
 
@@ -169,7 +213,10 @@ class FormulaReader {
     const std::string name = text_.substr(place, text_.find_first_not_of(kNameLetters, place) - place);
     if (name.empty() || (name[0] >= '0' && name[0] <= '9'))
       fail_at(place, "this is no operator, number or name");
+    if (const std::string rest = text_.substr(place, 3); rest.starts_with("e^") || rest == "e**")
+      fail_at(place, "this formula has no 'e'; for the exponential function write exp(...)");
     std::vector<std::string_view> known = function_names();
+    for (const OperationWord& shorthand : kShorthands) known.push_back(shorthand.word);
     if (std::ranges::count(known, name) > 0)
       fail_at(place, fmt::format("{0} needs brackets, as in {0}(q)", name));
     known.insert(known.begin(), names_.begin(), names_.end());
@@ -215,6 +262,14 @@ Formula read_formula(const Value& text, const Value& constants) {
     vocabulary.constants.push_back(name);
   }
   return read_formula(text, vocabulary);
+}
+
+std::optional<std::string> mistaken_condition(const Formula& threshold) {
+  constexpr auto kConditions =
+      std::to_array<std::string_view>({"<", "<=", ">", ">=", "==", "!=", "&&", "||"});
+  if (std::ranges::count(kConditions, threshold.words().back()) == 0) return std::nullopt;
+  return "this is a condition, which gives only 0 or 1. Give only the size of error at which an agent "
+         "broadcasts: for the rule e^2 >= 0.01 * q, write sqrt(0.01 * q)";
 }
 
 void check_formula_name(const std::string& name, const Value& place, const std::vector<std::string>& taken) {

@@ -17,6 +17,9 @@ Formula read_formula(const Value& text, const Vocabulary& vocabulary);
 // The same for the threshold of a law. `constants` is the map that names them, or missing.
 Formula read_formula(const Value& text, const Value& constants);
 
+// What to tell a user who has typed the trigger's whole condition as its threshold, if that is so.
+std::optional<std::string> mistaken_condition(const Formula& threshold);
+
 // Refuses, at `place`, a name that a formula could not use, or that is among `taken`.
 void check_formula_name(const std::string& name, const Value& place, const std::vector<std::string>& taken);
 

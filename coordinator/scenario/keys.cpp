@@ -73,7 +73,8 @@ const Keys& hunt_keys() {
       Key{"between",
           {"two times", R"({"$ref": "#/definitions/pair"})"},
           "Every fault begins in this span, and all but a `kill` end in it."}
-          .usually("the first half of the time from `measure_from` on, or for an average from 0 on"),
+          .usually("the first half of the time from `measure_from` on, or from 0 on for an average with no "
+                   "bound on `tracking_error`"),
       {"spare", kNames, "The agents that are never killed, rebooted or paused."},
       whole("runs", {1, 1e9}, "The most runs to make, each with its own faults and seed.").usually("10000")};
   return kKeys;
@@ -141,7 +142,7 @@ Keys scenario_keys(Plan& plan) {
       quantity("sample", Unit::time, kPositive,
                "The time between the rows of `states.csv` and of `network.csv`.")
           .in(output.sample)
-          .usually("a round step that gives up to 500"),
+          .usually("a round step that gives up to 500, or 5,000 for a `system`"),
       {"cluster", kSection, "Where real processes run.", cluster_keys(plan.cluster)},
       {"sweep", kSection, "The grid of settings for `entrain sweep`.", sweep_keys()},
       {"tune", kSection, "The search for `entrain tune`.", tune_keys()},

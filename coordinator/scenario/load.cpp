@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "agent/algorithms/system/equations.hpp"
 #include "coordinator/scenario/mobility.hpp"
 #include "coordinator/scenario/scenario.hpp"
 #include "coordinator/scenario/sections.hpp"
@@ -50,7 +51,10 @@ void read_network(const Value& scenario, std::optional<scenario::Mobility>& mobi
 // A round step that gives a smooth plot of a small network and a file of bounded size for a large one.
 double default_sample(const Plan& plan) {
   const double rows = plan.output.record_events ? 1e6 : 1e5;
-  const double rough = plan.duration / std::clamp(rows / plan.agents(), 10.0, 500.0);
+  // A system may oscillate, so it gets more samples, though they need be no closer than its steps.
+  const Equations* system = plan.algorithm->equations.get();
+  const double most = system != nullptr ? std::clamp(plan.duration / system->step, 500.0, 5000.0) : 500;
+  const double rough = plan.duration / std::clamp(rows / plan.agents(), 10.0, most);
   const double exponent = std::floor(std::log10(rough));
   for (const double digit : {1.0, 2.0, 5.0}) {
     const double step = exponent < 0 ? digit / std::pow(10, -exponent) : digit * std::pow(10, exponent);

@@ -106,6 +106,7 @@ void choose_system(const Value& scenario, Plan& plan) {
                       .sends = read_equations(of_states("sends"), all),
                       .step = keys["step"].number(section),
                       .trim = static_cast<std::uint32_t>(keys["trim"].whole(section))};
+  if (const auto mistake = mistaken_condition(equations.threshold)) section.at("threshold").fail(*mistake);
   if (const Value protocol = scenario.at("protocol"); protocol.is_map()) {
     const Keys rows = protocol_keys(plan);
     equations.heartbeat = rows["heartbeat"].number(protocol, kNever);

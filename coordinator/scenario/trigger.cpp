@@ -68,6 +68,8 @@ void read_threshold(const Value& section, const Roster& roster, Plan& plan) {
   const Value threshold = section.at("threshold");
   if (!threshold) threshold.fail("law formula needs this key, such as threshold: sqrt(0.5 * q / (4 * d))");
   plan.law.formula = std::make_shared<const Formula>(read_formula(threshold, section.at("constants")));
+  if (const auto mistake = mistaken_condition(*plan.law.formula))
+    plan.warn("threshold_is_condition", threshold.where() + ": " + *mistake);
   read_constants(section.at("constants"), roster, plan);
   for (const auto& [name, value] : section.at("constants").entries()) {
     if (std::ranges::count(plan.law.formula->words(), name) == 0)

@@ -54,8 +54,8 @@ std::span<const WarningKind> warning_kinds() {
       {"message_storm", result,
        "An agent sent over ten times as often as its weights and its law explain, or an agent of a `system` "
        "sent at nearly every step.",
-       "Raise the threshold, or `protocol.min_interval`. For a `system`, raise the threshold or lower "
-       "`step`."},
+       "Raise the threshold, or `protocol.min_interval`. For a `system`, raise the threshold, lower "
+       "`step`, or set `between`."},
       {"channel_overloaded", result, "Over a quarter of the packets collided, or were given up unsent.",
        "Send fewer messages, or shorten `radio.wake_interval`."},
       {"battery_empty", result, "A battery would be empty before the end, but its agent runs on.",
@@ -114,6 +114,9 @@ std::span<const WarningKind> warning_kinds() {
        "Lower `duration`, or kill the agent by then."},
       {"no_effect", scenario, "A key does nothing without another, such as `links.loss_bad` without `burst`.",
        "Set the key that the text names, or remove this one."},
+      {"threshold_is_condition", scenario,
+       "A formula law's `threshold` is a comparison, which gives only 0 or 1.",
+       "Give only the size of error at which an agent broadcasts."},
       {"other_law", scenario, "A key under `trigger` belongs to another law.", "Remove it."},
       {"unused_constant", scenario, "A formula or a firmware does not use one of its constants.",
        "Remove it."},

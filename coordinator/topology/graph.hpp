@@ -36,6 +36,7 @@ struct Graph {
   std::vector<LinkHint> hints;
   std::vector<Point> positions;  // for each agent, or empty
   std::vector<std::string> warnings;
+  bool may_be_transposed = false;  // it is from a Laplacian whose columns sum to 0, and whose rows do not
   // The first weight that is not one, as "file:line: cause". It matters only if the weights are used.
   std::string bad_weight;
   std::string reading;    // as in Network

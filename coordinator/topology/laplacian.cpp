@@ -46,7 +46,8 @@ std::string convert_laplacian(Graph& graph, bool mirrored) {
   std::string fault;
   // Some authors put each column's sum on the diagonal.
   const std::optional<AgentIndex> row = first_uneven_row(graph, mirrored, &Edge::listener);
-  if (row && first_uneven_row(graph, mirrored, &Edge::sender))
+  graph.may_be_transposed = row && !first_uneven_row(graph, mirrored, &Edge::sender);
+  if (row && !graph.may_be_transposed)
     fault = fmt::format("the matrix has the signs of a Laplacian, but row {} does not sum to 0", *row + 1);
   std::erase_if(graph.edges, on_diagonal);
   for (Edge& edge : graph.edges) {

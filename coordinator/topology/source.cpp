@@ -124,6 +124,13 @@ Draft draft_of(Graph graph, const Value& section, const std::string& origin, con
   name_and_place(graph, section);
   apply_scale(graph, section);
   if (set_moving) set_moving(graph);
+  if (graph.may_be_transposed && !section.at("reverse")) {
+    graph.warnings.emplace_back(
+        "the Laplacian's columns sum to 0, but its rows do not. Each row is taken to listen to its columns, "
+        "and "
+        "the diagonal is ignored. If the matrix is transposed, set `reverse: true`; if not, `reverse: "
+        "false`");
+  }
   if (section.at("reverse").flag_or(false)) {
     for (Edge& edge : graph.edges) std::swap(edge.listener, edge.sender);
   }

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 
-#include "agent/algorithms/system/equations.hpp"
 #include "agent/consensus/registry.hpp"
 #include "coordinator/verdict/checks.hpp"
 
@@ -24,18 +23,12 @@ double explained_pace(const Plan& plan, AgentIndex agent) {
   return pace * plan.rates().high;
 }
 
-// A system sends at most once in each step, so near that pace the step decides when, and not the threshold.
-Found sends_at_every_step(const Plan& plan, const Lap& lap) {
-  constexpr double kNearlyEvery = 0.9;
-  const Equations& equations = *plan.algorithm->equations;
-  if (lap.per_second * equations.step < kNearlyEvery * plan.rate[lap.agent] ||
-      equations.heartbeat <= equations.step ||
-      is_periodic(equations, parameters_of(plan.parameters, lap.agent)))
-    return std::nullopt;
-  return Warning{
+Warning sends_at_every_step(const Plan& plan, const Lap& lap) {
+  return {
       "message_storm",
-      fmt::format("agent '{}' sent at nearly every step from {:.4g} s on, so the step set its pace and "
-                  "not the threshold; raise algorithm.threshold, or lower algorithm.step",
+      fmt::format("agent '{}' began to send at nearly every step at {:.4g} s, so the step set its pace and "
+                  "not the threshold; raise algorithm.threshold, lower algorithm.step, or let "
+                  "algorithm.between predict how the states move",
                   plan.network.names[lap.agent], lap.from.seconds)};
 }
 
@@ -66,7 +59,7 @@ Found rebroadcast_flood(const Plan& plan, const Outcome& outcome) {
 Found message_storm(const Plan& plan, const Outcome& outcome) {
   constexpr double kStorm = 10;  // times the explained pace
   const Lap& lap = outcome.metrics.fastest_lap;
-  if (plan.algorithm->is_system) return sends_at_every_step(plan, lap);
+  if (outcome.metrics.step_storm) return sends_at_every_step(plan, *outcome.metrics.step_storm);
   if (!plan.algorithm->uses_law || lap.per_second == 0) return std::nullopt;
   const double explained = explained_pace(plan, lap.agent);
   if (lap.per_second <= kStorm * explained) return std::nullopt;

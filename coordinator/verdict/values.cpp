@@ -112,7 +112,8 @@ Found diverged(const Plan& plan, const Outcome& outcome) {
   // Noise or a disturbance may rightly keep such agents further apart than they began. They diverge only if
   // V1 ends far above its mean over the run, as it does after it has grown exponentially.
   const double mean_v1 = metrics.h2 / 2 / metrics.end;
-  if (!plan.algorithm->keeps_average && !(metrics.final_v1 > kDivergedFactor * mean_v1)) return std::nullopt;
+  if (!plan.algorithm->keeps_average && (metrics.t_settle || !(metrics.final_v1 > kDivergedFactor * mean_v1)))
+    return std::nullopt;
   return Warning{"diverged",
                  plan.algorithm->uses_law
                      ? "the agents diverged; lower the weights, the delay or the time between broadcasts"

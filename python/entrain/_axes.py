@@ -4,6 +4,7 @@ A plot's data are in the unit that its axis names, so `axes.axhline(150)` on an 
 Fonts, sizes and colours come from Matplotlib's settings, so a journal's style sheet applies.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatterSciNotation, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
@@ -91,6 +92,16 @@ def spans_decades(values: ArrayLike) -> bool:
     return bool(numbers.size and numbers.min() > 0 and numbers.max() >= 50 * numbers.min())
 
 
+class _MinorLabels(LogFormatterSciNotation):
+    """Matplotlib may label a single power of ten and nothing else. This then adds the ticks at 2 and 5."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        low, high = sorted(map(math.log10, self.axis.get_view_interval() if self.axis else (1, 1)))
+        if high - low <= 1 or math.floor(high) > math.ceil(low):
+            return super().__call__(x, pos)
+        return LogFormatterSciNotation()(x) if f"{x:e}"[0] in "25" else ""
+
+
 def number_axis(axes: Axes, side: Side, quantity: Quantity, values: ArrayLike, log: bool = False) -> Scale:
     """Labels an axis for these values, and returns what converts them to its unit."""
     numbers = _finite(values)
@@ -99,6 +110,7 @@ def number_axis(axes: Axes, side: Side, quantity: Quantity, values: ArrayLike, l
     _label(axes, side, quantity.label + (f" ({scale.unit})" if scale.unit else ""))
     if log:
         getattr(axes, f"set_{side}scale")("log")
+        getattr(axes, f"{side}axis").set_minor_formatter(_MinorLabels())
     return scale
 
 

@@ -85,6 +85,7 @@ class Drawing:
         """A line for each column of `y`. A few agents are told apart, unless the caller labels the run."""
         columns = zip(names, numpy.broadcast_to(x, y.shape).T, y.T, strict=True)
         if len(names) <= _MOST_NAMED_AGENTS and not {"label", "color"} & self.style.keys():
+            self.is_full = True
             notes = dict.fromkeys(self.run.summary.get("faulty", []), " (faulty)")
             return [
                 self.line(across, up, plain(f"agent {name}{notes.get(str(name), '')}"), linewidth=1.2)
@@ -132,8 +133,14 @@ def _value_quantity(run: "Run") -> Quantity:
     return Quantity("Virtual clock rate", "rate") if run.summary["problem"] == "clock" else Quantity("Value")
 
 
+def _reference_column(run: "Run") -> str:
+    """For a value that is one number, which a system names."""
+    components = run.summary.get("components")
+    return f"reference_{components[0]['name']}" if components else "reference"
+
+
 def _values(drawing: Drawing) -> None:
-    _over_agents(drawing, _value_quantity(drawing.run), drawing.by_agent("y"), "reference")
+    _over_agents(drawing, _value_quantity(drawing.run), drawing.by_agent("y"), _reference_column(drawing.run))
 
 
 def _range_of_values(drawing: Drawing) -> None:
@@ -143,7 +150,7 @@ def _range_of_values(drawing: Drawing) -> None:
     scale = number_axis(drawing.axes, "y", _value_quantity(drawing.run), rows[["y_min", "y_max"]])
     line = drawing.line(times, scale(rows.y_mean), "mean")
     drawing.band(times, scale(rows.y_min), scale(rows.y_max), line, "all agents", 0.2)
-    _reference(drawing, "reference", scale)
+    _reference(drawing, _reference_column(drawing.run), scale)
 
 
 def _component(column: str, drawing: Drawing) -> None:
@@ -266,11 +273,12 @@ def _hops(drawing: Drawing) -> None:
 
 
 def _columns(run: "Run", file: str) -> list[str]:
-    """The headings; the list is empty if the run lacks the file."""
+    """The headings; the list is empty if the run lacks the file, or stopped before it wrote a row."""
     if not (run.folder / file).exists():
         return []
     with open(run.folder / file, encoding="utf-8") as lines:
-        return lines.readline().rstrip().split(",")
+        headings = lines.readline().rstrip().split(",")
+        return headings if run.summary["complete"] or lines.readline() else []
 
 
 def plots_of(run: "Run") -> dict[str, Callable[[Drawing], None]]:
@@ -278,7 +286,7 @@ def plots_of(run: "Run") -> dict[str, Callable[[Drawing], None]]:
     is_clock = run.summary["problem"] == "clock"
     components = run.summary.get("components", [])
     plots: dict[str, Callable[[Drawing], None]] = {}
-    if network and not components:
+    if network and len(components) <= 1:
         plots["values"] = _values if states else _range_of_values
     for column in states[states.index("virtual_time") + 1 :] if states else []:
         plots[column] = partial(_component, column)
@@ -305,9 +313,8 @@ def plots_of(run: "Run") -> dict[str, Callable[[Drawing], None]]:
 def plot(run: "Run", name: str, axes: Axes | None, since: float | None, style: Style) -> Axes:
     plots = plots_of(run)
     if name not in plots:
-        hint = (
-            "" if _columns(run, "events.csv") else "; `record: summary` leaves out the data for some others"
-        )
+        has_events = (run.folder / "events.csv").exists()
+        hint = "" if has_events else "; `record: summary` leaves out the data for some others"
         raise InputError(f"this run has no plot {name!r}; it has {', '.join(plots) or 'none'}{hint}")
     if since is None:
         # The clocks' first offsets would flatten the rest of this plot into one line.

@@ -218,3 +218,16 @@ def test_a_budget_that_is_not_safe_is_missed_with_a_warning(execute):
     v1 = [float(row["v1"]) for row in results.rows("network.csv")]
     assert all(later < earlier for earlier, later in itertools.pairwise(v1))
     assert results["warning_codes"] == ["budget_missed"]
+
+
+def test_a_condition_as_the_threshold_is_warned_of(execute):
+    results = execute("simulate", CHASE | {"trigger": {"law": "formula", "threshold": "abs(u) > 0.1"}})
+    assert "threshold_is_condition" in results["warning_codes"]
+
+
+def test_a_constant_may_have_the_name_of_a_later_function_or_be_eulers_number(execute):
+    constants = {"sign": 0.5, "round": 0.25, "e": math.e}
+    named = {"law": "formula", "threshold": "sign * round * e^(-t)", "constants": constants}
+    plain = {"law": "formula", "threshold": "sign(t + 1) * round(0.6) * exp(-t) / 8"}
+    first, second = (events(execute("simulate", CHASE | {"trigger": law})) for law in [named, plain])
+    assert len(first) > 5 and [time for *_, time in first] == pytest.approx([time for *_, time in second])

@@ -314,3 +314,40 @@ def test_load_refuses_what_is_no_result(tmp_path, summary, message):
         (tmp_path / "summary.json").write_text(summary)
     with pytest.raises(entrain.InputError, match=message):
         entrain.load(tmp_path)
+
+
+SYSTEM = {
+    "problem": "average",
+    "duration": 2,
+    "topology": {"paper": "ring"},
+    "initial": [1, 2, 3, 4, 9],
+    "reference": 3.8,
+    "algorithm": {"name": "system", "states": {"x": "u_x"}, "threshold": 0.05},
+}
+
+
+def test_a_system_with_one_state_has_values_and_a_legend_beside_them():
+    run = entrain.simulate(SYSTEM)
+    values, state = (run.plot(name, ax=blank()) for name in ["values", "value_x"])
+    assert [list(line.get_ydata()) for line in values.lines] == [
+        list(line.get_ydata()) for line in state.lines
+    ]
+    assert legend(values)[-1] == "reference"
+    values.figure.savefig(io.BytesIO())
+    assert values.get_legend().get_window_extent().x0 >= values.get_window_extent().x1
+
+
+def test_a_logarithmic_axis_has_several_labels():
+    axes = entrain.simulate(SYSTEM).plot("spread", ax=blank())
+    axes.set_ylim(0.15, 8)
+    axes.figure.savefig(io.BytesIO())
+    ticks = axes.get_yticklabels(which="both")
+    labelled = [tick.get_position()[1] for tick in ticks if tick.get_text()]
+    assert sorted(at for at in labelled if 0.15 < at < 8) == pytest.approx([0.2, 0.5, 1, 2, 5])
+
+
+def test_a_run_that_failed_before_its_first_sample_lists_no_blank_plot(tmp_path):
+    with pytest.raises(entrain.RunError) as failure:
+        entrain.run(SYSTEM, set={"algorithm.states.x": "-1000 * x"}, out=tmp_path / "out")
+    run = failure.value.result
+    assert ("values" in run.plots, "events" in run.plots) == (len(run.network) > 0, len(run.events) > 0)

@@ -576,7 +576,7 @@ def test_a_sweeps_table_has_days_and_the_worst_seed(show, execute):
 
 
 def test_a_system_shows_its_reference_its_hidden_states_and_its_faulty_agents(show, execute):
-    flags = ["--set", "faulty=[5]", "--set", "algorithm.hidden={age: 1}"]
+    flags = ["--set", "faulty=[5]", "--set", "algorithm.hidden={age: 1}", "--set", "sample=0.1"]
     results = execute("simulate", ROOT / "examples" / "tracking.yaml", *flags)
     page = show(results.folder)
     times, reference = zip(*page.points("values-p", "reference"), strict=True)

@@ -27,6 +27,12 @@ def system(states="u_x", threshold="0.2 * sqrt(q / d) + 0.001", **keys):
     return {"algorithm": {"name": "system", "states": states, "threshold": threshold, **keys}}
 
 
+def oscillators(w, **keys):
+    free = {"x": f"{w} * y", "y": f"-{w} * x"}
+    coupled = {state: f"{formula} + u_{state}" for state, formula in free.items()}
+    return system(coupled, 0.01, between=free, **keys) | {"initial": {"x": VALUES}}
+
+
 def integrators(share, least, **more):
     return Model(lambda v: v.u, lambda v: share * numpy.sqrt(v.q / v.d) + least, **more)
 
@@ -43,7 +49,7 @@ def test_tracking(execute):
         lambda v: 0.2 * numpy.sqrt(v.q / v.d) + 0.002,
         between=lambda copy: [copy[1], -copy[0]],
     )
-    results = execute("simulate", example("tracking"))
+    results = execute("simulate", example("tracking"), *settings(sample=0.1))
     times, states = assert_follows(results, model, 1e-6)
     errors = numpy.abs(states[:, 0] - 3 * numpy.sin(times)[:, None]).max(axis=1)
     assert numbers(results, "tracking_error", "network.csv") == pytest.approx(errors, abs=1e-6)
@@ -71,6 +77,16 @@ def test_the_unbalanced_digraph(execute):
     assert results["limit"] is None
     facts = checked(example("digraph"))
     assert (facts["balanced"], facts["lambda2"]) == (False, None)
+
+
+def test_a_laplacian_that_may_be_transposed_is_warned_of(execute):
+    def run(**keys):
+        matrix = [[2, 0, 0, -1], [-1, 1, 0, 0], [-1, -1, 1, 0], [0, 0, -1, 1]]
+        scenario = {"topology": {"matrix": matrix, **keys}, "initial": VALUES[:4]}
+        return execute("simulate", RING | system() | scenario)
+
+    assert "`reverse: true`" in str(run()["warnings"])
+    assert run(reverse=True)["warnings"] == run(reverse=False)["warnings"] == []
 
 
 def test_jamming(execute):
@@ -195,10 +211,14 @@ def test_noise_is_normal_fixed_for_a_step_and_separate(execute):
 @pytest.mark.parametrize(
     ("change", "cause", "end"),
     [
-        (system("u_x - 281 * x"), r"stiff: .* rate of 281 a second.* Lower algorithm.step to 0.0036 s", 0.05),
+        (system("u_x - 281 * x"), r"stiff: .* rate of 281 a second.* Lower algorithm.step to 0.0036 s", 0.01),
         (system("u_x - 100 * x^3"), "stiff: at t = 0 ", 0.02),
+        (system("u_x - x^3") | {"initial": [1, 2, 30, 1, 2]}, "agent '3' .* stiff: .* to 0.00037 s", 0.01),
+        (system("u_x - x^3") | {"initial": [1, 2, 12, 1, 2]}, "agent '3' .* stiff", 0.01),
+        (system("100 * cos(600 * t)", 1e9), "too coarse", 0.01),
+        (system({"x": "v", "v": "t > 7 ? 1e5 - 240^2 * x : 0"}, 1e9) | {"initial": {}}, "too coarse", 7.01),
         (system("u_x - 1e9 * x"), "No step is short enough", 0.03),
-        (system({"x": "v", "v": "-250000 * x"}) | {"initial": {"x": 1}}, "rate of 500 a second", 0.06),
+        (system({"x": "v", "v": "-250000 * x"}) | {"initial": {"x": 1}}, "rate of 500 a second", 0.01),
         (system("u_x + x"), "diverges: x has passed 1e\\+80", numpy.log(1e80 / 3.56)),
         (system("x^2") | {"initial": 0.5}, "diverges", 2.02),
         (system("500 * u_x"), "diverges.* gains are too high for the step", 0.88),
@@ -218,6 +238,60 @@ def test_a_system_that_cannot_run_stops_with_its_cause(execute, change, cause, e
     assert numbers(results, "time", "states.csv")[-1] == results["end"] and not results["complete"]
 
 
+@pytest.mark.parametrize("w", [15, 30])
+def test_an_error_that_builds_up_slowly_stops_the_run_when_it_is_near_one_percent(execute, w):
+    results = execute("simulate", RING | oscillators(w) | {"duration": 400, "record": "summary"}, status=1)
+    error = (w * 0.01) ** 5 / 120 * results["end"] / 0.01  # the method's error in the phase
+    assert "too coarse" in results["failures"][0] and 0.007 < error < 0.02
+
+
+@pytest.mark.parametrize("w", [100, 240, 314])
+def test_a_coarse_step_stops_an_oscillator_and_the_step_that_is_advised_is_accurate(execute, w):
+    scenario = RING | {"duration": 2, "sample": 0.1}
+    failure = execute("simulate", scenario | oscillators(w), status=1)["failures"][0]
+    step = float(re.search(r"Lower algorithm.step to (\S+) s", failure)[1])
+    times, states = states_of(execute("simulate", scenario | oscillators(w, step=step)))
+    assert states[:, 0].mean(axis=1) == pytest.approx(3.56 * numpy.cos(w * times), abs=2e-3)
+    assert w * step > 0.02
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        system("1 + u_x", between={"x": 1}) | {"initial": 3},
+        system("0.3 * exp(t) + u_x", between={"x": "0.3 * exp(t)"}) | {"initial": 0},
+        oscillators(6.28) | {"initial": {"x": 1}},
+    ],
+)
+def test_agents_that_move_as_one_have_settled_from_the_start(execute, change):
+    results = execute("simulate", RING | change | {"duration": 7})
+    assert (results["t_settle"], results["warning_codes"]) == (0, [])
+
+
+@pytest.mark.parametrize(("speed", "start"), [("3", 0), ("(t > 4 ? 3 : 0)", 4)])
+def test_a_storm_is_dated_from_its_start(execute, speed, start):
+    results = execute("simulate", RING | system(f"{speed} + u_x", 0.001) | {"duration": 20, "initial": 1})
+    began = re.search(r"at nearly every step at (\S+) s", str(results["warnings"]))[1]
+    assert float(began) == pytest.approx(start, abs=0.011)
+
+
+def test_the_default_samples_show_an_oscillation_in_a_long_run(execute):
+    results = execute("simulate", RING | oscillators(2 * numpy.pi) | {"duration": 500})
+    times, means = (numpy.array(numbers(results, name, "network.csv")) for name in ["time", "y_mean"])
+    assert times[1] == 0.1 and means == pytest.approx(3.56 * numpy.cos(2 * numpy.pi * times), abs=0.01)
+
+
+def test_sign_and_round(execute):
+    states = {"x": "sign(2 * k - 1)", "y": "round(k)", "z": "sign(sign(k) - 1)"}
+    scenario = RING | system(states, 1e9, constants={"k": [-1.6, 0, 0.5, 1.4, 2.5]}) | {"initial": {}}
+    slopes = states_of(execute("simulate", scenario))[1][-1] / 5
+    assert slopes == pytest.approx(numpy.array([[-1, -1, 0, 1, 1], [-2, 0, 1, 1, 3], [-1, -1, 0, 0, 0]]))
+
+
+def test_a_real_run_that_fails_at_once_does_not_blame_the_machine(execute):
+    assert "machine_slow" not in execute("run", RING | system("-1000 * x"), status=1)["warning_codes"]
+
+
 def test_real_processes_keep_what_ran_before_a_failure(execute):
     scenario = RING | system("x^2", 1e9) | {"initial": [0.5, 0.1, 0.1, 0.1, 0.1]}
     results = execute("run", scenario, "--exact", "--speed", "max", status=1)
@@ -232,6 +306,15 @@ def test_real_processes_keep_what_ran_before_a_failure(execute):
         (system("u_x - (x > 0 ? 1 : -1)"), []),
         (system("(x > 0 ? -5 : 5) * sqrt(abs(x))"), []),
         (system("u_x - 240 * x"), []),
+        (system("sign(u_x)", 0.05), []),
+        (system("0.5 - sign(x)", 0.05) | {"initial": 0}, []),
+        (system(hidden={"z": "200 * (x + sin(t) - z)"}) | {"duration": 200}, []),
+        (system(hidden={"z": "v", "v": "-10000 * z - 140 * v + 1000 * noise"}), []),
+        (system(hidden={"z": "v", "v": "-20 * sign(z + 1) + max(-1, min(1, 50 * sin(9 * t)))"}), []),
+        (system("3 + u_x", "0.001 + 0.1 * exp(-t)"), ["message_storm"]),
+        (system("3 + u_x", "1e-9 + exp(-t)") | {"duration": 30}, ["message_storm"]),
+        (system("-u_x", "0.1 * exp(-t)"), ["diverged", "message_storm"]),
+        (system(threshold="0.05 + 0.1 * e^2 + (t < 1) * e^(1 / 2)"), []),
         (system(threshold="sqrt(q / d) / 3") | {"duration": 100}, []),
         (system("u_x + 1", 0), []),
         (system("u_x + 1", 1e-4), ["message_storm"]),
@@ -252,6 +335,13 @@ def test_systems_that_run_to_their_end_and_their_warnings(execute, change, codes
     [
         ({"algorithm": "system"}, "a system needs states"),
         (system(threshold=None), "algorithm.threshold: a system needs this key"),
+        (system(threshold="0.001 + 0.1 * e^(-0.1 * t)"), "write exp(...)"),
+        (system("u_x + e**-x"), "write exp(...)"),
+        (system() | {"reference": "e^(-t)"}, "write exp(...)"),
+        (system(threshold="e^2 >= 0.001 * q"), "threshold: this is a condition"),
+        (system(threshold="(e > 0.1 || s > 1)"), "threshold: this is a condition"),
+        (system(threshold={"t < 1 ? 1": 2}), "put a formula that has a colon in quotes"),
+        (system("sign(" * 40 + "x" + ")" * 40), "too many calls of sign"),
         (system({"q": "u_q"}), "states.q: q already has a meaning"),
         (system({"x": 0, "e_x": 0}), "states.e_x: e_x already has a meaning"),
         (system(hidden={"x": 0}), "hidden.x: x already has a meaning"),
@@ -273,6 +363,12 @@ def test_systems_that_run_to_their_end_and_their_warnings(execute, change, codes
 )
 def test_a_bad_system_is_refused(tmp_path, change, message):
     assert message in entrain("check", write_scenario(tmp_path / "s.yaml", RING | change), status=2).stderr
+
+
+@pytest.mark.parametrize("states", ["{x: x > 0 ? -1 : 1}", "{x: x>0?-1:1}"])
+def test_a_choice_without_quotes_is_told_to_take_them(states):
+    flags = settings(algorithm__states=states)
+    assert "in quotes" in entrain("check", example("digraph"), *flags, status=2).stderr
 
 
 EVERYTHING = RING | {
@@ -360,3 +456,20 @@ def test_a_hunt_finds_the_fault_that_breaks_a_system(execute):
     bounds = {"expect": {"final_mean": {"at_least": 3}}, "hunt": {"faults": ["kill"], "runs": 50}}
     found = execute("hunt", RING | system(threshold=0.02) | bounds | {"duration": 20}, status=1)
     assert [entry["what"].split()[0] for entry in found["timeline"]] == ["kill"] and found["final_mean"] < 3
+
+
+@pytest.mark.parametrize(
+    ("bound", "keys"),
+    [({"max": 0.03}, {}), ({"max": 0.03}, {"between": [0, 20]}), ({"mean": 0.01}, {"between": [0, 20]})],
+)
+def test_a_hunts_smallest_case_misses_the_reference_only_through_its_faults(execute, bound, keys):
+    scenario = RING | system("u_x + sees * (5 - x)", constants={"sees": {1: 1, "others": 0}})
+    scenario |= {
+        "topology": {"generate": {"kind": "ring", "agents": 5}, "weights": "unit"},
+        "initial": [1, 2, 4, 8, 10],
+    }
+    scenario |= {"duration": 40, "reference": 5, "hunt": {"runs": 200, **keys}}
+    scenario["expect"] = {f"tracking_error.{name}": value for name, value in bound.items()}
+    found = execute("hunt", scenario, status=1)
+    assert found["measure_from"] == 20 and (found["timeline"][0]["at"] < 20) == bool(keys)
+    execute("simulate", found.folder / "smallest.yaml", *settings(timeline="[]"))

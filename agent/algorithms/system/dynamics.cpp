@@ -3,26 +3,13 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "agent/consensus/law_rules.hpp"
 #include "agent/consensus/software.hpp"
 
 namespace entrain {
 namespace {
 
-// A state beyond this has diverged. Its slope is then still within what the host accepts.
-constexpr double kLargestState = 1e80;
-// A formula that overflows on inputs beyond this is not at fault itself.
-constexpr double kLargestModerate = 1e30;
-// Stages that disagree by less than this share of the agent's scale are too small a matter to be examined.
-constexpr double kNegligibleShare = 1e-3;
-// A state can pass a singular point, such as that of sqrt(abs(x)), so one stiff leg does not end the run.
-constexpr int kMostStiffLegs = 4;
 // A broadcast is carried through its delay in legs of one step, but in no more legs than this.
 constexpr double kMostDelayLegs = 100;
-
-bool is_state(double number) {
-  return std::abs(number) < kLargestState;
-}
 
 }  // namespace
 
@@ -35,7 +22,10 @@ Dynamics::Dynamics(std::shared_ptr<const CompiledSystem> system, const Algorithm
       moving_(carries_ ? point_.size() : own_),
       registers_(system_->file.blank()),
       method_(moving_),
-      next_(moving_) {
+      next_(moving_),
+      sizes_(own_),
+      trial_points_(3 * moving_),
+      switches_(registers_) {
   for (const NeighbourConfig& neighbour : setup.neighbours) neighbours_.push_back({neighbour.weight});
   for (const auto& [name, place] : system_->constants) {
     if (!setup.parameters.contains(name)) throw std::invalid_argument("the system lacks its " + name);
@@ -49,6 +39,7 @@ void Dynamics::start(std::span<const Line> initial) {
   std::ranges::transform(initial, point_.begin(), &Line::level);
   std::copy_n(point_.data(), states_, &point_[own_]);
   scale_ = largest_size(point_);
+  for (std::size_t i = 0; i < own_; ++i) sizes_[i] = std::abs(point_[i]);
 }
 
 void Dynamics::draw_noise(std::uint64_t step) {
@@ -64,11 +55,10 @@ void Dynamics::plan(Moment now, double seconds) {
 }
 
 void Dynamics::commit() {
-  if (!is_sound_) explain_failure();
-  if (method_.looks_unstable(moving_, kNegligibleShare * scale_ / seconds_)) note_stiffness();
-  if (stiff_legs_ > kMostStiffLegs) throw std::runtime_error(*stiffness_);
+  check_leg();
   std::ranges::copy(next_, point_.begin());
   scale_ = std::max(scale_, largest_size(next_));
+  for (std::size_t i = 0; i < own_; ++i) sizes_[i] = std::max(sizes_[i], std::abs(next_[i]));
 }
 
 Dynamics::Trigger Dynamics::trigger(Moment now) {
@@ -79,6 +69,17 @@ Dynamics::Trigger Dynamics::trigger(Moment now) {
   if (std::isnan(trigger.threshold))
     throw std::runtime_error(no_number("the threshold", system_->equations.threshold));
   return trigger;
+}
+
+double Dynamics::threshold_floor() {
+  constexpr double kFarFuture = 1e40;                // seconds
+  std::fill_n(registers_.begin(), system_->age, 0);  // the states, the u_NAME and the e_NAME
+  registers_[system_->disagreement] = registers_[system_->error] = 0;
+  registers_[system_->age] = kFarFuture;
+  sums_are_stale_ = true;
+  double floor = 0;
+  system_->threshold.run(registers_.data(), &floor);
+  return floor;
 }
 
 std::string Dynamics::broadcast(Moment now) {
@@ -137,14 +138,19 @@ void Dynamics::differentiate(double ahead, const double* point, double* slopes) 
     }
   }
   load({from_.age + ahead, from_.silence + ahead}, point);
-  system_->derivatives.run(registers_.data(), slopes);
+  run(system_->derivatives, slopes);
+}
+
+void Dynamics::run(const Program& program, double* results) {
+  if (holds_switches_) return program.run_smoothly(registers_.data(), results, switches_.data());
+  program.run(registers_.data(), results);
 }
 
 // Under `between`, the names of the states stand for the numbers of one copy.
 void Dynamics::carry(double age, const double* copy, double* slopes) {
   for (std::size_t i = 0; i < states_; ++i) registers_[i] = copy[i];
   registers_[system_->age] = age;
-  system_->between.run(registers_.data(), slopes);
+  run(system_->between, slopes);
 }
 
 // Fills in every variable that a formula may use.
@@ -192,69 +198,6 @@ void Dynamics::trim_gaps() {
     double& lowest = std::ranges::min_element(neighbours_, {}, &Peer::gap)->gap;
     lowest = std::max(lowest, 0.0);
   }
-}
-
-// Counts the planned leg if a mode that should die away or oscillate is too fast for it.
-void Dynamics::note_stiffness() {
-  const RungeKutta::Mode mode = method_.fastest_mode(field(), moving());
-  if (mode.grows || mode.rate * seconds_ <= RungeKutta::kStableProduct) return;
-  ++stiff_legs_;
-  if (stiffness_) return;
-  const std::string remedy =
-      1 / mode.rate >= kShortestStep
-          ? "Lower algorithm.step to " + rounded(1 / mode.rate, 2) + " s, or slow that mode down"
-          : "No step is short enough; slow that mode down, or put its equilibrium in its place";
-  stiffness_ = "the equations are stiff: at t = " + rounded(from_.age, 6) +
-               " their fastest mode has a rate of " + rounded(mode.rate, 4) + " a second, which a step of " +
-               rounded(system_->equations.step, 3) + " s cannot follow. " + remedy;
-}
-
-// The leg is taken again, to find the first formula that gave no number.
-void Dynamics::explain_failure() {
-  if (stiffness_) throw std::runtime_error(*stiffness_);
-  const Equations& equations = system_->equations;
-  const auto checked = [&](double ahead, const double* point, double* slopes) {
-    const bool is_moderate = std::all_of(point, point + moving_,
-                                         [](double number) { return std::abs(number) < kLargestModerate; });
-    differentiate(ahead, point, slopes);
-    for (std::size_t i = 0; is_moderate && i < moving_; ++i) {
-      if (std::isfinite(slopes[i])) continue;
-      if (i < own_) {
-        const Equation& equation = i < states_ ? equations.states[i] : equations.hidden[i - states_];
-        throw std::runtime_error(no_number("the derivative of " + equation.state, equation.formula));
-      }
-      const std::size_t state = (i - own_) % states_;
-      const Equation& equation =
-          *std::ranges::find(equations.between, system_->names[state], &Equation::state);
-      std::copy_n(point + i - state, states_, registers_.data());
-      throw std::runtime_error(no_number("between." + equation.state, equation.formula));
-    }
-  };
-  method_.step(checked, moving(), seconds_, next_.data());
-  const auto worst = static_cast<std::size_t>(std::ranges::find_if_not(next_, is_state) - next_.begin());
-  note_stiffness();
-  if (stiffness_) throw std::runtime_error(*stiffness_);
-  throw std::runtime_error(
-      "the system diverges: " +
-      (worst < own_ ? system_->names[worst] : "a broadcast of " + system_->names[(worst - own_) % states_]) +
-      " has passed " + rounded(kLargestState, 1) +
-      ". Its equations are unstable, or its gains are too high for the step, the threshold and the links' "
-      "delay");
-}
-
-// The registers must still hold the formula's inputs.
-std::string Dynamics::no_number(const std::string& what, const Formula& formula) const {
-  std::string inputs;
-  for (const auto& [name, place] : system_->file.names()) {
-    if (std::ranges::count(formula.words(), name) > 0)
-      inputs.append(inputs.empty() ? " at " : ", ")
-          .append(name)
-          .append(" = ")
-          .append(rounded(registers_[place], 6));
-  }
-  const bool lacks_degree = registers_[system_->degree] == 0 && std::ranges::count(formula.words(), "d") > 0;
-  return what + " is no finite number" + inputs +
-         (lacks_degree ? ". This agent listens to nobody, so d is 0; divide by max(d, 1e-9) instead" : "");
 }
 
 }  // namespace entrain

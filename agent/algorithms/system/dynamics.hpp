@@ -10,6 +10,7 @@
 
 #include <optional>
 
+#include "agent/algorithms/system/accuracy.hpp"
 #include "agent/algorithms/system/compiled.hpp"
 #include "agent/algorithms/system/runge_kutta.hpp"
 #include "agent/random/random.hpp"
@@ -37,8 +38,9 @@ class Dynamics {
 
   // Works out the leg that lasts `seconds`. A leg that goes wrong fails only when it is committed.
   void plan(Moment now, double seconds);
-  // Moves to the end of the planned leg. Throws std::runtime_error if the system is stiff or has diverged, or
-  // if a formula gives no number. No other member but the two below may be called between plan() and this.
+  // Moves to the end of the planned leg. Throws std::runtime_error if the step is too long, if the system has
+  // diverged, or if a formula gives no number. No other member but the two below may be called between plan()
+  // and this.
   void commit();
   // A state or a hidden state, now and at the end of the planned leg.
   [[nodiscard]] double state(std::size_t index) const { return point_[index]; }
@@ -49,6 +51,9 @@ class Dynamics {
   // Returns the payload, and resets the agent's own copy.
   std::string broadcast(Moment now);
 
+  // What is left of the threshold in the far future, when all states and gaps are 0. It may be no number.
+  double threshold_floor();
+
   // Takes a broadcast that was made `seconds_ago`. Returns false if the payload is not one of this system's.
   bool hear(std::size_t neighbour, std::string_view payload, Moment now, double seconds_ago);
   // Leaves the neighbour out of the sums until it is heard again.
@@ -58,6 +63,10 @@ class Dynamics {
   void set_degree(double degree) { registers_[system_->degree] = degree; }
 
  private:
+  // A state beyond this has diverged. Its slope is then still within what the host accepts.
+  static constexpr double kLargestState = 1e80;
+  static bool is_state(double number) { return std::abs(number) < kLargestState; }
+
   struct Peer {
     double weight = 0;
     bool is_known = false;
@@ -73,7 +82,16 @@ class Dynamics {
   void load(Moment moment, const double* point);
   void sum_gaps(const double* copies);
   void trim_gaps();
-  void note_stiffness();
+  void run(const Program& program, double* results);
+
+  // These are in failures.cpp.
+  void check_leg();
+  bool is_leg_stiff();
+  RungeKutta::Mode fastest_mode();
+  void hold_switches(double ahead, const double* point);
+  Trial try_step(double step, std::span<const double> point, double ahead);
+  [[nodiscard]] std::string stiffness_of(RungeKutta::Mode mode);
+  [[nodiscard]] std::string remedy(double step);
   [[noreturn]] void explain_failure();
   [[nodiscard]] std::string no_number(const std::string& what, const Formula& formula) const;
 
@@ -95,9 +113,15 @@ class Dynamics {
   std::vector<double> next_;  // like point_, at the leg's end
   bool is_sound_ = true;      // whether all of those numbers are within bounds
 
-  double scale_ = 0;  // the largest size that any number in point_ has had
+  double scale_ = 0;           // the largest size that any number in point_ has had
+  std::vector<double> sizes_;  // the same for each state and hidden state
   int stiff_legs_ = 0;
   std::optional<std::string> stiffness_;  // what was found at the first stiff leg
+
+  AccuracyWatch accuracy_;
+  std::vector<double> trial_points_;  // room for three points
+  std::vector<double> switches_;      // the registers from which the held switches are read
+  bool holds_switches_ = false;
 };
 
 }  // namespace entrain

@@ -34,4 +34,22 @@ void Program::add(const Formula& formula, RegisterFile& file, const std::string&
   results_.push_back(share(formula.result()));
 }
 
+void Program::run_smoothly(double* registers, double* results, const double* earlier) const {
+  using enum Operation;
+  for (const auto& [operation, result, operands] : steps_) {
+    const double a = registers[operands[0]];
+    const double b = registers[operands[1]];
+    if (operation == floor || (operation >= less && operation <= either)) {
+      registers[result] = earlier[result];
+    } else if (operation == abs) {
+      registers[result] = earlier[operands[0]] < 0 ? -a : a;
+    } else if (operation == min || operation == max) {
+      registers[result] = earlier[result] == earlier[operands[0]] ? a : b;
+    } else {
+      registers[result] = apply(operation, a, b, registers[operands[2]]);
+    }
+  }
+  for (const Register place : results_) *results++ = registers[place];
+}
+
 }  // namespace entrain

@@ -48,6 +48,10 @@ class Program {
     for (const Register place : results_) *results++ = registers[place];
   }
 
+  // The same, but every comparison, floor, abs, min and max stays on the side that it took in `earlier`, the
+  // registers of an earlier run. The results then have no jumps and no kinks.
+  void run_smoothly(double* registers, double* results, const double* earlier) const;
+
  private:
   struct Step {
     Operation operation;

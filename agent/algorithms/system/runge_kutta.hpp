@@ -28,6 +28,17 @@ class RungeKutta {
   struct Mode {
     double rate = 0;     // its size, each second
     bool grows = false;  // whether it is real and positive, so that no step would keep the state bounded
+
+    [[nodiscard]] bool is_stiff_for(double step) const { return !grows && rate * step > kStableProduct; }
+  };
+
+  // How far the slopes of a step's stages differ.
+  struct Stages {
+    double cause = 0;   // the second from the first
+    double effect = 0;  // the third from the second
+
+    // Whether the step times the rate of the mode that moves most seems to be above `product`.
+    [[nodiscard]] bool suggest_more_than(double product) const { return 2 * effect > product * cause; }
   };
 
   // No point may have more numbers than `largest`.
@@ -50,15 +61,14 @@ class RungeKutta {
       to[i] = from[i] + seconds / 6 * (first_[i] + 2 * (second_[i] + third_[i]) + to[i]);
   }
 
-  // Whether the last step looks unstable, with stages whose slopes differ by more than `tolerance`.
-  [[nodiscard]] bool looks_unstable(std::size_t size, double tolerance) const {
-    double cause = 0;
-    double effect = 0;
+  // Describes the last step, whose points had `size` numbers.
+  [[nodiscard]] Stages stages(std::size_t size) const {
+    Stages stages;
     for (std::size_t i = 0; i < size; ++i) {
-      cause = std::max(cause, std::abs(second_[i] - first_[i]));
-      effect = std::max(effect, std::abs(third_[i] - second_[i]));
+      stages.cause = std::max(stages.cause, std::abs(second_[i] - first_[i]));
+      stages.effect = std::max(stages.effect, std::abs(third_[i] - second_[i]));
     }
-    return 2 * effect > kStableProduct * cause && effect > tolerance;
+    return stages;
   }
 
   // By power iteration on finite differences. The rate is a geometric mean over many rounds, since the growth

@@ -152,7 +152,7 @@ class SystemAgent final : public ContinuousAlgorithm {
   std::optional<Cause> reason_to_send() {
     if (announce_) return Cause::heartbeat;
     const Dynamics::Trigger trigger = dynamics_.trigger(moment());
-    if (watches_for_zeno_ && zeno_.observe(trigger)) {
+    if (watches_for_zeno_ && zeno_.observe(trigger, dynamics_)) {
       throw std::runtime_error(
           "the trigger fires without end (Zeno behaviour): it fired at each of the last " +
           std::to_string(zeno_.steps()) + " steps, and the threshold has fallen to " +
