@@ -288,6 +288,13 @@ def test_sign_and_round(execute):
     assert slopes == pytest.approx(numpy.array([[-1, -1, 0, 1, 1], [-2, 0, 1, 1, 3], [-1, -1, 0, 0, 0]]))
 
 
+def test_a_sliding_mode_may_pass_its_singular_point_for_ever(execute):
+    twisting = system({"x": "v - 3 * sign(x) * sqrt(abs(x))", "v": "sin(t) - 2 * sign(x)"}, 0.01)
+    results = execute("simulate", RING | twisting | {"duration": 100, "initial": {"x": [0, 0.001, 3, 4, 5]}})
+    times, states = states_of(results)
+    assert numpy.abs(states[times > 10, 0]).max() < 1e-3
+
+
 def test_a_real_run_that_fails_at_once_does_not_blame_the_machine(execute):
     assert "machine_slow" not in execute("run", RING | system("-1000 * x"), status=1)["warning_codes"]
 

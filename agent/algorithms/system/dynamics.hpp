@@ -8,8 +8,6 @@
 // is allocated after the constructor, except for a payload and the text of a failure.
 #pragma once
 
-#include <optional>
-
 #include "agent/algorithms/system/accuracy.hpp"
 #include "agent/algorithms/system/compiled.hpp"
 #include "agent/algorithms/system/runge_kutta.hpp"
@@ -86,11 +84,10 @@ class Dynamics {
 
   // These are in failures.cpp.
   void check_leg();
-  bool is_leg_stiff();
+  void refuse_if_stiff(RungeKutta::Mode mode, double seconds);
   RungeKutta::Mode fastest_mode();
   void hold_switches(double ahead, const double* point);
   Trial try_step(double step, std::span<const double> point, double ahead);
-  [[nodiscard]] std::string stiffness_of(RungeKutta::Mode mode);
   [[nodiscard]] std::string remedy(double step);
   [[noreturn]] void explain_failure();
   [[nodiscard]] std::string no_number(const std::string& what, const Formula& formula) const;
@@ -115,8 +112,6 @@ class Dynamics {
 
   double scale_ = 0;           // the largest size that any number in point_ has had
   std::vector<double> sizes_;  // the same for each state and hidden state
-  int stiff_legs_ = 0;
-  std::optional<std::string> stiffness_;  // what was found at the first stiff leg
 
   AccuracyWatch accuracy_;
   std::vector<double> trial_points_;  // room for three points

@@ -13,11 +13,10 @@ constexpr double kLargestModerate = 1e30;
 constexpr double kNegligibleShare = 1e-3;
 // A leg is violent if its length times the rate of a mode seems to be above this.
 constexpr double kViolentProduct = 0.5;
-// A state can pass a singular point, such as that of sqrt(abs(x)), so one stiff leg does not end the run,
-// unless its stages disagree by this share of the agent's scale. A state that is thrown so far must not be
-// broadcast, or a neighbour might fail in this agent's place.
+// A state may pass a singular point, such as that of sqrt(abs(x)), again and again without harm. So a stiff
+// leg ends the run at once only if its stages disagree by this share of the agent's scale. A state that is
+// thrown so far must not be broadcast, or a neighbour might fail in this agent's place.
 constexpr double kRuinousShare = 0.1;
-constexpr int kMostStiffLegs = 4;
 
 }  // namespace
 
@@ -28,10 +27,7 @@ void Dynamics::check_leg() {
   const double disagreement = stages.effect * seconds_;
   const bool is_violent =
       stages.suggest_more_than(kViolentProduct) && disagreement > kNegligibleShare * scale_;
-  const bool is_ruinous = disagreement > kRuinousShare * scale_;
-  if (is_violent && (is_ruinous || stages.suggest_more_than(RungeKutta::kStableProduct)) && is_leg_stiff() &&
-      (is_ruinous || ++stiff_legs_ > kMostStiffLegs))
-    throw std::runtime_error(*stiffness_);
+  if (is_violent && disagreement > kRuinousShare * scale_) refuse_if_stiff(fastest_mode(), seconds_);
 
   const double step = system_->equations.step;
   const double steps = (from_.age + seconds_) / step;
@@ -40,21 +36,13 @@ void Dynamics::check_leg() {
   const Trial trial = try_step(step, next_, seconds_);
   if (!accuracy_.observe(trial, steps, violence)) return;
   const RungeKutta::Mode mode = fastest_mode();
-  if (mode.is_stiff_for(step)) throw std::runtime_error(stiffness_of(mode));
+  refuse_if_stiff(mode, step);
   // A mode that grows magnifies any error, and a system that diverges is left to fail as such.
   if (mode.grows && mode.rate * step * Trial::kHalf > 1) return;
   throw std::runtime_error("the step is too coarse: with a step of " + rounded(step, 3) +
                            " s, the error in integrating " + system_->names[trial.state] + " passes " +
                            rounded(100 * AccuracyWatch::kMostError, 2) + "% of its size. " +
                            remedy(step / 2));
-}
-
-// Whether a mode that should die away or oscillate is too fast for the planned leg. Sets `stiffness_` if so.
-bool Dynamics::is_leg_stiff() {
-  const RungeKutta::Mode mode = fastest_mode();
-  if (!mode.is_stiff_for(seconds_)) return false;
-  if (!stiffness_) stiffness_ = stiffness_of(mode);
-  return true;
 }
 
 RungeKutta::Mode Dynamics::fastest_mode() {
@@ -117,10 +105,13 @@ Trial Dynamics::try_step(double step, std::span<const double> point, double ahea
   return trial;
 }
 
-std::string Dynamics::stiffness_of(RungeKutta::Mode mode) {
-  return "the equations are stiff: at t = " + rounded(from_.age, 6) + " their fastest mode has a rate of " +
-         rounded(mode.rate, 4) + " a second, which a step of " + rounded(system_->equations.step, 3) +
-         " s cannot follow. " + remedy(1 / mode.rate);
+// Throws if the mode should die away or oscillate, but is too fast for a leg of `seconds`.
+void Dynamics::refuse_if_stiff(RungeKutta::Mode mode, double seconds) {
+  if (mode.grows || mode.rate * seconds <= RungeKutta::kStableProduct) return;
+  throw std::runtime_error("the equations are stiff: at t = " + rounded(from_.age, 6) +
+                           " their fastest mode has a rate of " + rounded(mode.rate, 4) +
+                           " a second, which a step of " + rounded(system_->equations.step, 3) +
+                           " s cannot follow. " + remedy(1 / mode.rate));
 }
 
 // Recommends `step`, halved until a trial finds it ample.
@@ -134,7 +125,6 @@ std::string Dynamics::remedy(double step) {
 
 // The leg is taken again, to find the first formula that gave no number.
 void Dynamics::explain_failure() {
-  if (stiffness_) throw std::runtime_error(*stiffness_);
   const Equations& equations = system_->equations;
   const auto checked = [&](double ahead, const double* point, double* slopes) {
     const bool is_moderate = std::all_of(point, point + moving_,
@@ -155,7 +145,7 @@ void Dynamics::explain_failure() {
   };
   method_.step(checked, moving(), seconds_, next_.data());
   const auto worst = static_cast<std::size_t>(std::ranges::find_if_not(next_, is_state) - next_.begin());
-  if (is_leg_stiff()) throw std::runtime_error(*stiffness_);
+  refuse_if_stiff(fastest_mode(), seconds_);
   throw std::runtime_error(
       "the system diverges: " +
       (worst < own_ ? system_->names[worst] : "a broadcast of " + system_->names[(worst - own_) % states_]) +

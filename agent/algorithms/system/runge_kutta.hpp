@@ -28,8 +28,6 @@ class RungeKutta {
   struct Mode {
     double rate = 0;     // its size, each second
     bool grows = false;  // whether it is real and positive, so that no step would keep the state bounded
-
-    [[nodiscard]] bool is_stiff_for(double step) const { return !grows && rate * step > kStableProduct; }
   };
 
   // How far the slopes of a step's stages differ.
