@@ -214,10 +214,9 @@ std::optional<ClockReader::Times> Board::ask_time(std::int64_t between, std::int
 
 // Finds the clock's line for at most `longest` ticks.
 void Board::read_clock(std::int64_t longest) {
-  const LocalTime now = time_at(ticks_);
   const std::int64_t stretch = reader_.read(
-      now, longest, [this](std::int64_t between, std::int64_t end) { return ask_time(between, end); });
-  clock = {now, reader_.level(), reader_.slope()};
+      longest, [this](std::int64_t between, std::int64_t end) { return ask_time(between, end); });
+  clock = {time_at(ticks_), reader_.level(), reader_.slope()};
   line_end_ = time_at(ticks_ + stretch);
 }
 

@@ -20,10 +20,10 @@ double seconds_between(std::int64_t earlier, std::int64_t later) {
 
 }  // namespace
 
-std::int64_t ClockReader::read(LocalTime now, std::int64_t longest, const Ask& ask) {
+std::int64_t ClockReader::read(std::int64_t longest, const Ask& ask) {
   for (std::int64_t stretch = longest;; stretch = std::max(stretch / kShrinking, kShortestStretch)) {
-    // A clock that wraps at a power of two would look straight at the middle of a round stretch.
-    const std::int64_t between = 3 * stretch / 8;
+    // At a round share of a round stretch, a clock that wraps or moves in steps could look straight.
+    const std::int64_t between = stretch * 382 / 1000;
     const std::optional<Times> answer = ask(between, stretch);
     if (!answer && stretch > kShortestStretch) continue;
     // The failure is so near that the agent wakes at each tick until it comes.
@@ -36,24 +36,32 @@ std::int64_t ClockReader::read(LocalTime now, std::int64_t longest, const Ask& a
     const double rise = seconds_between(times.now, times.end);
     const double bend = seconds_between(times.now, times.between) -
                         rise * static_cast<double>(between) / static_cast<double>(stretch);
-    const double miss = rise - slope_ * seconds;
-    const double tolerance = 2 * resolution_ + kLeastTolerance;
-    if (std::abs(bend) <= tolerance) {
-      if (seconds >= kShortestForSlope || std::abs(miss) > tolerance) slope_ = rise / seconds;
+    if (stretch == longest && std::abs(bend) > tolerance()) measure_resolution(stretch, ask);
+    if (std::abs(bend) <= tolerance()) {
+      if (seconds >= kShortestForSlope || std::abs(rise - slope_ * seconds) > tolerance())
+        slope_ = rise / seconds;
       return stretch;
     }
-    if (stretch == kShortestStretch) {
-      notice_step(now, miss);
-      return stretch;
-    }
+    if (stretch == kShortestStretch) return stretch;
   }
 }
 
-// A clock moves in steps if each step is about as large as the time since the one before.
-void ClockReader::notice_step(LocalTime now, double seconds) {
-  const double since = now - stepped_at_;
-  if (seconds > since / 2 && seconds < 2 * since) resolution_ = std::max(resolution_, seconds);
-  stepped_at_ = now;
+double ClockReader::tolerance() const {
+  return 2 * resolution_ + kLeastTolerance;
+}
+
+// A clock that moves in steps nearly always stands still in the stretch's last tick. This looks further and
+// further back from there, to the last step.
+void ClockReader::measure_resolution(std::int64_t stretch, const Ask& ask) {
+  for (std::int64_t back = 1; back < stretch; back *= 2) {
+    const std::optional<Times> times = ask(stretch - back, stretch);
+    if (!times) return;
+    const double step = seconds_between(times->between, times->end);
+    if (step == 0) continue;
+    const bool is_like_time = step < 4 * tick_ * static_cast<double>(back);
+    if (back > 1 && is_like_time) resolution_ = std::max(resolution_, step);
+    return;
+  }
 }
 
 }  // namespace entrain::firmware

@@ -7,15 +7,13 @@
 // stretch's end, to be read again.
 //
 // So the lines follow firmware_time() to within six ticks, unless it leaves a line and comes back to it
-// between two readings. A clock that moves in coarser steps, such as whole milliseconds, is recognised after
-// two of them, and is then followed to within two of those.
+// between two readings. A clock that moves in coarser steps, such as whole milliseconds, is followed to
+// within two of those.
 #pragma once
 
 #include <cstdint>
 #include <functional>
 #include <optional>
-
-#include "entrain/time.hpp"
 
 namespace entrain::firmware {
 
@@ -33,20 +31,20 @@ class ClockReader {
   // `tick` is in local seconds.
   explicit ClockReader(double tick) : tick_(tick), resolution_(tick) {}
 
-  // Finds the line from `now` on, and returns for how many ticks it holds. That is at most `longest`.
-  std::int64_t read(LocalTime now, std::int64_t longest, const Ask& ask);
+  // Finds the line from now on, and returns for how many ticks it holds. That is at most `longest`.
+  std::int64_t read(std::int64_t longest, const Ask& ask);
 
   [[nodiscard]] double level() const { return level_; }  // seconds
   [[nodiscard]] double slope() const { return slope_; }
 
  private:
-  void notice_step(LocalTime now, double seconds);
+  [[nodiscard]] double tolerance() const;  // seconds
+  void measure_resolution(std::int64_t stretch, const Ask& ask);
 
   double tick_;
   double resolution_;  // the steps in which the firmware's time moves, in seconds
   double level_ = 0;
   double slope_ = 1;
-  LocalTime stepped_at_{-kNever};
 };
 
 }  // namespace entrain::firmware

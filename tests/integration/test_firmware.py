@@ -32,6 +32,7 @@ void firmware_timer(void) {{ {timer}; }}
 void firmware_receive(const void* data, size_t size, uint32_t arrival_ticks) {{ {receive}; }}
 int64_t firmware_time(void) {{ {time}; }}
 """
+LONG = pytest.mark.skipif(SANITIZED, reason="takes minutes under the sanitizers")
 EACH_SECOND = f"board_set_timer(board_ticks() + {SECOND})"
 
 
@@ -111,12 +112,14 @@ def test_processes_keep_time_in_real_time(execute, example):
     assert results["complete"] and all(int(row["broadcasts"]) >= 2 for row in results.rows("agents.csv"))
 
 
+@LONG
 def test_a_sweep_gives_the_same_on_two_threads_as_on_one(execute, example):
     one, two = (execute("sweep", example, "--jobs", jobs) for jobs in [1, 2])
     assert one.rows("runs.csv") == two.rows("runs.csv")
     assert numbers(two, "messages_per_hour_mean", "means.csv") == pytest.approx([360, 120, 36, 12], abs=0.5)
 
 
+@LONG
 def test_a_hunt_finds_that_the_example_does_not_survive_its_roots_reboot(example, tmp_path):
     flags = ["--set", "grace=2min", "--set", "hunt={faults: [reboot]}", "--out", tmp_path / "hunt"]
     assert "agent '1' goes down" in entrain("hunt", example, *flags, status=1).stdout
@@ -227,6 +230,7 @@ def test_a_slew_is_followed_and_is_no_jump(execute, build, timeline):
 def test_a_clock_that_moves_in_steps_is_followed_to_within_two(execute, build, time, step):
     results = execute("simulate", RING | build(time=f"return {time}") | {"duration": 4000, "sample": 7.7})
     assert all(abs(clock - t) <= 2 * step for t, clock in clocks(results).items())
+    assert results["final_mean"] == pytest.approx(1, abs=1e-5), "the rate is not that of one step"
 
 
 def test_a_timer_is_replaced_and_frames_leave_in_order(execute, build):
@@ -269,6 +273,7 @@ def test_settings_come_from_the_constants_and_then_from_the_scenario(execute, bu
     assert "constants.mime: the library has no such name" in results.process.stderr
 
 
+@LONG
 def test_more_agents_than_a_process_has_mappings_for(execute, example):
     keys = ["topology.generate.agents=22500", "duration=1", "record=summary", "expect=null"]
     results = execute("simulate", example, "--jobs", 2, *overrides(*keys))
@@ -379,6 +384,7 @@ def test_a_sweep_loses_only_the_runs_that_fail(build, tmp_path):
     assert "crashed" in runs[1]["note"] and "endless loop" in runs[2]["note"]
 
 
+@LONG
 def test_a_firmware_that_echoes_every_frame_is_stopped(execute, build):
     firmware = build(start='board_send("", 0)', receive='board_send("", 0)')
     scenario = {"duration": "100h", "record": "summary", "links": {"delay": "2ms", "jitter": "1ms"}}
