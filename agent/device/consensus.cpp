@@ -24,9 +24,10 @@ AgentConfig config_from_settings() {
   const double count = neighbours();
   const double delay = setting("delay", 0, 0, kLongestDelay);
   AgentConfig config{.id = board_id(), .incarnation = board_boots()};
-  if (count >= 1 && (!is_set("leader") || config.incarnation > 0))
+  if (count >= 1 && (!is_set("leader") || config.incarnation > 0)) {
     config.neighbours = std::vector<NeighbourConfig>(
         static_cast<std::size_t>(count), {setting("weight", 1 / (1 + count), 1e-12, 1e12), delay});
+  }
   Protocol& protocol = config.protocol;
   protocol.heartbeat = setting("heartbeat", protocol.heartbeat, 1e-3, kNever);
   protocol.timeout = 10 * protocol.heartbeat;
@@ -100,10 +101,9 @@ class ConsensusNode {
 
  private:
   static constexpr std::uint32_t kNobody = UINT32_MAX;
-  // A clock is older than this node's only by more than these seconds, and than this share for its other
-  // rate.
-  static constexpr double kSameBoot = 1;
-  static constexpr double kWidestRates = 1e-3;
+  // Another clock counts as older only if it is ahead by more than these two allow.
+  static constexpr double kSameBoot = 1;        // seconds between boots that are meant to be simultaneous
+  static constexpr double kWidestRates = 1e-3;  // the share by which two oscillators may differ
 
   // Returns nothing for a new sender when all slots are taken.
   std::optional<std::size_t> slot_of(std::uint32_t sender) {

@@ -137,17 +137,16 @@ std::uint32_t Board::random() {
 }
 
 void Board::set_timer(std::uint32_t at_ticks) {
+  constexpr std::int32_t kLongAgo = -(1 << 24);  // ticks; nobody sets a timer so far back on purpose
   constexpr int kMostEqualWaits = 100;
   if (ahead_) return;
   const auto wait = static_cast<std::int32_t>(at_ticks - counter());
   timer_ = ticks_ + std::max(wait, 0);
-  equal_waits_ = wait < 0 && wait == last_wait_ ? equal_waits_ + 1 : 0;
+  equal_waits_ = wait < kLongAgo && wait == last_wait_ ? equal_waits_ + 1 : 0;
   last_wait_ = wait;
   if (equal_waits_ < kMostEqualWaits) return;
-  Trap::fail(
-      "keeps setting its timer %u ticks ahead, which counts as the past; a timer reaches less than 2^31 "
-      "ticks",
-      static_cast<unsigned>(wait));
+  Trap::fail("keeps setting its timer %u ticks ahead; from 2^31 ticks on, that counts as the past",
+             static_cast<unsigned>(wait));
 }
 
 void Board::send(const char* data, std::size_t size) {
