@@ -1,4 +1,4 @@
-/* A short clock protocol as firmware. Node 0 sends its time in rounds, and each other node passes a round on. */
+/* A short clock protocol. Node 0 sends its time in rounds, and each other node passes a round on. */
 #include <entrain/firmware.h>
 #include <string.h>
 
