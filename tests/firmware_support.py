@@ -1,17 +1,9 @@
 """Builds firmware for the tests, with the commands of the manual."""
 
-import subprocess
-
-from support import BUILD, ROOT
+from support import BUILD, ROOT, call
 
 INCLUDE = ROOT / "agent" / "device" / "include"
 PROTOCOLS = ["triggered_pulse", "consensus"]
-
-
-def call(*words):
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
 
 
 def archive(protocol, build=BUILD):
@@ -20,5 +12,18 @@ def archive(protocol, build=BUILD):
 
 def shared_library(path, *inputs):
     """`inputs` are sources, archives and flags."""
-    call("cc", "-shared", "-fPIC", "-I", INCLUDE, "-u", "firmware_start", *inputs, "-lm", "-o", path)
+    call(
+        "cc",
+        "-shared",
+        "-fPIC",
+        "-I",
+        INCLUDE,
+        "-u",
+        "firmware_start",
+        *inputs,
+        "-lm",
+        "-o",
+        path,
+        timeout=300,
+    )
     return path

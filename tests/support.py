@@ -32,6 +32,13 @@ def entrain(*arguments, status=0, timeout=300, **options):
     return done
 
 
+def call(*words, status=0, **options):
+    """Runs any other program to its end, checks its exit status, and returns its output."""
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
 def write_scenario(path, scenario):
     """`scenario` is YAML text, or a dict."""
     path.write_text(scenario if isinstance(scenario, str) else json.dumps(scenario, indent=1))

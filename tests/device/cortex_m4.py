@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from firmware_support import INCLUDE, PROTOCOLS, archive, call, shared_library
-from support import BUILD, ROOT
+from firmware_support import INCLUDE, PROTOCOLS, archive, shared_library
+from support import BUILD, ROOT, call
 
 HERE = Path(__file__).parent
 RENAMED = [f"firmware_{name}" for name in ["start", "timer", "receive", "time"]]
@@ -60,6 +60,7 @@ def replay(image, inputs):
         *"qemu-system-arm -machine mps2-an386 -display none -monitor none -serial none -nic none".split(),
         *["-chardev", f"file,id=console,path={console}", "-semihosting-config", "enable=on,chardev=console"],
         *["-kernel", image, "-device", f"loader,file={inputs},addr=0x40000,force-raw=on"],
+        timeout=300,
     )
     *outputs, usage = console.read_text().splitlines()
     return outputs, struct.unpack("<3I", bytes.fromhex(usage.removeprefix("usage ")))

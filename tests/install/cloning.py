@@ -12,8 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from installing import CACHED, CAN_HIDE, call
-from support import BUILD, ROOT, SANITIZED
+from installing import CACHED, CAN_HIDE
+from support import BUILD, ROOT, SANITIZED, call
 
 NEEDS_A_CLONE = [
     pytest.mark.skipif(SANITIZED or not os.environ.get("CI"), reason="takes minutes; set CI=true to run it"),

@@ -6,18 +6,12 @@ import subprocess
 
 import pytest
 
-from support import BUILD, ROOT, Results, blocks
+from support import BUILD, ROOT, Results, blocks, call
 
 CACHED = ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache"] if shutil.which("ccache") else []
 CAN_HIDE = (
     subprocess.run(["unshare", "--map-root-user", "--mount", "true"], capture_output=True).returncode == 0
 )
-
-
-def call(*words, status=0, **options):
-    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
-    assert done.returncode == status, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
 
 
 def call_without_checkout(*words):

@@ -3,8 +3,7 @@
 import re
 from pathlib import Path
 
-from installing import call
-from support import ROOT
+from support import ROOT, call
 
 
 def notice_of(package):

@@ -5,15 +5,9 @@ import subprocess
 
 import pytest
 
-from installing import (
-    assert_runs_the_main_job,
-    assert_the_firmware_page_works,
-    build,
-    call,
-    call_without_checkout,
-)
+from installing import assert_runs_the_main_job, assert_the_firmware_page_works, build, call_without_checkout
 from notices import assert_has_notices
-from support import BUILD, ROOT, SANITIZED, Results, read_csv
+from support import BUILD, ROOT, SANITIZED, Results, call, read_csv
 
 pytestmark = pytest.mark.skipif(SANITIZED, reason="a sanitizer build is not for installing")
 OWN_NODE = """

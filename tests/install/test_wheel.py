@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 
 from cloning import NEEDS_A_CLONE, Clone
-from installing import assert_runs_the_main_job, assert_the_firmware_page_works, call, call_without_checkout
+from installing import assert_runs_the_main_job, assert_the_firmware_page_works, call_without_checkout
 from notices import assert_has_notices
-from support import ROOT, Results
+from support import ROOT, Results, call
 
 pytestmark = NEEDS_A_CLONE
 PAPER = """

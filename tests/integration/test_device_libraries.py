@@ -4,8 +4,8 @@ import statistics
 
 import pytest
 
-from firmware_support import PROTOCOLS, archive, call, shared_library
-from support import ROOT, numbers
+from firmware_support import PROTOCOLS, archive, shared_library
+from support import ROOT, call, numbers
 
 # Both kinds of agent get the same ticks, and start together as a network of boards does.
 NETWORK = {

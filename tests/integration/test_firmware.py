@@ -8,9 +8,20 @@ import sys
 
 import pytest
 
-from firmware_support import archive, call, shared_library
+from firmware_support import archive, shared_library
 from processes import TOKEN
-from support import BUILD, ROOT, SANITIZED, Results, entrain, free_port, numbers, read_csv, write_scenario
+from support import (
+    BUILD,
+    ROOT,
+    SANITIZED,
+    Results,
+    call,
+    entrain,
+    free_port,
+    numbers,
+    read_csv,
+    write_scenario,
+)
 
 EXAMPLE = ROOT / "examples" / "firmware"
 RING = {
