@@ -19,7 +19,10 @@ using ElfSection = ElfW(Shdr);
 using ElfSymbol = ElfW(Sym);
 using ElfTag = ElfW(Dyn);
 
-constexpr const char* kHowToBuild = "cc -shared -fPIC -I PREFIX/include node.c -o node.so";
+constexpr const char* kDamaged = "it is cut short or damaged";
+constexpr const char* kNotShared =
+    "it is not a shared library for Linux; build one with: cc -shared -fPIC -I PREFIX/include node.c -o "
+    "node.so";
 
 // These keep a state inside the C library, which all agents would share.
 constexpr auto kSharedState = std::to_array<std::string_view>(
@@ -43,6 +46,11 @@ class ElfFile {
   template <class Entry>
   struct Placed : Entry {
     std::size_t offset;  // in the file
+
+    // Writes the entry, as it is now, to its place in a copy of the file.
+    void write_to(std::string& copy) const {
+      std::memcpy(&copy[offset], static_cast<const Entry*>(this), sizeof(Entry));
+    }
   };
   struct Symbol : Placed<ElfSymbol> {
     std::string_view name;
@@ -52,7 +60,7 @@ class ElfFile {
       : bytes_(bytes), header_(table<ElfHeader>(0, sizeof(ElfHeader)).front()) {}
 
   [[nodiscard]] std::string_view part(std::size_t offset, std::size_t size) const {
-    if (offset > bytes_.size() || size > bytes_.size() - offset) refuse_library("it is cut short or damaged");
+    if (offset > bytes_.size() || size > bytes_.size() - offset) refuse_library(kDamaged);
     return bytes_.substr(offset, size);
   }
   [[nodiscard]] std::vector<Placed<ElfSegment>> segments() const {
@@ -121,10 +129,8 @@ void check_kind(std::string_view bytes) {
         "node.so");
   ElfHeader header{};
   std::memcpy(&header, bytes.data(), std::min(bytes.size(), sizeof header));
-  const std::string not_shared =
-      std::string("it is not a shared library for Linux; build one with: ") + kHowToBuild;
-  if (!bytes.starts_with(ELFMAG)) refuse_library(not_shared);
-  if (bytes.size() < sizeof header) refuse_library("it is cut short or damaged");
+  if (!bytes.starts_with(ELFMAG)) refuse_library(kNotShared);
+  if (bytes.size() < sizeof header) refuse_library(kDamaged);
   const ElfHeader& own = __ehdr_start;
   if (header.e_machine != own.e_machine || header.e_ident[EI_CLASS] != own.e_ident[EI_CLASS]) {
     refuse_library("it is built for the architecture " +
@@ -132,7 +138,7 @@ void check_kind(std::string_view bytes) {
                    processor_name(own.e_machine, own.e_ident[EI_CLASS]) +
                    "; compile the same source with this machine's cc");
   }
-  if (header.e_type != ET_DYN) refuse_library(not_shared);
+  if (header.e_type != ET_DYN) refuse_library(kNotShared);
 }
 
 void check_thread_locals(const ElfFile& file) {
@@ -160,9 +166,9 @@ void check_dependencies(const ElfFile& file) {
   }
 }
 
-void check_symbol(const ElfFile::Symbol& symbol) {
-  const std::string name(symbol.name);
+void check_import(const ElfFile::Symbol& symbol) {
   if (symbol.st_shndx != SHN_UNDEF) return;
+  const std::string name(symbol.name);
   if (std::ranges::count(kSharedState, name) > 0)
     refuse_library("it calls " + name + "(), whose hidden state all agents would share");
   if (std::ranges::count(kHostServices, name) > 0) {
@@ -174,7 +180,6 @@ void check_symbol(const ElfFile::Symbol& symbol) {
 
 void find_functions(const ElfFile& file, FirmwareLibrary::Layout& layout) {
   const std::vector<ElfFile::Symbol> symbols = file.symbols(SHT_DYNSYM);
-  std::ranges::for_each(symbols, check_symbol);
   std::string missing;
   const auto find = [&](const std::string& name) -> std::uintptr_t {
     const auto found = std::ranges::find(symbols, name, &ElfFile::Symbol::name);
@@ -200,6 +205,7 @@ void find_memory(const ElfFile& file, FirmwareLibrary::Layout& layout) {
   }
   for (const ElfSegment& segment : segments) {
     if (segment.p_type != PT_LOAD) continue;
+    // The dynamic linker would crash on a segment that the file does not hold whole.
     static_cast<void>(file.part(segment.p_offset, segment.p_filesz));
     const std::uintptr_t first = std::max<std::uintptr_t>(segment.p_vaddr, protected_until);
     const std::uintptr_t end = segment.p_vaddr + segment.p_memsz;
@@ -220,6 +226,7 @@ FirmwareLibrary::FirmwareLibrary(std::string bytes) : bytes_(std::move(bytes)) {
   find_memory(file, layout_);
   check_thread_locals(file);
   check_dependencies(file);
+  std::ranges::for_each(file.symbols(SHT_DYNSYM), check_import);
   find_functions(file, layout_);
   if (static_bytes() > kLargestStatics) {
     refuse_library("its variables take " + std::to_string(static_bytes()) + " bytes, and the limit is " +
@@ -247,18 +254,18 @@ std::string FirmwareLibrary::edited(const Supplied& supplied) const {
                      "() itself; leave the board's port out, since Entrain is the board");
     }
     symbol.st_info = ELF32_ST_INFO(STB_LOCAL, ELF32_ST_TYPE(symbol.st_info));
-    std::memcpy(&copy[symbol.offset], static_cast<const ElfSymbol*>(&symbol), sizeof(ElfSymbol));
+    symbol.write_to(copy);
   }
   for (auto& tag : file.tags()) {
     if (tag.d_tag == DT_INIT_ARRAYSZ || tag.d_tag == DT_FINI_ARRAYSZ) tag.d_un.d_val = 0;
     // A copy that stayed loaded would be taken for the next one whose file gets the same descriptor.
     if (tag.d_tag == DT_FLAGS_1) tag.d_un.d_val &= ~decltype(tag.d_un.d_val){DF_1_NODELETE};
-    std::memcpy(&copy[tag.offset], static_cast<const ElfTag*>(&tag), sizeof(ElfTag));
+    tag.write_to(copy);
   }
   for (auto& segment : file.segments()) {
     if (segment.p_type != PT_LOAD || segment.p_vaddr + segment.p_memsz != layout_.size) continue;
     segment.p_memsz += kSpareBytes;
-    std::memcpy(&copy[segment.offset], static_cast<const ElfSegment*>(&segment), sizeof(ElfSegment));
+    segment.write_to(copy);
   }
   return copy;
 }

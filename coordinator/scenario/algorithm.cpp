@@ -74,7 +74,7 @@ double common_rate(const Plan& plan) {
   return sum / plan.agents();
 }
 
-// These are the keys of a system and of a firmware, which are more than one number for each agent.
+// These are the keys of a system and of a firmware, which hold formulas, names or a file, unlike a parameter.
 Keys keys_beside_parameters(const Plan& plan) {
   const bool is_firmware = plan.algorithm->library != nullptr;
   Keys keys = system_keys(plan);
@@ -86,6 +86,14 @@ Keys keys_beside_parameters(const Plan& plan) {
                                "may differ by agent. For `system`, `firmware`.")
                      .needs(5, is_firmware || plan.algorithm->is_system));
   return keys;
+}
+
+// Whether the algorithm has a use for this key, which is `name` or one of keys_beside_parameters().
+bool takes_key(const KnownAlgorithm& algorithm, std::string_view key) {
+  if (key == "name") return true;
+  if (key == "library") return awaits_library(algorithm);
+  if (key == "constants") return awaits_library(algorithm) || algorithm.is_system;
+  return algorithm.is_system;
 }
 
 }  // namespace
@@ -128,10 +136,9 @@ void read_algorithm(const Value& scenario, const Roster& roster, Plan& plan) {
   const std::vector<LawParameter> declared =
       is_system ? std::vector<LawParameter>() : plan.algorithm->parameters;
   for (const Value& value : foreign_parameters(keys.read(section), keys, declared, roster)) ignored(value);
-  for (const Key& key : keys_beside_parameters(plan)) {
-    const bool is_own = awaits_library(*plan.algorithm) ? key.name == "library" || key.name == "constants"
-                                                        : is_system && key.name != "library";
-    if (!is_own && section.at(key.name) && !keys[key.name].is_parameter) ignored(section.at(key.name));
+  for (const Key& key : keys) {
+    if (!key.is_parameter && section.at(key.name) && !takes_key(*plan.algorithm, key.name))
+      ignored(section.at(key.name));
   }
 
   // The sections of the paper's agent are checked in any case, so that a sweep can vary the algorithm.
