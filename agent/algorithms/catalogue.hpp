@@ -25,10 +25,12 @@ struct KnownAlgorithm : AlgorithmDefinition {
   bool measures_delay = false;  // it asks and is answered, so it needs links both ways and no assumed delay
   bool smooth_clock = false;    // its clock jumps only after a restart, and its error changes smoothly
   bool is_system = false;       // a scenario gives its equations; see system/equations.hpp
-  std::shared_ptr<const Equations> equations;  // null until it has
+  // The equations of a system. The entry in the catalogue has none, and a plan has its own copy with them.
+  std::shared_ptr<const Equations> equations;
   // The names of values that follow the components. They are recorded, but not judged.
   std::vector<std::string> hidden;
-  // A user's firmware, if that is what it runs. Its agents share one thread, and its frames have no envelope.
+  // This is set if the algorithm is a user's firmware. All its agents must then run on one thread, and a
+  // frame costs only its payload.
   std::shared_ptr<const FirmwareLibrary> library;
 };
 
@@ -40,8 +42,8 @@ std::shared_ptr<const KnownAlgorithm> algorithm_called(std::string_view name);
 void forget_registered_algorithms();
 
 inline constexpr std::string_view kDefaultAlgorithm = "consensus";
-// This entry only holds the name, until a scenario gives it a library.
 inline constexpr std::string_view kFirmwareAlgorithm = "firmware";
+// Whether this is the catalogue's entry `firmware`, which cannot run until a scenario has given it a library.
 inline bool awaits_library(const KnownAlgorithm& algorithm) {
   return algorithm.built_in && algorithm.name == kFirmwareAlgorithm;
 }

@@ -10,7 +10,7 @@ namespace entrain {
 
 class ContinuousAlgorithm : public Algorithm {
  public:
-  // The time up to which its lines hold.
+  // Returns the end of the present step. `values` hold up to that time.
   [[nodiscard]] virtual LocalTime next_step() const = 0;
   // Integrates up to `now`, without a broadcast.
   virtual void run_until(LocalTime now) = 0;

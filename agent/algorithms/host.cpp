@@ -115,7 +115,7 @@ LocalTime Host::runs_out_at() {
   return continuous_ != nullptr ? continuous_->next_step() : LocalTime{kNever};
 }
 
-// This goes to the end of the step and not to `now`, which a clock with ticks may read as a little less.
+// A system runs to the end of its step and not to `now`, which a clock with ticks may read as a little less.
 void Host::hold(LocalTime now) {
   if (board_ != nullptr) call(now, [&] { board_->follow_clock(); });
   call_if_continuous(now, [&] { continuous_->run_until(continuous_->next_step()); });

@@ -36,8 +36,9 @@ class Host final : public Software {
   void step_clock(LocalTime now, double seconds) override;
   void reweigh(std::size_t slot, double weight, double degree, LocalTime now) override;
 
-  // These serve a ContinuousAlgorithm or a BoardAlgorithm. While it is paused, each hold() takes it to the
-  // end of its present line.
+  // Only a ContinuousAlgorithm or a BoardAlgorithm acts on these. While the agent is paused, each hold()
+  // moves the algorithm on to the time at which its value or its clock leaves the straight line that it last
+  // reported.
   [[nodiscard]] LocalTime runs_out_at() override;
   void hold(LocalTime now) override;
   void release(LocalTime now) override;
@@ -60,8 +61,9 @@ class Host final : public Software {
   std::string name_;  // for the guard, since the definition need not outlive the host
   Guard guard_;
   std::unique_ptr<Algorithm> algorithm_;
-  ContinuousAlgorithm* continuous_ = nullptr;                    // the same object, if it is one
-  BoardAlgorithm* board_ = nullptr;                              // likewise
+  // Each of these two points to `algorithm_` if that is of its kind, and is otherwise null.
+  ContinuousAlgorithm* continuous_ = nullptr;
+  BoardAlgorithm* board_ = nullptr;
   std::vector<std::pair<std::uint32_t, std::uint64_t>> newest_;  // each neighbour's incarnation and sequence
   Message header_;                                               // of the last broadcast
   std::string payload_;                                          // likewise

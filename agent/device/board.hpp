@@ -31,7 +31,8 @@ class BoardClock {
 
  private:
   static constexpr std::uint32_t kLongestWait = 1U << 30U;  // ticks
-  // A counter that seems to have gone so nearly all the way round has been set back. Local time then stands.
+  // If the counter seems to have advanced by this many ticks, it has really been set back, and no time has
+  // passed.
   static constexpr std::uint32_t kSetBack = 0xF0000000;
 
   static LocalTime time_of(std::int64_t ticks) {

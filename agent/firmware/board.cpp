@@ -86,7 +86,7 @@ void Board::receive(std::size_t /*neighbour*/, std::string_view payload, LocalTi
   answer();
 }
 
-// A frame leaves before the timer fires, since it holds times from before.
+// A waiting frame is sent before the timer fires, or the times in that frame would grow stale.
 std::optional<Send> Board::wake(LocalTime now) {
   advance(now);
   if (frames_.empty() && timer_ && *timer_ <= ticks_) {
@@ -112,7 +112,8 @@ void Board::step_counter(LocalTime now, double seconds) {
   answer();
 }
 
-// A halted processor would not make these calls. So if one crashes, the clock simply keeps its line.
+// A paused processor would not call firmware_time(). So a crash there does not end the run, and the clock
+// keeps its line.
 void Board::follow_clock() {
   advance(line_end_);
   try {

@@ -64,14 +64,14 @@ class Board final : public BoardAlgorithm {
   std::uint32_t id_;
   std::uint32_t boots_;
   Random random_;
-  unsigned rand_state_ = 1;  // as C starts it
+  unsigned rand_state_ = 1;  // the seed of rand() before any srand()
 
   double tick_ = 0;                    // seconds
   LocalTime zero_;                     // when the counter read 0
   std::int64_t ticks_ = 0;             // the counter before it is cut to 32 bits
-  std::optional<std::int64_t> timer_;  // likewise
+  std::optional<std::int64_t> timer_;  // the value of `ticks_` at which the timer fires
   std::list<Send> frames_;
-  Cause cause_ = Cause::heartbeat;  // of a frame that is sent now
+  Cause cause_ = Cause::heartbeat;  // what the records say of a frame that the running call sends
   ClockReader reader_{0};
   LocalTime line_end_;
   // While the clock is read, this many ticks are added to the counter, and the firmware can change nothing.
@@ -80,7 +80,7 @@ class Board final : public BoardAlgorithm {
   // These only help to explain a failure.
   const LawParameters::value_type* last_setting_ = nullptr;  // the latest that the running call has asked for
   std::int32_t last_wait_ = 0;  // the ticks from the counter to the last timer that was set
-  int equal_waits_ = 0;         // how many timers in a row were set that far in the past
+  int equal_waits_ = 0;         // how many timers in a row had that same wait, far in the past
 };
 
 }  // namespace entrain::firmware

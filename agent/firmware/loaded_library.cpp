@@ -36,6 +36,7 @@ LoadedLibrary::LoadedLibrary(std::shared_ptr<const FirmwareLibrary> library,
   ::dlinfo(handle_, RTLD_DI_LINKMAP, &map);
   base_ = reinterpret_cast<char*>(map->l_addr);  // NOLINT(performance-no-int-to-ptr): it is given as a number
   copy_out(statics_at_boot_);
+  // An overrun of the variables now faults in the spare bytes that follow them.
   const auto page = static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
   const std::size_t used_pages = (library_->layout().size + page - 1) / page;
   ::mprotect(base_ + used_pages * page, FirmwareLibrary::kSpareBytes, PROT_NONE);

@@ -170,6 +170,7 @@ class Tuning(Results):
 
 def load(folder: str | os.PathLike[str]) -> Any:
     """Opens a folder that this or an earlier release wrote, as a Run, a Hunt, a Sweep or a Tuning."""
+    # A result's own `folder` must stay the same object, which keeps a temporary folder from being deleted.
     path = folder.absolute() if isinstance(folder, Path) else Path(folder).absolute()
     file = path / "summary.json"
     try:

@@ -6,7 +6,8 @@
 // keeps growing, and is taken to grow at that pace until the next trial.
 //
 // Trials come at intervals that grow to 512 steps, so they add a fifth to the integration. A coarse step can
-// damp an oscillation away within such an interval, so a violent step gets a trial of its own.
+// damp an oscillation away within such an interval, so a step whose Runge-Kutta stages disagree greatly gets
+// a trial of its own.
 #pragma once
 
 #include <algorithm>
@@ -30,15 +31,15 @@ class AccuracyWatch {
  public:
   static constexpr double kMostError = 0.01;
 
-  // `steps` counts from the agent's start. `violence` is how far the stages of the last step disagreed, or 0
-  // if that was too little to matter.
-  [[nodiscard]] bool wants_trial(double steps, double violence) const {
-    return steps >= due_ || violence > 2 * violence_;
+  // `steps` counts from the agent's start. `disagreement` is how far the stages of the last step disagreed,
+  // or 0 if that was too little to matter.
+  [[nodiscard]] bool wants_trial(double steps, double disagreement) const {
+    return steps >= due_ || disagreement > 2 * disagreement_;
   }
 
   // Takes the trial that was wanted, and returns whether the error is now too large.
-  bool observe(const Trial& trial, double steps, double violence) {
-    violence_ = std::max(violence_, violence);
+  bool observe(const Trial& trial, double steps, double disagreement) {
+    disagreement_ = std::max(disagreement_, disagreement);
     if (steps >= due_) {
       // A single trial may have met a rare event, so the lesser growth of two trials counts.
       const double growth = std::min(trial.growth, std::exchange(growth_, trial.growth));
@@ -52,11 +53,11 @@ class AccuracyWatch {
  private:
   static constexpr double kLongestInterval = 512;  // steps
 
-  double last_ = 0;      // the step of the last regular trial
-  double due_ = 0;       // and of the next
-  double growth_ = 0;    // what the last regular trial found
-  double sum_ = 0;       // the error that has built up since the start
-  double violence_ = 0;  // the most that a trial has examined
+  double last_ = 0;          // the step of the last regular trial
+  double due_ = 0;           // the step of the next regular trial
+  double growth_ = 0;        // what the last regular trial found
+  double sum_ = 0;           // the error that has built up since the start
+  double disagreement_ = 0;  // the largest disagreement that has had a trial
 };
 
 }  // namespace entrain

@@ -11,12 +11,12 @@ namespace {
 constexpr double kLargestModerate = 1e30;
 // Less than this share of the agent's scale is too small a matter to be examined.
 constexpr double kNegligibleShare = 1e-3;
-// A leg is violent if its length times the rate of a mode seems to be above this.
-constexpr double kViolentProduct = 0.5;
+// A leg is examined if its length times the rate of a mode seems to be above this.
+constexpr double kSuspectProduct = 0.5;
 // A state may pass a singular point, such as that of sqrt(abs(x)), again and again without harm. So a stiff
 // leg ends the run at once only if its stages disagree by this share of the agent's scale. A state that is
 // thrown so far must not be broadcast, or a neighbour might fail in this agent's place.
-constexpr double kRuinousShare = 0.1;
+constexpr double kStiffShare = 0.1;
 
 }  // namespace
 
@@ -25,16 +25,16 @@ void Dynamics::check_leg() {
   if (!is_sound_) explain_failure();
   const RungeKutta::Stages stages = method_.stages(moving_);
   const double disagreement = stages.effect * seconds_;
-  const bool is_violent =
-      stages.suggest_more_than(kViolentProduct) && disagreement > kNegligibleShare * scale_;
-  if (is_violent && disagreement > kRuinousShare * scale_) refuse_if_stiff(fastest_mode(), seconds_);
+  const bool is_suspect =
+      stages.suggest_more_than(kSuspectProduct) && disagreement > kNegligibleShare * scale_;
+  if (is_suspect && disagreement > kStiffShare * scale_) refuse_if_stiff(fastest_mode(), seconds_);
 
   const double step = system_->equations.step;
   const double steps = (from_.age + seconds_) / step;
-  const double violence = is_violent ? disagreement : 0;
-  if (!accuracy_.wants_trial(steps, violence)) return;
+  const double suspect_disagreement = is_suspect ? disagreement : 0;
+  if (!accuracy_.wants_trial(steps, suspect_disagreement)) return;
   const Trial trial = try_step(step, next_, seconds_);
-  if (!accuracy_.observe(trial, steps, violence)) return;
+  if (!accuracy_.observe(trial, steps, suspect_disagreement)) return;
   const RungeKutta::Mode mode = fastest_mode();
   refuse_if_stiff(mode, step);
   // A mode that grows magnifies any error, and a system that diverges is left to fail as such.

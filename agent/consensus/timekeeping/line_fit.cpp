@@ -30,7 +30,7 @@ ArrivalLine median_line(std::span<const Timestamps> pairs) {
 
 }  // namespace
 
-// An insertion sort is quick for so few values, and takes a tenth of the flash that std::nth_element does.
+// An insertion sort is quick for so few values, and needs little of a microcontroller's flash.
 double median(std::span<double> values) {
   for (std::size_t sorted = 1; sorted < values.size(); ++sorted) {
     for (std::size_t i = sorted; i > 0 && values[i] < values[i - 1]; --i) std::swap(values[i], values[i - 1]);
