@@ -15,6 +15,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -102,7 +103,7 @@ class Stepper {
  private:
   template <AgentGroup Group>
   void act(Group& group, TrueTime now) {
-    if (due_.size() > 1) {
+    if (std::ranges::adjacent_find(due_, std::greater_equal()) != due_.end()) {
       std::ranges::sort(due_);
       due_.erase(std::ranges::unique(due_).begin(), due_.end());
     }

@@ -78,23 +78,47 @@ std::optional<Outgoing> Node::act(TrueTime now, Recorder& recorder) {
   return Outgoing{*frame, now, now};
 }
 
+bool Node::depends_on_rate() const {
+  const bool radio_is_busy = transceiver_ && transceiver_->wake_time().seconds < kNever;
+  return radio_is_busy || hold_at_.seconds < kNever;
+}
+
 TrueTime Node::past_wander(TrueTime wake) const {
   constexpr int kMostSteps = 1024;  // which bounds both this search and the records that pile up
-  const bool radio_is_busy = transceiver_ && transceiver_->wake_time().seconds < kNever;
-  const bool is_to_hold = hold_at_.seconds < kNever;
-  if (wake != oscillator_.next_change() || status_ == Status::waiting || radio_is_busy || is_to_hold)
-    return wake;
+  if (wake != oscillator_.next_change() || status_ == Status::waiting || depends_on_rate()) return wake;
   const LocalTime deadline = status_ == Status::paused ? LocalTime{kNever} : alarm();
-  const TrueTime fault = faults_.empty() ? TrueTime{kNever} : faults_.front().time;
   Oscillator ahead = oscillator_.copy();
   for (int steps = 0;; ++steps) {
     const TrueTime step = ahead.next_change();
-    const TrueTime other = std::min(fault, ahead.when(deadline));
+    const TrueTime other = std::min(next_fault(), ahead.when(deadline));
     if (other <= step + kInstant || !ahead.only_wanders_next() || steps == kMostSteps)
       return std::max(wake, std::min(other, step));
     ahead.apply_next_change();
     if (ahead.when(deadline) <= step + kInstant) return step;
   }
+}
+
+TrueTime Node::quiet_until(TrueTime first) const {
+  if (!alive() || !oscillator_.wanders()) return wake_time();
+  if (first != oscillator_.next_change() || depends_on_rate()) return first;
+  return std::min(next_fault(),
+                  oscillator_.quiet_until(status_ == Status::paused ? LocalTime{kNever} : alarm()));
+}
+
+void Node::wander(TrueTime first, std::span<WanderStep> steps) {
+  if (!oscillator_.wanders()) {
+    for (std::size_t i = 0; i < steps.size(); ++i)
+      steps[i] = {oscillator_.read(first + static_cast<double>(i)), oscillator_.rate()};
+    return;
+  }
+  oscillator_.wander(steps);
+  for (std::size_t i = 0; transceiver_ && i < steps.size(); ++i) {
+    transceiver_->advance(first + static_cast<double>(i));
+    transceiver_->set_clock_rate(steps[i].rate);
+  }
+  recorded_ = first + static_cast<double>(steps.size() - 1);
+  find_next_change();
+  ENTRAIN_ASSERT(wake_time() > recorded_ + kInstant);
 }
 
 TrueTime Node::next_stop() const {
@@ -178,8 +202,7 @@ void Node::catch_up(TrueTime now, Recorder& recorder) {
 }
 
 void Node::find_next_change() {
-  const TrueTime fault = faults_.empty() ? TrueTime{kNever} : faults_.front().time;
-  next_change_ = killed() ? TrueTime{kNever} : std::min({oscillator_.next_change(), hold_at_, fault});
+  next_change_ = killed() ? TrueTime{kNever} : std::min({oscillator_.next_change(), hold_at_, next_fault()});
 }
 
 void Node::amend(std::span<const Fault> faults, const OscillatorConfig& oscillator, Recorder& recorder) {

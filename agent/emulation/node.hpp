@@ -84,6 +84,11 @@ class Node {
   // If the node is to wake at `wake` only for a step of its oscillator's wander, returns the first time at
   // which it may have more to do than such steps. Otherwise returns `wake`.
   [[nodiscard]] TrueTime past_wander(TrueTime wake) const;
+  // These two let a simulation take many steps of the wander at once. Unless a packet comes, the node has
+  // nothing to do before quiet_until() but such a step at `first` and at each second after. wander() takes
+  // them, makes no record, and says in `steps` how the oscillator then stood, even one that does not wander.
+  [[nodiscard]] TrueTime quiet_until(TrueTime first) const;
+  void wander(TrueTime first, std::span<WanderStep> steps);
   // The timeline has grown: by `faults`, and by any changes of rate in `oscillator`.
   void amend(std::span<const Fault> faults, const OscillatorConfig& oscillator, Recorder& recorder);
   // Ends the radio's accounts at `now`, and counts the frames that are on the air.
@@ -94,6 +99,7 @@ class Node {
   [[nodiscard]] const Machine* machine() const { return hosted_ ? nullptr : &*machine_; }
   [[nodiscard]] ClockRule clock_rule() const { return software().clock_rule(); }
   [[nodiscard]] bool killed() const { return status_ == Status::killed; }
+  [[nodiscard]] bool alive() const { return status_ != Status::waiting && !killed(); }
   [[nodiscard]] Tally tally(const Radio& radio) const;
   // Null unless the channel is shared.
   [[nodiscard]] const Transceiver* transceiver() const { return transceiver_.get(); }
@@ -128,6 +134,12 @@ class Node {
   std::optional<Frame> decide(TrueTime now, Recorder& recorder);
   void hear_from_radio(TrueTime now, Recorder& recorder);
   void take_deliveries(TrueTime now, Recorder& recorder);
+  // Whether a change of rate can move something other than the alarm: a busy radio, or a hold that is to
+  // come.
+  [[nodiscard]] bool depends_on_rate() const;
+  [[nodiscard]] TrueTime next_fault() const {
+    return faults_.empty() ? TrueTime{kNever} : faults_.front().time;
+  }
   // The next pause, or the kill.
   [[nodiscard]] TrueTime next_stop() const;
   template <AnyRecorder R>

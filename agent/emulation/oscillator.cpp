@@ -1,7 +1,9 @@
 #include "agent/emulation/oscillator.hpp"
 
 #include <algorithm>
+#include <array>
 
+#include "agent/consensus/invariant.hpp"
 #include "agent/random/random.hpp"
 
 namespace entrain {
@@ -16,6 +18,10 @@ TrueTime follow(const RateSeries& series, std::size_t& done, TrueTime now, doubl
     value = series[done].value;
   }
   return {kNever};
+}
+
+double rate_of(double base, double traced_ppm, double wandered) {
+  return base * std::max(1 + traced_ppm / 1e6 + wandered, kSlowest);
 }
 
 }  // namespace
@@ -50,7 +56,39 @@ void Oscillator::apply_next_change() {
       drift_->wandered += Random(config.key).of(++drift_->steps_done).normal(0, config.wander);
     next = std::min(next, TrueTime{static_cast<double>(drift_->steps_done + 1)});
   }
-  rate_ = config.rate * std::max(1 + drift_->traced / 1e6 + drift_->wandered, kSlowest);
+  rate_ = rate_of(config.rate, drift_->traced, drift_->wandered);
+  period_ = 1 / rate_;
+}
+
+TrueTime Oscillator::quiet_until(LocalTime reading) const {
+  // This bounds the sum of so many steps, in standard deviations of one. It is 16 deviations of that sum.
+  constexpr double kFarthestWalk = kMostStepsAtOnce;
+  const double fastest = rate_ + kFarthestWalk * drift_->config.wander * drift_->config.rate;
+  return std::min(drift_->next_listed, since_ + (reading - reading_) / fastest);
+}
+
+// A long run spends much of its time in this loop, so it works on local copies, which stay in registers.
+void Oscillator::wander(std::span<WanderStep> steps) {
+  Drift& drift = *drift_;
+  ENTRAIN_ASSERT(steps.size() <= kMostStepsAtOnce && only_wanders_next());
+  std::array<double, kMostStepsAtOnce> draws;
+  Random(drift.config.key).normals(drift.steps_done + 1, drift.config.wander, {draws.data(), steps.size()});
+  const double base = drift.config.rate;
+  const double traced = drift.traced;
+  double wandered = drift.wandered;
+  LocalTime reading = read(drift.next_change);
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    wandered += draws[i];
+    const double rate = rate_of(base, traced, wandered);
+    steps[i] = {reading, rate};
+    reading = reading + rate;
+  }
+  drift.steps_done += steps.size();
+  drift.wandered = wandered;
+  since_ = {static_cast<double>(drift.steps_done)};
+  drift.next_change = std::min(drift.next_listed, since_ + 1);
+  reading_ = steps.back().reading;
+  rate_ = steps.back().rate;
   period_ = 1 / rate_;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "agent/emulation/true_time.hpp"
@@ -25,19 +26,34 @@ struct OscillatorConfig {
   std::shared_ptr<const RateSeries> trace;  // offsets of the rate, in ppm
 };
 
+// An oscillator just after a step of its wander.
+struct WanderStep {
+  LocalTime reading;
+  double rate = 0;
+};
+
 class Oscillator {
  public:
+  static constexpr std::size_t kMostStepsAtOnce = 256;
+
   explicit Oscillator(const OscillatorConfig& config);
 
   // These two convert between true and local time. They are valid up to next_change(), and before the start.
   [[nodiscard]] LocalTime read(TrueTime time) const { return reading_ + rate_ * (time - since_); }
   [[nodiscard]] TrueTime when(LocalTime reading) const { return since_ + (reading - reading_) * period_; }
   [[nodiscard]] double rate() const { return rate_; }
+  [[nodiscard]] bool wanders() const { return drift_ && drift_->config.wander > 0; }
 
   [[nodiscard]] TrueTime next_change() const { return drift_ ? drift_->next_change : TrueTime{kNever}; }
   void apply_next_change();
   // Whether the next change is a step of the wander and nothing else.
   [[nodiscard]] bool only_wanders_next() const { return drift_ && drift_->next_change < drift_->next_listed; }
+  // These two are only for an oscillator that wanders().
+  // Returns a time before which only the wander changes the rate, and the clock surely stays below `reading`.
+  // That holds for the next kMostStepsAtOnce steps.
+  [[nodiscard]] TrueTime quiet_until(LocalTime reading) const;
+  // Does what apply_next_change() would do for each of `steps`, which must all come before quiet_until().
+  void wander(std::span<WanderStep> steps);
   // A copy is explicit, since it allocates.
   [[nodiscard]] Oscillator copy() const;
 

@@ -16,6 +16,10 @@ double Random::normal(double mean, double deviation) {
   return boost::random::normal_distribution<double>(mean, deviation)(*this);
 }
 
+[[gnu::flatten]] void Random::normals(std::uint64_t first, double deviation, std::span<double> draws) const {
+  for (double& draw : draws) draw = of(first++).normal(0, deviation);
+}
+
 double Random::exponential() {
   return boost::random::exponential_distribution<double>()(*this);
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string_view>
 
 namespace entrain {
@@ -30,6 +31,9 @@ class Random {
     }
   }
   double normal(double mean, double deviation);
+  // Gives `draws` the values of `of(number).normal(0, deviation)` for the numbers from `first` on, but
+  // faster.
+  void normals(std::uint64_t first, double deviation, std::span<double> draws) const;
   double exponential();  // with mean 1
   std::uint64_t below(std::uint64_t count);
 

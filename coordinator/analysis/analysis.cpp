@@ -68,6 +68,29 @@ void Analysis::on_components(AgentIndex agent, std::span<const Component> rest) 
   }
 }
 
+// The sums follow every step. The population takes only the steps that a reading will see, and the last.
+void Analysis::on_wander(TrueTime first, std::span<const AgentIndex> agents,
+                         std::span<const WanderStep> steps) {
+  const std::size_t seconds = steps.size() / agents.size();
+  for (std::size_t row = 0; row < agents.size(); ++row) {
+    Interval rates;
+    for (const WanderStep& step : steps.subspan(row * seconds, seconds)) rates.widen(step.rate);
+    for (const double rate : {rates.low, rates.high}) found_.inputs.widen(plan_.initial_y(agents[row], rate));
+  }
+  for (std::size_t second = 0; second < seconds; ++second) {
+    advance(first + static_cast<double>(second));
+    const auto step_of = [&](std::size_t row) { return steps[row * seconds + second]; };
+    moments_.front().resum(agents.size(),
+                           [&](std::size_t row) { return population_.line(agents[row], step_of(row)); });
+    if (second + 1 < seconds && next_reading() >= now_ + 1) continue;
+    for (std::size_t row = 0; row < agents.size(); ++row) {
+      const analysis::Line before = population_.line(agents[row], now_);
+      population_.set_rate(agents[row], now_, step_of(row));
+      if (converging_) bound_change(agents[row], before, population_.line(agents[row], now_));
+    }
+  }
+}
+
 void Analysis::bound_change(AgentIndex agent, analysis::Line before, analysis::Line after) {
   weighted_slope_squares_ += degree_[agent] * (after.slope * after.slope - before.slope * before.slope);
   const double jump = std::abs(after.value - before.value);

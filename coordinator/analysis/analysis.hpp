@@ -85,6 +85,14 @@ class Analysis final : public Recorder {
     decisions_(agent, time, decision);
   }
 
+  // These two take the place of the records that steps of the wander would make. `agents` are all the live
+  // ones. `steps` has a row for each, and a column for each second from `first` on. That serves only while
+  // takes_wander().
+  [[nodiscard]] bool takes_wander() const {
+    return !faulty_ && !plan_.is_vector() && jumps_.newcomers().empty();
+  }
+  void on_wander(TrueTime first, std::span<const AgentIndex> agents, std::span<const WanderStep> steps);
+
   [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
   [[nodiscard]] std::uint64_t broadcasts() const { return found_.broadcasts; }
   // Samples the agents at `time`, which must not be before the last record. The result has no Lyapunov
@@ -97,6 +105,11 @@ class Analysis final : public Recorder {
  private:
   [[nodiscard]] bool is_faulty(AgentIndex agent) const { return faulty_ && plan_.faulty[agent]; }
   void advance(TrueTime time);
+  // When advance() will next read the population.
+  [[nodiscard]] TrueTime next_reading() const {
+    return converging_ ? now_
+                       : std::min({next_sample_, tracking_.next(), clock_window_.next(), history_.next()});
+  }
   void take_readings(TrueTime before) {
     while (tracking_.next() < before) tracking_.read_next();
     while (std::min(clock_window_.next(), history_.next()) < before)

@@ -69,8 +69,8 @@ void Jumps::measure_step(AgentIndex agent, const StateRecord& record, const Traj
   const double after = record.trajectory.virtual_time(population_.rule());
   const double step = std::abs(after - before.virtual_time(population_.rule()));
   // A slew that begins at a whole tick shows as a step of less than a tick.
-  const double blur =
-      kInstant + kRounding * std::abs(after) + (plan_.algorithm->smooth_clock ? plan_.resolution[agent] : 0);
+  const double blur = kInstant + kRounding * std::max(std::abs(after), record.time.seconds) +
+                      (plan_.algorithm->smooth_clock ? plan_.resolution[agent] : 0);
   if (step <= std::max(largest_, blur) || clocks_.in_grace(agent, record.time)) return;
   largest_ = step;
   breaches_.observe("clock_jump", record.time, {step, agent, agent});

@@ -92,7 +92,7 @@ void Moments::rebase(const Population& population, TrueTime time, std::size_t co
     if (population.alive(agent)) add(line_of(agent), 1);
   }
   peak_ = slope_squares_;
-  updates_left_ = 16 * std::size_t{population.size()};
+  updates_left_ = kUpdatesPerAgent * population.size();
 }
 
 }  // namespace entrain::analysis

@@ -50,12 +50,25 @@ class Population {
   [[nodiscard]] bool alive(AgentIndex agent) const { return records_[agent].rate > 0; }
   [[nodiscard]] const StateRecord& record(AgentIndex agent) const { return records_[agent]; }
   void set(AgentIndex agent, const StateRecord& record) { records_[agent] = {record}; }
+  // Gives the agent's oscillator a new rate from `time` on. The trajectory is left as it is, so that no
+  // rounding error builds up in it. The record's time becomes that at which the new rate would have met the
+  // trajectory's.
+  void set_rate(AgentIndex agent, TrueTime time, const WanderStep& step) {
+    StateRecord& record = records_[agent];
+    record.rate = step.rate;
+    record.time = time + (record.trajectory.time - step.reading) / step.rate;
+  }
 
   [[nodiscard]] Line line(AgentIndex agent, TrueTime time) const { return line_of(records_[agent], time); }
   [[nodiscard]] Line line_of(const StateRecord& record, TrueTime time) const {
     const double gain = rule_ == ClockRule::local ? 1 : record.rate;
     const double slope = gain * record.rate * record.trajectory.slope;
     return {gain * record.trajectory.value + slope * (time - record.time), slope};
+  }
+  [[nodiscard]] Line line(AgentIndex agent, const WanderStep& step) const {
+    const Trajectory& state = records_[agent].trajectory;
+    const double gain = rule_ == ClockRule::local ? 1 : step.rate;
+    return {gain * (state.value + state.slope * (step.reading - state.time)), gain * step.rate * state.slope};
   }
   // A value that is no vector has one component. Hidden values are not counted, and are numbered after these.
   [[nodiscard]] std::size_t components() const { return components_; }
@@ -99,6 +112,17 @@ class Population {
 class Moments {
  public:
   void rebase(const Population& population, TrueTime time, std::size_t component);
+  // Does what rebase() does in half the time, for the same `count` agents as before, whose lines have hardly
+  // moved. The mean so far then serves as the centre.
+  void resum(std::size_t count, const auto& line_of) {
+    Moments sums;
+    sums.centre_ = centre_ + sum_ * per_agent_;
+    sums.per_agent_ = per_agent_;
+    for (std::size_t i = 0; i < count; ++i) sums.add(line_of(i), 1);
+    sums.peak_ = sums.slope_squares_;
+    sums.updates_left_ = kUpdatesPerAgent * count;
+    *this = sums;
+  }
   [[nodiscard]] bool needs_rebase() const { return updates_left_ == 0 || slope_squares_ < 1e-6 * peak_; }
 
   void replace(Line before, Line after) {
@@ -137,6 +161,8 @@ class Moments {
   [[nodiscard]] bool valid() const { return updates_left_ > 0; }
 
  private:
+  static constexpr std::size_t kUpdatesPerAgent = 16;  // before the sums are redone
+
   void add(Line line, double sign) {
     const double value = line.value - centre_;
     sum_ += sign * value;

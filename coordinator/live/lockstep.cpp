@@ -11,11 +11,6 @@ namespace {
 constexpr double kLongestRest = 0.05;  // while the speed limit holds time back
 constexpr double kMostToMakeUp = 0.1;  // a run that has fallen further behind does not rush to catch up
 
-// Takes the agents whose times are due by `last`.
-void take_due(simulation::TimerQueue& queue, TrueTime last, std::vector<AgentIndex>& due) {
-  while (queue.next_time() <= last) due.push_back(queue.pop());
-}
-
 }  // namespace
 
 Lockstep::Lockstep(const Plan& plan, Fleet& fleet, double speed, double roll_call_interval,
@@ -129,7 +124,7 @@ bool Lockstep::restart_agents(TrueTime time) {
 
 bool Lockstep::run_timers(TrueTime time) {
   std::vector<AgentIndex> due;
-  take_due(timers_, end_of_instant(time), due);
+  timers_.take_until(end_of_instant(time), due);
   std::ranges::sort(due);
   for (const AgentIndex agent : due) {
     grant(agent, time, control::Grant::TIMER);
@@ -143,7 +138,7 @@ bool Lockstep::run_packets(TrueTime time) {
   while (true) {
     std::vector<AgentIndex> due = std::exchange(hearers_, {});
     std::erase_if(due, [this](AgentIndex agent) { return unread_[agent].empty(); });
-    take_due(arrivals_, end_of_instant(time), due);
+    arrivals_.take_until(end_of_instant(time), due);
     if (due.empty()) return true;
     for (const AgentIndex agent : due) {
       if (!owes_answer_[agent]) grant(agent, time, control::Grant::PACKETS);

@@ -3,6 +3,7 @@
 
 #include "coordinator/simulation/lookahead.hpp"
 #include "coordinator/simulation/loops.hpp"
+#include "coordinator/simulation/quiet_stretch.hpp"
 
 namespace entrain::simulation {
 namespace {
@@ -20,6 +21,8 @@ class OrderedLoop {
         analysis_(analysis),
         frames_(frames),
         timers_(plan_.agents()),
+        quiet_(world, analysis),
+        wanders_(std::ranges::max(plan_.wander.values) > 0),
         prefetches_(plan_.agents() > kMostAgentsInCache && !plan_.air) {
     for (const auto& [agent, lives] : plan_.eventful_lives) {
       for (std::size_t life = 1; life < lives.size(); ++life)
@@ -41,14 +44,15 @@ class OrderedLoop {
         ENTRAIN_ASSERT(next >= stop.time);
         stop.time = std::min(next, end);
         if (next > end) break;
-        run_instant(next);
+        if (!wanders_ || !run_quiet_stretch(stop.time, std::min({packets_.next_time(), restart, end})))
+          run_instant(next);
         if (endless.is_due(analysis_.broadcasts()))
           stop.failure = endless.judge(next, analysis_.broadcasts());
         if (instants % kInstantsBetweenClockReadings != 0) continue;
         const bool checks = instants % kInstantsBetweenChecks == 0;
         if (!checks && Clock::now() < told_at + kLongestSilence) continue;
         told_at = Clock::now();
-        stop.interrupted = progress && !progress(next);
+        stop.interrupted = progress && !progress(stop.time);
       }
       count_packets_in_flight(stop.time);
     } catch (const AgentError& error) {
@@ -64,10 +68,8 @@ class OrderedLoop {
       world_.restart(agent, analysis_);
       timers_.set(agent, node(agent).wake_time());
     }
-    while (timers_.next_time() <= last) {
-      due.push_back(timers_.pop());
-      if (prefetches_) prefetch_next_timer(world_, analysis_, timers_);
-    }
+    timers_.take_until(last, due);
+    if (prefetches_ && !due.empty()) prefetch_next_timer(world_, analysis_, timers_);
   }
 
   // A released frame stays in place until the next is sent, and all of these packets are heard before that.
@@ -96,6 +98,16 @@ class OrderedLoop {
 
  private:
   [[gnu::flatten]] void run_instant(TrueTime now) { stepper_.step(*this, now); }
+
+  // Returns whether a quiet stretch begins at `time`, which then moves to the stretch's last step.
+  bool run_quiet_stretch(TrueTime& time, TrueTime until) {
+    if (time.seconds != std::floor(time.seconds)) return false;
+    const std::optional<TrueTime> last = quiet_.run(time, until);
+    if (!last) return false;
+    time = *last;
+    for (const AgentIndex agent : quiet_.agents()) timers_.set(agent, node(agent).wake_time());
+    return true;
+  }
 
   void send_on_air(const Outgoing& sent, TrueTime now) {
     const Message& message = sent.frame.message;
@@ -140,6 +152,8 @@ class OrderedLoop {
   TimerQueue timers_;
   PacketQueue packets_;
   Stepper stepper_;
+  QuietStretch quiet_;
+  bool wanders_;  // whether any clock does
   bool prefetches_;
   std::ptrdiff_t unheard_ = 0;  // of the packets that take_packets() last gave out
 };

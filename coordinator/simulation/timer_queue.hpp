@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "agent/consensus/software.hpp"
 #include "agent/emulation/true_time.hpp"
 #include "coordinator/simulation/prefetch.hpp"
 
@@ -45,6 +46,21 @@ class TimerQueue {
     times_[next_agent_] = kNever;  // which makes its entry stale
     next_ = NAN;
     return next_agent_;
+  }
+
+  // Takes every timer that is due by `last`, and adds their agents to `due` in any order. Where all agents
+  // are due at once, this is several times as fast as pop().
+  void take_until(TrueTime last, std::vector<std::uint32_t>& due) {
+    if (next_time() > last) return;
+    if (horizon_ < last.seconds) list_until(last.seconds);
+    const auto take = [&](const Entry& entry) {
+      if (is_stale(entry)) return;
+      times_[entry.agent] = kNever;
+      due.push_back(entry.agent);
+    };
+    for (; !listed_.empty() && listed_.back().time <= last.seconds; listed_.pop_back()) take(listed_.back());
+    for (; !added_.empty() && added_.top().time <= last.seconds; added_.pop()) take(added_.top());
+    next_ = NAN;
   }
 
   // An agent that is likely to come `ahead` pops from now.
@@ -92,13 +108,19 @@ class TimerQueue {
       second = std::min(second, std::max(first, times_[sample]));
       first = std::min(first, times_[sample]);
     }
-    horizon_ = second;
+    list_until(second + kInstant);  // so that take_until() need not list again
+  }
+
+  void list_until(double horizon) {
+    horizon_ = horizon;
     listed_.clear();
     while (!added_.empty()) added_.pop();
-    for (const double& time : times_) {
-      if (time <= second) listed_.push_back({time, static_cast<std::uint32_t>(&time - times_.data())});
+    // Timers that are all equal then come out in the order of their agents, which spares two sorts.
+    for (auto agent = static_cast<std::uint32_t>(times_.size()); agent-- > 0;) {
+      if (times_[agent] <= horizon) listed_.push_back({times_[agent], agent});
     }
-    boost::sort::pdqsort_branchless(listed_.begin(), listed_.end());
+    if (!std::is_sorted(listed_.begin(), listed_.end()))
+      boost::sort::pdqsort_branchless(listed_.begin(), listed_.end());
   }
 
   std::vector<double> times_;
