@@ -134,8 +134,7 @@ void FollowerClock::measure_noise() {
   if (!std::isfinite(variance)) return;
   noise_samples_[sampled_++ % kNoiseSamples] = std::abs(miss) / std::sqrt(variance);
   constexpr double kMedianSize = 0.6745;  // of a normal draw, in standard deviations
-  std::array<double, kNoiseSamples> samples = noise_samples_;
-  noise_ = median(std::span(samples).first(std::min(sampled_, kNoiseSamples))) / kMedianSize;
+  noise_ = median(std::span(noise_samples_).first(std::min(sampled_, kNoiseSamples))) / kMedianSize;
 }
 
 }  // namespace entrain::protocols

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 
 namespace entrain {
 namespace {
@@ -30,12 +31,30 @@ ArrivalLine median_line(std::span<const Timestamps> pairs) {
 
 }  // namespace
 
-// An insertion sort is quick for so few values, and needs little of a microcontroller's flash.
-double median(std::span<double> values) {
-  for (std::size_t sorted = 1; sorted < values.size(); ++sorted) {
-    for (std::size_t i = sorted; i > 0 && values[i] < values[i - 1]; --i) std::swap(values[i], values[i - 1]);
+// Each value is tried in turn, unless an earlier try has ruled it out. That takes about six passes over the
+// values. A pass only counts, so it has no branch to mispredict, and needs little of a microcontroller's
+// flash.
+double median(std::span<const double> values) {
+  const std::size_t middle = values.size() / 2;
+  double high = std::numeric_limits<double>::infinity();
+  double low = -high;
+  for (const double tried : values) {
+    if (tried < low || tried > high) continue;
+    std::size_t below = 0;
+    std::size_t above = 0;
+    for (const double value : values) {
+      below += static_cast<std::size_t>(value < tried);
+      above += static_cast<std::size_t>(value > tried);
+    }
+    if (below > middle) {
+      high = tried;
+    } else if (above >= values.size() - middle) {
+      low = tried;
+    } else {
+      return tried;
+    }
   }
-  return values[values.size() / 2];
+  return NAN;
 }
 
 // The noise is in the arrival times, so they are fitted to the sending times. The reverse would be biased.

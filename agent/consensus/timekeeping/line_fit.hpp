@@ -33,8 +33,8 @@ struct LineFit {
 
 inline constexpr std::size_t kMostPairsToFit = 8;
 
-// Reorders a few dozen values at most, and returns the middle one, or the higher of the two in the middle.
-double median(std::span<double> values);
+// Returns the middle one of a few dozen values at most, or the higher of the two in the middle.
+double median(std::span<const double> values);
 
 // Least squares, through pairs in the order of their sending. A single pair gives a slope of NaN.
 LineFit fit_line(std::span<const Timestamps> pairs);
