@@ -1,6 +1,7 @@
 #include "agent/algorithms/system/compiled.hpp"
 
 #include <algorithm>
+#include <span>
 #include <stdexcept>
 
 namespace entrain {
@@ -16,6 +17,36 @@ void add_formula(Program& program, const Formula& formula, const std::string& la
 const Formula* formula_for(const std::vector<Equation>& equations, const std::string& state) {
   const auto found = std::ranges::find(equations, state, &Equation::state);
   return found == equations.end() ? nullptr : &found->formula;
+}
+
+// Each state is the integral of its derivative, which may depend on other states. So this raises the states'
+// degrees in rounds, until none changes. A degree that keeps rising belongs to no polynomial.
+double path_degree_of(const CompiledSystem& system) {
+  constexpr double kHighest = 8;
+  const auto integral = [](double degree) { return degree < kHighest ? degree + 1 : INFINITY; };
+  const auto unless_constant = [](double degree) { return degree == 0 ? 0 : INFINITY; };
+  std::vector<double> of_copy(system.file.blank().size());  // the degree of each register under `between`
+  of_copy[system.age] = of_copy[system.silence] = 1;
+  std::vector<double> own = of_copy;  // the same under the derivatives
+  for (std::vector<double> before; before != of_copy;) {
+    before = of_copy;
+    const std::vector<double> slopes = system.between.degrees_of_results(of_copy);
+    for (std::size_t i = 0; i < system.states; ++i) {
+      if (formula_for(system.equations.between, system.names[i]) != nullptr) of_copy[i] = integral(slopes[i]);
+    }
+  }
+  const double copies = std::ranges::max(std::span(of_copy).first(system.states));
+  own[system.disagreement] = system.equations.trim > 0 ? unless_constant(copies) : 2 * copies;
+  own[system.error] = INFINITY;
+  for (std::vector<double> before; before != own;) {
+    before = own;
+    for (std::size_t i = 0; i < system.states; ++i) {
+      own[system.controls + i] = system.equations.trim > 0 ? unless_constant(of_copy[i]) : of_copy[i];
+      own[system.errors + i] = std::max(own[i], of_copy[i]);
+    }
+    std::ranges::transform(system.derivatives.degrees_of_results(own), own.begin(), integral);
+  }
+  return std::max(copies, std::ranges::max(std::span(own).first(system.names.size())));
 }
 
 }  // namespace
@@ -58,6 +89,9 @@ CompiledSystem::CompiledSystem(Equations given)
   for (const auto& [name, place] : file.names()) {
     if (place >= degree) (name.starts_with(kNoisePrefix) ? noises : constants).emplace_back(name, place);
   }
+
+  derivatives_use_error = derivatives.reads(error) || derivatives.reads(errors, states);
+  path_degree = path_degree_of(*this);
 }
 
 }  // namespace entrain

@@ -28,6 +28,12 @@ struct CompiledSystem {
   Program between;      // one result for each state
   Program sends;        // likewise
   Program threshold;
+
+  // These let an agent leave out work that could not change a result.
+  bool derivatives_use_error;  // e or an e_NAME
+  // Between two messages, all that is integrated follows polynomials in time of at most this degree. It is 1
+  // for single integrators, and infinite for most systems.
+  double path_degree;
 };
 
 }  // namespace entrain

@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <stdexcept>
+#include <utility>
 
 #include "agent/consensus/software.hpp"
 
@@ -18,6 +19,7 @@ Dynamics::Dynamics(std::shared_ptr<const CompiledSystem> system, const Algorithm
       states_(system_->states),
       own_(system_->names.size()),
       carries_(!system_->equations.between.empty()),
+      is_exact_(system_->path_degree <= RungeKutta::kOrder),
       point_(own_ + states_ * (1 + setup.neighbours.size())),
       moving_(carries_ ? point_.size() : own_),
       registers_(system_->file.blank()),
@@ -27,6 +29,7 @@ Dynamics::Dynamics(std::shared_ptr<const CompiledSystem> system, const Algorithm
       trial_points_(3 * moving_),
       switches_(registers_) {
   for (const NeighbourConfig& neighbour : setup.neighbours) neighbours_.push_back({neighbour.weight});
+  terms_.reserve(neighbours_.size());
   for (const auto& [name, place] : system_->constants) {
     if (!setup.parameters.contains(name)) throw std::invalid_argument("the system lacks its " + name);
     registers_[place] = setup.parameters.at(name);
@@ -47,18 +50,25 @@ void Dynamics::draw_noise(std::uint64_t step) {
     registers_[system_->noises[i].second] = noises_[i].of(step).normal(0, 1);
 }
 
-void Dynamics::plan(Moment now, double seconds) {
+[[gnu::flatten]] void Dynamics::plan(Moment now, double seconds) {
   from_ = now;
   seconds_ = seconds;
-  method_.step(field(), moving(), seconds, next_.data());
+  if (system_->path_degree == 1) {
+    method_.step_straight(field(), moving(), seconds, next_.data());
+  } else {
+    method_.step(field(), moving(), seconds, next_.data());
+  }
   is_sound_ = std::ranges::all_of(next_, is_state);
 }
 
 void Dynamics::commit() {
-  check_leg();
+  if (!is_sound_) explain_failure();
+  if (!is_exact_) {
+    check_leg();
+    scale_ = std::max(scale_, largest_size(next_));
+    for (std::size_t i = 0; i < own_; ++i) sizes_[i] = std::max(sizes_[i], std::abs(next_[i]));
+  }
   std::ranges::copy(next_, point_.begin());
-  scale_ = std::max(scale_, largest_size(next_));
-  for (std::size_t i = 0; i < own_; ++i) sizes_[i] = std::max(sizes_[i], std::abs(next_[i]));
 }
 
 Dynamics::Trigger Dynamics::trigger(Moment now) {
@@ -114,17 +124,27 @@ bool Dynamics::hear(std::size_t neighbour, std::string_view payload, Moment now,
     std::copy_n(heard.data(), states_, copy);
   }
   scale_ = std::max(scale_, largest_size({copy, states_}));
-  neighbours_[neighbour].is_known = sums_are_stale_ = true;
+  sums_are_stale_ = true;
+  if (!std::exchange(neighbours_[neighbour].is_known, true)) list_terms();
   return true;
 }
 
 void Dynamics::forget(std::size_t neighbour) {
   neighbours_[neighbour].is_known = false;
-  sums_are_stale_ = true;
+  list_terms();
 }
 
 void Dynamics::set_weight(std::size_t neighbour, double weight) {
   neighbours_[neighbour].weight = weight;
+  list_terms();
+}
+
+void Dynamics::list_terms() {
+  terms_.clear();
+  for (std::size_t i = 0; i < neighbours_.size(); ++i) {
+    if (neighbours_[i].is_known && neighbours_[i].weight > 0)
+      terms_.push_back({states_ * (1 + i), neighbours_[i].weight});
+  }
   sums_are_stale_ = true;
 }
 
@@ -137,7 +157,8 @@ void Dynamics::differentiate(double ahead, const double* point, double* slopes) 
       std::fill_n(slopes + first, states_, 0);
     }
   }
-  load({from_.age + ahead, from_.silence + ahead}, point);
+  load_states({from_.age + ahead, from_.silence + ahead}, point);
+  if (system_->derivatives_use_error) load_errors(point);
   run(system_->derivatives, slopes);
 }
 
@@ -155,33 +176,39 @@ void Dynamics::carry(double age, const double* copy, double* slopes) {
 
 // Fills in every variable that a formula may use.
 void Dynamics::load(Moment moment, const double* point) {
-  const CompiledSystem& system = *system_;
-  const double* copies = (carries_ ? point : point_.data()) + own_;
-  if (carries_ || sums_are_stale_) sum_gaps(copies);
+  load_states(moment, point);
+  load_errors(point);
+}
+
+// Fills in every variable but e and the e_NAME.
+void Dynamics::load_states(Moment moment, const double* point) {
+  if (carries_ || sums_are_stale_) sum_gaps((carries_ ? point : point_.data()) + own_);
   for (std::size_t i = 0; i < own_; ++i) registers_[i] = point[i];
+  registers_[system_->age] = moment.age;
+  registers_[system_->silence] = moment.silence;
+}
+
+void Dynamics::load_errors(const double* point) {
+  const double* own_copy = (carries_ ? point : point_.data()) + own_;
   double squares = 0;
   for (std::size_t i = 0; i < states_; ++i) {
-    const double error = registers_[system.errors + i] = copies[i] - point[i];
+    const double error = registers_[system_->errors + i] = own_copy[i] - point[i];
     squares += error * error;
   }
-  registers_[system.error] = std::sqrt(squares);
-  registers_[system.age] = moment.age;
-  registers_[system.silence] = moment.silence;
+  registers_[system_->error] = std::sqrt(squares);
 }
 
 void Dynamics::sum_gaps(const double* copies) {
+  const bool trims = system_->equations.trim > 0;
   double disagreement = 0;
   for (std::size_t state = 0; state < states_; ++state) {
-    const double* theirs = copies + state;
-    for (Peer& peer : neighbours_) {
-      theirs += states_;
-      peer.gap = peer.is_known && peer.weight > 0 ? *theirs - copies[state] : 0;
-    }
-    trim_gaps();
+    const double* own = copies + state;
+    if (trims) trim_gaps(own);
     double control = 0;
-    for (const Peer& peer : neighbours_) {
-      control += peer.weight * peer.gap;
-      disagreement += peer.weight * peer.gap * peer.gap;
+    for (const Term& term : terms_) {
+      const double gap = trims ? term.gap : own[term.copy] - *own;
+      control += term.weight * gap;
+      disagreement += term.weight * gap * gap;
     }
     registers_[system_->controls + state] = control;
   }
@@ -189,13 +216,15 @@ void Dynamics::sum_gaps(const double* copies) {
   sums_are_stale_ = false;
 }
 
-// Of equal gaps, that of the earlier neighbour goes first.
-void Dynamics::trim_gaps() {
-  const std::size_t rounds = std::min<std::size_t>(system_->equations.trim, neighbours_.size());
+// Works out the gaps in one state, and sets the highest and the lowest to 0. Of equal gaps, that of the
+// earlier neighbour goes first.
+[[gnu::noinline]] void Dynamics::trim_gaps(const double* own) {
+  for (Term& term : terms_) term.gap = own[term.copy] - *own;
+  const std::size_t rounds = std::min<std::size_t>(system_->equations.trim, terms_.size());
   for (std::size_t round = 0; round < rounds; ++round) {
-    double& highest = std::ranges::max_element(neighbours_, {}, &Peer::gap)->gap;
+    double& highest = std::ranges::max_element(terms_, {}, &Term::gap)->gap;
     highest = std::min(highest, 0.0);
-    double& lowest = std::ranges::min_element(neighbours_, {}, &Peer::gap)->gap;
+    double& lowest = std::ranges::min_element(terms_, {}, &Term::gap)->gap;
     lowest = std::max(lowest, 0.0);
   }
 }

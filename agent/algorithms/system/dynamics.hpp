@@ -68,7 +68,13 @@ class Dynamics {
   struct Peer {
     double weight = 0;
     bool is_known = false;
-    double gap = 0;  // room for sum_gaps(), for one state at a time
+  };
+
+  // A neighbour that counts in the sums.
+  struct Term {
+    std::size_t copy = 0;  // where its copy begins, from the beginning of the agent's own
+    double weight = 0;
+    double gap = 0;  // room for trim_gaps(), for one state at a time
   };
 
   [[nodiscard]] std::span<const double> moving() const { return {point_.data(), moving_}; }
@@ -78,8 +84,11 @@ class Dynamics {
   void differentiate(double ahead, const double* point, double* slopes);
   void carry(double age, const double* copy, double* slopes);
   void load(Moment moment, const double* point);
+  void load_states(Moment moment, const double* point);
+  void load_errors(const double* point);
+  void list_terms();
   void sum_gaps(const double* copies);
-  void trim_gaps();
+  void trim_gaps(const double* own);
   void run(const Program& program, double* results);
 
   // These are in failures.cpp.
@@ -96,7 +105,9 @@ class Dynamics {
   std::size_t states_;  // how many are broadcast
   std::size_t own_;     // how many states and hidden states there are
   bool carries_;        // whether the copies move
+  bool is_exact_;       // whether the integration has no error, so that it needs no check
   std::vector<Peer> neighbours_;
+  std::vector<Term> terms_;
   std::vector<double> point_;  // the states, the hidden states, the own copy, and each neighbour's copy
   std::size_t moving_;         // how many of those are integrated
   std::vector<double> registers_;

@@ -20,9 +20,8 @@ constexpr double kStiffShare = 0.1;
 
 }  // namespace
 
-// Throws if the planned leg must not be taken.
+// Throws if the planned leg is too long for the equations.
 void Dynamics::check_leg() {
-  if (!is_sound_) explain_failure();
   const RungeKutta::Stages stages = method_.stages(moving_);
   const double disagreement = stages.effect * seconds_;
   const bool is_suspect =

@@ -1,8 +1,18 @@
 #include "agent/algorithms/system/program.hpp"
 
+#include <algorithm>
 #include <optional>
+#include <span>
 
 namespace entrain {
+namespace {
+
+std::span<const Register> operands_of(const auto& step) {
+  const int count = kOperationWords.at(static_cast<std::size_t>(step.operation)).operands;
+  return {step.operands.data(), static_cast<std::size_t>(count)};
+}
+
+}  // namespace
 
 Register RegisterFile::named(const std::string& name) {
   const auto [entry, is_new] = names_.try_emplace(name);
@@ -32,6 +42,31 @@ void Program::add(const Formula& formula, RegisterFile& file, const std::string&
     }
   }
   results_.push_back(share(formula.result()));
+}
+
+bool Program::reads(Register first, std::size_t count) const {
+  const auto is_one = [&](Register place) { return place >= first && place < first + count; };
+  const auto reads_one = [&](const Step& step) { return std::ranges::any_of(operands_of(step), is_one); };
+  return std::ranges::any_of(results_, is_one) || std::ranges::any_of(steps_, reads_one);
+}
+
+std::vector<double> Program::degrees_of_results(std::vector<double> degrees) const {
+  using enum Operation;
+  for (const Step& step : steps_) {
+    double highest = 0;
+    for (const Register place : operands_of(step)) highest = std::max(highest, degrees[place]);
+    const bool is_linear = step.operation == add || step.operation == subtract || step.operation == negate ||
+                           (step.operation == divide && degrees[step.operands[1]] == 0);
+    if (step.operation == multiply) {
+      degrees[step.result] = degrees[step.operands[0]] + degrees[step.operands[1]];
+    } else {
+      degrees[step.result] = is_linear || highest == 0 ? highest : INFINITY;
+    }
+  }
+  std::vector<double> found;
+  found.reserve(results_.size());
+  for (const Register place : results_) found.push_back(degrees[place]);
+  return found;
 }
 
 void Program::run_smoothly(double* registers, double* results, const double* earlier) const {

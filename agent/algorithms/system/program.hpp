@@ -39,6 +39,12 @@ class Program {
 
   [[nodiscard]] std::size_t size() const { return results_.size(); }
 
+  // Whether a step or a result reads one of the `count` registers from `first` on.
+  [[nodiscard]] bool reads(Register first, std::size_t count = 1) const;
+  // Where each register is a polynomial in time of the degree in `degrees`, returns the degree of each
+  // result. That is infinite for a result that need not be a polynomial.
+  [[nodiscard]] std::vector<double> degrees_of_results(std::vector<double> degrees) const;
+
   // Writes size() numbers to `results`.
   void run(double* registers, double* results) const {
     for (const auto& [operation, result, operands] : steps_) {

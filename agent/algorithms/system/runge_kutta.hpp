@@ -23,6 +23,7 @@ inline double largest_size(std::span<const double> numbers) {
 class RungeKutta {
  public:
   static constexpr double kStableProduct = 2.5;  // of the step and the fastest mode's rate
+  static constexpr double kOrder = 4;            // the method is exact for polynomials up to this degree
 
   // The dominant eigenvalue of the field's Jacobian.
   struct Mode {
@@ -57,6 +58,14 @@ class RungeKutta {
     stage(seconds, third_, to);
     for (std::size_t i = 0; i < size; ++i)
       to[i] = from[i] + seconds / 6 * (first_[i] + 2 * (second_[i] + third_[i]) + to[i]);
+  }
+
+  // Gives the bits of step() for a field that is the same all along the step, and so calls it only once.
+  template <class Field>
+  void step_straight(const Field& field, std::span<const double> from, double seconds, double* to) {
+    field(0.0, from.data(), to);
+    for (std::size_t i = 0; i < from.size(); ++i)
+      to[i] = from[i] + seconds / 6 * (to[i] + 2 * (to[i] + to[i]) + to[i]);
   }
 
   // Describes the last step, whose points had `size` numbers.
