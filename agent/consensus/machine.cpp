@@ -180,23 +180,16 @@ bool Machine::receive_late(std::size_t slot, const Frame& frame, LocalTime arriv
 }
 
 ENTRAIN_FLATTEN std::optional<Transmission> Machine::decide(LocalTime now, LocalTime horizon) {
-  if (deadline_ > horizon) return std::nullopt;
+  // Every path returns this one object, so that the message is made in its final place. A copy would have to
+  // wait until all its parts were written.
+  std::optional<Transmission> result;
+  if (deadline_ > horizon) return result;
   advance(now);
   if (fast_until_ <= horizon) end_fast_start();
   if (liveness_.next_check() <= horizon) drop_silent_neighbours(horizon);
-  std::optional<Transmission> result;
-  const bool may_speak =
-      announce_ || (state_.time > last_broadcast_ && last_broadcast_ + min_interval_ <= horizon);
-  if (may_speak) {
-    if (every_ > 0 && threshold_at_ <= horizon && !(law_->wait(view()) <= kInstant + (horizon - state_.time)))
-      ask_law();
-    if (threshold_at_ <= horizon) {
-      result = broadcast(Cause::threshold);
-    } else if (waves_.wants_rebroadcast()) {
-      result = broadcast(Cause::rebroadcast);
-    } else if (announce_ || last_broadcast_ + heartbeat_ <= horizon) {
-      result = broadcast(Cause::heartbeat);
-    }
+  if (const std::optional<Cause> cause = reason_to_speak(horizon)) {
+    result.emplace().cause = *cause;
+    broadcast(*cause, result->frame.message);
   }
   update_deadline();
   return result;
@@ -438,7 +431,19 @@ inline void Machine::update_deadline() {
                         : std::min(std::max(wanted, earliest), std::min(liveness_.next_check(), fast_until_));
 }
 
-Transmission Machine::broadcast(Cause cause) {
+std::optional<Cause> Machine::reason_to_speak(LocalTime horizon) {
+  const bool may_speak =
+      announce_ || (state_.time > last_broadcast_ && last_broadcast_ + min_interval_ <= horizon);
+  if (!may_speak) return std::nullopt;
+  if (every_ > 0 && threshold_at_ <= horizon && !(law_->wait(view()) <= kInstant + (horizon - state_.time)))
+    ask_law();
+  if (threshold_at_ <= horizon) return Cause::threshold;
+  if (waves_.wants_rebroadcast()) return Cause::rebroadcast;
+  if (announce_ || last_broadcast_ + heartbeat_ <= horizon) return Cause::heartbeat;
+  return std::nullopt;
+}
+
+void Machine::broadcast(Cause cause, Message& message) {
   ENTRAIN_ASSERT(started_ && (announce_ || state_.time > last_broadcast_));
   if (accounts_.ledger().owes() && (accounts_.ledger().in_arrears() || control_.tolerance() > 0)) pay();
   law_->on_broadcast(view());
@@ -457,18 +462,17 @@ Transmission Machine::broadcast(Cause cause) {
   control_.recompute(neighbours_, broadcast_value_);
   follow_control();
   ask_law();
-  Message message{id_,
-                  incarnation_,
-                  sequence_,
-                  wave,
-                  broadcast_value_,
-                  state_.time.seconds,
-                  integral,
-                  state_.clock + state_.owed};
+  message.sender = id_;
+  message.incarnation = incarnation_;
+  message.sequence = sequence_;
+  message.wave = wave;
+  message.value = broadcast_value_;
+  message.local_time = state_.time.seconds;
+  message.integral = integral;
+  message.clock = state_.clock + state_.owed;
   message.booted_at = booted_at_;
   message.lacks_rate = lacks_rate_;
   if (timekeeper_) timekeeper_->complete(message, silence);
-  return {{message}, cause};
 }
 
 }  // namespace entrain

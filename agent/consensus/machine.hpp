@@ -83,7 +83,8 @@ class Machine final : public Software {
   [[nodiscard]] bool is_overdue() const;
   void set_window();
   void update_deadline();
-  Transmission broadcast(Cause cause);
+  std::optional<Cause> reason_to_speak(LocalTime horizon);
+  void broadcast(Cause cause, Message& message);
 
   // What every message touches comes first.
   bool started_ = false;

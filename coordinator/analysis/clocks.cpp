@@ -47,20 +47,18 @@ void Clocks::on_death(AgentIndex agent, const StateRecord& record) {
 }
 
 Extremes Clocks::read(TrueTime time) {
-  clocks_.resize(population_.size());
-  Extremes found;
-  AgentIndex live = 0;
-  AgentIndex counted = 0;
-  for (AgentIndex agent = 0; agent < population_.size(); ++agent) {
-    clocks_[agent] = NAN;
-    if (!population_.alive(agent)) continue;
-    ++live;
-    if (in_grace(agent, time)) continue;
-    ++counted;
-    clocks_[agent] = population_.trajectory(agent, time).virtual_time(population_.rule());
-    found.add(agent, clocks_[agent]);
+  const AgentIndex live = population_.read_clocks(time, clocks_);
+  AgentIndex counted = live;
+  for (auto restart = restarts_.begin(); time < last_grace_ && restart != restarts_.end(); ++restart) {
+    if (!population_.alive(restart->first) || !in_grace(restart->first, time)) continue;
+    clocks_[restart->first] = NAN;
+    --counted;
   }
   grace_leaves_one_ = counted == 1 && live > 1;
+  Extremes found;
+  for (AgentIndex agent = 0; agent < clocks_.size(); ++agent) {
+    if (clocks_[agent] < found.low || clocks_[agent] > found.high) found.add(agent, clocks_[agent]);
+  }
   return found;
 }
 

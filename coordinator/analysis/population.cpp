@@ -41,6 +41,21 @@ Population::Population(const Plan& plan)
   for (auto& component : rest_) component.resize(plan.agents());
 }
 
+[[gnu::flatten]] AgentIndex Population::read_clocks(TrueTime time, std::vector<double>& clocks) const {
+  clocks.resize(size());
+  // A call with a constant rule gets a loop of its own, which does not ask for the rule again for each agent.
+  const auto read = [&](ClockRule rule) {
+    AgentIndex live = size();
+    double* clock = clocks.data();
+    for (const StateRecord& record : records_) {
+      live -= record.rate > 0 ? 0 : 1;
+      *clock++ = record.rate > 0 ? trajectory_of(record, time, rule).virtual_time(rule) : NAN;
+    }
+    return live;
+  };
+  return rule_ == ClockRule::steered ? read(ClockRule::steered) : read(rule_);
+}
+
 // Gives `on_agent` each live agent's gap to the mean. If `with_links`, also gives `on_link` the weight and
 // the gap of each link between two live agents.
 template <class OnAgent, class OnLink>

@@ -82,9 +82,10 @@ class Population {
     rest_[component - 1][agent] = {records_[agent].time, {state.value, state.slope * records_[agent].rate}};
   }
   [[nodiscard]] Trajectory trajectory(AgentIndex agent, TrueTime time) const {
-    const StateRecord& record = records_[agent];
-    return record.trajectory.at(record.trajectory.time + record.rate * (time - record.time), rule_);
+    return trajectory_of(records_[agent], time, rule_);
   }
+  // Writes each agent's virtual clock, or NaN for a dead one, and returns how many are alive.
+  AgentIndex read_clocks(TrueTime time, std::vector<double>& clocks) const;
   [[nodiscard]] double rate(AgentIndex agent) const { return records_[agent].rate; }
   [[nodiscard]] ClockRule rule() const { return rule_; }
 
@@ -95,6 +96,9 @@ class Population {
  private:
   struct alignas(64) Latest : StateRecord {};  // aligned, so that each fills one cache line
 
+  static Trajectory trajectory_of(const StateRecord& record, TrueTime time, ClockRule rule) {
+    return record.trajectory.at(record.trajectory.time + record.rate * (time - record.time), rule);
+  }
   template <class OnAgent, class OnLink>
   void for_each_gap(TrueTime time, bool with_links, const OnAgent& on_agent, const OnLink& on_link) const;
 

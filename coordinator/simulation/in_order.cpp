@@ -69,7 +69,9 @@ class OrderedLoop {
       timers_.set(agent, node(agent).wake_time());
     }
     timers_.take_until(last, due);
-    if (prefetches_ && !due.empty()) prefetch_next_timer(world_, analysis_, timers_);
+    if (!prefetches_ || due.empty()) return;
+    if (plan_.algorithm->uses_law) prefetch_listeners(world_, analysis_, packets_, due.front());
+    prefetch_next_timer(world_, analysis_, timers_);
   }
 
   // A released frame stays in place until the next is sent, and all of these packets are heard before that.

@@ -12,6 +12,7 @@
 namespace entrain::simulation {
 
 inline constexpr AgentIndex kMostAgentsInCache = 300;
+inline constexpr int kPacketsAhead = 8;
 
 inline void prefetch_next_timer(const World& world, const Analysis& analysis, TimerQueue& timers) {
   if (timers.next_time().seconds == kNever) return;
@@ -23,11 +24,23 @@ inline void prefetch_next_timer(const World& world, const Analysis& analysis, Ti
   if (const auto later = timers.peek(1)) world.prefetch_first_link_from(*later);
 }
 
+// The sender's timer has fired, so it is likely to broadcast. Where few packets are on their way, its
+// listeners are then the next to hear one, and prefetch_next_packets() would learn of them too late.
+inline void prefetch_listeners(const World& world, const Analysis& analysis, const PacketQueue& packets,
+                               AgentIndex sender) {
+  if (packets.peek(kPacketsAhead) != nullptr) return;
+  const std::span<const OutLink> links = world.links_from(sender);
+  for (const OutLink& link : links.first(std::min<std::size_t>(links.size(), kPacketsAhead))) {
+    world.nodes().prefetch_head(link.listener);
+    world.nodes().prefetch_neighbour(link.listener, link.slot);
+    prefetch(&analysis.last_state(link.listener), 1);
+  }
+}
+
 // A node's law can be found only once the node's head is loaded, so the heads are asked for further ahead.
 // `unheard` packets have left the queue and are still to be heard.
 inline void prefetch_next_packets(const World& world, const Analysis& analysis, const TimerQueue& timers,
                                   const PacketQueue& packets, std::ptrdiff_t unheard) {
-  constexpr int kPacketsAhead = 8;
   const std::ptrdiff_t ahead = std::max<std::ptrdiff_t>(kPacketsAhead - 1 - unheard, 0);
   const Packet* far = packets.peek(ahead);
   if (far == nullptr) return;

@@ -62,7 +62,7 @@ class NodeStore {
     const LinkIndex link = first_link_[agent] + slot;
     if (neighbours_ == nullptr) return;
     prefetch(neighbours_ + link, sizeof(Neighbour));
-    if (clock_links_ != nullptr) prefetch(clock_links_ + link, sizeof(ClockLink));
+    if (clock_links_ != nullptr) prefetch(clock_links_ + link, kClockLinkBytes);
   }
   void prefetch_neighbours(AgentIndex agent) const {
     if (neighbours_ != nullptr) prefetch(neighbours_ + first_link_[agent], kNeighboursBytes);
@@ -71,6 +71,8 @@ class NodeStore {
  private:
   // The leading bytes of a node, which every packet touches. Unaligned nodes need one more cache line.
   static constexpr std::size_t kHeadBytes = (sizeof(Node) % kCacheLine == 0 ? 7 : 8) * kCacheLine;
+  // A link's filter ends with pairs of timestamps, which only an outlier needs.
+  static constexpr std::size_t kClockLinkBytes = sizeof(ClockLink) - kMostPairsToFit * sizeof(Timestamps);
   static constexpr std::size_t kNeighboursBytes =
       4 * sizeof(Neighbour);  // the processor finds the rest itself
 

@@ -113,12 +113,13 @@ class TimerQueue {
 
   void list_until(double horizon) {
     horizon_ = horizon;
-    listed_.clear();
     while (!added_.empty()) added_.pop();
-    // Timers that are all equal then come out in the order of their agents, which spares two sorts.
-    for (auto agent = static_cast<std::uint32_t>(times_.size()); agent-- > 0;) {
-      if (times_[agent] <= horizon) listed_.push_back({times_[agent], agent});
+    listed_.clear();
+    for (const double& time : times_) {
+      if (time <= horizon) listed_.push_back({time, static_cast<std::uint32_t>(&time - times_.data())});
     }
+    // Timers that are all equal then come out in the order of their agents, which spares two sorts.
+    std::ranges::reverse(listed_);
     if (!std::is_sorted(listed_.begin(), listed_.end()))
       boost::sort::pdqsort_branchless(listed_.begin(), listed_.end());
   }
