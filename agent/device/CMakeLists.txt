@@ -12,7 +12,7 @@ function(entrain_device_library name)
                                     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   # Assertions, sanitizers and unoptimised code would each need a library that a device does not have.
   target_compile_options(${target} PRIVATE -fno-exceptions -fno-rtti -ffunction-sections -fdata-sections -Wno-psabi
-                         -UENTRAIN_ASSERTS -U_GLIBCXX_ASSERTIONS -fno-sanitize=all $<$<NOT:$<CONFIG:MinSizeRel>>:-O2>)
+                         -UENTRAIN_ASSERTS -U_GLIBCXX_ASSERTIONS -fno-sanitize=all $<$<NOT:$<CONFIG:MinSizeRel>>:-O3>)
   target_link_libraries(${target} INTERFACE m)
   if(NOT CMAKE_SYSTEM_NAME STREQUAL Generic)  # so that it can be loaded back into Entrain
     set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "agent/algorithms/catalogue.hpp"
 #include "agent/consensus/law_rules.hpp"
@@ -14,6 +15,7 @@ constexpr std::int64_t kLongestStretch = 1 << 30;  // the most ticks for which t
 constexpr std::size_t kMostWaitingFrames = 1000;
 
 thread_local Board* current_board = nullptr;
+thread_local std::vector<char> heap_before;  // what that board's heap held before its clock was read
 
 // Returns what the agents of this thread share: the result of `make`, for as long as any of them holds it.
 template <class Shared>
@@ -56,6 +58,7 @@ Board::Board(std::shared_ptr<const FirmwareLibrary> library, const AlgorithmSetu
 void Board::mount(const AgentConfig& config, double tick) {
   settings_.emplace("connectivity", config.protocol.connectivity);
   tick_ = firmware_tick(tick);
+  ticks_per_second_ = static_cast<std::uint32_t>(std::llround(1 / tick_));
   reader_ = ClockReader(tick_);
 }
 
@@ -74,14 +77,15 @@ void Board::start(LocalTime now) {
 }
 
 void Board::receive(std::size_t /*neighbour*/, std::string_view payload, LocalTime arrival) {
-  advance(arrival);
+  const std::int64_t arrival_ticks = ticks_at(arrival);
+  ticks_ = std::max(ticks_, arrival_ticks);
   // A firmware may read the frame as a struct, so it gets a copy that is aligned for any.
   alignas(std::max_align_t) std::array<char, kMaxPayload> frame;
   payload.copy(frame.data(), frame.size());
   cause_ = Cause::rebroadcast;
   call("firmware_receive()", [&] {
     loaded_->function<void(const void*, std::size_t, std::uint32_t)>(library_->layout().receive)(
-        frame.data(), payload.size(), static_cast<std::uint32_t>(ticks_at(arrival)));
+        frame.data(), payload.size(), static_cast<std::uint32_t>(arrival_ticks));
   });
   answer();
 }
@@ -173,6 +177,7 @@ void Board::call(const char* function, const auto& into_firmware) {
     throw Trap::Crash(crash.what() + clues());
   }
   loaded_->copy_out(statics_);
+  statics_are_loaded_ = true;
 }
 
 std::string Board::clues() const {
@@ -192,10 +197,7 @@ std::optional<ClockReader::Times> Board::ask_time(std::int64_t between, std::int
     ahead_ = ahead;
     return loaded_->function<std::int64_t()>(library_->layout().time)();
   };
-  thread_local std::vector<char> heap_before;
-  heap_.save(heap_before);
-  current_board = this;
-  loaded_->copy_in(statics_);
+  if (!std::exchange(statics_are_loaded_, false)) loaded_->copy_in(statics_);
   std::optional<ClockReader::Times> times;
   std::exception_ptr failure;
   try {
@@ -214,6 +216,8 @@ std::optional<ClockReader::Times> Board::ask_time(std::int64_t between, std::int
 
 // Finds the clock's line for at most `longest` ticks.
 void Board::read_clock(std::int64_t longest) {
+  heap_.save(heap_before);
+  current_board = this;
   const std::int64_t stretch = reader_.read(
       longest, [this](std::int64_t between, std::int64_t end) { return ask_time(between, end); });
   clock = {time_at(ticks_), reader_.level(), reader_.slope()};

@@ -33,9 +33,7 @@ class Board final : public BoardAlgorithm {
   [[nodiscard]] std::uint32_t counter() const {
     return static_cast<std::uint32_t>(ticks_ + ahead_.value_or(0));
   }
-  [[nodiscard]] std::uint32_t ticks_per_second() const {
-    return static_cast<std::uint32_t>(std::llround(1 / tick_));
-  }
+  [[nodiscard]] std::uint32_t ticks_per_second() const { return ticks_per_second_; }
   double setting(const char* name, double fallback);
   std::uint32_t random();
   void set_timer(std::uint32_t at_ticks);
@@ -59,6 +57,7 @@ class Board final : public BoardAlgorithm {
   std::shared_ptr<Trap> trap_;
   std::shared_ptr<LoadedLibrary> loaded_;
   LoadedLibrary::Statics statics_;
+  bool statics_are_loaded_ = false;  // true from a call until the reading of the clock that always follows it
   Heap heap_;
   LawParameters settings_;
   std::uint32_t id_;
@@ -66,7 +65,8 @@ class Board final : public BoardAlgorithm {
   Random random_;
   unsigned rand_state_ = 1;  // the seed of rand() before any srand()
 
-  double tick_ = 0;                    // seconds
+  double tick_ = 0;  // seconds
+  std::uint32_t ticks_per_second_ = 0;
   LocalTime zero_;                     // when the counter read 0
   std::int64_t ticks_ = 0;             // the counter before it is cut to 32 bits
   std::optional<std::int64_t> timer_;  // the value of `ticks_` at which the timer fires

@@ -21,7 +21,7 @@ double seconds_between(std::int64_t earlier, std::int64_t later) {
 }  // namespace
 
 std::int64_t ClockReader::read(std::int64_t longest, const Ask& ask) {
-  for (std::int64_t stretch = longest;; stretch = std::max(stretch / kShrinking, kShortestStretch)) {
+  for (std::int64_t stretch = longest;; stretch = shorten(stretch)) {
     // At a round share of a round stretch, a clock that wraps or moves in steps could look straight.
     const std::int64_t between = stretch * 382 / 1000;
     const std::optional<Times> answer = ask(between, stretch);
@@ -44,6 +44,12 @@ std::int64_t ClockReader::read(std::int64_t longest, const Ask& ask) {
     }
     if (stretch == kShortestStretch) return stretch;
   }
+}
+
+// A clock's bends tend to be alike, so the search skips what is far longer than the stretch that it last
+// tried.
+std::int64_t ClockReader::shorten(std::int64_t stretch) {
+  return last_tried_ = std::max(std::min(stretch / kShrinking, last_tried_ * kShrinking), kShortestStretch);
 }
 
 double ClockReader::tolerance() const {

@@ -38,6 +38,7 @@ class ClockReader {
   [[nodiscard]] double slope() const { return slope_; }
 
  private:
+  std::int64_t shorten(std::int64_t stretch);
   [[nodiscard]] double tolerance() const;  // seconds
   void measure_resolution(std::int64_t stretch, const Ask& ask);
 
@@ -45,6 +46,7 @@ class ClockReader {
   double resolution_;  // the steps in which the firmware's time moves, in seconds
   double level_ = 0;
   double slope_ = 1;
+  std::int64_t last_tried_ = INT32_MAX;  // the latest stretch that shorten() gave, in ticks
 };
 
 }  // namespace entrain::firmware

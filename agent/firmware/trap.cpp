@@ -34,6 +34,7 @@ struct RunningCall {
   volatile int checks;  // how often the watchdog has found it running
   std::uintptr_t code_begin;
   std::uintptr_t code_end;
+  const void* frame;  // of call_beyond_gap()
 
   // These say how it ended.
   int signal;  // 0 if Trap::fail() gave a reason
@@ -122,13 +123,23 @@ std::string ending_of(const RunningCall& call) {
   return crashed + " on the address " + hexadecimal(call.faulting_address) + place;
 }
 
-// AddressSanitizer would mark the whole gap at every call.
-[[noreturn, gnu::noinline, gnu::no_sanitize_address]] void call_beyond_gap(void (*call)(const void*),
-                                                                           const void* closure) {
+// This is a function of its own, so that it trusts none of its caller's registers.
+[[gnu::noinline]] void jump_back_unless_intact(const void* frame) {
+  if (frame != running_call.frame) siglongjmp(running_call.exit, kReturned);
+}
+
+// This saves every register before the gap, and needs only its frame pointer to restore them. A jump would do
+// the same, but the processor would then mispredict each return that follows. AddressSanitizer would mark the
+// whole gap at every call.
+[[gnu::noinline, gnu::no_sanitize_address]] void call_beyond_gap(void (*call)(const void*),
+                                                                 const void* closure) {
+  __builtin_unwind_init();
+  running_call.frame = __builtin_frame_address(0);
   void* gap = __builtin_alloca(kStackGap);
   asm volatile("" : : "r"(gap) : "memory");  // or the compiler would leave the unused gap out
   call(closure);
-  siglongjmp(running_call.exit, kReturned);
+  jump_back_unless_intact(__builtin_frame_address(0));
+  asm volatile("");  // or the check could become a tail call, after the registers are restored
 }
 
 }  // namespace
@@ -191,6 +202,7 @@ void Trap::run(const char* function, std::span<const char> code, void (*call)(co
     running_call.is_running = false;
     throw;
   }
+  running_call.is_running = false;
 }
 
 void Trap::fail(const char* format, ...) {

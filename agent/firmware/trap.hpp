@@ -7,7 +7,7 @@
 // earlier handler.
 //
 // A firmware that overruns a buffer on its stack overwrites the frames of its callers. So the call is made
-// beyond a gap in the stack, and it returns by the same jump, which restores the registers.
+// beyond a gap in the stack, and the registers are restored from a copy that lies before the gap.
 //
 // This is no sandbox: a stray write that does not fault can still damage the program.
 #pragma once
