@@ -140,8 +140,8 @@ double ClockFilter::ratio() const {
 // get no random walk until a bias shows one. The long memory then averages their rounding errors away.
 inline ArrivalLine ClockFilter::predict(double sent) const {
   const double step = sent - line_.point.sent;
-  const double wander =
-      ((is_noisy() ? 1.0 : 0.0) + extra_wander_) * kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
+  const double walks = (is_noisy() ? 1.0 : 0.0) + extra_wander_;
+  const double wander = walks == 0 ? 0 : walks * kSlopeWander * kSlopeWander / (noise_ * noise_) * step;
   const double covariance = line_.covariance + step * line_.slope_variance;
   return {.point = {sent, line_.arrival_of(sent)},
           .slope = line_.slope,
