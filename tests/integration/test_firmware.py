@@ -1,6 +1,7 @@
 """A user's C firmware as every agent."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -355,6 +356,20 @@ def test_a_fault_names_the_agent_the_time_and_the_seed(execute, build, fault, te
     error = results.process.stderr
     assert f"agent '2' at 3 s: algorithm 'firmware' failed: firmware_timer() {text}" in error
     assert "(seed 7)" in error and not results["complete"] and max(clocks(results)) == 3
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names this processor's registers")
+@pytest.mark.parametrize("registers", [["rbx", "r12", "r13", "r14", "r15"], ["rbp"]])
+def test_a_firmware_that_damages_its_callers_registers_does_no_harm(execute, build, registers):
+    """A short overrun of a buffer on the stack does that."""
+    damage = "".join(f"mov $8, %{name};" for name in registers)
+    sends = {
+        "start": EACH_SECOND,
+        "timer": f'board_send("", 0); {EACH_SECOND}',
+        "receive": f'__asm__("{damage}")',
+    }
+    results = execute("simulate", RING | build("-O2", "-fomit-frame-pointer", **sends) | {"duration": 9.5})
+    assert results["packets"]["delivered"] == 3 * 2 * 9 and clocks(results)[9] == 9
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,8 @@ entrain_unit_test(networks SOURCES columns_test.cpp formats_test.cpp readers_tes
                   USES entrain_topology ZLIB::ZLIB ${ENTRAIN_MATIO_LIBRARY})
 
 entrain_unit_test(agent SOURCES algorithm_test.cpp assignment_test.cpp collector_test.cpp consensus_test.cpp emulation_test.cpp
-                  fidelity_test.cpp formula_test.cpp inbox_test.cpp memory_test.cpp radio_test.cpp timekeeping_test.cpp transport_test.cpp
+                  fidelity_test.cpp formula_test.cpp inbox_test.cpp memory_test.cpp radio_test.cpp system_test.cpp
+                  timekeeping_test.cpp transport_test.cpp wander_test.cpp
                   USES entrain_live entrain_runtime entrain_simulation entrain_transport)
 target_compile_definitions(agent_test PRIVATE ENTRAIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 

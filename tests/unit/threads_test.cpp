@@ -217,6 +217,12 @@ TEST(TimerQueue, AlwaysGivesTheEarliest) {
       if (random.below(3) == 0 && queue.next_time().seconds < kNever) {
         now = queue.next_time().seconds;
         ASSERT_EQ(std::exchange(times[queue.pop()], kNever), now);
+      } else if (random.below(20) == 0) {
+        now += static_cast<double>(random.below(10));
+        std::vector<std::uint32_t> due;
+        queue.take_until({now}, due);
+        for (const std::uint32_t agent : due) ASSERT_LE(std::exchange(times[agent], kNever), now);
+        ASSERT_GT(std::ranges::min(times), now);
       }
       const auto agent = static_cast<std::uint32_t>(random.below(agents));
       times[agent] = random.below(5) == 0 ? kNever : now + static_cast<double>(random.below(40));

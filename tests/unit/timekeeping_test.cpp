@@ -10,6 +10,19 @@
 namespace entrain {
 namespace {
 
+TEST(LineFit, FindsTheMedianThatSortingFinds) {
+  Random random(1);
+  for (int round = 0; round < 2000; ++round) {
+    std::vector<double> values(1 + random.below(30));
+    const std::uint64_t kinds = 1 + random.below(40);  // so that some values are equal
+    for (double& value : values)
+      value = random.below(20) == 0 ? kNever : static_cast<double>(random.below(kinds)) - 9;
+    const double found = median(values);
+    std::ranges::sort(values);
+    ASSERT_EQ(found, values[values.size() / 2]);
+  }
+}
+
 TEST(LineFit, GivesTheTextbookLineAndVariances) {
   const std::array<Timestamps, 3> pairs{{{0, 1}, {1, 2}, {2, 6}}};
   const auto [line, scatter] = fit_line(pairs);
