@@ -1,4 +1,4 @@
-add_custom_target(bench DEPENDS entrain entrain-agent)
+add_custom_target(bench DEPENDS entrain entrain-agent entrain_firmware_consensus entrain_firmware_triggered_pulse)
 
 # entrain_bench(NAME library...) makes the program bench_NAME from NAME.cpp.
 function(entrain_bench name)

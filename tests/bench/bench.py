@@ -5,7 +5,6 @@ import itertools
 import json
 import math
 import resource
-import shutil
 import statistics
 import subprocess
 import sys
@@ -16,21 +15,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from measure import Pair, Usage, burning, children_of, in_turns, measure, proc_figure
+from harness import ROOT, Harness, delivered, nanoseconds_a_packet, seconds, torus
+from measure import Usage, burning, children_of, in_turns, measure, proc_figure
+from realistic import RealisticRows
 
-ROOT = Path(__file__).parents[2]
-FIRST_RELEASE = "3df8cff"
-
-
-def torus(agents: int, duration: float, **more: Any) -> dict[str, Any]:
-    topology = {"generate": {"kind": "torus", "agents": agents}}
-    return {
-        "duration": duration,
-        "topology": topology,
-        "links": {"delay": "1ms"},
-        "record": "summary",
-        **more,
-    }
+RELEASES = ["3df8cff", "0861f48"]
 
 
 def grid_traffic(agents: int, spacing: float, reach: float, period: float, file: Path) -> dict[str, Any]:
@@ -48,19 +37,6 @@ def grid_traffic(agents: int, spacing: float, reach: float, period: float, file:
     }
 
 
-def seconds(usage: Usage) -> float:
-    """A program that is timed only in part gives its own figure."""
-    return float(usage.result.get("seconds") or usage.seconds)
-
-
-def delivered(usage: Usage) -> int:
-    return int(usage.result.get("packets", usage.result)["delivered"])
-
-
-def nanoseconds_a_packet(usage: Usage) -> float:
-    return 1e9 * seconds(usage) / delivered(usage)
-
-
 def lateness_ms(usage: Usage) -> float:
     return 1e3 * float(usage.result.get("timing", usage.result)["lateness_p99"])
 
@@ -73,49 +49,7 @@ def did_the_same(one: Usage, other: Usage) -> bool:
     )
 
 
-class Bench:
-    def __init__(self, programs: Path, scratch: Path) -> None:
-        self.programs, self.out, self.scenario = programs, scratch / "out", scratch / "scenario.yaml"
-        self.missed = 0
-
-    def entrain(self, command: str, scenario: dict[str, Any] | None, *flags: object, **options: Any) -> Usage:
-        shutil.rmtree(self.out, ignore_errors=True)
-        self.scenario.write_text(json.dumps(scenario))
-        words = [self.programs / "entrain", command, *([self.scenario] if scenario else []), *flags]
-        usage = measure([*words, "--out", self.out, "--quiet"], **options)
-        usage.result = json.loads((self.out / "summary.json").read_text())
-        return usage
-
-    def simulate(self, scenario: dict[str, Any]) -> Usage:
-        return self.entrain("simulate", scenario, one_core=True)
-
-    def peer(self, name: str) -> Usage:
-        """On the scenario that was run last."""
-        return measure([self.programs / f"bench_{name}", self.scenario], one_core=True)
-
-    def show(self, what: str, measured: str, target: str = "", met: bool = True) -> None:
-        self.missed += not met
-        verdict = f"{target:<14}{'met' if met else 'MISSED'}" if target else ""
-        print(f"{what:<56}{measured:<56}{verdict}".rstrip(), flush=True)
-
-    def compare(
-        self,
-        what: str,
-        pairs: list[Pair],
-        figure: Callable[[Usage], float],
-        at_least: float = 0,
-        at_most: float = math.inf,
-    ) -> None:
-        """The medians, and the median and range of the ratios: the larger over the smaller, as targeted."""
-        figures = [(figure(first), figure(second)) for first, second in pairs]
-        ratios = [second / first if at_least else first / second for first, second in figures]
-        first, second = (statistics.median(side) for side in zip(*figures, strict=True))
-        ratio = statistics.median(ratios)
-        text = f"{first:.4g} against {second:.4g}: {ratio:.2f}x ({min(ratios):.2f} to {max(ratios):.2f})"
-        self.show(
-            what, text, f">= {at_least}x" if at_least else f"<= {at_most}x", at_least <= ratio <= at_most
-        )
-
+class Bench(RealisticRows):
     def race(self, name: str, rival: Callable[[], Usage], times: int = 11, **target: float) -> None:
         pairs = in_turns(lambda: self.simulate(torus(1024, 400)), rival, times)
         if not did_the_same(*pairs[0]):
@@ -128,17 +62,18 @@ class Bench:
         self.race("SimGrid", lambda: self.peer("simgrid"), 5, at_least=3)
 
     def release(self) -> None:
-        """Not part of the default set: it builds that release from the git history."""
-        tree = self.programs.parent / FIRST_RELEASE
-        if not tree.exists():
-            archive = subprocess.run(
-                ["git", "-C", ROOT, "archive", FIRST_RELEASE], stdout=subprocess.PIPE, check=True
-            )
-            tree.mkdir()
-            subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
-        subprocess.run([tree / "dev", "build"], check=True)
-        first = Bench(tree / "build" / "bin", self.out.parent)
-        self.race(f"release {FIRST_RELEASE}", lambda: first.simulate(torus(1024, 400)), at_most=1)
+        """Not part of the default set: it builds those releases from the git history."""
+        for commit in RELEASES:
+            tree = self.programs.parent / commit
+            if not tree.exists():
+                archive = subprocess.run(
+                    ["git", "-C", ROOT, "archive", commit], stdout=subprocess.PIPE, check=True
+                )
+                tree.mkdir()
+                subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
+            subprocess.run([tree / "dev", "build"], check=True)
+            earlier = Harness(tree / "build" / "bin", self.out.parent)
+            self.race(f"release {commit}", partial(earlier.simulate, torus(1024, 400)), at_most=1)
 
     def radio(self) -> None:
         close = [(16, 3, 80, period) for period in [0.5, 0.1, 0.05]]
@@ -266,7 +201,10 @@ class Bench:
                 f"lockstep: {what}", text, target, took <= longest and reached >= pace and same == len(runs)
             )
 
-        show_runs("sunny.yaml", [sunny() for _ in range(5)], "<= 30 s", longest=30)
+        without_wander = partial(exactly, None, ROOT / "examples/sunny.yaml", "--set=clocks.wander=0")
+        pairs = in_turns(sunny, without_wander)
+        show_runs("sunny.yaml", [usage for usage, _ in pairs], "<= 30 s", longest=30)
+        self.compare("lockstep: s for that, against no wander", pairs, seconds, at_most=2.5)
         with burning(4):
             runs = [sunny() for _ in range(5)]
         show_runs("the same, beside four programs that burn CPU", runs, "all the same")
@@ -327,6 +265,11 @@ def main(build: str, *names: str) -> int:
             bench.streaming,
             bench.hub,
             bench.sweep,
+            bench.wander,
+            bench.estimator,
+            bench.hunt,
+            bench.system,
+            bench.firmware,
             bench.processes,
             bench.lockstep,
             bench.idle,
