@@ -1,7 +1,7 @@
 // Takes a network through a stretch of seconds in which nothing happens but the wander of its clocks.
 //
 // A clock that wanders changes its rate at every whole second. As an event, with a timer and a record, such a
-// step costs a hundred times its arithmetic, and a frugal protocol has hundreds of steps for each message.
+// step costs ten times its arithmetic, and a frugal protocol has hundreds of steps for each message.
 // Here each oscillator takes all the steps of a stretch in one loop, and the analysis then reads them from a
 // table. No step is left out or merged, so the events keep their bits, and the figures differ only by
 // rounding.
