@@ -85,14 +85,14 @@ class RealisticRows(Harness):
     def system(self) -> None:
         inputs = self.out.with_name("inputs")
         for name in SYSTEMS:
-            for agents, duration in [(100, 20), (1024, 10)]:
+            for agents, duration in [(100, 20), (1024, 5)]:
                 scenario = system_on_torus(name, agents, duration)
                 self.simulate(scenario | {"record": "events", "sample": duration})
                 shutil.rmtree(inputs, ignore_errors=True)
                 self.out.rename(inputs)
                 script = [sys.executable, "-B", Path(__file__).with_name("scipy_system.py"), name, inputs]
                 scipy = partial(measure, script, one_core=True)
-                pairs = in_turns(partial(self.simulate, scenario), scipy, 3 if agents == 100 else 1)
+                pairs = in_turns(partial(self.simulate, scenario), scipy, 3)
                 ours, theirs = (usage.result for usage in pairs[0])
                 if not solved_the_same(ours, theirs):
                     raise SystemExit(f"SciPy gave another result for {name}: {theirs}")

@@ -1,4 +1,4 @@
-"""Integrates a `system` with SciPy: scipy_system.py NAME RESULTS [METHOD]. Prints its figures as JSON.
+"""Integrates a `system` with SciPy: scipy_system.py NAME RESULTS. Prints its figures as JSON.
 
 RESULTS is Entrain's folder for the same scenario, which gives the links, the rates and the initial values.
 The whole network is one vectorised ODE. A solver runs from one broadcast or arrival to the next, in steps as
@@ -40,6 +40,15 @@ SYSTEMS = {
 }
 
 
+def evaluate(path: Any, places: Array, times: Array) -> Array:
+    """Gives each wanted number of a dense output at its own time. SciPy would give all at every time."""
+    share = (times - path.t_old) / path.h
+    rise = path.Q[places, -1]
+    for power in reversed(range(path.order)):
+        rise = path.Q[places, power] + share * rise
+    return path.y_old[places] + path.h * share * rise
+
+
 class Network:
     """Every agent has the same number of neighbours, at a weight of 1. Its first copy is its own."""
 
@@ -54,8 +63,13 @@ class Network:
         for link in csv.DictReader((results / "links.csv").open()):
             senders[int(link["to"]) - 1].append(int(link["from"]) - 1)
         self.degree = len(senders[0]) - 1
-        self.heard_at = [numpy.nonzero(numpy.array(senders) == agent) for agent in range(len(senders))]
+        # For each sender, these are its listeners, and the place of its copy at each.
+        others = numpy.array(senders)[:, 1:]
+        self.heard_at = [numpy.nonzero(others == agent) for agent in range(len(senders))]
         self.copies = numpy.repeat(self.states[:, :, None], self.degree + 1, axis=2)
+        # These say where each number stands in the solver's point.
+        self.state_places = numpy.arange(self.states.size).reshape(self.states.shape)
+        self.copy_places = self.states.size + numpy.arange(self.copies.size).reshape(self.copies.shape)
         self.known = numpy.zeros(self.copies.shape[1:])
         self.checks = numpy.ones(len(senders))  # the number of each agent's next check
         self.packets: deque[tuple[float, int, Array]] = deque()
@@ -88,20 +102,18 @@ class Network:
 
     def hear(self, sender: int, message: Array) -> None:
         listeners, slots = self.heard_at[sender]
-        listeners, slots = listeners[slots > 0], slots[slots > 0]
-        self.copies[:, listeners, slots] = message[:, None]
-        self.known[listeners, slots] = 1
+        self.copies[:, listeners, 1 + slots] = message[:, None]
+        self.known[listeners, 1 + slots] = 1
 
-    def first_to_fire(self, path: Callable[[Array], Array], until: float) -> tuple[float, int | None]:
+    def first_to_fire(self, path: Any, until: float) -> tuple[float, int | None]:
         """Makes the checks up to `until`, and stops at the first that fires."""
         while len(agents := numpy.flatnonzero(self.checks * self.step / self.rates <= until)):
             times = self.checks[agents] * self.step / self.rates[agents]
-            points, each = path(times), numpy.arange(len(agents))
-            states = points[: self.states.size].reshape(*self.states.shape, -1)[:, agents, each]
-            copies = self.copies[:, agents]
+            states = evaluate(path, self.state_places[:, agents], times)
             if self.equations.between:
-                moved = points[self.states.size :].reshape(*self.copies.shape, -1)
-                copies = moved[:, agents, :, each].transpose(1, 0, 2)
+                copies = evaluate(path, self.copy_places[:, agents], times[:, None])
+            else:
+                copies = self.copies[:, agents]
             q = ((copies - copies[:, :, :1]) ** 2 * self.known[agents]).sum(axis=(0, 2))
             error = numpy.sqrt(((copies[:, :, 0] - states) ** 2).sum(axis=0))
             fires = error >= 0.1 * numpy.sqrt(q / self.degree) + 0.001
@@ -113,7 +125,7 @@ class Network:
             return times[first], agents[first]
         return until, None
 
-    def run(self, method: Any) -> None:
+    def run(self) -> None:
         now = 0.0
         for agent in range(len(self.rates)):
             self.send(now, agent)
@@ -122,7 +134,10 @@ class Network:
             moving = [self.states, self.copies] if self.equations.between else [self.states]
             self.held_sums = None if self.equations.between else self.sums(self.copies)
             point = numpy.concatenate([part.ravel() for part in moving])
-            solver = method(self.field, now, point, until, first_step=until - now, rtol=1e-9, atol=1e-12)
+            # RK23 is exact for these equations, and is faster here than RK45, DOP853 and LSODA.
+            solver = integrate.RK23(
+                self.field, now, point, until, first_step=until - now, rtol=1e-9, atol=1e-12
+            )
             solver.step()
             path = solver.dense_output()
             now, agent = self.first_to_fire(path, solver.t)
@@ -133,10 +148,10 @@ class Network:
                 self.hear(*self.packets.popleft()[1:])
 
 
-def main(name: str, results: str, method: str = "RK23") -> None:
+def main(name: str, results: str) -> None:
     network = Network(SYSTEMS[name], Path(results))
     began = time.perf_counter()
-    network.run(getattr(integrate, method))
+    network.run()
     figures = {"seconds": time.perf_counter() - began, "broadcasts": network.broadcasts}
     print(json.dumps(figures | {"final_mean": network.states[0].mean()}))
 
