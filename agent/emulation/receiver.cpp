@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <span>
 #include <utility>
 
 #include "agent/consensus/software.hpp"
@@ -15,7 +16,7 @@ bool is_on_air(const Signal& signal, TrueTime time) {
 
 // When the first copy from `time` on starts, or never if the signal has no more.
 TrueTime copy_from(const Signal& signal, TrueTime time) {
-  if (time + signal.airtime / 2 > signal.end) return {kNever};
+  if (time + 0.75 * signal.airtime > signal.end) return {kNever};  // the usual case, which needs no division
   const TrueTime copy =
       signal.start + std::ceil((time - signal.start - kInstant) / signal.airtime) * signal.airtime;
   return signal.end - copy < signal.airtime / 2 ? TrueTime{kNever} : copy;
@@ -70,21 +71,31 @@ void Receiver::add(Signal signal) {
     signal.parcel.reset();
     signal.next_copy = {kNever};
   }
-  if (signal.parcel) next_time_ = std::min(next_time_, earliest_end(signal));
-  if (signals_.empty() || signals_.back().start < signal.start) return signals_.push_back(std::move(signal));
+  if (signal.parcel) {
+    next_time_ = std::min(next_time_, earliest_end(signal));
+  } else if (room_under(signal) <= 0) {  // most signals are so weak that they need not be tried
+    signal.next_copy = {kNever};
+  }
+  const bool is_last = signals_.empty() || signals_.back().start < signal.start;
+  signals_.emplace_back() = std::move(signal);  // push_back() would first store the signal on the stack
+  if (!is_last) sort_in_last_signal();
+}
+
+[[gnu::noinline]] void Receiver::sort_in_last_signal() {
+  const auto last = signals_.end() - 1;
   const auto place =
-      std::ranges::upper_bound(signals_, signal, [this](const Signal& one, const Signal& other) {
+      std::upper_bound(signals_.begin(), last, *last, [this](const Signal& one, const Signal& other) {
         if (one.start != other.start) return one.start < other.start;
         return one.power != other.power ? one.power > other.power : draw(one) < draw(other);
       });
-  signals_.insert(place, std::move(signal));
+  std::rotate(place, last, signals_.end());
 }
 
 double Receiver::draw(const Signal& signal) const {
   return random_.of(signal.sender).of(signal.incarnation).of(signal.sequence).uniform();
 }
 
-void Receiver::advance(TrueTime now) {
+[[gnu::noinline, gnu::flatten]] void Receiver::advance(TrueTime now) {
   while (on_since_.seconds < kNever) {
     if (locked_at_) {
       if (free_at_ > now + kInstant) break;
@@ -114,10 +125,11 @@ TrueTime Receiver::earliest_end(const Signal& signal) const {
 
 // Tries each copy that has started until the radio locks on to one, and returns whether it did.
 bool Receiver::listen(TrueTime now) {
-  while (true) {
+  for (std::span<Signal> open = signals_;;) {
+    while (!open.empty() && open.front().next_copy.seconds == kNever) open = open.subspan(1);
     Signal* first = nullptr;
     TrueTime copy = now;
-    for (Signal& signal : signals_) {
+    for (Signal& signal : open) {
       if (signal.start >= copy) break;
       if (signal.next_copy >= copy) continue;
       first = &signal;
@@ -193,7 +205,7 @@ bool Receiver::is_busy(TrueTime time) const {
 }
 
 bool Receiver::stands_out(const Signal& signal, TrueTime time) const {
-  double room = signal.power / lock_ratio_ - noise_;
+  double room = room_under(signal);
   for (const Signal& other : signals_) {
     if (room <= 0) break;
     if (&other != &signal && is_on_air(other, time)) room -= other.power;
@@ -217,10 +229,9 @@ void Receiver::decode(TrueTime from) {
 
 // Returns whether the copy that starts at `from` arrives without a bit error.
 bool Receiver::survives(const Signal& signal, TrueTime from) const {
-  const double drawn = draw(signal);
   const TrueTime end = from + signal.airtime;
   double chance = 1;
-  for (TrueTime now = from; now + kInstant < end && chance > drawn;) {
+  for (TrueTime now = from; now + kInstant < end;) {
     double interference = 0;
     TrueTime next = end;
     for (const Signal& other : signals_) {
@@ -231,9 +242,10 @@ bool Receiver::survives(const Signal& signal, TrueTime from) const {
       next = std::min(next, on_air ? other.end : other.start);
     }
     chance *= survival(signal.power / (noise_ + interference), next - now);
+    if (chance < 1 && chance <= draw(signal)) return false;
     now = next;
   }
-  return drawn < chance;
+  return true;
 }
 
 double Receiver::survival(double ratio, double seconds) const {

@@ -91,12 +91,15 @@ class Receiver {
  private:
   // A frame survives if its draw, uniform from 0 to 1, is below its chance. Most signals never need a draw.
   [[nodiscard]] double draw(const Signal& signal) const;
+  void sort_in_last_signal();
   bool listen(TrueTime now);
   bool check(TrueTime now);
   void skip_idle_checks(TrueTime now);
   // Meters the start-up before a check at `time`, and then `seconds` of listening.
   void meter_check(TrueTime time, double seconds);
   [[nodiscard]] bool is_busy(TrueTime time) const;
+  // How many mW of interference would still let the radio lock on to the signal.
+  [[nodiscard]] double room_under(const Signal& signal) const { return signal.power / lock_ratio_ - noise_; }
   [[nodiscard]] bool stands_out(const Signal& signal, TrueTime time) const;
   void lock(Signal& signal, TrueTime from);
   void decode(TrueTime from);

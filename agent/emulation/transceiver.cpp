@@ -8,7 +8,7 @@ Transceiver::Transceiver(const Radio& radio, const Air& air, Audience& audience,
                          Random random, TrueTime start, double clock_rate)
     : radio_(radio),
       audience_(audience),
-      random_(random),
+      backoffs_(random.of("backoff")),
       receiver_(air, radio.bitrate, start, random.of("phase").uniform() / clock_rate, random),
       now_(start),
       most_waiting_(queue),
@@ -20,7 +20,7 @@ void Transceiver::submit(const Frame& frame, std::uint32_t bytes, TrueTime now) 
   if (queue_.size() > most_waiting_) give_up_first(now);  // the next frame inherits the back-off
 }
 
-void Transceiver::add(const Incoming& incoming, std::uint32_t bytes, TrueTime settled) {
+[[gnu::flatten]] void Transceiver::add(const Incoming& incoming, std::uint32_t bytes, TrueTime settled) {
   if (receiver_.is_cluttered()) advance(settled);
   const auto& [frame, stamped, start, copies] = incoming.sent;
   const Message& message = frame.message;
@@ -39,7 +39,7 @@ TrueTime Transceiver::wake_time() const {
       {next_access_, receiver_.next_time(), on_links_.empty() ? TrueTime{kNever} : on_links_.back().arrival});
 }
 
-void Transceiver::advance(TrueTime now) {
+[[gnu::noinline]] void Transceiver::advance(TrueTime now) {
   now_ = std::max(now_, now);
   receiver_.advance(now_);
   pass_on_decoded();
@@ -104,7 +104,7 @@ void Transceiver::start_access(TrueTime now) {
 // A train for sleeping radios holds the channel for a wake interval, so retries then wait in such intervals.
 void Transceiver::back_off(TrueTime now) {
   const Air& air = receiver_.air();
-  Random random = random_.of("backoff").of(queue_.front().message.sequence).of(busy_);
+  Random random = backoffs_.of(queue_.front().message.sequence).of(busy_);
   const auto periods = [&](std::uint32_t exponent) {
     return 1U << std::min(exponent, air.max_backoff_exponent);
   };

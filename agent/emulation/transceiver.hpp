@@ -88,7 +88,7 @@ class Transceiver {
 
   Radio radio_;
   Audience& audience_;
-  Random random_;
+  Random backoffs_;
   Receiver receiver_;
   TrueTime now_;
   TrueTime on_until_{kNever};

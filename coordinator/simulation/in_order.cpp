@@ -118,6 +118,7 @@ class OrderedLoop {
       Node& hearer = world_.node(path.id);
       if (!path.linked) return hearer.sense({sent, path.power}, now);
       const OutLink& link = links[path.index];
+      world_.nodes().prefetch_neighbour(path.id, link.slot);
       hearer.sense({sent, path.power, link.slot, world_.fate_on(link, message, now)}, now);
       set_timer(path.id, after(now, hearer.wake_time()));
     });
