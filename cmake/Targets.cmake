@@ -8,6 +8,10 @@ function(entrain_defaults target)
                          -ffp-contract=off -fno-math-errno $<$<BOOL:${ENTRAIN_WERROR}>:-Werror>)
   # g++ otherwise spends a tenth of its time freeing memory that no unit here runs short of.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=500000>)
+  # g++ otherwise clears a message with `rep stos`, which is so slow to start that it takes 3% of a simulation.
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-mstringop-strategy=libcall>)
+  endif()
 endfunction()
 
 # The same for code that also goes into the Python module, at no cost to the programs.
