@@ -79,18 +79,18 @@ class ConsensusNode {
     set_timer();
   }
 
-  void on_frame(std::string_view frame, std::uint32_t arrival_ticks) {
-    const std::optional<Message> message = message_in(frame);
-    const std::optional<std::size_t> slot =
-        message && is_sane(*message) ? slot_of(message->sender) : std::nullopt;
+  void on_frame(std::string_view bytes, std::uint32_t arrival_ticks) {
+    Frame frame;
+    const Message& message = frame.message;
+    if (!read_frame(bytes, frame.message) || !is_sane(message)) return;
+    const std::optional<std::size_t> slot = slot_of(message.sender);
     if (!slot) return;
     const LocalTime now = clock_.read();
     leads_ =
-        leads_ && message->clock - message->booted_at <= now.seconds + kSameBoot + kWidestRates * now.seconds;
+        leads_ && message.clock - message.booted_at <= now.seconds + kSameBoot + kWidestRates * now.seconds;
     if (leads_) return;
     const LocalTime arrival = clock_.earlier(arrival_ticks);
-    started_ ? machine_.receive_late(*slot, {*message}, arrival, now)
-             : machine_.receive(*slot, {*message}, arrival);
+    started_ ? machine_.receive_late(*slot, frame, arrival, now) : machine_.receive(*slot, frame, arrival);
     set_timer();
   }
 

@@ -27,28 +27,27 @@ inline ConsensusFrame frame_of(const Message& message) {
   return frame;
 }
 
-// Returns nothing for bytes that are no such frame.
-inline std::optional<Message> message_in(std::string_view frame) {
+// Fills in a message that is still blank. Returns false for bytes that are no such frame.
+inline bool read_frame(std::string_view frame, Message& message) {
   const auto take = [&frame](auto&... numbers) {
     const std::size_t size = (sizeof numbers + ...);
     if (frame.size() < size || !unpack({frame.data(), size}, numbers...)) return false;
     frame.remove_prefix(size);
     return true;
   };
-  Message message;
   std::uint8_t flags = 0;
   std::uint32_t sequence = 0;
   if (!take(flags, message.sender, message.incarnation, sequence, message.wave.origin, message.wave.sequence,
             message.value, message.local_time, message.clock, message.potential))
-    return std::nullopt;
+    return false;
   message.sequence = sequence;
   message.lacks_rate = (flags & kLacksRate) != 0;
   if (Echo echo; (flags & kHasEcho) != 0) {
-    if (!take(echo.agent, echo.local_time)) return std::nullopt;
+    if (!take(echo.agent, echo.local_time)) return false;
     message.echo = echo;
   }
-  if ((flags & kHasBootClock) != 0 && !take(message.booted_at)) return std::nullopt;
-  return frame.empty() ? std::optional(message) : std::nullopt;
+  if ((flags & kHasBootClock) != 0 && !take(message.booted_at)) return false;
+  return frame.empty();
 }
 
 }  // namespace entrain::device

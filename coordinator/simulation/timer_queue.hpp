@@ -83,7 +83,8 @@ class TimerQueue {
   [[nodiscard]] bool is_stale(const Entry& entry) const { return times_[entry.agent] != entry.time; }
 
   [[gnu::noinline]] void find_next() {
-    if (added_.size() > 2 * times_.size()) list_earliest();  // most are stale
+    // So many were added that the horizon is too far, as it is after a moment in which no timer was set.
+    if (added_.size() > times_.size() / 2) list_earliest();
     for (;; list_earliest()) {
       while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
       while (!added_.empty() && is_stale(added_.top())) added_.pop();

@@ -21,7 +21,7 @@ const Formula* formula_for(const std::vector<Equation>& equations, const std::st
 
 // Each state is the integral of its derivative, which may depend on other states. So this raises the states'
 // degrees in rounds, until none changes. A degree that keeps rising belongs to no polynomial.
-double path_degree_of(const CompiledSystem& system) {
+void find_degrees(CompiledSystem& system) {
   constexpr double kHighest = 8;
   const auto integral = [](double degree) { return degree < kHighest ? degree + 1 : INFINITY; };
   const auto unless_constant = [](double degree) { return degree == 0 ? 0 : INFINITY; };
@@ -46,7 +46,8 @@ double path_degree_of(const CompiledSystem& system) {
     }
     std::ranges::transform(system.derivatives.degrees_of_results(own), own.begin(), integral);
   }
-  return std::max(copies, std::ranges::max(std::span(own).first(system.names.size())));
+  system.path_degree = std::max(copies, std::ranges::max(std::span(own).first(system.names.size())));
+  system.copies_go_straight = copies <= 1;
 }
 
 }  // namespace
@@ -91,7 +92,7 @@ CompiledSystem::CompiledSystem(Equations given)
   }
 
   derivatives_use_error = derivatives.reads(error) || derivatives.reads(errors, states);
-  path_degree = path_degree_of(*this);
+  find_degrees(*this);
 }
 
 }  // namespace entrain

@@ -33,7 +33,8 @@ struct CompiledSystem {
   bool derivatives_use_error;  // e or an e_NAME
   // Between two messages, all that is integrated follows polynomials in time of at most this degree. It is 1
   // for single integrators, and infinite for most systems.
-  double path_degree;
+  double path_degree = INFINITY;
+  bool copies_go_straight = false;  // whether `between` gives the same slopes all along a step
 };
 
 }  // namespace entrain

@@ -55,6 +55,18 @@ void Dynamics::draw_noise(std::uint64_t step) {
   seconds_ = seconds;
   if (system_->path_degree == 1) {
     method_.step_straight(field(), moving(), seconds, next_.data());
+  } else if (carries_ && system_->copies_go_straight) {
+    const double* first = nullptr;  // the slopes of the first stage, from which the copies take theirs
+    const auto shorter = [&](double ahead, const double* point, double* slopes) {
+      if (first == nullptr) {
+        differentiate_copies(ahead, point, slopes);
+        first = slopes;
+      } else {
+        std::copy(first + own_, first + moving_, slopes + own_);
+      }
+      differentiate_own(ahead, point, slopes);
+    };
+    method_.step(shorter, moving(), seconds, next_.data());
   } else {
     method_.step(field(), moving(), seconds, next_.data());
   }
@@ -149,7 +161,12 @@ void Dynamics::list_terms() {
 }
 
 void Dynamics::differentiate(double ahead, const double* point, double* slopes) {
-  for (std::size_t copy = 0; carries_ && copy <= neighbours_.size(); ++copy) {
+  if (carries_) differentiate_copies(ahead, point, slopes);
+  differentiate_own(ahead, point, slopes);
+}
+
+void Dynamics::differentiate_copies(double ahead, const double* point, double* slopes) {
+  for (std::size_t copy = 0; copy <= neighbours_.size(); ++copy) {
     const std::size_t first = own_ + states_ * copy;
     if (copy == 0 || neighbours_[copy - 1].is_known) {
       carry(from_.age + ahead, point + first, slopes + first);
@@ -157,6 +174,9 @@ void Dynamics::differentiate(double ahead, const double* point, double* slopes) 
       std::fill_n(slopes + first, states_, 0);
     }
   }
+}
+
+void Dynamics::differentiate_own(double ahead, const double* point, double* slopes) {
   load_states({from_.age + ahead, from_.silence + ahead}, point);
   if (system_->derivatives_use_error) load_errors(point);
   run(system_->derivatives, slopes);

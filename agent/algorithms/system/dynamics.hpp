@@ -82,6 +82,8 @@ class Dynamics {
     return [this](double ahead, const double* point, double* slopes) { differentiate(ahead, point, slopes); };
   }
   void differentiate(double ahead, const double* point, double* slopes);
+  void differentiate_copies(double ahead, const double* point, double* slopes);
+  void differentiate_own(double ahead, const double* point, double* slopes);
   void carry(double age, const double* copy, double* slopes);
   void load(Moment moment, const double* point);
   void load_states(Moment moment, const double* point);

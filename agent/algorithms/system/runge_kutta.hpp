@@ -44,7 +44,7 @@ class RungeKutta {
   explicit RungeKutta(std::size_t largest)
       : first_(largest), second_(largest), third_(largest), trial_(largest) {}
 
-  // `to` must not overlap `from`.
+  // `to` must not overlap `from`. The slopes of the first stage stay in their place until the step ends.
   template <class Field>
   void step(const Field& field, std::span<const double> from, double seconds, double* to) {
     const std::size_t size = from.size();
