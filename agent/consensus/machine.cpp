@@ -96,11 +96,13 @@ void Machine::take_neighbours(const AgentConfig& config, const MachineOptions& o
 }
 
 std::optional<Message> Machine::beacon(LocalTime now) const {
-  return Message{.sender = id_,
-                 .incarnation = incarnation_,
-                 .value = broadcast_value_,
-                 .local_time = now.seconds,
-                 .integral = broadcast_value_ * now.seconds};
+  std::optional<Message> beacon(std::in_place);  // it is made in its final place, as in decide()
+  beacon->sender = id_;
+  beacon->incarnation = incarnation_;
+  beacon->value = broadcast_value_;
+  beacon->local_time = now.seconds;
+  beacon->integral = broadcast_value_ * now.seconds;
+  return beacon;
 }
 
 void Machine::start(LocalTime now) {

@@ -53,7 +53,8 @@ inline constexpr int kBeacons = 8;
 inline constexpr double kBeaconSpacing = 0.125;
 TrueTime beacon_time(std::uint32_t agent, int number, double lead);
 
-class Node {
+// A node begins a cache line, so that a packet touches as few lines as possible.
+class alignas(64) Node {
  public:
   // Throws std::invalid_argument if this program does not have the law.
   explicit Node(const NodeConfig& config);

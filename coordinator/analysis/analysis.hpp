@@ -93,7 +93,13 @@ class Analysis final : public Recorder {
   }
   void on_wander(TrueTime first, std::span<const AgentIndex> agents, std::span<const WanderStep> steps);
 
-  [[nodiscard]] const StateRecord& last_state(AgentIndex agent) const { return population_.record(agent); }
+  // These start loading what the agent's next record of each kind will need.
+  void prefetch_state(AgentIndex agent) const {
+    prefetch(&population_.record(agent), 1);
+    if (converging_) prefetch(&degree_[agent], 1);
+  }
+  void prefetch_broadcast(AgentIndex agent) const { cadence_.prefetch_agent(agent); }
+
   [[nodiscard]] std::uint64_t broadcasts() const { return found_.broadcasts; }
   // Samples the agents at `time`, which must not be before the last record. The result has no Lyapunov
   // functions, no leader error and no reference. `sink` may be null.

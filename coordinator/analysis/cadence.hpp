@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "coordinator/analysis/outcome.hpp"
+#include "coordinator/analysis/prefetch.hpp"
 
 namespace entrain::analysis {
 
@@ -24,6 +25,8 @@ class Cadence {
     const double pace = kLap / (record.time - from);
     if (record.sequence > kLap && pace > fastest_.per_second) fastest_ = {from, agent, pace};
   }
+
+  void prefetch_agent(AgentIndex agent) const { prefetch(&last_[agent], 1); }
 
   [[nodiscard]] std::optional<double> shortest_gap() const {
     return shortest_ < kNever ? std::optional(shortest_) : std::nullopt;

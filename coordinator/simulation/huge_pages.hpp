@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <new>
 
-#include "coordinator/simulation/prefetch.hpp"
+#include "coordinator/analysis/prefetch.hpp"
 
 namespace entrain::simulation {
 

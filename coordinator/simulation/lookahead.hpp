@@ -20,7 +20,8 @@ inline void prefetch_next_timer(const World& world, const Analysis& analysis, Ti
   world.nodes().prefetch_whole(next);
   world.nodes().prefetch_neighbours(next);
   world.prefetch_links_from(next);
-  prefetch(&analysis.last_state(next), 1);
+  analysis.prefetch_state(next);
+  analysis.prefetch_broadcast(next);
   if (const auto later = timers.peek(1)) world.prefetch_first_link_from(*later);
 }
 
@@ -33,7 +34,7 @@ inline void prefetch_listeners(const World& world, const Analysis& analysis, con
   for (const OutLink& link : links.first(std::min<std::size_t>(links.size(), kPacketsAhead))) {
     world.nodes().prefetch_head(link.listener);
     world.nodes().prefetch_neighbour(link.listener, link.slot);
-    prefetch(&analysis.last_state(link.listener), 1);
+    analysis.prefetch_state(link.listener);
   }
 }
 
@@ -46,7 +47,7 @@ inline void prefetch_next_packets(const World& world, const Analysis& analysis, 
   if (far == nullptr) return;
   world.nodes().prefetch_head(far->listener);
   timers.prefetch_timer(far->listener);
-  prefetch(&analysis.last_state(far->listener), 1);
+  analysis.prefetch_state(far->listener);
   const Packet& near = *packets.peek(std::max<std::ptrdiff_t>(ahead - kPacketsAhead / 2, 0));
   world.nodes().prefetch_neighbour(near.listener, near.slot);
   world.nodes().prefetch_law(near.listener);

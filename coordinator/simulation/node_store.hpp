@@ -69,8 +69,8 @@ class NodeStore {
   }
 
  private:
-  // The leading bytes of a node, which every packet touches. Unaligned nodes need one more cache line.
-  static constexpr std::size_t kHeadBytes = (sizeof(Node) % kCacheLine == 0 ? 7 : 8) * kCacheLine;
+  // The leading bytes of a node, which every packet touches. The rest begins with the list of recent waves.
+  static constexpr std::size_t kHeadBytes = sizeof(Node) - 6 * kCacheLine;
   // A link's filter ends with pairs of timestamps, which only an outlier needs.
   static constexpr std::size_t kClockLinkBytes = sizeof(ClockLink) - kMostPairsToFit * sizeof(Timestamps);
   static constexpr std::size_t kNeighboursBytes =

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "coordinator/analysis/analysis.hpp"
-#include "coordinator/simulation/prefetch.hpp"
 
 namespace entrain::simulation {
 
@@ -47,7 +46,7 @@ class RecordLog final : public Recorder {
     });
     constexpr std::size_t kAhead = 16;
     for (std::size_t i = 0; i < order.size(); ++i) {
-      if (i + kAhead < order.size()) prefetch(&analysis.last_state(order[i + kAhead].second->agent), 1);
+      if (i + kAhead < order.size()) order[i + kAhead].second->prefetch_for(analysis);
       order[i].second->tell(analysis);
     }
   }
@@ -59,6 +58,10 @@ class RecordLog final : public Recorder {
     std::variant<StateRecord, BroadcastRecord, std::vector<Component>, bool, std::pair<TrueTime, Decision>>
         record;
 
+    void prefetch_for(const Analysis& analysis) const {
+      std::holds_alternative<BroadcastRecord>(record) ? analysis.prefetch_broadcast(agent)
+                                                      : analysis.prefetch_state(agent);
+    }
     void tell(Analysis& analysis) const {
       if (const auto* state = std::get_if<StateRecord>(&record)) {
         analysis.on_state(agent, *state);

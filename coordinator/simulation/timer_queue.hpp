@@ -16,7 +16,7 @@
 
 #include "agent/consensus/software.hpp"
 #include "agent/emulation/true_time.hpp"
-#include "coordinator/simulation/prefetch.hpp"
+#include "coordinator/analysis/prefetch.hpp"
 
 namespace entrain::simulation {
 
