@@ -46,6 +46,7 @@ class Host final : public Software {
   void part(std::size_t slot, LocalTime now) override;
   [[nodiscard]] std::uint64_t timeouts() const override;
 
+  [[nodiscard]] const Algorithm& algorithm() const { return *algorithm_; }
   // Empty unless the value is a vector. The first is also the trajectory's value. Hidden values come last.
   [[nodiscard]] std::span<const Line> components() const { return components_; }
 

@@ -98,6 +98,7 @@ class alignas(64) Node {
   // The paper's agent, if that is what runs here.
   // NOLINTNEXTLINE(bugprone-unchecked-optional-access): see software()
   [[nodiscard]] const Machine* machine() const { return hosted_ ? nullptr : &*machine_; }
+  [[nodiscard]] const Host* host() const { return hosted_.get(); }  // null for the paper's agent
   [[nodiscard]] ClockRule clock_rule() const { return software().clock_rule(); }
   [[nodiscard]] bool killed() const { return status_ == Status::killed; }
   [[nodiscard]] bool alive() const { return status_ != Status::waiting && !killed(); }

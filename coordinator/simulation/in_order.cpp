@@ -70,7 +70,8 @@ class OrderedLoop {
     }
     timers_.take_until(last, due);
     if (!prefetches_ || due.empty()) return;
-    if (plan_.algorithm->uses_law) prefetch_listeners(world_, analysis_, packets_, due.front());
+    if (!plan_.algorithm->uses_law) return prefetch_next_algorithms(world_, analysis_, timers_);
+    prefetch_listeners(world_, analysis_, packets_, due.front());
     prefetch_next_timer(world_, analysis_, timers_);
   }
 

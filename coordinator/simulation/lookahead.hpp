@@ -25,6 +25,20 @@ inline void prefetch_next_timer(const World& world, const Analysis& analysis, Ti
   if (const auto later = timers.peek(1)) world.prefetch_first_link_from(*later);
 }
 
+// Any algorithm but the paper's lies behind its node and its host. Each of the three can be found only once
+// the one before it is loaded, so each is asked for on behalf of another timer.
+inline void prefetch_next_algorithms(const World& world, const Analysis& analysis, const TimerQueue& timers) {
+  constexpr std::size_t kFrontBytes = 2 * kCacheLine;      // of a node, before the room for the paper's agent
+  constexpr std::size_t kAlgorithmBytes = 8 * kCacheLine;  // its size is not known
+  const NodeStore& nodes = world.nodes();
+  if (const auto agent = timers.peek(3)) prefetch(&nodes[*agent], kFrontBytes);
+  if (const auto agent = timers.peek(2)) prefetch(nodes[*agent].host(), sizeof(Host));
+  if (const auto agent = timers.peek(1)) {
+    prefetch(&nodes[*agent].host()->algorithm(), kAlgorithmBytes);
+    analysis.prefetch_state(*agent);
+  }
+}
+
 // The sender's timer has fired, so it is likely to broadcast. Where few packets are on their way, its
 // listeners are then the next to hear one, and prefetch_next_packets() would learn of them too late.
 inline void prefetch_listeners(const World& world, const Analysis& analysis, const PacketQueue& packets,

@@ -121,7 +121,7 @@ bool Dynamics::hear(std::size_t neighbour, std::string_view payload, Moment now,
   std::array<double, kMaxComponents> heard{};
   if (payload.size() != states_ * sizeof(double)) return false;
   std::memcpy(heard.data(), payload.data(), payload.size());
-  if (!std::ranges::all_of(heard, is_state)) return false;
+  if (!std::ranges::all_of(std::span(heard).first(states_), is_state)) return false;
 
   double* copy = &point_[own_ + states_ * (1 + neighbour)];
   std::copy_n(heard.data(), states_, copy);
