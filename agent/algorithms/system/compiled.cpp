@@ -19,8 +19,9 @@ const Formula* formula_for(const std::vector<Equation>& equations, const std::st
   return found == equations.end() ? nullptr : &found->formula;
 }
 
-// Each state is the integral of its derivative, which may depend on other states. So this raises the states'
-// degrees in rounds, until none changes. A degree that keeps rising belongs to no polynomial.
+// Sets `path_degree` and `copies_go_straight`. Each state is the integral of its derivative, which may depend
+// on other states. So this raises the states' degrees in rounds, until none changes. A degree that keeps
+// rising belongs to no polynomial.
 void find_degrees(CompiledSystem& system) {
   constexpr double kHighest = 8;
   const auto integral = [](double degree) { return degree < kHighest ? degree + 1 : INFINITY; };

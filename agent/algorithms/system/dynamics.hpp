@@ -123,7 +123,7 @@ class Dynamics {
   std::vector<double> next_;  // like point_, at the leg's end
   bool is_sound_ = true;      // whether all of those numbers are within bounds
 
-  double scale_ = 0;           // the largest size that any number in point_ has had
+  double scale_ = 0;           // the largest size that any number in point_ has had; only the checks read it
   std::vector<double> sizes_;  // the same for each state and hidden state
 
   AccuracyWatch accuracy_;
