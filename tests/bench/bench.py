@@ -19,7 +19,7 @@ from harness import ROOT, Harness, delivered, nanoseconds_a_packet, seconds, tor
 from measure import Usage, burning, children_of, in_turns, measure, proc_figure
 from realistic import RealisticRows
 
-RELEASES = ["3df8cff", "0861f48"]
+RELEASE = "0861f48"  # the latest
 
 
 def grid_traffic(agents: int, spacing: float, reach: float, period: float, file: Path) -> dict[str, Any]:
@@ -62,18 +62,26 @@ class Bench(RealisticRows):
         self.race("SimGrid", lambda: self.peer("simgrid"), 5, at_least=3)
 
     def release(self) -> None:
-        """Not part of the default set: it builds those releases from the git history."""
-        for commit in RELEASES:
-            tree = self.programs.parent / commit
-            if not tree.exists():
-                archive = subprocess.run(
-                    ["git", "-C", ROOT, "archive", commit], stdout=subprocess.PIPE, check=True
-                )
-                tree.mkdir()
-                subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
-            subprocess.run([tree / "dev", "build"], check=True)
-            earlier = Harness(tree / "build" / "bin", self.out.parent)
-            self.race(f"release {commit}", partial(earlier.simulate, torus(1024, 400)), at_most=1)
+        """Not part of the default set: it builds that release from the git history."""
+        tree = self.programs.parent / RELEASE
+        if not tree.exists():
+            archive = subprocess.run(
+                ["git", "-C", ROOT, "archive", RELEASE], stdout=subprocess.PIPE, check=True
+            )
+            tree.mkdir()
+            subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
+        subprocess.run([tree / "dev", "build"], check=True)
+        earlier = Harness(tree / "build" / "bin", self.out.parent)
+        # Each of these has a path of its own through the simulator.
+        for name, scenario in [
+            ("1,024 agents", torus(1024, 400)),
+            ("100,000 agents", torus(100_000, 10)),
+            ("36 radios", grid_traffic(36, 40, 85, 0.25, self.scenario.with_name("grid.csv"))),
+        ]:
+            pairs = in_turns(partial(self.simulate, scenario), partial(earlier.simulate, scenario), 11)
+            self.compare(
+                f"ns a packet for {name}, against {RELEASE}", pairs, nanoseconds_a_packet, at_most=1.1
+            )
 
     def radio(self) -> None:
         close = [(16, 3, 80, period) for period in [0.5, 0.1, 0.05]]
