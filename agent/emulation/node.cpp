@@ -101,6 +101,10 @@ TrueTime Node::past_wander(TrueTime wake) const {
 TrueTime Node::quiet_until(TrueTime first) const {
   if (!alive() || !oscillator_.wanders()) return wake_time();
   if (first != oscillator_.next_change() || depends_on_rate()) return first;
+  // If the software read its clock rounded up to a tick, the last record starts a slew too early. The record
+  // of the next step corrects that.
+  const Trajectory& state = software().trajectory();
+  if (state.owed != 0 && state.time > oscillator_.read(recorded_)) return first;
   return std::min(next_fault(),
                   oscillator_.quiet_until(status_ == Status::paused ? LocalTime{kNever} : alarm()));
 }

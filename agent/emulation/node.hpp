@@ -87,7 +87,8 @@ class alignas(64) Node {
   [[nodiscard]] TrueTime past_wander(TrueTime wake) const;
   // These two let a simulation take many steps of the wander at once. Unless a packet comes, the node has
   // nothing to do before quiet_until() but such a step at `first` and at each second after. wander() takes
-  // them, makes no record, and says in `steps` how the oscillator then stood, even one that does not wander.
+  // them and makes no record. It writes the reading and the rate at each of those seconds to `steps`, also
+  // for a clock without wander.
   [[nodiscard]] TrueTime quiet_until(TrueTime first) const;
   void wander(TrueTime first, std::span<WanderStep> steps);
   // The timeline has grown: by `faults`, and by any changes of rate in `oscillator`.

@@ -61,8 +61,9 @@ void Oscillator::apply_next_change() {
 }
 
 TrueTime Oscillator::quiet_until(LocalTime reading) const {
-  // This bounds the sum of so many steps, in standard deviations of one. It is 16 deviations of that sum.
-  constexpr double kFarthestWalk = kMostStepsAtOnce;
+  // The sum of 256 steps has the standard deviation of 16 steps, and chance never takes it 16 times that far.
+  static_assert(kMostStepsAtOnce <= 256);
+  constexpr double kFarthestWalk = 16 * 16;  // in standard deviations of one step
   const double fastest = rate_ + kFarthestWalk * drift_->config.wander * drift_->config.rate;
   return std::min(drift_->next_listed, since_ + (reading - reading_) / fastest);
 }

@@ -51,8 +51,8 @@ class Population {
   [[nodiscard]] const StateRecord& record(AgentIndex agent) const { return records_[agent]; }
   void set(AgentIndex agent, const StateRecord& record) { records_[agent] = {record}; }
   // Gives the agent's oscillator a new rate from `time` on. The trajectory is left as it is, so that no
-  // rounding error builds up in it. The record's time becomes that at which the new rate would have met the
-  // trajectory's.
+  // rounding error builds up in it. Instead the record is dated to when a clock that had always run at the
+  // new rate would have read `trajectory.time`.
   void set_rate(AgentIndex agent, TrueTime time, const WanderStep& step) {
     StateRecord& record = records_[agent];
     record.rate = step.rate;

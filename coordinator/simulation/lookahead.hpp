@@ -26,7 +26,8 @@ inline void prefetch_next_timer(const World& world, const Analysis& analysis, Ti
 }
 
 // Any algorithm but the paper's lies behind its node and its host. Each of the three can be found only once
-// the one before it is loaded, so each is asked for on behalf of another timer.
+// the one before it is loaded. So the node is asked for first, the host one timer later, and then the
+// algorithm.
 inline void prefetch_next_algorithms(const World& world, const Analysis& analysis, const TimerQueue& timers) {
   constexpr std::size_t kFrontBytes = 2 * kCacheLine;      // of a node, before the room for the paper's agent
   constexpr std::size_t kAlgorithmBytes = 8 * kCacheLine;  // its size is not known

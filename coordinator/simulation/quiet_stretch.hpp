@@ -19,7 +19,8 @@ class QuietStretch {
   QuietStretch(World& world, Analysis& analysis) : world_(world), analysis_(analysis) {}
 
   // Takes the steps from the time `first` on, and returns the time of the last. It takes none, and returns
-  // nothing, unless a step is the only thing that is due at `first`. No packet arrives before `until`.
+  // nothing, unless a step is the only thing that is due at `first`. `until` is the time of the next
+  // packet, the next restart or the run's end, whichever comes first.
   std::optional<TrueTime> run(TrueTime first, TrueTime until);
   // The live agents, whose timers must now be set.
   [[nodiscard]] std::span<const AgentIndex> agents() const { return agents_; }

@@ -83,7 +83,7 @@ class TimerQueue {
   [[nodiscard]] bool is_stale(const Entry& entry) const { return times_[entry.agent] != entry.time; }
 
   [[gnu::noinline]] void find_next() {
-    // So many were added that the horizon is too far, as it is after a moment in which no timer was set.
+    // The heap is slower than the list. It grows large if the horizon was chosen while no timer was pending.
     if (added_.size() > times_.size() / 2) list_earliest();
     for (;; list_earliest()) {
       while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
@@ -119,7 +119,7 @@ class TimerQueue {
     for (const double& time : times_) {
       if (time <= horizon) listed_.push_back({time, static_cast<std::uint32_t>(&time - times_.data())});
     }
-    // Timers that are all equal then come out in the order of their agents, which spares two sorts.
+    // Timers that are all equal then need no sort, neither here by time nor in the Stepper by agent.
     std::ranges::reverse(listed_);
     if (!std::is_sorted(listed_.begin(), listed_.end()))
       boost::sort::pdqsort_branchless(listed_.begin(), listed_.end());

@@ -39,6 +39,22 @@ def test_processes_that_record_every_step_give_the_simulations_results(execute, 
         assert real[figure] == pytest.approx(simulated[figure], rel=1e-9)
 
 
+def test_a_slew_that_begins_at_a_rounded_tick_is_simulated_as_processes_record_it(execute, lockstep):
+    scenario = {
+        "duration": 60,
+        "sample": 1,
+        "topology": {"generate": {"kind": "line", "agents": 2}, "gain": 0.02},
+        "clocks": {"rate": 1, "offset": [0.32, 20], "wander": "0.01ppm", "resolution": "50ms"},
+        "trigger": {"law": "periodic", "period": 20},
+        "links": {"delay": "13ms"},
+    }
+    real, simulated = (
+        numbers(results, "virtual_time", "states.csv")
+        for results in [lockstep(scenario), execute("simulate", scenario)]
+    )
+    assert len(simulated) == 122 and simulated == pytest.approx(real, abs=1e-9)
+
+
 def test_a_seed_has_the_wander_that_it_had_in_release_0861f48(execute):
     results = execute("simulate", MOTES | {"duration": "1d", "sample": "1d"})
     assert numbers(results, "local_time", "states.csv")[-1] == pytest.approx(86402.9714594499, abs=1e-9)

@@ -123,9 +123,9 @@ class Dynamics {
   std::vector<double> next_;  // like point_, at the leg's end
   bool is_sound_ = true;      // whether all of those numbers are within bounds
 
-  double scale_ = 0;           // the largest size that any number in point_ has had; only the checks read it
+  // The rest serves the checks, and is not kept up to date if the integration is exact.
+  double scale_ = 0;           // the largest size that any number in point_ has had
   std::vector<double> sizes_;  // the same for each state and hidden state
-
   AccuracyWatch accuracy_;
   std::vector<double> trial_points_;  // room for three points
   std::vector<double> switches_;      // the registers from which the held switches are read
