@@ -81,7 +81,7 @@ const Keys& hunt_keys() {
 }
 
 // The saved scenario has the keys in this order.
-Keys scenario_keys(Plan& plan) {
+Keys top_keys(Plan& plan) {
   Output& output = plan.output;
   return {
       whole("version", {.low = 1}, "The version of the scenario format.").usually("1"),
@@ -93,28 +93,24 @@ Keys scenario_keys(Plan& plan) {
       whole("seed", kNotNegative, "Chooses every random draw. The same seed gives the same run.")
           .in(plan.seed),
       Key{"topology", kSection,
-          "Who listens to whom. Give one of `paper`, `matrix`, `edges`, `generate`, `file` and `positions`.",
-          topology::topology_keys()}
+          "Who listens to whom. Give one of `paper`, `matrix`, `edges`, `generate`, `file` and `positions`."}
           .usually("required"),
-      Key{"mobility", kSection, "How the agents move.", mobility_keys()}.needs(2, plan.movement != nullptr),
+      Key{"mobility", kSection, "How the agents move."}.needs(2, plan.movement != nullptr),
       {"leaders", kNames, "The agents that the rest follow."},
       Key{"initial", kInitial, "Each agent's first state. An average needs it."}.usually("1 for clocks"),
-      {"clocks", kSection, "The agents' oscillators and clocks.", clock_keys(plan)},
+      {"clocks", kSection, "The agents' oscillators and clocks."},
       Key{"algorithm",
           {"a name, or a map of keys", R"({"anyOf": [{"$ref": "#/definitions/algorithmName"}, KEYS]})"},
-          "What the agents run.",
-          algorithm_keys(plan)}
+          "What the agents run."}
           .usually(std::string(kDefaultAlgorithm))
           .needs(1, !plan.algorithm->uses_law),
-      {"trigger", kSection, "When the paper's agent broadcasts.", trigger_keys(plan)},
+      {"trigger", kSection, "When the paper's agent broadcasts."},
       {"protocol",
        {"a map of keys, or `paper`", R"({"anyOf": [{"enum": ["paper"]}, KEYS]})"},
-       "What the paper's agent adds to the law for real links. `paper` turns it all off.",
-       protocol_keys(plan)},
-      {"links", kSection, "What links do to packets.", link_section_keys(plan.link_defaults)},
-      {"radio", kSection, "What packets cost, and whether they share one channel.", radio_keys(plan)},
-      {"timeline", kSections, "Faults and changes during the run. Each entry has `at` and one action.",
-       timeline_keys()},
+       "What the paper's agent adds to the law for real links. `paper` turns it all off."},
+      {"links", kSection, "What links do to packets."},
+      {"radio", kSection, "What packets cost, and whether they share one channel."},
+      {"timeline", kSections, "Faults and changes during the run. Each entry has `at` and one action."},
       {"expect", kBounds,
        "Bounds on figures, each a map with `at_least`, `at_most` or both. A bare bound is an upper one. A "
        "run that misses one ends with status 1."},
@@ -143,10 +139,31 @@ Keys scenario_keys(Plan& plan) {
                "The time between the rows of `states.csv` and of `network.csv`.")
           .in(output.sample)
           .usually("a round step that gives up to 500, or 5,000 for a `system`"),
-      {"cluster", kSection, "Where real processes run.", cluster_keys(plan.cluster)},
-      {"sweep", kSection, "The grid of settings for `entrain sweep`.", sweep_keys()},
-      {"tune", kSection, "The search for `entrain tune`.", tune_keys()},
-      {"hunt", kSection, "The faults that `entrain hunt` draws.", hunt_keys()}};
+      {"cluster", kSection, "Where real processes run."},
+      {"sweep", kSection, "The grid of settings for `entrain sweep`."},
+      {"tune", kSection, "The search for `entrain tune`."},
+      {"hunt", kSection, "The faults that `entrain hunt` draws."}};
+}
+
+Keys scenario_keys(Plan& plan) {
+  Keys keys = top_keys(plan);
+  const auto under = [&keys](std::string_view name) -> Keys& {
+    return std::ranges::find(keys, name, &Key::name)->keys;
+  };
+  under("topology") = topology::topology_keys();
+  under("mobility") = mobility_keys();
+  under("clocks") = clock_keys(plan);
+  under("algorithm") = algorithm_keys(plan);
+  under("trigger") = trigger_keys(plan);
+  under("protocol") = protocol_keys(plan);
+  under("links") = link_section_keys(plan.link_defaults);
+  under("radio") = radio_keys(plan);
+  under("timeline") = timeline_keys();
+  under("cluster") = cluster_keys(plan.cluster);
+  under("sweep") = sweep_keys();
+  under("tune") = tune_keys();
+  under("hunt") = hunt_keys();
+  return keys;
 }
 
 std::optional<std::string> key_beyond(std::uint32_t revision, const Plan& plan, AgentIndex agent) {

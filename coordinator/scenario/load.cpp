@@ -133,7 +133,7 @@ Plan load_plan(const Value& scenario) {
   require_map(scenario);
   check_version(scenario.at("version"));
   Plan plan;
-  scenario::scenario_keys(plan).read(scenario);
+  scenario::top_keys(plan).read(scenario);
 
   scenario::choose_algorithm(scenario, plan);
   std::optional<scenario::Mobility> mobility;
