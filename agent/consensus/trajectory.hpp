@@ -33,7 +33,7 @@ struct Trajectory {
     // Slewing takes at most half of the clock's own advance, so the clock never runs backwards.
     const double advance = positive_mean(value, next.value) * elapsed;
     const double most = 0.5 * std::max(advance, 0.0);
-    const double slewed = std::min(std::max(owed, -most), most);
+    const double slewed = std::copysign(std::min(std::abs(owed), most), owed);  // unlike clamp(), no branch
     next.clock += advance + slewed;
     next.owed -= slewed;
     return next;

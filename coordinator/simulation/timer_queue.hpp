@@ -106,8 +106,10 @@ class TimerQueue {
     double second = kLast;
     const std::size_t stride = times_.size() / kSamples + 1;
     for (std::size_t sample = passes_++ % stride; sample < times_.size(); sample += stride) {
-      second = std::min(second, std::max(first, times_[sample]));
-      first = std::min(first, times_[sample]);
+      const double time = times_[sample];
+      const double later = std::max(first, time);  // a copy, or g++ selects between addresses and not numbers
+      second = std::min(second, later);
+      first = std::min(first, time);
     }
     list_until(second + kInstant);  // so that take_until() need not list again
   }
