@@ -81,7 +81,7 @@ bool Host::receive_late(std::size_t slot, const Frame& frame, LocalTime arrival,
 
 std::optional<Transmission> Host::decide(LocalTime now, LocalTime horizon) {
   if (deadline_ > horizon) return std::nullopt;
-  woken_ = std::max(now, deadline_);  // which rounding may have left a hair apart
+  woken_ = later(now, deadline_);  // which rounding may have left a hair apart
   algorithm_->deadline = {kNever};
   std::optional<Send> send;
   call(woken_, [&] {
@@ -140,7 +140,7 @@ std::uint64_t Host::timeouts() const {
 void Host::read_answers(LocalTime now) {
   const Algorithm& answers = *algorithm_;
   const bool clocks = clock_rule_ != ClockRule::local;
-  state_.time = std::max(state_.time, now);
+  state_.time = later(state_.time, now);
   if (!components_.empty()) read_components();
   const Line& value = components_.empty() ? answers.value : components_.front();
   state_.value = clocks ? answers.clock.slope : value.at(state_.time);
@@ -150,7 +150,7 @@ void Host::read_answers(LocalTime now) {
     throw std::range_error(std::string("its ") + (clocks ? "clock" : "value") +
                            " is beyond 1e100, or no number");
   if (std::isnan(answers.deadline.seconds)) throw std::range_error("its deadline is no number");
-  deadline_ = std::max({answers.deadline, woken_ + kBetweenWakes, state_.time});
+  deadline_ = later(later(answers.deadline, woken_ + kBetweenWakes), state_.time);
   if (answers.root == root_) return;
   root_ = answers.root;
   decisions_.add(root_ ? Decision::Kind::became_root : Decision::Kind::left_root, 0, 0);

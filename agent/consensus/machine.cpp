@@ -428,9 +428,9 @@ inline void Machine::update_deadline() {
   const double least = 4 * kInstant + kRounding * std::abs(last_broadcast_.seconds);
   const LocalTime earliest = last_broadcast_ + std::max(min_interval_, least);
   const LocalTime wanted =
-      waves_.wants_rebroadcast() ? state_.time : std::min(threshold_at_, last_broadcast_ + heartbeat_);
+      waves_.wants_rebroadcast() ? state_.time : earlier(threshold_at_, last_broadcast_ + heartbeat_);
   deadline_ = announce_ ? state_.time
-                        : std::min(std::max(wanted, earliest), std::min(liveness_.next_check(), fast_until_));
+                        : earlier(later(wanted, earliest), earlier(liveness_.next_check(), fast_until_));
 }
 
 std::optional<Cause> Machine::reason_to_speak(LocalTime horizon) {

@@ -20,6 +20,17 @@ inline constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
 // An agent whose state passes this has diverged, and holds still so that every figure stays finite.
 inline constexpr double kLargestValue = 1e100;
 
+// These are std::min() and std::max() for code that runs at each event. g++ compiles those two, for a time,
+// to branches and a trip through memory.
+template <class Clock>
+Time<Clock> earlier(Time<Clock> one, Time<Clock> other) {
+  return {other < one ? other.seconds : one.seconds};
+}
+template <class Clock>
+Time<Clock> later(Time<Clock> one, Time<Clock> other) {
+  return {one < other ? other.seconds : one.seconds};
+}
+
 // One broadcast. The paper's agent fills in all of `message`. Any other algorithm supplies a payload, and
 // then only the sender, the incarnation and the sequence are set in `message`.
 struct Frame {

@@ -142,7 +142,7 @@ void Node::finish(TrueTime now) {
 
 inline std::optional<Frame> Node::decide(TrueTime now, Recorder& recorder) {
   if (status_ != Status::running || oscillator_.when(alarm()) > now + kInstant) return std::nullopt;
-  const LocalTime horizon = std::max(read(now + kInstant), software().deadline());
+  const LocalTime horizon = later(read(now + kInstant), software().deadline());
   const std::optional<Transmission> sent = software().decide(read(now), horizon);
   record(now, recorder);
   if (explains_) report_decisions(now, recorder);

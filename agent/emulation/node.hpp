@@ -71,7 +71,7 @@ class alignas(64) Node {
   void hear(std::size_t slot, const Frame& frame, TrueTime arrival, R& recorder);
   // Only on a shared channel, as soon as the sender has announced the frame.
   void sense(const Incoming& incoming, TrueTime now) {
-    transceiver_->add(incoming, bytes_of(incoming.sent.frame), std::min({now, next_change_, end_}));
+    transceiver_->add(incoming, bytes_of(incoming.sent.frame), earlier(now, earlier(next_change_, end_)));
   }
   // Does all that is due. If the call comes late, a broadcast carries the state as it is at `now`.
   std::optional<Outgoing> act(TrueTime now, Recorder& recorder);
@@ -79,8 +79,8 @@ class alignas(64) Node {
   void catch_up(TrueTime now, Recorder& recorder);
   [[nodiscard]] TrueTime wake_time() const {
     const TrueTime own =
-        status_ == Status::running ? std::min(next_change_, oscillator_.when(alarm())) : next_change_;
-    return transceiver_ ? std::min(own, transceiver_->wake_time()) : own;
+        status_ == Status::running ? earlier(next_change_, oscillator_.when(alarm())) : next_change_;
+    return transceiver_ ? earlier(own, transceiver_->wake_time()) : own;
   }
   // If the node is to wake at `wake` only for a step of its oscillator's wander, returns the first time at
   // which it may have more to do than such steps. Otherwise returns `wake`.
@@ -212,7 +212,7 @@ void Node::count_heard(bool is_news, const Frame& frame, TrueTime time, R& recor
 template <AnyRecorder R>
 void Node::record(TrueTime time, R& recorder) {
   ENTRAIN_ASSERT(status_ != Status::waiting);
-  recorded_ = std::max(recorded_, time);
+  recorded_ = later(recorded_, time);
   StateRecord state{recorded_, killed() ? 0 : oscillator_.rate(), software().trajectory()};
   if (const LocalTime now = oscillator_.read(recorded_); now != state.trajectory.time)
     state.trajectory = state.trajectory.at(now, clock_rule());

@@ -118,7 +118,7 @@ class Analysis final : public Recorder {
   }
   void take_readings(TrueTime before) {
     while (tracking_.next() < before) tracking_.read_next();
-    while (std::min(clock_window_.next(), history_.next()) < before)
+    while (earlier(clock_window_.next(), history_.next()) < before)
       clock_window_.next() <= history_.next() ? clock_window_.read_next() : history_.read_next();
   }
   void on_new_rate(AgentIndex agent, const StateRecord& record);

@@ -40,9 +40,9 @@ class OrderedLoop {
     try {
       for (std::uint64_t instants = 1; !stop.interrupted && !stop.failure; ++instants) {
         const TrueTime restart = restarts_.empty() ? TrueTime{kNever} : restarts_.back().first;
-        const TrueTime next = std::min({timers_.next_time(), packets_.next_time(), restart});
+        const TrueTime next = earlier(earlier(timers_.next_time(), packets_.next_time()), restart);
         ENTRAIN_ASSERT(next >= stop.time);
-        stop.time = std::min(next, end);
+        stop.time = earlier(next, end);
         if (next > end) break;
         if (!wanders_ || !run_quiet_stretch(stop.time, std::min({packets_.next_time(), restart, end})))
           run_instant(next);

@@ -51,7 +51,7 @@ class PacketQueue {
   // With one delay for all links, packets come in the order of their arrival and never need the heap.
   void push(const Packet& packet) {
     ++frames_[packet.frame].users;
-    next_time_ = std::min(next_time_, packet.arrival);
+    next_time_ = earlier(next_time_, packet.arrival);
     if (head_ != tail_ && packet.arrival < tail_[-1].arrival) {
       heap_.push_back(packet);
       std::ranges::push_heap(heap_, std::greater(), &Packet::arrival);
@@ -72,7 +72,7 @@ class PacketQueue {
   Packet pop() {
     const Packet packet = head_ != tail_ && head_->arrival <= next_time_ ? *head_++ : pop_heap();
     next_time_ = head_ != tail_ ? head_->arrival : TrueTime{kNever};
-    if (!heap_.empty()) next_time_ = std::min(next_time_, heap_.front().arrival);
+    if (!heap_.empty()) next_time_ = earlier(next_time_, heap_.front().arrival);
     return packet;
   }
 

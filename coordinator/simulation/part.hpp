@@ -88,7 +88,7 @@ class alignas(kCacheLine) Part {
   }
 
   Node& node(AgentIndex agent) { return world_.node(agent); }
-  void set_timer(AgentIndex agent, TrueTime wake) { wake_ = std::min(wake, world_.next_restart(agent)); }
+  void set_timer(AgentIndex agent, TrueTime wake) { wake_ = earlier(wake, world_.next_restart(agent)); }
 
   void send(const Outgoing& sent, TrueTime now) {
     ++broadcasts_;
@@ -103,7 +103,7 @@ class alignas(kCacheLine) Part {
         batch.packets.push_back(
             {{now, link.listener, link.slot, sent.frame, std::string(sent.frame.payload)}, arrival});
         ENTRAIN_ASSERT(arrival > end_of_instant(now));
-        next_time_ = std::min(next_time_, arrival);
+        next_time_ = earlier(next_time_, arrival);
       }
     }
   }
@@ -173,7 +173,7 @@ class alignas(kCacheLine) Part {
     unheard_ = events.subspan(has_timer ? 1 : 0);
     TrueTime now;
     try {
-      while ((now = unheard_.empty() ? wake_ : std::min(wake_, unheard_.front().time)) <= last) {
+      while ((now = unheard_.empty() ? wake_ : earlier(wake_, unheard_.front().time)) <= last) {
         log_.set_time(now);
         stepper_.step(*this, now);
       }
