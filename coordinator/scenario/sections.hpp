@@ -11,8 +11,7 @@ inline constexpr Range kRates{.low = 1e-3, .high = 1e3};
 inline constexpr Range kOffsets{.low = -1e7, .high = 1e7};  // further out, a double loses the nanoseconds
 
 // The sections' tables of keys. A table refers to members of its argument, and must not outlive that
-// argument. top_keys() leaves out the keys under each section, which take longer to list than a small run
-// takes.
+// argument. top_keys() leaves out the keys under each section, and so is much quicker than scenario_keys().
 Keys scenario_keys(Plan& plan);
 Keys top_keys(Plan& plan);
 Keys clock_keys(Plan& plan);

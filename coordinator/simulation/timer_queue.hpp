@@ -107,8 +107,8 @@ class TimerQueue {
     const std::size_t stride = times_.size() / kSamples + 1;
     for (std::size_t sample = passes_++ % stride; sample < times_.size(); sample += stride) {
       const double time = times_[sample];
-      const double later = std::max(first, time);  // a copy, or g++ selects between addresses and not numbers
-      second = std::min(second, later);
+      const double other = std::max(first, time);  // a copy, or g++ selects between addresses and not numbers
+      second = std::min(second, other);
       first = std::min(first, time);
     }
     list_until(second + kInstant);  // so that take_until() need not list again
