@@ -216,7 +216,6 @@ class Bench(RealisticRows):
         with burning(4):
             runs = [sunny() for _ in range(5)]
         show_runs("the same, beside four programs that burn CPU", runs, "all the same")
-        # Without lockstep, an exact run of this network holds only at a pace of 0.03.
         clocks = {"rate": {"uniform": ["-50ppm", "50ppm"]}, "offset": {"uniform": [0, "10ms"]}}
         links = {"delay": "3ms", "jitter": "10us", "loss": "10%"}
         runs = [exactly(torus(1024, 4, clocks=clocks, links=links, record="events")) for _ in range(5)]
