@@ -19,7 +19,7 @@ from harness import ROOT, Harness, delivered, nanoseconds_a_packet, seconds, tor
 from measure import Usage, burning, children_of, in_turns, measure, proc_figure
 from realistic import RealisticRows
 
-RELEASE = "0861f48"  # the latest
+RELEASES = ["3df8cff", "0861f48"]  # the latest is last
 
 
 def grid_traffic(agents: int, spacing: float, reach: float, period: float, file: Path) -> dict[str, Any]:
@@ -61,26 +61,31 @@ class Bench(RealisticRows):
         self.race("the state machines alone", lambda: self.peer("replay"), at_most=1.6)
         self.race("SimGrid", lambda: self.peer("simgrid"), 5, at_least=3)
 
-    def release(self) -> None:
-        """Not part of the default set: it builds that release from the git history."""
-        tree = self.programs.parent / RELEASE
+    def build_release(self, commit: str) -> Harness:
+        tree = self.programs.parent / commit
         if not tree.exists():
             archive = subprocess.run(
-                ["git", "-C", ROOT, "archive", RELEASE], stdout=subprocess.PIPE, check=True
+                ["git", "-C", ROOT, "archive", commit], stdout=subprocess.PIPE, check=True
             )
             tree.mkdir()
             subprocess.run(["tar", "--extract", "--directory", tree], input=archive.stdout, check=True)
         subprocess.run([tree / "dev", "build"], check=True)
-        earlier = Harness(tree / "build" / "bin", self.out.parent)
-        # Each of these has a path of its own through the simulator.
+        return Harness(tree / "build" / "bin", self.out.parent)
+
+    def release(self) -> None:
+        """Not part of the default set: it builds those releases from the git history."""
+        builds = {commit: self.build_release(commit) for commit in RELEASES}
+        for commit, earlier in builds.items():
+            self.race(f"release {commit}", partial(earlier.simulate, torus(1024, 400)), at_most=1)
+        # Large networks and shared channels each run other code of the simulator than that torus does.
+        latest = RELEASES[-1]
         for name, scenario in [
-            ("1,024 agents", torus(1024, 400)),
             ("100,000 agents", torus(100_000, 10)),
             ("36 radios", grid_traffic(36, 40, 85, 0.25, self.scenario.with_name("grid.csv"))),
         ]:
-            pairs = in_turns(partial(self.simulate, scenario), partial(earlier.simulate, scenario), 11)
+            pairs = in_turns(partial(self.simulate, scenario), partial(builds[latest].simulate, scenario), 11)
             self.compare(
-                f"ns a packet for {name}, against {RELEASE}", pairs, nanoseconds_a_packet, at_most=1.1
+                f"ns a packet for {name}, against {latest}", pairs, nanoseconds_a_packet, at_most=1.1
             )
 
     def radio(self) -> None:

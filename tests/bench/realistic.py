@@ -85,7 +85,7 @@ class RealisticRows(Harness):
     def system(self) -> None:
         inputs = self.out.with_name("inputs")
         for name in SYSTEMS:
-            for agents, duration in [(100, 20), (1024, 5)]:
+            for agents, duration in [(100, 20), (1024, 10)]:
                 scenario = system_on_torus(name, agents, duration)
                 self.simulate(scenario | {"record": "events", "sample": duration})
                 shutil.rmtree(inputs, ignore_errors=True)
