@@ -81,7 +81,7 @@ bool Host::receive_late(std::size_t slot, const Frame& frame, LocalTime arrival,
 
 std::optional<Transmission> Host::decide(LocalTime now, LocalTime horizon) {
   if (deadline_ > horizon) return std::nullopt;
-  woken_ = later(now, deadline_);  // which rounding may have left a hair apart
+  woken_ = later(now, deadline_);  // rounding can leave `now` just before the deadline
   algorithm_->deadline = {kNever};
   std::optional<Send> send;
   call(woken_, [&] {

@@ -20,8 +20,8 @@ inline constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
 // An agent whose state passes this has diverged, and holds still so that every figure stays finite.
 inline constexpr double kLargestValue = 1e100;
 
-// These are std::min() and std::max() for code that runs at each event. g++ compiles those two, for a time,
-// to branches and a trip through memory.
+// These replace std::min() and std::max() in code that runs at each event. Given Time arguments, g++ compiles
+// the standard functions to branches, stores and loads, which is slower.
 template <class Clock>
 Time<Clock> earlier(Time<Clock> one, Time<Clock> other) {
   return {other < one ? other.seconds : one.seconds};

@@ -33,7 +33,8 @@ struct Trajectory {
     // Slewing takes at most half of the clock's own advance, so the clock never runs backwards.
     const double advance = positive_mean(value, next.value) * elapsed;
     const double most = 0.5 * std::max(advance, 0.0);
-    const double slewed = std::copysign(std::min(std::abs(owed), most), owed);  // unlike clamp(), no branch
+    // This limits `owed` to between -most and most, without the branch that std::clamp() would need.
+    const double slewed = std::copysign(std::min(std::abs(owed), most), owed);
     next.clock += advance + slewed;
     next.owed -= slewed;
     return next;

@@ -16,7 +16,8 @@ bool is_on_air(const Signal& signal, TrueTime time) {
 
 // When the first copy from `time` on starts, or never if the signal has no more.
 TrueTime copy_from(const Signal& signal, TrueTime time) {
-  if (time + 0.75 * signal.airtime > signal.end) return {kNever};  // the usual case, which needs no division
+  // Usually less than a whole copy is left, and no division is needed. The 0.75 leaves room for rounding.
+  if (time + 0.75 * signal.airtime > signal.end) return {kNever};
   const TrueTime copy =
       signal.start + std::ceil((time - signal.start - kInstant) / signal.airtime) * signal.airtime;
   return signal.end - copy < signal.airtime / 2 ? TrueTime{kNever} : copy;
@@ -78,10 +79,10 @@ void Receiver::add(Signal signal) {
   }
   const bool is_last = signals_.empty() || signals_.back().start < signal.start;
   signals_.emplace_back() = std::move(signal);  // push_back() would first store the signal on the stack
-  if (!is_last) sort_in_last_signal();
+  if (!is_last) move_last_signal_into_order();
 }
 
-[[gnu::noinline]] void Receiver::sort_in_last_signal() {
+[[gnu::noinline]] void Receiver::move_last_signal_into_order() {
   const auto last = signals_.end() - 1;
   const auto place =
       std::upper_bound(signals_.begin(), last, *last, [this](const Signal& one, const Signal& other) {

@@ -91,7 +91,7 @@ class Receiver {
  private:
   // A frame survives if its draw, uniform from 0 to 1, is below its chance. Most signals never need a draw.
   [[nodiscard]] double draw(const Signal& signal) const;
-  void sort_in_last_signal();
+  void move_last_signal_into_order();
   bool listen(TrueTime now);
   bool check(TrueTime now);
   void skip_idle_checks(TrueTime now);

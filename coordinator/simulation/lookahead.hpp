@@ -25,12 +25,12 @@ inline void prefetch_next_timer(const World& world, const Analysis& analysis, Ti
   if (const auto later = timers.peek(1)) world.prefetch_first_link_from(*later);
 }
 
-// Any algorithm but the paper's lies behind its node and its host. Each of the three can be found only once
-// the one before it is loaded. So the node is asked for first, the host one timer later, and then the
-// algorithm.
+// For any algorithm but the paper's, the node points to a Host, and the Host points to the algorithm. Each
+// pointer can be read only once its owner is loaded. So this prefetches the node three timers ahead, the Host
+// two ahead, and the algorithm one ahead.
 inline void prefetch_next_algorithms(const World& world, const Analysis& analysis, const TimerQueue& timers) {
   constexpr std::size_t kFrontBytes = 2 * kCacheLine;      // of a node, before the room for the paper's agent
-  constexpr std::size_t kAlgorithmBytes = 8 * kCacheLine;  // its size is not known
+  constexpr std::size_t kAlgorithmBytes = 8 * kCacheLine;  // a guess, since algorithms differ in size
   const NodeStore& nodes = world.nodes();
   if (const auto agent = timers.peek(3)) prefetch(&nodes[*agent], kFrontBytes);
   if (const auto agent = timers.peek(2)) prefetch(nodes[*agent].host(), sizeof(Host));

@@ -69,7 +69,7 @@ class NodeStore {
   }
 
  private:
-  // The leading bytes of a node, which every packet touches. The rest begins with the list of recent waves.
+  // The leading bytes of a node, which every packet touches. The rest begins at about Waves::recent_.
   static constexpr std::size_t kHeadBytes = sizeof(Node) - 6 * kCacheLine;
   // A link's filter ends with pairs of timestamps, which only an outlier needs.
   static constexpr std::size_t kClockLinkBytes = sizeof(ClockLink) - kMostPairsToFit * sizeof(Timestamps);

@@ -83,7 +83,8 @@ class TimerQueue {
   [[nodiscard]] bool is_stale(const Entry& entry) const { return times_[entry.agent] != entry.time; }
 
   [[gnu::noinline]] void find_next() {
-    // The heap is slower than the list. It grows large if the horizon was chosen while no timer was pending.
+    // `added_` is a heap, and so slower than `listed_`. It grows large if the horizon was chosen while no
+    // timer was pending.
     if (added_.size() > times_.size() / 2) list_earliest();
     for (;; list_earliest()) {
       while (!listed_.empty() && is_stale(listed_.back())) listed_.pop_back();
@@ -107,8 +108,9 @@ class TimerQueue {
     const std::size_t stride = times_.size() / kSamples + 1;
     for (std::size_t sample = passes_++ % stride; sample < times_.size(); sample += stride) {
       const double time = times_[sample];
-      const double other = std::max(first, time);  // a copy, or g++ selects between addresses and not numbers
-      second = std::min(second, other);
+      // If this call is nested in the next, g++ passes its result through memory, which is much slower.
+      const double larger = std::max(first, time);
+      second = std::min(second, larger);
       first = std::min(first, time);
     }
     list_until(second + kInstant);  // so that take_until() need not list again

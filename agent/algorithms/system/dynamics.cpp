@@ -56,8 +56,9 @@ void Dynamics::draw_noise(std::uint64_t step) {
   if (system_->path_degree == 1) {
     method_.step_straight(field(), moving(), seconds, next_.data());
   } else if (carries_ && system_->copies_go_straight) {
-    const double* first = nullptr;  // the slopes of the first stage, from which the copies take theirs
-    const auto shorter = [&](double ahead, const double* point, double* slopes) {
+    // The copies' slopes are the same in all four stages, so only the first stage works them out.
+    const double* first = nullptr;  // that stage's slopes
+    const auto field_with_straight_copies = [&](double ahead, const double* point, double* slopes) {
       if (first == nullptr) {
         differentiate_copies(ahead, point, slopes);
         first = slopes;
@@ -66,7 +67,7 @@ void Dynamics::draw_noise(std::uint64_t step) {
       }
       differentiate_own(ahead, point, slopes);
     };
-    method_.step(shorter, moving(), seconds, next_.data());
+    method_.step(field_with_straight_copies, moving(), seconds, next_.data());
   } else {
     method_.step(field(), moving(), seconds, next_.data());
   }
